@@ -1,0 +1,37 @@
+//! The words that every program starts with.
+
+mod table;
+
+pub use table::{NATIVES, text_of};
+
+use crate::kinds::Kinds;
+
+/// A built-in function.
+///
+/// Unless lowering knows better, a call is `rt.helper(arguments)`, followed for each refinement in
+/// order by a logic and then its own arguments; what is unused at the end is left out. The helper
+/// makes every check that the language asks for.
+#[derive(Debug)]
+pub struct Native {
+    pub name: &'static str,
+    pub helper: &'static str,
+    /// Each with the kinds that can work.
+    pub parameters: &'static [(&'static str, Kinds)],
+    pub refinements: &'static [(&'static str, &'static [&'static str])],
+    pub yields: Yields,
+    pub doc: &'static str,
+}
+
+/// How the flow analysis finds a built-in's result.
+#[derive(Clone, Copy, Debug)]
+pub enum Yields {
+    Kinds(Kinds),
+    /// A function of the kinds of the first and last arguments.
+    Computed(fn(Kinds, Kinds) -> Kinds),
+    /// One element of the first argument.
+    Element,
+    /// A rule of its own, in `resolve::natives`.
+    Special,
+    /// It never returns.
+    Nothing,
+}

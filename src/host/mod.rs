@@ -1,0 +1,1 @@
+//! The embedded Lua 5.4: running programs, and the sandbox for compile-time code.

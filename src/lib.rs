@@ -1,0 +1,30 @@
+//! A compiler from Kintsugi to Lua.
+//!
+//! `docs/architecture.md` maps the stages. Whatever is public here is kept for good, so the
+//! surface is small.
+#![allow(dead_code, unused_imports)]
+
+mod builtins;
+mod cli;
+mod compile;
+mod diagnostic;
+mod emit;
+mod host;
+mod ir;
+mod kinds;
+mod name;
+mod source;
+mod syntax;
+mod target;
+
+pub use target::Target;
+
+/// Runs the `kintsugi` command with this process's arguments.
+pub fn run_command_line() -> std::process::ExitCode {
+    cli::main()
+}
+
+/// Runs one level of a recursive pass, growing the stack when it is nearly used up.
+fn with_stack<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 * 1024, 4 * 1024 * 1024, level)
+}

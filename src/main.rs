@@ -1,0 +1,5 @@
+//! The `kintsugi` command.
+
+fn main() -> std::process::ExitCode {
+    kintsugi::run_command_line()
+}

@@ -1,0 +1,95 @@
+//! Source files and positions in them.
+//!
+//! All the files of one compilation share one range of offsets, so a span needs no file id.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+/// A range of bytes in [`Sources`]. The default span is nowhere.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub const NOWHERE: Span = Span { start: 0, end: 0 };
+
+    pub fn is_nowhere(self) -> bool {
+        self.start == 0
+    }
+
+    /// From this span's start to the end of a later one.
+    pub fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end.max(self.end) }
+    }
+}
+
+/// Where the compiler gets files, so that an editor can supply unsaved text.
+pub trait Files {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
+
+    /// One spelling for every path that reaches the same file.
+    fn identity(&self, path: &Path) -> PathBuf {
+        path.canonicalize().unwrap_or_else(|_| path.to_path_buf())
+    }
+}
+
+/// One decoded file: UTF-8, with LF line ends.
+#[derive(Debug)]
+pub struct SourceFile {
+    pub path: PathBuf,
+    pub text: String,
+    /// The offset of the first byte of `text`.
+    pub base: u32,
+    /// Whether the text is part of the compiler, as `std` is.
+    pub embedded: bool,
+    line_starts: OnceLock<Vec<u32>>,
+}
+
+impl SourceFile {
+    /// The offset in `text` of each line.
+    pub fn line_starts(&self) -> &[u32] {
+        self.line_starts.get_or_init(|| {
+            let breaks = self.text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+            std::iter::once(0).chain(breaks).collect()
+        })
+    }
+
+    /// The line of a compilation-wide offset, from 1.
+    pub fn line(&self, offset: u32) -> usize {
+        self.line_starts().partition_point(|&start| start <= offset - self.base)
+    }
+}
+
+/// The files of one compilation.
+#[derive(Debug, Default)]
+pub struct Sources {
+    files: Vec<SourceFile>,
+}
+
+impl Sources {
+    pub fn add(&mut self, path: PathBuf, text: String, embedded: bool) -> &SourceFile {
+        let base = self.files.last().map_or(1, |last| last.base + last.text.len() as u32 + 1);
+        self.files.push(SourceFile { path, text, base, embedded, line_starts: OnceLock::new() });
+        &self.files[self.files.len() - 1]
+    }
+
+    pub fn files(&self) -> &[SourceFile] {
+        &self.files
+    }
+
+    pub fn file_of(&self, span: Span) -> Option<&SourceFile> {
+        let after = self.files.partition_point(|file| file.base <= span.start);
+        after.checked_sub(1).map(|index| &self.files[index])
+    }
+
+    /// The source text under a span, or nothing when it does not lie in one file.
+    pub fn text(&self, span: Span) -> &str {
+        let within = |file: &'_ SourceFile| {
+            (span.start - file.base) as usize..span.end.saturating_sub(file.base) as usize
+        };
+        self.file_of(span).and_then(|file| file.text.get(within(file))).unwrap_or("")
+    }
+}
