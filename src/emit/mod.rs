@@ -1,5 +1,9 @@
 //! The core language to Lua text.
 
+mod spelling;
+
+pub use spelling::{is_identifier, lua_name};
+
 use crate::diagnostic::Diagnostic;
 use crate::ir::Chunk;
 use crate::source::Span;
