@@ -4,6 +4,8 @@ mod spelling;
 
 pub use spelling::{is_identifier, lua_name};
 
+pub mod prelude;
+
 use crate::diagnostic::Diagnostic;
 use crate::ir::Chunk;
 use crate::source::Span;
