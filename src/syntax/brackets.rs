@@ -8,6 +8,10 @@ use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use rustc_hash::FxHashSet;
 
+pub fn opens(bracket: &str) -> bool {
+    matches!(bracket.as_bytes(), b"[" | b"(")
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shape {
     Square,

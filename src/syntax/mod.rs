@@ -5,6 +5,7 @@
 
 mod brackets;
 mod decode;
+mod format;
 mod lexer;
 mod literal;
 mod mistakes;
@@ -14,6 +15,7 @@ mod reader;
 mod tests;
 mod value;
 
+pub use format::format_file;
 pub use print::{source_form, source_lines};
 pub use value::*;
 

@@ -3,7 +3,7 @@
 //! The values of all open blocks lie on one stack, and a block moves to the arena when it closes.
 //! A malformed literal or word reads as `none`, so that the call around it keeps its arguments.
 
-use super::brackets::{Bracket, Evidence, Matcher, Shape, Verdict};
+use super::brackets::{Bracket, Evidence, Matcher, Shape, Verdict, opens};
 use super::lexer::{self, Rule, Token};
 use super::{Datum, MAX_DEPTH, Value, WordKind, literal, mistakes};
 use crate::diagnostic::Diagnostic;
@@ -98,8 +98,8 @@ impl<'t, 'a> Reader<'t, 'a> {
         }
         self.pass_gap(token, span);
         match token.rule {
-            Rule::open => return self.open_block(Shape::of(text), span),
-            Rule::close => self.close_block(Shape::of(text), span),
+            Rule::bracket if opens(text) => return self.open_block(Shape::of(text), span),
+            Rule::bracket => self.close_block(Shape::of(text), span),
             Rule::comment | Rule::shebang => {}
             Rule::comma => self.comma(span),
             Rule::foreign_comment | Rule::stray_brace => {
@@ -140,7 +140,11 @@ impl<'t, 'a> Reader<'t, 'a> {
         self.indent = margin.chars().map(|space| if space == '\t' { 4 } else { 1 }).sum();
         while let Some(open) = self.open.last()
             && token.rule != Rule::comment
-            && self.matcher.ends_before_line(open.bracket, self.indent, token.rule == Rule::close)
+            && self.matcher.ends_before_line(
+                open.bracket,
+                self.indent,
+                token.rule == Rule::bracket && !opens(&self.text[token.range()]),
+            )
         {
             self.reports.push(self.matcher.unclosed(open.bracket, Some(span)));
             self.end_block(span.start - 1 - margin.len() as u32);

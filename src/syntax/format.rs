@@ -1,0 +1,201 @@
+//! The formatter. It rewrites only the white space between tokens and never moves a token to
+//! another line, so the values that the compiler reads, and their line breaks, stay the same.
+
+use super::brackets::opens;
+use super::lexer::{self, Rule, Token};
+use crate::diagnostic::Diagnostic;
+use crate::name::Names;
+use crate::source::Sources;
+use bumpalo::Bump;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+/// The file in the one style, with LF line ends; or its syntax errors, which point into `sources`.
+pub fn format_file(path: PathBuf, bytes: Vec<u8>, sources: &mut Sources) -> Result<String, Vec<Diagnostic>> {
+    let mut errors = Vec::new();
+    super::read_file(path, bytes, false, sources, &Names::new(&Bump::new()), &mut errors);
+    match sources.files().last() {
+        Some(file) if errors.is_empty() => Ok(format(&file.text)),
+        _ => Err(errors),
+    }
+}
+
+fn format(text: &str) -> String {
+    let mut layout = Layout { text, ..Layout::default() };
+    let _ = lexer::each_token(text, |token| {
+        layout.place(token);
+        ControlFlow::Continue(())
+    });
+    if layout.at > 0 {
+        layout.out.push('\n');
+    }
+    align_comments(&layout.out, &layout.trailing)
+}
+
+/// The file, or one open bracket.
+#[derive(Clone, Copy, Default)]
+struct Level {
+    /// The indentation of the line that opened it.
+    outside: usize,
+    inside: usize,
+    /// Whether its last value is an operator or set-word, and so needs another.
+    awaits_value: bool,
+    /// Whether its latest statement starts with a word, and so can take blocks from later lines.
+    takes_blocks: bool,
+}
+
+/// A comment after code.
+struct Trailing {
+    /// Where the code ends in the output, and the comment follows with no gap as yet.
+    offset: usize,
+    line: usize,
+    column: usize,
+}
+
+#[derive(Default)]
+struct Layout<'t> {
+    text: &'t str,
+    out: String,
+    /// The end of the last token.
+    at: usize,
+    /// Counts the line breaks between tokens.
+    line: usize,
+    /// The indentation of the line on which the current construct began.
+    indent: usize,
+    after_opener: bool,
+    level: Level,
+    outer: Vec<Level>,
+    trailing: Vec<Trailing>,
+}
+
+impl Layout<'_> {
+    fn place(&mut self, token: Token) {
+        let text = &self.text[token.range()];
+        let is_comment = matches!(token.rule, Rule::comment | Rule::shebang);
+        let is_opener = opens(text);
+        let is_closer = token.rule == Rule::bracket && !is_opener;
+        let is_infix = token.rule == Rule::operator || matches!(text, "->" | "and" | "or");
+        let breaks =
+            if self.at == 0 { 0 } else { self.text[self.at..token.start as usize].matches('\n').count() };
+
+        let continues = self.level.awaits_value || is_infix || (text == "[" && self.level.takes_blocks);
+        if breaks > 0 {
+            self.line += breaks;
+            self.indent =
+                if is_closer { self.level.outside } else { self.level.inside + usize::from(continues) };
+            self.out.extend(std::iter::repeat_n("\n", breaks).chain(std::iter::repeat_n("  ", self.indent)));
+        } else if is_comment && self.at > 0 {
+            let column = self.out.chars().rev().take_while(|&character| character != '\n').count();
+            self.trailing.push(Trailing { offset: self.out.len(), line: self.line, column });
+        } else if self.at > 0 && !self.after_opener && !is_closer {
+            self.out.push(' ');
+        }
+        self.out.push_str(if is_comment { text.trim_end() } else { text });
+
+        if !is_comment {
+            if (breaks > 0 || self.at == 0) && !continues {
+                self.level.takes_blocks = token.rule == Rule::word;
+            }
+            self.level.awaits_value = is_infix || (token.rule == Rule::word && text.ends_with(':'));
+        }
+        if is_opener {
+            let inner = Level { outside: self.indent, inside: self.indent + 1, ..Level::default() };
+            self.outer.push(std::mem::replace(&mut self.level, inner));
+        } else if is_closer {
+            self.indent = self.level.outside;
+            self.level = self.outer.pop().unwrap_or_default();
+        }
+        self.after_opener = is_opener;
+        self.at = token.end as usize;
+    }
+}
+
+/// Puts the comments of neighbouring lines in one column, two spaces after the longest line.
+fn align_comments(text: &str, trailing: &[Trailing]) -> String {
+    /// A longer line would push its neighbours' comments out of sight.
+    const WIDEST: usize = 100;
+    let mut out = String::with_capacity(text.len());
+    let mut at = 0;
+    for run in trailing.chunk_by(|above, below| above.line + 1 == below.line) {
+        let column = run.iter().map(|comment| comment.column).filter(|&column| column <= WIDEST).max();
+        for comment in run {
+            out.push_str(&text[at..comment.offset]);
+            out.extend(std::iter::repeat_n(' ', column.unwrap_or(0).saturating_sub(comment.column) + 2));
+            at = comment.offset;
+        }
+    }
+    out + &text[at..]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn check(source: &str, expected: &str) {
+        assert_eq!(format(source), expected);
+        assert_eq!(format(expected), expected);
+    }
+
+    #[test]
+    fn values_are_one_space_apart() {
+        check("\n\n x:\t[ 1   2 ]( a )f\"b  c\"  \n\n\ny\n\n", "x: [1 2] (a) f \"b  c\"\n\n\ny\n");
+        check(" \n", "");
+    }
+
+    #[test]
+    fn a_line_indents_once_however_many_brackets_it_opens() {
+        check("loop [for [x] in y do [\nf x\n    ]]\ng", "loop [for [x] in y do [\n  f x\n]]\ng\n");
+        check("either a [\n1] [\n2\n] b", "either a [\n  1] [\n  2\n] b\n");
+    }
+
+    #[test]
+    fn lines_that_plainly_continue_are_indented() {
+        check("x:\n1 +\n2\n-> m\ny", "x:\n  1 +\n  2\n  -> m\ny\n");
+        check(
+            "either a\n[1]\n[2]\nmatch b [\n[1] [c]\n[2] [d]\n]",
+            "either a\n  [1]\n  [2]\nmatch b [\n  [1] [c]\n  [2] [d]\n]\n",
+        );
+    }
+
+    #[test]
+    fn comments_and_strings_are_kept() {
+        check("#!/bin/k\nf [;a \n;b\n{x \n   y};c\n]", "#!/bin/k\nf [  ;a\n  ;b\n  {x \n   y}  ;c\n]\n");
+        check("a ; 1\nlong é   ; 2\n\nb      ; 3", "a       ; 1\nlong é  ; 2\n\nb  ; 3\n");
+    }
+
+    #[test]
+    fn a_syntax_error_gives_no_text() {
+        let errors = format_file("a.ktg".into(), b"f [".into(), &mut Sources::default()).unwrap_err();
+        assert_eq!(errors[0].code, "unclosed-bracket");
+    }
+
+    fn values(text: &str) -> String {
+        let (arena, mut sources) = (Bump::new(), Sources::default());
+        let names = Names::new(&arena);
+        let values =
+            crate::syntax::read_file("a".into(), text.into(), false, &mut sources, &names, &mut Vec::new());
+        crate::syntax::source_lines(values)
+    }
+
+    fn programs() -> impl proptest::strategy::Strategy<Value = String> {
+        use proptest::prelude::*;
+        let leaf = r#"(a|b:|\+|%|-1|%f|a://b;c|a@b|"\n s"|\{ \n\}|;c \n)[ \t\n]{1,3}"#;
+        leaf.prop_recursive(4, 40, 6, |inner| {
+            (prop::collection::vec(inner, 0..6), 0..3).prop_map(|(parts, shape)| match shape {
+                0 => format!("[{}]", parts.concat()),
+                1 => format!("({})\n", parts.concat()),
+                _ => parts.concat(),
+            })
+        })
+    }
+
+    proptest::proptest! {
+        #[test]
+        fn formatting_is_idempotent_and_keeps_values_lines_and_comments(source in programs()) {
+            let formatted = format(&source);
+            proptest::prop_assert_eq!(&format(&formatted), &formatted);
+            proptest::prop_assert_eq!(values(&formatted), values(&source));
+            proptest::prop_assert_eq!(formatted.matches(";c").count(), source.matches(";c").count());
+        }
+    }
+}
