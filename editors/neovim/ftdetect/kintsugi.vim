@@ -1,0 +1,1 @@
+autocmd BufRead,BufNewFile *.ktg set filetype=kintsugi
