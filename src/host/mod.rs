@@ -1,1 +1,83 @@
 //! The embedded Lua 5.4: running programs, and the sandbox for compile-time code.
+
+mod align;
+mod convert;
+pub mod machine;
+pub mod sandbox;
+
+use mlua::{IntoLuaMulti, Lua, LuaString, MultiValue, Table};
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// The `kintsugi.host` table. `locate` turns a program's path into a real one, or refuses it.
+fn host_table(
+    lua: &Lua,
+    locate: impl Fn(&Path) -> io::Result<PathBuf> + Clone + 'static,
+) -> mlua::Result<Table> {
+    let host = lua.create_table()?;
+    let locate_folder = locate.clone();
+    let list = move |lua: &Lua, path: LuaString| {
+        let path = path_from(&path);
+        let names = locate_folder(&path).and_then(|folder| {
+            let name = |entry: std::fs::DirEntry| mlua::BString::from(entry.file_name().into_encoded_bytes());
+            folder.read_dir()?.map(|entry| entry.map(name)).collect::<io::Result<Vec<_>>>()
+        });
+        lua_result(lua, &path, names)
+    };
+    host.set("list", lua.create_function(list)?)?;
+    let is_dir =
+        move |_: &Lua, path: LuaString| Ok(locate(&path_from(&path)).is_ok_and(|path| path.is_dir()));
+    host.set("is_dir", lua.create_function(is_dir)?)?;
+    Ok(host)
+}
+
+/// A result as Lua's `io` gives one: the value, or nil and a message.
+fn lua_result(lua: &Lua, path: &Path, result: io::Result<impl IntoLuaMulti>) -> mlua::Result<MultiValue> {
+    match result {
+        Ok(value) => value.into_lua_multi(lua),
+        Err(error) => (mlua::Nil, format!("{}: {}", path.display(), describe(&error))).into_lua_multi(lua),
+    }
+}
+
+/// The system's words for a failure, without its number.
+pub fn describe(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or(&text).to_string()
+}
+
+#[cfg(unix)]
+fn path_from(text: &LuaString) -> PathBuf {
+    <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(&text.as_bytes()).into()
+}
+
+#[cfg(not(unix))]
+fn path_from(text: &LuaString) -> PathBuf {
+    text.to_string_lossy().into()
+}
+
+/// The kind and message of anything that Lua code raised.
+fn kind_and_message(raised: &mlua::Value) -> (String, String) {
+    let text = |value: &mlua::Value| match value {
+        mlua::Value::String(text) => text.to_string_lossy(),
+        other => other.to_string().unwrap_or_else(|_| other.type_name().to_string()),
+    };
+    if let Some(error) = raised.as_table()
+        && let Ok(kind) = error.raw_get::<Table>("kind").and_then(|kind| kind.get::<LuaString>("name"))
+    {
+        let message = error.raw_get("message").ok().filter(|message: &mlua::Value| !message.is_nil());
+        return (kind.to_string_lossy(), message.as_ref().map(text).unwrap_or_default());
+    }
+    let message = text(raised);
+    if message.lines().next().is_some_and(|line| line.contains("stack overflow")) {
+        return ("stack".into(), "stack overflow: the calls go too deep".into());
+    }
+    ("lua".into(), without_position(&message).to_string())
+}
+
+/// How the name of every generated chunk starts.
+const CHUNK: &str = "kintsugi#";
+
+/// A line of generated Lua means nothing to the user; a line of a Lua library does.
+fn without_position(message: &str) -> &str {
+    message.strip_prefix(CHUNK).and_then(|rest| rest.split_once(": ")).map_or(message, |(_, rest)| rest)
+}

@@ -1,0 +1,276 @@
+//! Syntax values to run-time values and back, for one call of compile-time code.
+//!
+//! It goes only through the prelude's own constructors and inspectors, so it knows nothing of how
+//! a value is laid out beyond what `prelude-lua/README.md` promises.
+
+use super::align::{Aligner, Piece};
+use super::sandbox::Failure;
+use crate::name::Names;
+use crate::source::Span;
+use crate::syntax::{Built, Datum, Number, Op, TextKind, Value, WordKind};
+use crate::with_stack;
+use mlua::{FromLuaMulti, Function, IntoLuaMulti, Lua, LuaString, ObjectLike, Table};
+use rustc_hash::FxHashMap;
+use std::ffi::c_void;
+
+const MOST_LEVELS: usize = 256;
+const MOST_VALUES: usize = 3_000_000;
+const MOST_BYTES: usize = 64 << 20;
+
+/// Each kind of word, with the table that interns it and the name of its type.
+const WORDS: [(WordKind, &str, &str); 6] = [
+    (WordKind::Plain, "word", "word"),
+    (WordKind::Set, "set_word", "set-word"),
+    (WordKind::Get, "get_word", "get-word"),
+    (WordKind::Lit, "lit", "lit-word"),
+    (WordKind::Meta, "meta_word", "meta-word"),
+    (WordKind::Type, "types", "type"),
+];
+
+#[rustfmt::skip]
+const OPS: [Op; 12] = [
+    Op::Add, Op::Subtract, Op::Multiply, Op::Divide, Op::Modulo, Op::Equal,
+    Op::Same, Op::NotEqual, Op::Less, Op::Greater, Op::AtMost, Op::AtLeast,
+];
+
+pub struct Converter<'c, 'a> {
+    lua: &'c Lua,
+    rt: &'c Table,
+    names: &'c Names<'a>,
+    at: Span,
+    none: mlua::Value,
+    /// The source of each block and paren among the arguments, by its table's address.
+    given: FxHashMap<*const c_void, Value<'a>>,
+    /// Keeps those tables alive, so that no new table takes an address of theirs.
+    held: Table,
+    /// The collections around the value being read.
+    open: Vec<*const c_void>,
+    values: usize,
+    bytes: usize,
+}
+
+impl<'c, 'a> Converter<'c, 'a> {
+    pub fn new(lua: &'c Lua, rt: &'c Table, names: &'c Names<'a>, at: Span) -> Result<Self, Failure> {
+        let (none, held, given) = (rt.get("NONE")?, lua.create_table()?, FxHashMap::default());
+        Ok(Self { lua, rt, names, at, none, given, held, open: Vec::new(), values: 0, bytes: 0 })
+    }
+
+    pub fn argument(&mut self, value: &Value<'a>) -> Result<mlua::Value, Failure> {
+        let number = |number: Number| match number {
+            Number::Integer(whole) => mlua::Value::Integer(whole),
+            Number::Float(float) => mlua::Value::Number(float),
+        };
+        match value.datum {
+            Datum::None => Ok(mlua::Nil),
+            Datum::Logic(logic) => Ok(mlua::Value::Boolean(logic)),
+            Datum::Integer(whole) => Ok(mlua::Value::Integer(whole)),
+            Datum::Float(float) => Ok(mlua::Value::Number(float)),
+            Datum::Money(cents) => self.helper("money", cents),
+            Datum::Pair(&[x, y]) => self.helper("pair", (number(x), number(y))),
+            Datum::Tuple(parts) => self.helper("tuple", parts.to_vec()),
+            Datum::Date { year, month, day } => self.helper("date", (year, month, day)),
+            Datum::Time(seconds) => self.helper("time", seconds),
+            Datum::Text(kind, bytes) => {
+                let text = self.lua.create_string(bytes)?;
+                match kind {
+                    TextKind::String => Ok(mlua::Value::String(text)),
+                    TextKind::File => self.helper("file", text),
+                    TextKind::Url => self.helper("url", text),
+                    TextKind::Email => self.helper("email", text),
+                }
+            }
+            Datum::Word(kind, name) => {
+                let table = WORDS.iter().find(|word| word.0 == kind).map_or("word", |word| word.1);
+                Ok(self.rt.get::<Table>(table)?.get(name.text)?)
+            }
+            Datum::Op(op) => Ok(self.rt.get::<Table>("ops")?.get(op.text())?),
+            Datum::Block(values) | Datum::Paren(values) => {
+                let mut table = self.sequence(values)?;
+                if let Datum::Paren(_) = value.datum {
+                    table = self.helper("paren", table)?;
+                }
+                self.held.raw_push(&table)?;
+                self.given.insert(table.to_pointer(), *value);
+                Ok(mlua::Value::Table(table))
+            }
+            Datum::Built(kind, values) => {
+                let values = self.sequence(values)?;
+                match kind {
+                    Built::Context => self.helper("context_from", values),
+                    Built::Object => self.helper("frozen", self.helper::<Table>("context_from", values)?),
+                    Built::Map => self.helper("map", values),
+                    Built::Set => self.helper("set", values),
+                }
+            }
+        }
+    }
+
+    fn sequence(&mut self, values: &[Value<'a>]) -> Result<Table, Failure> {
+        let table = self.lua.create_table_with_capacity(values.len(), 0)?;
+        for value in values {
+            let element = with_stack(|| self.argument(value))?;
+            table.raw_push(if element.is_nil() { &self.none } else { &element })?;
+        }
+        Ok(table)
+    }
+
+    pub fn result(
+        mut self,
+        result: mlua::Value,
+        arguments: &[Value<'a>],
+        templates: &[Value<'a>],
+    ) -> Result<Value<'a>, Failure> {
+        let mut aligner = Aligner::default();
+        if result.is_table() {
+            aligner.add_sources(self.names.arena.alloc_slice_copy(arguments), templates);
+        }
+        Ok(self.piece(result, &mut aligner)?.value)
+    }
+
+    fn piece(&mut self, value: mlua::Value, aligner: &mut Aligner<'a>) -> Result<Piece<'a>, Failure> {
+        self.values += 1;
+        if self.values > MOST_VALUES || self.bytes > MOST_BYTES {
+            let (values, megabytes) = (MOST_VALUES / 1_000_000, MOST_BYTES >> 20);
+            return Err(Failure::limit(format!(
+                "its result is over {values} million values or {megabytes} MB"
+            )));
+        }
+        let datum = match value {
+            mlua::Value::Nil => Datum::None,
+            _ if value.is_table() && value == self.none => Datum::None,
+            mlua::Value::Boolean(logic) => Datum::Logic(logic),
+            mlua::Value::Integer(whole) => Datum::Integer(whole),
+            mlua::Value::Number(float) => Datum::Float(float),
+            mlua::Value::String(text) => self.text(TextKind::String, &text),
+            mlua::Value::Table(table) => {
+                let kind: String = self.helper("kind", &table)?;
+                match kind.trim_end_matches('!') {
+                    kind @ ("block" | "paren" | "context" | "object" | "map" | "set") => {
+                        return with_stack(|| self.collection(kind, &table, aligner));
+                    }
+                    kind => self.scalar(kind, &table)?,
+                }
+            }
+            other => return Err(no_source_form(other.type_name())),
+        };
+        Ok(Piece::scalar(self.placed(datum)))
+    }
+
+    fn scalar(&mut self, kind: &str, table: &Table) -> Result<Datum<'a>, Failure> {
+        if let Some(&(word_kind, ..)) = WORDS.iter().find(|word| word.2 == kind) {
+            let name: String = self.helper("text", table)?;
+            self.bytes += name.len();
+            let is_type = word_kind == WordKind::Plain && name.ends_with('!') && !name.contains('/');
+            return Ok(Datum::Word(
+                if is_type { WordKind::Type } else { word_kind },
+                self.names.intern(&name),
+            ));
+        }
+        let number = |value: mlua::Value| match value {
+            mlua::Value::Integer(whole) => Number::Integer(whole),
+            other => Number::Float(other.as_number().unwrap_or(f64::NAN)),
+        };
+        let arena = self.names.arena;
+        Ok(match kind {
+            "money" => Datum::Money(self.helper("to_integer", table)?),
+            "time" => Datum::Time(self.helper("to_integer", table)?),
+            "pair" => Datum::Pair(arena.alloc([number(table.get("x")?), number(table.get("y")?)])),
+            "tuple" => Datum::Tuple(arena.alloc_slice_copy(&self.helper::<Vec<u8>>("to_block", table)?)),
+            "file" => self.text(TextKind::File, &self.helper("export", table)?),
+            "url" => self.text(TextKind::Url, &self.helper("text", table)?),
+            "email" => self.text(TextKind::Email, &self.helper("text", table)?),
+            "date" => date(&self.helper::<String>("text", table)?).ok_or_else(|| no_source_form(kind))?,
+            "op" => {
+                let text: String = self.helper("text", table)?;
+                Datum::Op(OPS.into_iter().find(|op| op.text() == text).ok_or_else(|| no_source_form(kind))?)
+            }
+            _ => return Err(no_source_form(kind)),
+        })
+    }
+
+    fn collection(
+        &mut self,
+        kind: &str,
+        table: &Table,
+        aligner: &mut Aligner<'a>,
+    ) -> Result<Piece<'a>, Failure> {
+        if self.open.contains(&table.to_pointer()) {
+            return Err(Failure::new(format!("its result holds a {kind} that is inside itself")));
+        }
+        if self.open.len() == MOST_LEVELS {
+            return Err(Failure::limit(format!("its result is nested more than {MOST_LEVELS} levels deep")));
+        }
+        self.open.push(table.to_pointer());
+        let mut pieces = match kind {
+            "block" | "paren" => self.elements(table, aligner)?,
+            "set" => self.elements(&self.helper("items", table)?, aligner)?,
+            _ => self.entries(table, kind == "map", aligner)?,
+        };
+        self.open.pop();
+        let original = self.given.get(&table.to_pointer()).copied();
+        if let "block" | "paren" = kind {
+            aligner.align(&mut pieces, original.as_ref());
+        }
+        let values = &*self.names.arena.alloc_slice_fill_iter(pieces.iter().map(|piece| piece.value));
+        let datum = match kind {
+            "block" => Datum::Block(values),
+            "paren" => Datum::Paren(values),
+            "context" => Datum::Built(Built::Context, values),
+            "object" => Datum::Built(Built::Object, values),
+            "map" => Datum::Built(Built::Map, values),
+            _ => Datum::Built(Built::Set, values),
+        };
+        let value = Value { datum, ..original.unwrap_or(self.placed(datum)) };
+        Ok(Piece::collection(value, &pieces, original.is_some()))
+    }
+
+    fn elements(&mut self, table: &Table, aligner: &mut Aligner<'a>) -> Result<Vec<Piece<'a>>, Failure> {
+        table.sequence_values().map(|element| self.piece(element?, aligner)).collect()
+    }
+
+    fn entries(
+        &mut self,
+        table: &Table,
+        is_map: bool,
+        aligner: &mut Aligner<'a>,
+    ) -> Result<Vec<Piece<'a>>, Failure> {
+        let (next, state, mut count): (Function, mlua::Value, mlua::Value) = self.helper("entries", table)?;
+        let mut pieces = Vec::new();
+        loop {
+            let (key, value): (mlua::Value, mlua::Value);
+            (count, key, value) = next.call((&state, count))?;
+            if count.is_nil() {
+                return Ok(pieces);
+            }
+            pieces.push(if is_map {
+                self.piece(key, aligner)?
+            } else {
+                Piece::scalar(self.placed(Datum::Word(WordKind::Set, self.names.intern(&key.to_string()?))))
+            });
+            pieces.push(self.piece(value, aligner)?);
+        }
+    }
+
+    fn text(&mut self, kind: TextKind, text: &LuaString) -> Datum<'a> {
+        self.bytes += text.as_bytes().len();
+        Datum::Text(kind, self.names.arena.alloc_slice_copy(&text.as_bytes()))
+    }
+
+    fn placed(&self, datum: Datum<'a>) -> Value<'a> {
+        Value { datum, span: self.at, starts_line: false }
+    }
+
+    fn helper<R: FromLuaMulti>(&self, name: &str, arguments: impl IntoLuaMulti) -> Result<R, Failure> {
+        Ok(self.rt.call_function(name, arguments)?)
+    }
+}
+
+fn date(text: &str) -> Option<Datum<'static>> {
+    let mut parts = text.split('-');
+    let (year, month, day) = (parts.next()?, parts.next()?, parts.next()?);
+    Some(Datum::Date { year: year.parse().ok()?, month: month.parse().ok()?, day: day.parse().ok()? })
+}
+
+fn no_source_form(kind: &str) -> Failure {
+    Failure::new(format!("its result holds a {kind}, which cannot be written into a program"))
+}

@@ -1,0 +1,81 @@
+//! Runs compiled programs, with all of Lua's libraries, and says where an uncaught error began.
+
+use super::{CHUNK, host_table, kind_and_message};
+use mlua::{Function, Lua, Table};
+use std::ffi::OsString;
+use std::path::Path;
+
+/// One Lua state, which may run many chunks.
+pub struct Machine {
+    lua: Lua,
+    runner: Table,
+}
+
+/// An error that ended a chunk.
+#[derive(Debug)]
+pub struct Uncaught {
+    pub kind: String,
+    pub message: String,
+    /// The calls in generated code, innermost first, from where the error was first raised.
+    pub frames: Vec<Frame>,
+    /// Whether there were more frames than are kept.
+    pub is_cut: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Frame {
+    /// The number given to [`Machine::run`].
+    pub chunk: usize,
+    pub line: usize,
+    /// The first line of the running function; 0 for the chunk itself.
+    pub defined: usize,
+}
+
+impl Machine {
+    /// `require` also looks beside `script`, and `arg` holds it and the arguments.
+    pub fn new(script: &Path, arguments: &[OsString]) -> mlua::Result<Machine> {
+        // SAFETY: the user asked to run this program, and it may do whatever `lua` lets one do.
+        let lua = unsafe { Lua::unsafe_new() };
+        let arg = lua.create_table()?;
+        let words = std::iter::once(script.as_os_str()).chain(arguments.iter().map(OsString::as_os_str));
+        for (position, word) in words.enumerate() {
+            arg.raw_set(position, lua.create_string(word.as_encoded_bytes())?)?;
+        }
+        lua.globals().set("arg", arg)?;
+        let host = host_table(&lua, |path| Ok(path.to_path_buf()))?;
+        let folder = lua.create_string(script.parent().unwrap_or(script).as_os_str().as_encoded_bytes())?;
+        let runner =
+            lua.load(include_str!("lua/machine.lua")).set_name("=host").call((host, folder, CHUNK))?;
+        Ok(Machine { lua, runner })
+    }
+
+    /// Runs Lua text, then flushes what it printed. `chunk` tells its frames from other chunks'.
+    pub fn run(&self, chunk: usize, code: &str) -> Result<(), Uncaught> {
+        self.try_run(chunk, code).unwrap_or_else(|error| {
+            Err(Uncaught {
+                kind: "lua".into(),
+                message: error.to_string(),
+                frames: Vec::new(),
+                is_cut: false,
+            })
+        })
+    }
+
+    fn try_run(&self, chunk: usize, code: &str) -> mlua::Result<Result<(), Uncaught>> {
+        let program = self.lua.load(code).set_name(format!("={CHUNK}{chunk}")).into_function()?;
+        let run: Function = self.runner.get("run")?;
+        let (ok, raised, stack): (bool, mlua::Value, Option<Table>) = run.call(program)?;
+        if ok {
+            return Ok(Ok(()));
+        }
+        let (kind, message) = kind_and_message(&raised);
+        let mut uncaught = Uncaught { kind, message, frames: Vec::new(), is_cut: false };
+        if let Some(stack) = stack {
+            let numbers: Vec<usize> = stack.sequence_values().collect::<mlua::Result<_>>()?;
+            let frame = |n: &[usize]| Frame { chunk: n[0], line: n[1], defined: n[2] };
+            uncaught.frames = numbers.chunks_exact(3).map(frame).collect();
+            uncaught.is_cut = stack.get("is_cut")?;
+        }
+        Ok(Err(uncaught))
+    }
+}
