@@ -1,5 +1,82 @@
-//! The command line.
+//! The command line: one file a command, over the shared `plan`, `report` and `write`.
+//!
+//! Results go to standard output and everything else to standard error. A command ends in a
+//! [`Status`], or is refused with a message.
 
-pub fn main() -> std::process::ExitCode {
-    std::process::ExitCode::from(2)
+mod arguments;
+mod build;
+mod check;
+mod constants;
+mod diff;
+mod files;
+mod line_map;
+mod new;
+mod package;
+mod plan;
+mod report;
+mod run;
+mod terminal;
+mod trace;
+mod watch;
+mod write;
+
+use arguments::{Arguments, Command};
+use clap::{CommandFactory, Parser};
+use std::io;
+use std::path::Path;
+use std::process::ExitCode;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    Success = 0,
+    /// A fault in the user's program, or for `diff` a difference.
+    Fault = 1,
+    /// The command could not do its job.
+    Trouble = 2,
+}
+
+impl Status {
+    fn fault_if(is_faulty: bool) -> Status {
+        if is_faulty { Status::Fault } else { Status::Success }
+    }
+}
+
+/// Bad usage, or a file that cannot be read or written.
+#[derive(Debug)]
+struct Refusal(String);
+
+impl Refusal {
+    /// For `map_err`: "cannot `verb` `path`", and why.
+    fn io(verb: &str, path: &Path) -> impl FnOnce(io::Error) -> Refusal {
+        move |error| Refusal(format!("cannot {verb} {}: {}", path.display(), crate::host::describe(&error)))
+    }
+}
+
+type Outcome = Result<Status, Refusal>;
+
+pub fn main() -> ExitCode {
+    let status = dispatch(Arguments::parse()).unwrap_or_else(|refusal| {
+        report::refusal(&refusal);
+        Status::Trouble
+    });
+    ExitCode::from(status as u8)
+}
+
+fn dispatch(arguments: Arguments) -> Outcome {
+    let Some(command) = arguments.command else { return arguments.short.dispatch() };
+    match command {
+        Command::Run(command) => command.execute(),
+        Command::Build(command) => command.execute(),
+        Command::Check(command) => command.execute(),
+        Command::Diff(command) => command.execute(),
+        Command::New(command) => command.execute(),
+        Command::Package(command) => command.execute(),
+        Command::Trace(command) => command.execute(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "kintsugi", &mut script);
+            terminal::print(script)?;
+            Ok(Status::Success)
+        }
+    }
 }

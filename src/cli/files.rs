@@ -1,0 +1,129 @@
+//! Finding and reading source files.
+
+use super::Refusal;
+use crate::compile::{Compilation, Options, compile};
+use crate::source::Files;
+use std::io::{self, Read};
+use std::path::{Component, Path, PathBuf};
+
+/// A little over the largest source, so that the reader can refuse one without our holding it all.
+const MOST_BYTES: u64 = (64 << 20) + 1;
+
+/// Compiles a file, or standard input for `-`.
+pub fn compile_path(path: &Path, options: &Options) -> Result<Compilation, Refusal> {
+    if !is_standard_stream(path) {
+        return compile(&Disk(None), path, options).map_err(Refusal::io("read", path));
+    }
+    let text = read_bounded(io::stdin()).map_err(Refusal::io("read", Path::new("standard input")))?;
+    compile_text(Path::new("<stdin>"), &text, options)
+}
+
+/// Compiles text as if it were the file `name`.
+pub fn compile_text(name: &Path, text: &[u8], options: &Options) -> Result<Compilation, Refusal> {
+    compile(&Disk(Some((name, text))), name, options).map_err(Refusal::io("read", name))
+}
+
+/// The real files, and perhaps one that exists only in memory.
+struct Disk<'t>(Option<(&'t Path, &'t [u8])>);
+
+impl Files for Disk<'_> {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        match self.0 {
+            Some((name, text)) if name == path => Ok(text.to_vec()),
+            _ => read_bounded(std::fs::File::open(path)?),
+        }
+    }
+}
+
+fn read_bounded(reader: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader.take(MOST_BYTES).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+pub fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+/// What is directly in a folder, in name order, without hidden entries.
+pub fn entries(folder: &Path) -> Result<Vec<PathBuf>, Refusal> {
+    let listing = folder.read_dir().and_then(Iterator::collect::<io::Result<Vec<_>>>);
+    let names = listing.map_err(Refusal::io("read", folder))?.into_iter().map(|entry| entry.file_name());
+    let mut paths: Vec<PathBuf> = names
+        .filter(|name| !name.as_encoded_bytes().starts_with(b"."))
+        .map(|name| tidy(&folder.join(name)))
+        .collect();
+    paths.sort();
+    Ok(paths)
+}
+
+/// The .ktg files directly in a folder, in name order.
+pub fn sources_in(folder: &Path) -> Result<Vec<PathBuf>, Refusal> {
+    let mut sources = entries(folder)?;
+    sources.retain(|path| has_extension(path, "ktg") && !path.is_dir());
+    Ok(sources)
+}
+
+/// The folders directly in a folder, but for links that lead back up and would never end.
+pub fn folders_in(folder: &Path) -> Result<Vec<PathBuf>, Refusal> {
+    let leads_up = |link: &Path| {
+        let real = identity(link);
+        link.ancestors().skip(1).any(|above| identity(above).starts_with(&real))
+    };
+    let mut folders = entries(folder)?;
+    folders.retain(|path| path.is_dir() && !(path.is_symlink() && leads_up(path)));
+    Ok(folders)
+}
+
+/// Every file under a folder, in a fixed order.
+pub fn files_under(folder: &Path) -> Result<Vec<PathBuf>, Refusal> {
+    let mut files = entries(folder)?;
+    files.retain(|path| path.is_file());
+    for inner in folders_in(folder)? {
+        files.extend(files_under(&inner)?);
+    }
+    Ok(files)
+}
+
+pub fn no_sources(folder: &Path) -> Refusal {
+    Refusal(format!("there are no .ktg files in {}", folder.display()))
+}
+
+/// One spelling for every path that reaches the same file, whether or not it exists yet.
+pub fn identity(path: &Path) -> PathBuf {
+    let path = Path::new(".").join(path);
+    let real = |part: &Path| Some(tidy(&part.canonicalize().ok()?.join(path.strip_prefix(part).ok()?)));
+    path.ancestors().find_map(real).unwrap_or_else(|| path.clone())
+}
+
+/// The same path without `./`.
+pub fn tidy(path: &Path) -> PathBuf {
+    path.components().filter(|part| *part != Component::CurDir).collect()
+}
+
+/// The folder that holds a file; `.` for a bare name.
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The way from `folder` to `path`.
+pub fn relative(path: &Path, folder: &Path) -> PathBuf {
+    if let Ok(inside) = tidy(path).strip_prefix(tidy(folder))
+        && inside.components().all(|part| matches!(part, Component::Normal(_)))
+    {
+        return inside.to_path_buf();
+    }
+    let (path, folder) = (identity(path), identity(folder));
+    let shared = path.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
+    let up = folder.components().skip(shared).map(|_| Component::ParentDir);
+    up.chain(path.components().skip(shared)).collect()
+}
+
+/// A path with `/` between its parts, on every system.
+pub fn with_slashes(path: &Path) -> String {
+    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+}

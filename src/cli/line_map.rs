@@ -1,0 +1,67 @@
+//! From lines of Lua back to lines of Kintsugi.
+//!
+//! Lua outputs hold no positions, so that moving source lines changes no output. For LÖVE the
+//! positions go in a file beside the output, with the code that applies them to an error.
+
+use super::files;
+use super::plan::Product;
+use crate::emit::{Emitted, GENERATED_MARK};
+use crate::source::{Sources, Span};
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+const LOADER: &str = r#"-- Under LÖVE, errors show Kintsugi lines if this file's line map lies beside it.
+if package.loaded["love.filesystem"] then
+  local path = debug.getinfo(1, "S").source:sub(2)
+  if love.filesystem.getInfo(path .. ".map") then love.filesystem.load(path .. ".map")(path) end
+end
+"#;
+
+/// The user's own code behind a line of Lua.
+pub fn source_of(sources: &Sources, emitted: &Emitted, line: usize) -> Option<Span> {
+    let span = *emitted.lines.get(line.checked_sub(1)?)?;
+    sources.file_of(span).filter(|file| !file.embedded).map(|_| span)
+}
+
+/// Puts the loader under the first line, so that it runs before anything can fail.
+pub fn add_loader(emitted: &mut Emitted) {
+    let Some(first_end) = emitted.lua.find('\n') else { return };
+    let added = LOADER.lines().count();
+    emitted.lua.insert_str(first_end + 1, LOADER);
+    let second = emitted.lines.len().min(1);
+    emitted.lines.splice(second..second, std::iter::repeat_n(Span::NOWHERE, added));
+    for (_, lines) in &mut emitted.functions {
+        *lines = lines.start() + added..=lines.end() + added;
+    }
+    emitted.constants.iter_mut().for_each(|constant| constant.line += added);
+}
+
+pub fn path_beside(lua: &Path) -> PathBuf {
+    let mut path = lua.as_os_str().to_owned();
+    path.push(".map");
+    path.into()
+}
+
+/// The text of a map file. Sources are named from the entry file's folder.
+pub fn file(product: &Product) -> String {
+    let (sources, emitted) = (&product.unit.compilation.sources, &product.output.emitted);
+    let mut text =
+        format!("{GENERATED_MARK}: the Kintsugi line behind each line of Lua.\nlocal sources = {{\n");
+    let spans: Vec<_> = (1..=emitted.lines.len())
+        .filter_map(|line| Some((line, source_of(sources, emitted, line)?)))
+        .collect();
+    for file in sources.files().iter().filter(|file| !file.embedded) {
+        let name = files::with_slashes(&files::relative(&file.path, files::folder_of(&product.unit.entry)));
+        let plain = |byte: u8| byte.is_ascii_alphanumeric() || b" ./-_".contains(&byte);
+        let spelt = |byte| if plain(byte) { char::from(byte).to_string() } else { format!("\\{byte:03}") };
+        let _ = write!(text, "  [\"{}\"] = \"", name.bytes().map(spelt).collect::<String>());
+        let range = file.base..=file.base + file.text.len() as u32;
+        for (line, span) in spans.iter().filter(|(_, span)| range.contains(&span.start)) {
+            let _ = write!(text, " {line}:{}", file.line(span.start));
+        }
+        text += "\",\n";
+    }
+    let checksum = emitted.lua.bytes().filter(|byte| *byte != b'\r');
+    let checksum = checksum.fold(0u64, |sum, byte| (sum * 31 + u64::from(byte)) % 4_294_967_291);
+    text + &format!("}}\nlocal checksum = {checksum}\n\n{}", include_str!("templates/line_map.lua"))
+}
