@@ -12,6 +12,7 @@ mod emit;
 mod host;
 mod ir;
 mod kinds;
+mod lsp;
 mod name;
 mod source;
 mod syntax;

@@ -1,7 +1,7 @@
 //! The commands, and the short spellings that work without one.
 
 use super::plan::Flags;
-use super::{Outcome, Refusal, Status, build, check, diff, new, package, run, trace};
+use super::{Outcome, Refusal, Status, build, check, diff, fmt, new, package, run, trace};
 use crate::target::Target;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
@@ -38,6 +38,14 @@ pub enum Command {
     Check(check::Check),
     /// Compare freshly compiled Lua with the Lua on disk
     Diff(diff::Diff),
+    /// Lay out source files in the one style
+    Fmt(fmt::Fmt),
+    /// Serve an editor over the Language Server Protocol, on standard input and output
+    Lsp {
+        /// Accepted because some editors always pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Start a project that runs as it stands
     New(new::New),
     /// Pack a LÖVE game into a .love file

@@ -7,7 +7,7 @@ use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
 /// A little over the largest source, so that the reader can refuse one without our holding it all.
-const MOST_BYTES: u64 = (64 << 20) + 1;
+const MOST_BYTES: u64 = crate::syntax::MAX_FILE_SIZE as u64 + 1;
 
 /// Compiles a file, or standard input for `-`.
 pub fn compile_path(path: &Path, options: &Options) -> Result<Compilation, Refusal> {
@@ -35,7 +35,7 @@ impl Files for Disk<'_> {
     }
 }
 
-fn read_bounded(reader: impl Read) -> io::Result<Vec<u8>> {
+pub fn read_bounded(reader: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     reader.take(MOST_BYTES).read_to_end(&mut bytes)?;
     Ok(bytes)

@@ -9,6 +9,7 @@ mod check;
 mod constants;
 mod diff;
 mod files;
+mod fmt;
 mod line_map;
 mod new;
 mod package;
@@ -69,6 +70,11 @@ fn dispatch(arguments: Arguments) -> Outcome {
         Command::Build(command) => command.execute(),
         Command::Check(command) => command.execute(),
         Command::Diff(command) => command.execute(),
+        Command::Fmt(command) => command.execute(),
+        Command::Lsp { .. } => match crate::lsp::serve() {
+            Ok(was_shut_down) => Ok(Status::fault_if(!was_shut_down)),
+            Err(error) => Err(Refusal(format!("the language server stopped: {error}"))),
+        },
         Command::New(command) => command.execute(),
         Command::Package(command) => command.execute(),
         Command::Trace(command) => command.execute(),

@@ -10,11 +10,15 @@ use bumpalo::Bump;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-/// The file in the one style, with LF line ends; or its syntax errors, which point into `sources`.
+/// The file in the one style, as UTF-8 that keeps CRLF line ends; or its syntax errors, which point into `sources`.
 pub fn format_file(path: PathBuf, bytes: Vec<u8>, sources: &mut Sources) -> Result<String, Vec<Diagnostic>> {
+    // A checkout that turns line ends into CRLF is still formatted.
+    let is_crlf =
+        bytes.split_inclusive(|&byte| byte == b'\n').next().is_some_and(|line| line.ends_with(b"\r\n"));
     let mut errors = Vec::new();
     super::read_file(path, bytes, false, sources, &Names::new(&Bump::new()), &mut errors);
     match sources.files().last() {
+        Some(file) if errors.is_empty() && is_crlf => Ok(format(&file.text).replace('\n', "\r\n")),
         Some(file) if errors.is_empty() => Ok(format(&file.text)),
         _ => Err(errors),
     }

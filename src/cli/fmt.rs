@@ -1,0 +1,75 @@
+//! `kintsugi fmt`.
+
+use super::report::Reporter;
+use super::write::Batch;
+use super::{Outcome, Refusal, Status, files, terminal};
+use crate::source::Sources;
+use crate::syntax::format_file;
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+
+const EXAMPLES: &str = "\
+Examples:
+  kintsugi fmt src            Format every .ktg file under src
+  kintsugi fmt --check .      List the files that would change, and fail if there are any
+  kintsugi fmt - < main.ktg   Print the formatted text";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Fmt {
+    /// Files, folders, or - for standard input
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Write nothing, and fail if a file is not formatted
+    #[arg(long)]
+    check: bool,
+}
+
+impl Fmt {
+    pub fn execute(self) -> Outcome {
+        let (mut reporter, mut batch, mut differs) = (Reporter::default(), Batch::default(), false);
+        for path in self.sources()? {
+            let is_stream = files::is_standard_stream(&path);
+            let name = if is_stream { Path::new("<stdin>") } else { &path };
+            let saved = if is_stream {
+                files::read_bounded(io::stdin())
+            } else {
+                File::open(name).and_then(files::read_bounded)
+            };
+            let saved = saved.map_err(Refusal::io("read", name))?;
+            let mut sources = Sources::default();
+            match format_file(name.into(), saved.clone(), &mut sources) {
+                Err(errors) => reporter.report(&sources, &errors)?,
+                Ok(text) if is_stream && !self.check => terminal::print(text)?,
+                Ok(text) if text.as_bytes() == saved => {}
+                Ok(text) if !self.check => batch.add(name, text.as_bytes())?,
+                Ok(_) => {
+                    differs = true;
+                    terminal::print(format!("{}\n", name.display()))?;
+                }
+            }
+        }
+        reporter.finish();
+        batch.commit()?;
+        Ok(Status::fault_if(differs || reporter.errors > 0))
+    }
+
+    fn sources(&self) -> Result<Vec<PathBuf>, Refusal> {
+        let mut sources = Vec::new();
+        for path in &self.paths {
+            if files::is_standard_stream(path) || !path.is_dir() {
+                sources.push(path.clone());
+                continue;
+            }
+            let before = sources.len();
+            sources.extend(
+                files::files_under(path)?.into_iter().filter(|file| files::has_extension(file, "ktg")),
+            );
+            if sources.len() == before {
+                return Err(files::no_sources(path));
+            }
+        }
+        Ok(sources)
+    }
+}

@@ -1,0 +1,146 @@
+//! The language server, on standard input and output.
+//!
+//! It has no parser or analysis of its own: every answer comes from the compiler's passes, run on
+//! the editor's unsaved text. One thread does all the work. It takes in everything that the editor
+//! has sent before it analyses anything, so a burst of edits costs one compile.
+
+mod diagnostics;
+mod documents;
+mod outline;
+mod position;
+mod project;
+mod requests;
+
+use diagnostics::Published;
+use documents::Documents;
+use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
+use lsp_types::notification::{self as notice, Notification as _};
+use project::Project;
+use serde_json::{Value as Json, json};
+use std::collections::VecDeque;
+use std::error::Error;
+
+type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
+
+/// Serves one editor. Yields whether it asked for a shutdown before it left.
+pub fn serve() -> Outcome<bool> {
+    let (connection, threads) = Connection::stdio();
+    let (id, parameters) = connection.initialize_start()?;
+    let about = json!({ "name": "kintsugi", "version": env!("CARGO_PKG_VERSION") });
+    connection
+        .initialize_finish(id, json!({ "capabilities": requests::capabilities(), "serverInfo": about }))?;
+    let mut server = Server {
+        connection,
+        inbox: VecDeque::new(),
+        documents: Documents::default(),
+        project: Project::new(&parameters),
+        published: Published::default(),
+        stale: false,
+        shut_down: false,
+    };
+    server.run()?;
+    let shut_down = server.shut_down;
+    drop(server);
+    threads.join()?;
+    Ok(shut_down)
+}
+
+struct Server {
+    connection: Connection,
+    /// Received and not yet handled.
+    inbox: VecDeque<Message>,
+    documents: Documents,
+    project: Project,
+    published: Published,
+    /// Whether a file has changed since diagnostics were last published.
+    stale: bool,
+    shut_down: bool,
+}
+
+impl Server {
+    fn run(&mut self) -> Outcome<()> {
+        loop {
+            self.inbox.extend(self.connection.receiver.try_iter());
+            match self.inbox.pop_front() {
+                Some(Message::Request(request)) => {
+                    let response = self.respond(request);
+                    self.connection.sender.send(response.into())?;
+                }
+                Some(Message::Notification(notice)) if notice.method == notice::Exit::METHOD => return Ok(()),
+                Some(Message::Notification(notice)) => {
+                    if let Err(error) = self.note(notice) {
+                        eprintln!("kintsugi lsp: ignored a malformed notification: {error}");
+                    }
+                }
+                Some(Message::Response(_)) => {}
+                None if self.stale && !self.shut_down => self.publish()?,
+                None => match self.connection.receiver.recv() {
+                    Ok(message) => self.inbox.push_back(message),
+                    Err(_) => return Ok(()),
+                },
+            }
+        }
+    }
+
+    fn respond(&mut self, request: Request) -> Response {
+        let refuse =
+            |code: ErrorCode, why: &str| Response::new_err(request.id.clone(), code as i32, why.into());
+        let (id, uri) = (json!(request.id), &request.params["textDocument"]["uri"]);
+        if self.shut_down {
+            refuse(ErrorCode::InvalidRequest, "the server is shutting down")
+        } else if request.method == "shutdown" {
+            self.shut_down = true;
+            Response::new_ok(request.id, ())
+        } else if self.waiting(notice::Cancel::METHOD).any(|cancel| cancel["id"] == id) {
+            refuse(ErrorCode::RequestCanceled, "cancelled")
+        } else if self
+            .waiting(notice::DidChangeTextDocument::METHOD)
+            .any(|edit| edit["textDocument"]["uri"] == *uri)
+        {
+            refuse(ErrorCode::ContentModified, "the document has changed since this request")
+        } else {
+            requests::answer(request, &self.documents, &mut self.project)
+        }
+    }
+
+    /// The parameters of the notifications of one kind in the inbox.
+    fn waiting(&self, method: &str) -> impl Iterator<Item = &Json> {
+        self.inbox.iter().filter_map(move |message| match message {
+            Message::Notification(notice) if notice.method == method => Some(&notice.params),
+            _ => None,
+        })
+    }
+
+    fn note(&mut self, Notification { method, params }: Notification) -> Outcome<()> {
+        match method.as_str() {
+            notice::DidChangeTextDocument::METHOD => self.documents.change(serde_json::from_value(params)?),
+            notice::DidOpenTextDocument::METHOD => self.documents.open(serde_json::from_value(params)?),
+            notice::DidCloseTextDocument::METHOD => self.documents.close(serde_json::from_value(params)?),
+            notice::DidSaveTextDocument::METHOD | notice::DidChangeWatchedFiles::METHOD => {}
+            _ => return Ok(()),
+        }
+        if method != notice::DidChangeTextDocument::METHOD {
+            self.project.forget_imports();
+        }
+        self.stale = true;
+        Ok(())
+    }
+
+    /// Gives up, with nothing sent, as soon as another edit arrives.
+    fn publish(&mut self) -> Outcome<()> {
+        let mut checked = diagnostics::Checked::default();
+        for document in self.documents.latest_first() {
+            checked.cover(&document.path, &self.documents, &mut self.project);
+            self.inbox.extend(self.connection.receiver.try_iter());
+            if self.waiting(notice::DidChangeTextDocument::METHOD).next().is_some() {
+                return Ok(());
+            }
+        }
+        self.stale = false;
+        for parameters in self.published.replace(checked, &self.documents) {
+            let method = notice::PublishDiagnostics::METHOD.into();
+            self.connection.sender.send(Notification::new(method, parameters).into())?;
+        }
+        Ok(())
+    }
+}
