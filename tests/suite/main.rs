@@ -1,0 +1,13 @@
+//! The integration tests, as one binary so that it links once.
+
+mod build;
+mod cases;
+mod check;
+mod diff;
+mod docs;
+mod love;
+mod nothing_lost;
+mod projects;
+mod run;
+mod sandbox;
+mod support;
