@@ -44,8 +44,8 @@ struct Level {
     inside: usize,
     /// Whether its last value is an operator or set-word, and so needs another.
     awaits_value: bool,
-    /// Whether its latest statement starts with a word, and so can take blocks from later lines.
-    takes_blocks: bool,
+    /// The latest line in it that does not continue another: its first token, and its indentation as written.
+    statement: Option<(Rule, usize)>,
 }
 
 /// A comment after code.
@@ -79,10 +79,16 @@ impl Layout<'_> {
         let is_opener = opens(text);
         let is_closer = token.rule == Rule::bracket && !is_opener;
         let is_infix = token.rule == Rule::operator || matches!(text, "->" | "and" | "or");
-        let breaks =
-            if self.at == 0 { 0 } else { self.text[self.at..token.start as usize].matches('\n').count() };
+        let gap = &self.text[self.at..token.start as usize];
+        let breaks = if self.at == 0 { 0 } else { gap.matches('\n').count() };
+        let margin = gap.chars().rev().take_while(|&space| space != '\n').count();
 
-        let continues = self.level.awaits_value || is_infix || (text == "[" && self.level.takes_blocks);
+        // Arities are unknown here, so a literal counts as an argument only where its author showed that.
+        let is_literal =
+            !is_comment && !matches!(token.rule, Rule::word | Rule::marked_word | Rule::symbol_word);
+        let continues = self.level.statement.is_some_and(|(first, above)| {
+            self.level.awaits_value || is_infix || (first == Rule::word && is_literal && margin > above)
+        });
         if breaks > 0 {
             self.line += breaks;
             self.indent =
@@ -98,7 +104,7 @@ impl Layout<'_> {
 
         if !is_comment {
             if (breaks > 0 || self.at == 0) && !continues {
-                self.level.takes_blocks = token.rule == Rule::word;
+                self.level.statement = Some((token.rule, margin));
             }
             self.level.awaits_value = is_infix || (token.rule == Rule::word && text.ends_with(':'));
         }
@@ -154,9 +160,10 @@ mod tests {
 
     #[test]
     fn lines_that_plainly_continue_are_indented() {
+        check("f 1\n     2\n   g\n3 (a +\nb)", "f 1\n  2\ng\n3 (a +\n  b)\n");
         check("x:\n1 +\n2\n-> m\ny", "x:\n  1 +\n  2\n  -> m\ny\n");
         check(
-            "either a\n[1]\n[2]\nmatch b [\n[1] [c]\n[2] [d]\n]",
+            "either a\n [1]\n\t\t[2]\nmatch b [\n[1] [c]\n[2] [d]\n]",
             "either a\n  [1]\n  [2]\nmatch b [\n  [1] [c]\n  [2] [d]\n]\n",
         );
     }
