@@ -242,7 +242,8 @@ impl<'b, 'a> Generator<'b, 'a> {
                 let test = self.test();
                 let mut branches = [self.block(nesting + 1), self.block(nesting + 1)];
                 if self.below(2) == 0 {
-                    let (which, dead) = (self.below(2), self.pick(&[None, None, Some("log('raw') -- note")]));
+                    let (which, dead) =
+                        (self.below(2), self.pick(&[None, None, Some("_G.log('raw') -- note")]));
                     branches[which].extend(self.jump().into_iter().chain(dead.map(|text| b.raw(text, &[]))));
                 }
                 let has_else = self.below(3) > 0;

@@ -164,8 +164,8 @@ fn exact_lines_blame_the_call_that_failed() {
 
 #[test]
 fn the_shared_prelude_is_a_module() {
-    let emitted = emit_prelude(&["add".to_owned()], Target::Lua54).unwrap();
+    let emitted = emit_prelude(&["unbox".to_owned()], Target::Lua54).unwrap();
     assert!(emitted.lua.starts_with(GENERATED_MARK));
-    let use_it = format!("return (function() {} end)().add(1, 2)", emitted.lua);
+    let use_it = format!("return (function() {} end)().unbox(3)", emitted.lua);
     assert_eq!(run(&use_it, Target::Lua54).unwrap(), "3");
 }
