@@ -96,8 +96,16 @@ pub fn no_sources(folder: &Path) -> Refusal {
 /// One spelling for every path that reaches the same file, whether or not it exists yet.
 pub fn identity(path: &Path) -> PathBuf {
     let path = Path::new(".").join(path);
-    let real = |part: &Path| Some(tidy(&part.canonicalize().ok()?.join(path.strip_prefix(part).ok()?)));
-    path.ancestors().find_map(real).unwrap_or_else(|| path.clone())
+    let real = |part: &Path| Some((part.canonicalize().ok()?, path.strip_prefix(part).ok()?));
+    let Some((mut real, absent)) = path.ancestors().find_map(real) else { return path };
+    for part in absent.components() {
+        match part {
+            Component::ParentDir => drop(real.pop()),
+            name => real.push(name),
+        }
+    }
+    // Going up again may have led back to something that exists.
+    real.canonicalize().unwrap_or(real)
 }
 
 /// The same path without `./`.

@@ -61,17 +61,23 @@ fn kind_and_message(raised: &mlua::Value) -> (String, String) {
         mlua::Value::String(text) => text.to_string_lossy(),
         other => other.to_string().unwrap_or_else(|_| other.type_name().to_string()),
     };
-    if let Some(error) = raised.as_table()
-        && let Ok(kind) = error.raw_get::<Table>("kind").and_then(|kind| kind.get::<LuaString>("name"))
-    {
-        let message = error.raw_get("message").ok().filter(|message: &mlua::Value| !message.is_nil());
-        return (kind.to_string_lossy(), message.as_ref().map(text).unwrap_or_default());
+    // The prelude raises a kind as a string, and makes it a word when it catches it.
+    let name = |kind: mlua::Value| match kind {
+        mlua::Value::Table(word) => word.get::<LuaString>("name").ok(),
+        other => other.as_string().cloned(),
+    };
+    let error = raised.as_table().and_then(|error| {
+        Some((name(error.raw_get("kind").ok()?)?, error.raw_get::<LuaString>("message").ok()?))
+    });
+    let (kind, message) = match error {
+        Some((kind, message)) => (kind.to_string_lossy(), message.to_string_lossy()),
+        None => ("lua".into(), text(raised)),
+    };
+    let first_line = message.lines().next().unwrap_or_default();
+    if matches!(&*kind, "lua" | "stack") && first_line.contains("stack overflow") {
+        return ("stack".into(), "the calls go too deep".into());
     }
-    let message = text(raised);
-    if message.lines().next().is_some_and(|line| line.contains("stack overflow")) {
-        return ("stack".into(), "stack overflow: the calls go too deep".into());
-    }
-    ("lua".into(), without_position(&message).to_string())
+    (kind, without_position(&message).to_string())
 }
 
 /// How the name of every generated chunk starts.

@@ -37,11 +37,7 @@ local last_text, last_stack
 
 -- One of Lua's own errors is a string, which the prelude may turn into a table before raising it again.
 local function is_last_text(raised)
-  if type(raised) ~= "table" then return raised == last_text end
-  local kind, message = rawget(raised, "kind"), rawget(raised, "message")
-  if type(last_text) ~= "string" or type(kind) ~= "table" or type(message) ~= "string" then return false end
-  if kind.name == "stack" then return last_text:find("stack overflow", 1, true) end
-  return message ~= "" and last_text:sub(-#message) == message
+  return last_text ~= nil and last_text == (type(raised) == "table" and rawget(raised, "message") or raised)
 end
 
 local function remember(raised)
@@ -63,7 +59,7 @@ function runner.run(program)
   local ok, raised = xpcall(program, remember, table.unpack(arg))
   local flushed, reason = stdout:flush()
   if ok and not flushed then
-    return false, { kind = { name = "io" }, message = "cannot write the output: " .. reason }
+    return false, { kind = "io", message = "cannot write the output: " .. reason }
   end
   return ok, raised, not ok and (origins[raised] or is_last_text(raised) and last_stack) or nil
 end

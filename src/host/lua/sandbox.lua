@@ -60,12 +60,12 @@ function globals.print(...)
   console:write(table.concat(parts, "\t"), "\n")
 end
 
--- The prelude reads a file whole, or reads no bytes to learn whether it can.
+-- The prelude reads a file whole, and opens a folder only to learn that it exists.
 local function open(path, mode)
   if mode and mode ~= "r" and mode ~= "rb" then return refuse("write files")() end
-  local text, reason, code = read_file(path)
-  if not text then return nil, reason, code end
-  return { close = succeed, read = function(_, format) return format == 0 and "" or text end }
+  local text, reason = read_file(path)
+  if not (text or host.is_dir(path)) then return nil, reason end
+  return { close = succeed, read = function() return text, reason end }
 end
 
 globals.io = {
