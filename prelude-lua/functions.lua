@@ -1,0 +1,68 @@
+-- Calling a function that the compiler could not name, by what `signature` recorded of it.
+
+rt.arities = setmetatable({}, { __mode = "k" })
+
+rt.methods = setmetatable({}, { __mode = "k" })
+
+rt.natives = setmetatable({}, { __mode = "k" })
+
+function rt.signature(f, arity, is_method, is_native)
+  rt.arities[f] = arity
+  if is_method then rt.methods[f] = true end
+  if is_native then rt.natives[f] = true end
+  return f
+end
+
+function rt.too_few(arity, count)
+  rt.fail("arity", ("the function takes %d argument%s, got %d"):format(arity, arity == 1 and "" or "s", count))
+end
+
+function rt.a_function(f)
+  if type(f) == "function" then return f end
+  local meta = getmetatable(f)
+  return meta and meta.__call and f or rt.not_a("function!", f)
+end
+
+function rt.call(f, receiver, count, ...)
+  local arity = rt.arities[f]
+  if not arity then return (rt.a_function(f)(...)) end
+  if count < arity then rt.too_few(arity, count) end
+  if count > arity then return rt.call(f, receiver, arity, rt.unpack({ ... }, 1, arity)) end
+  if rt.methods[f] then return (f(receiver, ...)) end
+  return (f(...))
+end
+
+function rt.apply(f, b, receiver)
+  local arguments, count = {}, #rt.a_block(b)
+  count = math.min(count, rt.arities[f] or count)
+  for i = 1, count do arguments[i] = rt.unbox(b[i]) end
+  return rt.call(f, receiver, count, rt.unpack(arguments, 1, count))
+end
+
+function rt.force(v, receiver)
+  if type(v) ~= "function" then return v end
+  return rt.call(v, receiver, 0)
+end
+
+function rt.plain(v)
+  if type(v) == "function" then rt.fail("arity", "a function is missing its arguments; write :name for its value") end
+  return v
+end
+
+function rt.bind(receiver, f)
+  if type(f) ~= "function" then return f end
+  local function bound(...) return f(receiver, ...) end
+  rt.arities[bound] = rt.arities[f]
+  return bound
+end
+
+function rt.bound(receiver, v)
+  if rt.methods[v] then return rt.bind(receiver, v) end
+  return v
+end
+
+-- `f` as a Lua function of one argument.
+function rt.callback(f)
+  if (rt.arities[rt.a_function(f)] or 1) == 1 and not rt.methods[f] then return f end
+  return function(v) return rt.call(f, nil, 1, v) end
+end

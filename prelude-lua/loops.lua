@@ -1,0 +1,47 @@
+-- What a loop walks: always a snapshot, so that its body may change the original.
+
+function rt.items(v)
+  if rt.is_any_block(v) then return rt.move(v, 1, #v, 1, {}) end
+  if type(v) == "string" then return rt.characters(v) end
+  if not rt.is_set(v) then rt.not_a("a series or collection", v) end
+  if not v.sorted then v.sorted = select(2, getmetatable(v).__source(v, {})) end
+  return rt.move(v.sorted, 1, #v, 1, {})
+end
+
+function rt.keys(v)
+  if rt.is_map(v) then return rt.map_keys(v) end
+  if not rt.is_record(v) then return rt.items(v) end
+  local names = rt.fields(v)
+  return rt.move(names, 1, #names, 1, {})
+end
+
+do
+  local function next_item(items, i)
+    i = i + 1
+    if items[i] ~= nil then return i, rt.unbox(items[i]), i end
+  end
+  local function next_entry(keys, i)
+    i = i + 1
+    if keys[i] ~= nil then return i, rt.unbox(keys[i]), rt.unbox(keys.values[i]) end
+  end
+  function rt.entries(v)
+    local keys, store = rt.keys(v), v
+    if rt.is_record(v) then
+      store = select(2, rt.fields(v))
+    elseif not rt.is_map(v) then
+      return next_item, keys, 0
+    end
+    local values = {}
+    for i = 1, #keys do values[i] = store[keys[i]] end
+    keys.values = values
+    return next_entry, keys, 0
+  end
+end
+
+function rt.step(from, to, by)
+  rt.a_number(from)
+  rt.a_number(to)
+  if by == nil then return to < from and -1 or 1 end
+  if rt.a_number(by) == 0 then rt.fail("loop", "a loop cannot step by zero") end
+  return by
+end

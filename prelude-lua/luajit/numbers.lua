@@ -1,0 +1,29 @@
+-- LuaJIT has only doubles: a whole one is both an integer and a float.
+
+function rt.is_integer(v) return type(v) == "number" and v % 1 == 0 end
+function rt.is_float(v) return type(v) == "number" end
+
+-- Adding 0 turns -0 into 0.
+function rt.whole(v)
+  return type(v) == "number" and v % 1 == 0 and v >= -2 ^ 63 and v < 2 ^ 63 and v + 0 or nil
+end
+
+function rt.number_text(n)
+  if n % 1 ~= 0 or math.abs(n) >= 1e16 then return rt.float_text(n) end
+  return n == 0 and "0" or ("%.0f"):format(n)
+end
+
+function rt.quotient(a, b)
+  if b == 0 then rt.zero_divisor() end
+  return a / b
+end
+
+function rt.pow(base, exponent) return rt.a_number(base) ^ rt.a_number(exponent) end
+function rt.atan2(y, x) return math.atan2(rt.a_number(y), rt.a_number(x)) end
+function rt.log10(n) return math.log10(rt.a_number(n)) end
+
+-- LuaJIT starts every process from the same seed.
+do
+  math.randomseed(os.time() + os.clock())
+  rt.draw = math.random
+end

@@ -1,0 +1,80 @@
+-- The numeric built-ins. Those that take a pair reuse its metatable, so as not to depend on it.
+
+function rt.abs(v)
+  if type(v) == "number" then return math.abs(v) end
+  if not rt.is_pair(v) then rt.not_a("number! or pair!", v) end
+  return setmetatable({ x = math.abs(v.x), y = math.abs(v.y) }, getmetatable(v))
+end
+
+function rt.negate(v)
+  if type(v) ~= "number" and not rt.is_pair(v) and not rt.is_money(v) then rt.not_a("number!, pair! or money!", v) end
+  return -v
+end
+
+function rt.by_parts(choose, a, b)
+  if not (rt.is_pair(a) and rt.is_pair(b)) then rt.bad_operands("__lt", a, b) end
+  return setmetatable({ x = choose(a.x, b.x), y = choose(a.y, b.y) }, getmetatable(a))
+end
+
+function rt.min(a, b)
+  if type(a) == "number" and type(b) == "number" then return b < a and b or a end
+  return rt.by_parts(rt.min, a, b)
+end
+
+function rt.max(a, b)
+  if type(a) == "number" and type(b) == "number" then return b > a and b or a end
+  return rt.by_parts(rt.max, a, b)
+end
+
+-- Half away from zero. Adding 0.5 first would round 0.49999999999999994 up.
+function rt.nearest(n)
+  local below = math.floor(n)
+  local excess = n - below
+  if excess > 0.5 or excess == 0.5 and n > 0 then return below + 1 end
+  return below
+end
+
+function rt.rounded(n)
+  if not rt.is_integer(n) then rt.fail("math", "cannot round: the number is not within the range of integer!") end
+  return n
+end
+
+function rt.floor(n) return rt.rounded(math.floor(rt.a_number(n))) end
+function rt.ceil(n) return rt.rounded(math.ceil(rt.a_number(n))) end
+
+function rt.round(n, down, up)
+  rt.a_number(n)
+  if not (down or up) then return rt.rounded(rt.nearest(n)) end
+  return rt.rounded((n < 0) == (not down) and math.floor(n) or math.ceil(n))
+end
+
+function rt.is_odd(n)
+  if not rt.is_integer(n) then rt.not_a("integer!", n) end
+  return n % 2 == 1
+end
+
+function rt.is_even(n) return not rt.is_odd(n) end
+function rt.sqrt(n) return math.sqrt(rt.a_number(n)) end
+function rt.sin(n) return math.sin(rt.a_number(n)) end
+function rt.cos(n) return math.cos(rt.a_number(n)) end
+function rt.tan(n) return math.tan(rt.a_number(n)) end
+function rt.asin(n) return math.asin(rt.a_number(n)) end
+function rt.acos(n) return math.acos(rt.a_number(n)) end
+function rt.atan2(y, x) return math.atan(rt.a_number(y), rt.a_number(x)) end
+function rt.exp(n) return math.exp(rt.a_number(n)) end
+function rt.log(n) return math.log(rt.a_number(n)) end
+function rt.log10(n) return math.log(rt.a_number(n), 10) end
+function rt.to_degrees(n) return math.deg(rt.a_number(n)) end
+function rt.to_radians(n) return math.rad(rt.a_number(n)) end
+
+function rt.pow(base, exponent)
+  if not (rt.is_integer(base) and rt.is_integer(exponent) and exponent >= 0) then
+    return rt.a_number(base) ^ rt.a_number(exponent)
+  end
+  local result = 1
+  while exponent > 0 do
+    if exponent & 1 == 1 then result = result * base end
+    base, exponent = base * base, exponent >> 1
+  end
+  return result
+end

@@ -1,0 +1,72 @@
+-- One step of a path, on a value of any type. A table without one of our metatables may be foreign,
+-- so a name on it is a plain read or write.
+
+function rt.missing(key)
+  rt.fail("undefined", (rt.name_of(key) or tostring(key)) .. " has no value")
+end
+
+function rt.get(v, key)
+  local meta = getmetatable(v)
+  local kind = meta and meta.__kind
+  if kind == "context!" or kind == "object!" then
+    if type(key) ~= "string" then key = rt.a_name(key) end
+    local found = (kind == "object!" and meta.__index or v)[key]
+    if found == nil and not meta.__has[key] then rt.missing(key) end
+    return found
+  elseif kind == "map!" then
+    local found = v[key]
+    if found == nil then found = v[meta.__key(key)] end
+    if found == nil then rt.missing(key) end
+    return rt.unbox(found)
+  elseif kind == "pair!" then
+    return v[rt.a_name(key)] or rt.missing(key)
+  elseif kind == "tuple!" then
+    return v[rt.position(key, #v)]
+  elseif kind == "paren!" or type(v) == "string" then
+    return rt.pick(v, key)
+  elseif kind or not rt.is_indexable(v) then
+    rt.fail("type", "a path cannot read from " .. rt.kind(v))
+  end
+  if type(key) ~= "number" then return v[rt.a_name(key)] end
+  local found = v[key]
+  if found == nil and not meta and rt.is_block(v) then rt.position(key, #v) end
+  return rt.unbox(found)
+end
+
+function rt.put(v, key, new)
+  local meta = getmetatable(v)
+  local kind = meta and meta.__kind
+  if kind == "context!" then
+    v[type(key) == "string" and key or rt.a_name(key)] = new
+  elseif kind == "map!" then
+    local place = meta.__key(key)
+    if place == nil then rt.fail("type", "this " .. rt.kind(key) .. " cannot be a key of a map!") end
+    v[place] = rt.box(new)
+  elseif kind == "pair!" then
+    local pair = { x = v.x, y = v.y }
+    if not pair[rt.a_name(key)] then rt.missing(key) end
+    pair[rt.a_name(key)] = rt.a_number(new)
+    return setmetatable(pair, meta)
+  elseif kind == "object!" then
+    meta.__newindex(v, rt.a_name(key))
+  elseif kind == "paren!" or not meta and type(key) == "number" and rt.is_block(v) then
+    v[rt.position(key, #v)] = rt.box(new)
+  elseif kind or not rt.is_indexable(v) then
+    rt.fail("type", "a path cannot change " .. rt.kind(v))
+  else
+    v[type(key) == "number" and key or rt.a_name(key)] = new
+  end
+  return v
+end
+
+function rt.is_indexable(v)
+  local t = type(v)
+  return t == "table" or t == "userdata" or t == "cdata"
+end
+
+function rt.send(v, key, ...)
+  if type(v) ~= "string" and not rt.is_indexable(v) then rt.fail("type", rt.kind(v) .. " has no methods") end
+  local method = v[key]
+  if method == nil then rt.missing(key) end
+  return method(v, ...)
+end

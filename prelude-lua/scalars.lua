@@ -1,0 +1,52 @@
+-- The small immutable values: tuples, dates, times, files, URLs and email addresses.
+
+rt.Tuple = {
+  __kind = "tuple!", __scalar = true, __by = "text", __eq = rt.equal_by,
+  __tostring = function(t) return t.text end,
+}
+
+function rt.tuple(parts)
+  parts.text = table.concat(parts, ".")
+  return setmetatable(parts, rt.Tuple)
+end
+
+rt.Date = {
+  __kind = "date!", __scalar = true, __by = "rank", __eq = rt.equal_by, __lt = rt.less_by, __le = rt.at_most_by,
+  __tostring = function(d) return ("%04d-%02d-%02d"):format(d.year, d.month, d.day) end,
+}
+
+function rt.date(year, month, day)
+  return setmetatable({ year = year, month = month, day = day, rank = (year * 12 + month) * 31 + day }, rt.Date)
+end
+
+rt.Time = {
+  __kind = "time!", __scalar = true, __by = "seconds", __eq = rt.equal_by, __lt = rt.less_by, __le = rt.at_most_by,
+  __tostring = function(t)
+    return ("%02d:%02d:%02d"):format(math.floor(t.seconds / 3600), math.floor(t.seconds / 60) % 60, t.seconds % 60)
+  end,
+}
+
+function rt.time(seconds)
+  return setmetatable({ seconds = seconds }, rt.Time)
+end
+
+rt.File = {
+  __kind = "file!", __by = "text", __eq = rt.equal_by,
+  __tostring = function(f) return "%" .. (f.text:find('^[^%c ;"%[%](){}]+$') and f.text or rt.quoted(f.text)) end,
+}
+
+function rt.file(text)
+  return setmetatable({ text = text }, rt.File)
+end
+
+rt.Url = { __kind = "url!", __by = "text", __eq = rt.equal_by, __tostring = function(u) return u.text end }
+
+function rt.url(text)
+  return setmetatable({ text = text }, rt.Url)
+end
+
+rt.Email = { __kind = "email!", __by = "text", __eq = rt.equal_by, __tostring = function(e) return e.text end }
+
+function rt.email(text)
+  return setmetatable({ text = text }, rt.Email)
+end
