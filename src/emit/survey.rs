@@ -48,6 +48,8 @@ pub struct Site {
     pub registers: u8,
     /// Whether a `do` that only saves locals must stop short of it.
     pub stands_alone: bool,
+    /// Whether a function or raw Lua lies anywhere inside it.
+    pub makes_closures: bool,
     /// The last statement of the `do` block that opens here.
     pub do_until: SiteId,
     pub span: Span,
@@ -138,6 +140,7 @@ impl<'t> Survey<'t> {
             fixed: 0,
             home: NONE,
             loops: 0,
+            closures: 0,
             level: 0,
         };
         walker.function(CHUNK);
@@ -257,6 +260,8 @@ struct Walker<'p, 't> {
     fixed: u32,
     home: Home,
     loops: u32,
+    /// The functions and pieces of raw Lua so far.
+    closures: u32,
     level: u32,
 }
 
@@ -267,6 +272,7 @@ impl<'t> Walker<'_, 't> {
         self.survey.bodies[id as usize] =
             Body { scope: self.survey.scopes.len() as u32, depth, ..Body::default() };
         self.survey.functions.push(id);
+        self.closures += 1;
         let outer = (self.func, self.fixed);
         (self.func, self.fixed) = (id, 0);
         self.block(func.body, func.home, func.parameters, 0);
@@ -303,6 +309,7 @@ impl<'t> Walker<'_, 't> {
     fn statement(&mut self, stmt: &Stmt<'t>) {
         let id = self.survey.sites.len() as SiteId;
         stmt.site.set(id);
+        let closures = self.closures;
         self.survey.scopes[self.scope as usize].last = id;
         self.survey.mentions.push(NONE);
         let start = self.survey.mentions.len() as u32;
@@ -314,6 +321,7 @@ impl<'t> Walker<'_, 't> {
             fixed,
             registers,
             stands_alone: matches!(stmt.kind, Kind::Raw(_) | Kind::Assign(_, Expr::Function(_))),
+            makes_closures: false,
             do_until: NONE,
             span: stmt.span,
             declared: 0..0,
@@ -356,6 +364,7 @@ impl<'t> Walker<'_, 't> {
         let survey = &mut self.survey;
         let (end, position) = (survey.sites.len() as SiteId, survey.mentions.len() as u32);
         let site = &mut survey.sites[id as usize];
+        site.makes_closures = self.closures > closures;
         (site.end, site.positions.end, site.fixed, site.registers) = (end, position, fixed, registers);
         let body = &mut survey.bodies[self.func as usize];
         (body.fixed, body.registers) = (body.fixed.max(fixed), body.registers.max(u32::from(registers)));
@@ -415,7 +424,10 @@ impl<'t> Walker<'_, 't> {
                 self.survey.pieces.insert(piece);
                 self.mention(RUNTIME);
             }
-            Expr::Raw(raw) => raw.mentions.iter().for_each(|&var| self.mention(var)),
+            Expr::Raw(raw) => {
+                self.closures += 1;
+                raw.mentions.iter().for_each(|&var| self.mention(var));
+            }
             Expr::Function(id) => self.function(id),
             _ if value.is_literal() => {}
             _ => {

@@ -288,8 +288,9 @@ impl<'t> Printer<'_, 't> {
         self.put("end");
     }
 
-    /// A `goto` may not jump into the scope of a local, but a label that ends a block is outside
-    /// the scope of that block's locals.
+    /// A `goto` may not jump into the scope of a local, so the block's locals get a `do`. A label
+    /// that ends a loop body is exempt; but jumping there past locals, Lua 5.4 fails to close the
+    /// captured locals of the blocks it leaves, so a body that makes closures gets the `do` too.
     fn labelled(&mut self, exit: Exit, label: Label, body: Block<'t>, span: Span) {
         if label == Label::Repeat {
             self.start_statement(span);
@@ -307,21 +308,19 @@ impl<'t> Printer<'_, 't> {
         let declares = |stmt: &Stmt| {
             matches!(stmt.kind, Kind::Raw(_)) || !self.survey.declared_at(stmt.site.get()).is_empty()
         };
-        let write = |this: &mut Self| {
-            this.body(body, &[], false);
-            this.start_statement(Span::NOWHERE);
-            this.put("::");
-            this.label(exit);
-            this.put("::");
-        };
-        if label == Label::Done && body.iter().any(declares) {
+        let makes_closures = |stmt: &Stmt| self.survey.site(stmt.site.get()).makes_closures;
+        if body.iter().any(declares) && (label == Label::Done || body.iter().any(makes_closures)) {
             self.start_statement(span);
             self.put("do");
-            self.indented(write);
+            self.indented(|this| this.body(body, &[], true));
             self.put("end");
         } else {
-            crate::with_stack(|| write(self));
+            crate::with_stack(|| self.body(body, &[], false));
         }
+        self.start_statement(Span::NOWHERE);
+        self.put("::");
+        self.label(exit);
+        self.put("::");
         self.labels.pop();
     }
 

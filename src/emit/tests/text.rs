@@ -47,6 +47,19 @@ fn jumps_take_the_plainest_form() {
 }
 
 #[test]
+fn a_jump_past_locals_closes_the_captured_ones_it_leaves() {
+    let arena = Bump::new();
+    let b = Builder::new(&arena);
+    let (counter, captured, skipped) = (b.var("i", 1), b.var("captured", 1), b.var("skipped", 1));
+    let kept = b.var("kept", 0);
+    let keep = set(b.index(kept, counter), b.function(&[], &[b.give(&[captured])]));
+    let leave = b.when(counter, &[set(captured, counter), keep, stmt(StmtKind::Continue(Label(0)))], &[]);
+    let pass = [b.when(counter, &[leave, b.log(&[])], &[]), set(skipped, counter), b.log(&[skipped])];
+    let results = b.log(&[1, 2].map(|n| b.call(b.index(kept, b.int(n)), &[])));
+    b.assert_logs(&[set(kept, b.list(&[])), b.count(Label(0), counter, 2, &pass), results], "1 2");
+}
+
+#[test]
 fn a_constant_keeps_its_name_whoever_reads_it() {
     let arena = Bump::new();
     let b = Builder::new(&arena);

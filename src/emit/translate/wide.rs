@@ -111,8 +111,12 @@ impl<'t, 'a> Translator<'t, 'a> {
         let weight = self.weight;
         let (items, parts) =
             self.in_parts(items.len(), 1, |this, at| this.expr(items[at], base + 2 + at as u32 % pending));
-        // A list of literals is one constant to LuaJIT, and Lua 5.4 has room for millions.
-        if parts.is_empty() || items.iter().all(|item| item.is_literal()) {
+        let is_data = items.iter().all(|item| item.is_literal());
+        if is_data {
+            // It is one constant to LuaJIT, and one instruction an item to Lua 5.4.
+            self.weight = weight + if self.target.is_luajit() { 0 } else { items.len().div_ceil(3) as u32 };
+        }
+        if is_data || parts.is_empty() {
             return Expr::List(self.program.arena.alloc(items));
         }
         // An item's place in its run, and so its register, is not the one it was counted at.
