@@ -24,6 +24,6 @@ function rt.log10(n) return math.log10(rt.a_number(n)) end
 
 -- LuaJIT starts every process from the same seed.
 do
-  math.randomseed(os.time() + os.clock())
+  math.randomseed(os.time() + math.floor(os.clock() * 1e9))
   rt.draw = math.random
 end

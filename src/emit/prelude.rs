@@ -67,3 +67,71 @@ fn text((start, end): (u32, u32)) -> &'static str {
 }
 
 include!(concat!(env!("OUT_DIR"), "/prelude.rs"));
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use mlua::Lua;
+    use std::process::Command;
+
+    const CHECKS: &str = include_str!("../../tests/prelude/checks.lua");
+
+    fn whole(target: Target, library: bool) -> String {
+        link(&all_pieces(target), target, library).unwrap()
+    }
+
+    #[test]
+    fn each_piece_loads_alone_and_sets_no_global() {
+        let lua = Lua::new();
+        let set_up = "playdate = { getSecondsSinceEpoch = os.time } unpack = table.unpack
+            setmetatable(_G, { __newindex = function(_, name) error('sets ' .. name) end })";
+        lua.load(set_up).exec().unwrap();
+        let strict = "setmetatable({}, { __index = function(_, name) error(name .. ' comes too late') end })";
+        for target in Target::ALL {
+            for piece in all_pieces(target) {
+                let text = link(&[piece], target, false).unwrap().replacen("{}", strict, 1);
+                assert_eq!(text.lines().filter(|line| line.starts_with("local ")).count(), 1, "{piece}");
+                lua.load(text).exec().unwrap_or_else(|error| panic!("{piece} for {target:?}: {error}"));
+            }
+        }
+    }
+
+    #[test]
+    fn every_target_has_every_built_in() {
+        for target in Target::ALL {
+            for native in crate::builtins::NATIVES {
+                assert_eq!(link(&[native.helper], target, false).err(), None);
+            }
+        }
+    }
+
+    #[test]
+    fn playdate_needs_no_missing_library() {
+        let built_ins: Vec<&str> = crate::builtins::NATIVES.iter().map(|native| native.helper).collect();
+        let text = link(&built_ins, Target::Playdate, true).unwrap();
+        for word in text.split(|c: char| !c.is_alphanumeric() && !"_.".contains(c)) {
+            assert!(!["os.", "io.", "package.", "utf8."].iter().any(|name| word.starts_with(name)), "{word}");
+        }
+    }
+
+    #[test]
+    fn links_only_what_is_asked_for() {
+        assert_eq!(link(&[], Target::Lua54, true).unwrap(), "");
+        assert_eq!(link(&["write_line"], Target::Lua54, true).unwrap().lines().count(), 4);
+        assert_eq!(link(&["box", "absent"], Target::Lua54, false), Err("absent".into()));
+    }
+
+    #[test]
+    fn the_checks_pass_on_lua54() {
+        Lua::new().load(whole(Target::Lua54, false) + CHECKS).exec().unwrap();
+    }
+
+    #[test]
+    #[ignore = "needs luajit"]
+    fn the_checks_pass_on_luajit() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, whole(Target::LuaJit, false) + CHECKS).unwrap();
+        let ran = Command::new("luajit").arg(file.path()).output().unwrap();
+        assert!(ran.status.success(), "{}", String::from_utf8_lossy(&ran.stderr));
+    }
+}
