@@ -57,7 +57,7 @@ pub struct Case {
     pub folders: Vec<PathBuf>,
 }
 
-fn all_pass(mode: Mode) {
+pub fn all_pass(mode: Mode) {
     let wanted = std::env::var("CASE").unwrap_or_default();
     let mut cases = Vec::new();
     for area in entries(&repository("tests/cases")).iter().filter(|path| path.is_dir()) {
@@ -96,10 +96,17 @@ impl Case {
         match mode {
             _ if !self.marks(";!error").is_empty() => mode == LUA54,
             Mode::Run => true,
+            Mode::Built { target: "playdate", .. } if needs("64-bits") || self.reaches_outside() => false,
             Mode::Built { target, release } => {
                 !(needs("run") || release && needs("checks") || target == "luajit" && needs("integers"))
             }
         }
+    }
+
+    /// Whether it uses files or foreign code.
+    fn reaches_outside(&self) -> bool {
+        let signs = ["raw {", "lua/", "bindings ", "read %", "read/lines ", "write %", "load %", "exists? "];
+        self.name.starts_with("files/") || signs.iter().any(|sign| self.text.contains(sign))
     }
 
     fn file(&self) -> &str {
@@ -131,8 +138,11 @@ impl Case {
                 }
             }
         }
-        let ran =
-            if target == "luajit" { project.execute("luajit", &["out.lua"]) } else { project.lua("out.lua") };
+        let ran = match target {
+            "luajit" => project.execute("luajit", &["out.lua"]),
+            "playdate" => crate::playdate::run(&project, &["out.lua"]),
+            _ => project.lua("out.lua"),
+        };
         self.check_run(&ran, false)
     }
 

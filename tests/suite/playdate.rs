@@ -73,7 +73,8 @@ fn build_lua() -> PathBuf {
     project.write("luaconf.h", project.read("luaconf.h").replace("LUA_32BITS\t0", "LUA_32BITS\t1"));
     let draft = binary.with_extension(std::process::id().to_string());
     let names = project.names(".");
-    let mut arguments: Vec<&str> = names.iter().map(String::as_str).filter(|name| name.ends_with(".c")).collect();
+    let mut arguments: Vec<&str> =
+        names.iter().map(String::as_str).filter(|name| name.ends_with(".c")).collect();
     arguments.extend(["-lm", "-o", draft.to_str().unwrap()]);
     project.execute("cc", &arguments).exits(0);
     std::fs::rename(draft, &binary).unwrap();
@@ -82,7 +83,8 @@ fn build_lua() -> PathBuf {
 
 fn lua_sources() -> PathBuf {
     let cargo = |arguments: &[&str]| {
-        let output = Command::new(env!("CARGO")).args(arguments).current_dir(repository(".")).output().unwrap();
+        let output =
+            Command::new(env!("CARGO")).args(arguments).current_dir(repository(".")).output().unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
         String::from_utf8(output.stdout).unwrap()
     };
@@ -90,7 +92,8 @@ fn lua_sources() -> PathBuf {
     let host = version.lines().find_map(|line| line.strip_prefix("host: ")).unwrap();
     let metadata = cargo(&["metadata", "--format-version", "1", "--locked", "--filter-platform", host]);
     let metadata: serde_json::Value = serde_json::from_str(&metadata).unwrap();
-    let package = metadata["packages"].as_array().unwrap().iter().find(|package| package["name"] == "lua-src");
+    let package =
+        metadata["packages"].as_array().unwrap().iter().find(|package| package["name"] == "lua-src");
     let folder = Path::new(package.unwrap()["manifest_path"].as_str().unwrap()).parent().unwrap();
     entries(folder).into_iter().find(|path| file_name(path).starts_with("lua-5.4")).unwrap()
 }

@@ -13,16 +13,17 @@ fn a_save_from_the_first_release_loads() {
         save %again.sav hero"#;
     let project = Project::with(&[("main.ktg", program)]);
     project.copy_in(&repository("tests/fixtures/saves"), ".");
-    project.kintsugi("run main.ktg").prints(
-        "[[\"rope\" \"lamp\"] 2.5x-1 -$0.10 word! true]\n[context [a: :b] @c integer! (none)]\n",
-    );
+    project
+        .kintsugi("run main.ktg")
+        .prints("[[\"rope\" \"lamp\"] 2.5x-1 -$0.10 word! true]\n[context [a: :b] @c integer! (none)]\n");
     assert_eq!(project.read("again.sav"), project.read("first.sav"));
 }
 
 #[test]
 fn a_failed_save_leaves_the_old_file() {
     let program = "save %slot.sav context [n: 2]";
-    let project = Project::with(&[("main.ktg", program), ("slot.sav", "n: 1\n"), ("slot.sav.saving/in-the-way", "")]);
+    let project =
+        Project::with(&[("main.ktg", program), ("slot.sav", "n: 1\n"), ("slot.sav.saving/in-the-way", "")]);
     project.kintsugi("run main.ktg").exits(1).says("cannot save slot.sav");
     assert_eq!(project.read("slot.sav"), "n: 1\n");
 }
@@ -58,6 +59,7 @@ fn exchange(target: &str) {
     for name in ["maker", "judge"] {
         project.kintsugi(&format!("build {name}.ktg -o {name}.lua --target {target}")).exits(0);
     }
-    let ran = if target == "luajit" { project.execute("luajit", &["host.lua"]) } else { project.lua("host.lua") };
+    let ran =
+        if target == "luajit" { project.execute("luajit", &["host.lua"]) } else { project.lua("host.lua") };
     ran.prints("1\n[true 2x3 true $2.50 true]\n[true 'chest [state at worth slots spots]]\n");
 }
