@@ -43,7 +43,7 @@ do
 end
 
 function rt.number_text(n)
-  if math.type(n) == "integer" then return tostring(n) end
+  if math.type(n) == "integer" then return n .. "" end
   return rt.float_text(n)
 end
 

@@ -16,8 +16,9 @@ function rt.key(v)
   if not meta.__eq then return v end
   local id
   -- Grid positions are the commonest such keys, and a number is cheaper to make than a string.
-  if kind == "pair!" and v.x % 1 == 0 and v.y % 1 == 0 and math.max(v.x, -v.x, v.y, -v.y) < 16384 then
-    id = math.floor(v.x) * 32768 + math.floor(v.y)
+  local x, y = v.x, v.y
+  if kind == "pair!" and x % 1 == 0 and y % 1 == 0 and x > -2048 and x < 2048 and y > -2048 and y < 2048 then
+    id = x * 4096 + y
   else
     id = kind .. tostring(v)
   end

@@ -39,8 +39,16 @@ function rt.rounded(n)
   return n
 end
 
-function rt.floor(n) return rt.rounded(math.floor(rt.a_number(n))) end
-function rt.ceil(n) return rt.rounded(math.ceil(rt.a_number(n))) end
+-- Only a number that is huge, or not a number at all, needs the slower test of the result.
+function rt.floor(n)
+  if type(n) == "number" and n > -1e9 and n < 1e9 then return math.floor(n) end
+  return rt.rounded(math.floor(rt.a_number(n)))
+end
+
+function rt.ceil(n)
+  if type(n) == "number" and n > -1e9 and n < 1e9 then return math.ceil(n) end
+  return rt.rounded(math.ceil(rt.a_number(n)))
+end
 
 function rt.round(n, down, up)
   rt.a_number(n)

@@ -102,6 +102,7 @@ function rt.equal(a, b, assumed)
   if type(a) ~= "table" or type(b) ~= "table" then return false end
   local meta = getmetatable(a)
   if meta and meta.__word then return a.key == b.key and meta == getmetatable(b) end
+  if meta and meta.__scalar then return false end
   local kind = rt.kind(a)
   if not rt.collections[kind] or kind ~= rt.kind(b) then return false end
   return rt.equal_contents(kind, a, b, assumed or {})

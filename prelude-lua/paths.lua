@@ -7,6 +7,11 @@ end
 
 function rt.get(v, key)
   local meta = getmetatable(v)
+  if not meta and type(v) == "table" then
+    local found = v[key]
+    if found == rt.NONE then return nil end
+    if found ~= nil then return found end
+  end
   local kind = meta and meta.__kind
   if kind == "context!" or kind == "object!" then
     if type(key) ~= "string" then key = rt.a_name(key) end
@@ -17,7 +22,8 @@ function rt.get(v, key)
     local found = v[key]
     if found == nil then found = v[meta.__key(key)] end
     if found == nil then rt.missing(key) end
-    return rt.unbox(found)
+    if found == rt.NONE then return nil end
+    return found
   elseif kind == "pair!" then
     return v[rt.a_name(key)] or rt.missing(key)
   elseif kind == "tuple!" then
@@ -36,10 +42,12 @@ end
 function rt.put(v, key, new)
   local meta = getmetatable(v)
   local kind = meta and meta.__kind
-  if kind == "context!" then
+  if not meta and new ~= nil and type(v) == "table" and v[key] ~= nil then
+    v[key] = new
+  elseif kind == "context!" then
     v[type(key) == "string" and key or rt.a_name(key)] = new
   elseif kind == "map!" then
-    local place = meta.__key(key)
+    local place = type(key) == "string" and key or meta.__key(key)
     if place == nil then rt.fail("type", "this " .. rt.kind(key) .. " cannot be a key of a map!") end
     v[place] = rt.box(new)
   elseif kind == "pair!" then

@@ -35,9 +35,10 @@ function rt.find(s, v, where)
 end
 
 function rt.has(c, v)
-  local kind = rt.kind(c)
-  if kind == "map!" then return c[v] ~= nil or c[getmetatable(c).__key(v)] ~= nil end
-  if kind == "set!" then return getmetatable(c).__contains(c, v) end
+  local meta = getmetatable(c)
+  local kind = meta and meta.__kind or rt.kind(c)
+  if kind == "map!" then return c[v] ~= nil or type(v) ~= "string" and c[meta.__key(v)] ~= nil end
+  if kind == "set!" then return meta.__contains(c, v) end
   if kind == "block!" or kind == "paren!" then return rt.index_of(c, v) ~= nil end
   if kind == "string!" then return type(v) == "string" and c:find(v, 1, true) ~= nil end
   local name = rt.name_of(v)

@@ -22,12 +22,13 @@ function rt.series_length(s)
 end
 
 function rt.length(v)
-  if type(v) == "string" then return rt.string_length(v) end
-  if rt.is_any_block(v) then return #v end
+  local t = type(v)
+  if t == "table" and not getmetatable(v) and v[1] ~= nil then return #v end
+  if t == "string" then return rt.string_length(v) end
   local kind = rt.kind(v)
   if kind == "map!" then return getmetatable(v).__count end
   if not rt.collections[kind] then rt.not_a("a series or collection", v) end
-  return kind == "set!" and #v or #rt.fields(v)
+  return (kind == "context!" or kind == "object!") and #rt.fields(v) or #v
 end
 
 function rt.is_empty(v)
@@ -54,7 +55,7 @@ function rt.second(s) return rt.pick(s, 2) end
 function rt.last(s) return rt.pick(s, rt.series_length(s)) end
 
 function rt.append_one(b, v)
-  if not rt.is_any_block(b) then rt.not_a("block!", b) end
+  if type(b) ~= "table" or getmetatable(b) or b[1] == nil then rt.a_block(b) end
   if v == nil then v = rt.NONE end
   b[#b + 1] = v
   return b
@@ -85,10 +86,10 @@ end
 function rt.subset(s, start, count)
   local length = rt.series_length(s)
   start, count = rt.an_integer(start), rt.an_integer(count)
-  if start ~= 1 then rt.position(start, length) end
+  if start < 1 or start > length and start > 1 then rt.position(start, length) end
   if count < 0 then rt.fail("range", "subset cannot take a negative count") end
-  local last = start - 1 + math.min(count, length - start + 1)
-  if type(s) == "string" then return rt.substring(s, start, last) end
+  local last = count > length - start and length or start + count - 1
+  if type(s) == "string" then return length == #s and s:sub(start, last) or rt.substring(s, start, last) end
   return rt.move(s, start, last, 1, {})
 end
 

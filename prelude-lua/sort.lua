@@ -34,11 +34,13 @@ function rt.sort(s, by, key)
     for i = 1, #items do keys[i] = rt.box(key(rt.unbox(items[i]))) end
   end
   local first = type(keys[1])
+  -- Equal strings or integers cannot be told apart, so Lua's quicker unstable sort will do for them.
+  local is_plain = not by and (first == "string" or rt.is_integer(keys[1]))
   for i = 2, #keys do
     if type(keys[i]) ~= first or first ~= "number" and first ~= "string" then rt.less(keys[1], keys[i]) end
+    is_plain = is_plain and (first == "string" or rt.is_integer(keys[i]))
   end
-  if first == "string" and not by then
-    -- Equal strings cannot be told apart, so Lua's quicker unstable sort will do.
+  if is_plain then
     table.sort(s)
   else
     local order = rt.ascending(keys)

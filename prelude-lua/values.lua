@@ -91,7 +91,7 @@ function rt.whole(v)
 end
 
 function rt.an_integer(v)
-  return rt.whole(v) or rt.not_a("integer!", v)
+  return math.type(v) and math.tointeger(v) or rt.not_a("integer!", v)
 end
 
 function rt.a_number(v)

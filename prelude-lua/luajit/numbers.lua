@@ -8,6 +8,10 @@ function rt.whole(v)
   return type(v) == "number" and v % 1 == 0 and v >= -2 ^ 63 and v < 2 ^ 63 and v + 0 or nil
 end
 
+function rt.an_integer(v)
+  return rt.whole(v) or rt.not_a("integer!", v)
+end
+
 function rt.number_text(n)
   if n % 1 ~= 0 or math.abs(n) >= 1e16 then return rt.float_text(n) end
   return n == 0 and "0" or ("%.0f"):format(n)
