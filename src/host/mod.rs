@@ -4,6 +4,8 @@ mod align;
 mod convert;
 pub mod machine;
 pub mod sandbox;
+#[cfg(test)]
+mod tests;
 
 use mlua::{IntoLuaMulti, Lua, LuaString, MultiValue, Table};
 use std::io;
