@@ -46,6 +46,30 @@ fn random_programs_keep_their_meaning() {
     }
 }
 
+#[test]
+fn editing_one_function_leaves_the_others_alone() {
+    let functions = |seeds: [u64; 3], target| {
+        let arena = Bump::new();
+        let b = Builder::new(&arena);
+        let body = seeds.map(|seed| {
+            let mut generator = Generator::new(&b, seed);
+            (generator.shared, generator.later) = (vec![b.int(1)], b.global("later"));
+            generator.file_is_closed = true;
+            generator.homes = vec![Default::default(); 2];
+            let statements: Vec<Stmt> = (0..8).flat_map(|_| generator.block(0)).collect();
+            set(b.global("callback"), b.function(&[], &statements))
+        });
+        let lua = b.text(&body, target);
+        lua.split("function callback").skip(1).map(str::to_owned).collect::<Vec<_>>()
+    };
+    for (seed, target) in (0..60).zip(TARGETS.into_iter().cycle()) {
+        let before = functions([seed, seed + 100, seed + 200], target);
+        let after = functions([seed, seed + 300, seed + 200], target);
+        assert_ne!(before[1], after[1]);
+        assert_eq!((&before[0], &before[2]), (&after[0], &after[2]), "seed {seed}");
+    }
+}
+
 struct Generator<'b, 'a> {
     b: &'b Builder<'a>,
     state: u64,
@@ -58,6 +82,8 @@ struct Generator<'b, 'a> {
     /// Closures that run at the end, when their homes have long been left.
     later: Expr<'a>,
     fuel: u32,
+    /// Whether the file's own variables are out of bounds.
+    file_is_closed: bool,
 }
 
 impl<'b, 'a> Generator<'b, 'a> {
@@ -75,6 +101,7 @@ impl<'b, 'a> Generator<'b, 'a> {
             shared,
             later: b.var("later", 0),
             fuel: 120,
+            file_is_closed: false,
         }
     }
 
@@ -103,13 +130,17 @@ impl<'b, 'a> Generator<'b, 'a> {
         body
     }
 
+    fn depth(&mut self) -> usize {
+        self.below(self.homes.len()).max(usize::from(self.file_is_closed))
+    }
+
     fn fresh(&mut self, role: Role, depth: usize) -> Expr<'a> {
         let name = self.pick(&NAMES);
         self.b.local(name, role, depth as u32)
     }
 
     fn target(&mut self) -> Expr<'a> {
-        let depth = self.below(self.homes.len()).max(self.below(self.homes.len()));
+        let depth = self.depth().max(self.depth());
         if self.homes[depth].0.is_empty() || self.below(2) == 0 {
             let role = self.pick(&[Role::Variable, Role::Temporary]);
             let new = self.fresh(role, depth);
@@ -121,7 +152,7 @@ impl<'b, 'a> Generator<'b, 'a> {
     }
 
     fn read(&mut self) -> Expr<'a> {
-        let depth = self.below(self.homes.len());
+        let depth = self.depth();
         let known = self.homes[depth].1.clone();
         let recent = self.pick(&[2, 1000]);
         if known.is_empty() || self.below(12) == 0 {
