@@ -115,7 +115,7 @@ fn emit_within(chunk: &Chunk, settings: &Settings, limits: &Limits) -> Result<Em
     enclose::enclose_namesakes(&program, &mut survey);
     limits::fit(&mut program, &mut survey, limits)?;
     survey.settle_multiple_assignments(&program);
-    let names = names::choose_names(&mut program, &survey)?;
+    let names = names::choose_names(&program, &survey)?;
 
     let mut pieces: Vec<String> = survey.pieces.iter().map(|&piece| piece.to_owned()).collect();
     pieces.sort_unstable();

@@ -13,17 +13,30 @@ use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
+const WHOLE_FILE: Range<u32> = 0..NONE;
+
 /// The names of all variables, and for those in a table the names of their fields.
 pub struct Names<'t> {
     pub locals: Vec<&'t str>,
     pub fields: Vec<&'t str>,
+    /// For each global that a local has to hide, the positions where it does, in order.
+    hidden: FxHashMap<VarId, Vec<Range<u32>>>,
 }
 
-/// Also marks the globals that a local has to hide.
-pub fn choose_names<'t>(program: &mut Program<'t>, survey: &Survey) -> Result<Names<'t>, Diagnostic> {
+impl Names<'_> {
+    /// Whether a local hides the global at any of these positions.
+    pub fn is_hidden(&self, global: VarId, positions: &Range<u32>) -> bool {
+        self.hidden.get(&global).is_some_and(|ranges| {
+            let first = ranges.partition_point(|range| range.end < positions.start);
+            ranges.get(first).is_some_and(|range| range.start < positions.end)
+        })
+    }
+}
+
+pub fn choose_names<'t>(program: &Program<'t>, survey: &Survey) -> Result<Names<'t>, Diagnostic> {
     let count = program.vars.len();
     let mut spellings = Spellings::new(program.arena);
-    let mut names = Names { locals: vec![""; count], fields: vec![""; count] };
+    let mut names = Names { locals: vec![""; count], fields: vec![""; count], hidden: FxHashMap::default() };
     let mut locals = Vec::with_capacity(count);
     for (var, known) in (0..).zip(&program.vars) {
         let form = survey.place(var).form;
@@ -59,22 +72,22 @@ pub fn choose_names<'t>(program: &mut Program<'t>, survey: &Survey) -> Result<Na
     }
     locals.sort_by_key(|local| (local.scope.start, local.var != RUNTIME, std::cmp::Reverse(local.claim)));
     let mentions = Mentions::index(program, survey);
-    let mut namer = Namer { program, spellings, locals, mentions };
+    let mut namer = Namer { program, spellings, locals, mentions, hidden: FxHashMap::default() };
     namer.queue_claims();
     for at in 0..namer.locals.len() {
         names.locals[namer.locals[at].var as usize] = namer.name(at)?;
     }
     if let Some(&spelling) = namer.spellings.by_text.get("rt").filter(|_| !survey.pieces.is_empty()) {
-        namer.qualify(namer.spellings.all[spelling as usize].global);
+        namer.hidden.insert(namer.spellings.all[spelling as usize].global, Vec::from([WHOLE_FILE]));
     }
-    Ok(names)
+    Ok(Names { hidden: namer.hidden, ..names })
 }
 
 /// The positions at which the local's name means it.
 fn scope(survey: &Survey, var: VarId) -> Range<u32> {
     let place = survey.place(var);
     match place.form {
-        Form::Outside | Form::Unmentioned => 0..NONE,
+        Form::Outside | Form::Unmentioned => WHOLE_FILE,
         Form::Bound => survey.scope(place.scope).positions.clone(),
         form => {
             let (first, last) = survey.extent(var);
@@ -126,10 +139,11 @@ struct Local {
 }
 
 struct Namer<'p, 't> {
-    program: &'p mut Program<'t>,
+    program: &'p Program<'t>,
     spellings: Spellings<'t>,
     locals: Vec<Local>,
     mentions: Mentions,
+    hidden: FxHashMap<VarId, Vec<Range<u32>>>,
 }
 
 impl<'t> Namer<'_, 't> {
@@ -161,16 +175,14 @@ impl<'t> Namer<'_, 't> {
         let entry = &mut self.spellings.all[spelling as usize];
         self.locals[at].hidden = std::mem::replace(&mut entry.holder, at as u32);
         let (text, global) = (entry.text, entry.global);
-        if claim > Claim::UsersWord && self.mentions.any(global, &self.locals[at].scope) {
-            self.qualify(global);
+        let scope = &self.locals[at].scope;
+        if claim > Claim::UsersWord && self.mentions.any(global, scope) {
+            let ranges = self.hidden.entry(global).or_default();
+            if ranges.last().is_none_or(|outer| outer.end < scope.end) {
+                ranges.push(scope.clone());
+            }
         }
         Ok(text)
-    }
-
-    fn qualify(&mut self, global: VarId) {
-        if global != NONE {
-            self.program.var_mut(global).held = Held::Qualified;
-        }
     }
 
     fn is_free(&mut self, spelling: SpellingId, at: usize, claim: Claim) -> bool {

@@ -75,8 +75,6 @@ pub enum Held {
     Field(VarId),
     /// A shared value, written out.
     Inline,
-    /// A global that a local hides, reached through the table of globals.
-    Qualified,
 }
 
 #[derive(Clone, Copy, Default)]

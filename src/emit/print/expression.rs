@@ -46,15 +46,19 @@ impl<'t> Printer<'_, 't> {
 
     pub(super) fn variable(&mut self, var: VarId) {
         match self.program.var(var).held {
-            Held::ByName => self.put(self.name(var)),
+            Held::ByName => self.put_all([self.way_past_locals(var), self.name(var)]),
             Held::Field(table) => self.put_all([self.name(table), ".", self.names.fields[var as usize]]),
-            Held::Qualified => self.put_all([self.globals(), self.name(var)]),
             Held::Inline => self.operand(self.resolved(Expr::Var(var))),
         }
     }
 
-    fn globals(&self) -> &'static str {
-        if self.settings.target.is_luajit() { "_G." } else { "_ENV." }
+    /// What goes before the name of a global that a local hides.
+    fn way_past_locals(&self, var: VarId) -> &'static str {
+        match self.names.is_hidden(var, &self.positions) {
+            false => "",
+            true if self.settings.target.is_luajit() => "_G.",
+            true => "_ENV.",
+        }
     }
 
     pub(super) fn resolved(&self, value: Expr<'t>) -> Expr<'t> {
@@ -64,9 +68,7 @@ impl<'t> Printer<'_, 't> {
     fn raw_value(&mut self, raw: &Raw) {
         let is_bare = is_bare(raw);
         self.put(if is_bare { "" } else { "(" });
-        if raw.root.is_some_and(|root| self.program.var(root).held == Held::Qualified) {
-            self.put(self.globals());
-        }
+        self.put(raw.root.map_or("", |root| self.way_past_locals(root)));
         self.raw_text(raw.text);
         if raw.outline.ends_in_comment {
             self.new_line();

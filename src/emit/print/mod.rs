@@ -13,6 +13,7 @@ use super::tree::{CHUNK, Exit, Held, Program, RUNTIME, Role, VarId};
 use super::{Emitted, Settings, raw};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
+use std::ops::Range;
 
 /// The column that long lists are broken at.
 const WIDTH: usize = 100;
@@ -28,6 +29,8 @@ pub struct Printer<'p, 't> {
     indent: usize,
     /// The source of the statement in hand.
     span: Span,
+    /// Its positions among the survey's mentions.
+    positions: Range<u32>,
     /// Whether a call has already given the current line its source.
     line_has_call: bool,
     /// What keeps a statement that starts with a bracket from continuing the one before.
@@ -63,6 +66,7 @@ impl<'p, 't> Printer<'p, 't> {
             line_start: 0,
             indent: 0,
             span: Span::NOWHERE,
+            positions: 0..1,
             line_has_call: false,
             separator: "do end ",
             wants_blank_line: true,

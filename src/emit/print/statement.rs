@@ -8,7 +8,7 @@ use crate::emit::tree::{Arm, Block, Exit, Expr, FuncId, Held, Kind, Label, Loop,
 use crate::emit::tree::{Raw, Role, Stmt, VarId};
 use crate::source::Span;
 use std::fmt::Write;
-use std::mem::take;
+use std::mem::{replace, take};
 
 /// The most names in one `local` that gives them no values.
 const NAMES_PER_LINE: usize = 8;
@@ -49,7 +49,9 @@ impl<'t> Printer<'_, 't> {
             let until = self.survey.site(site).do_until;
             let mut count = 1;
             if until == NONE || site == opened {
+                let outer = replace(&mut self.positions, self.survey.site(site).positions.clone());
                 self.statement(stmt, ends_block && block.len() == 1);
+                self.positions = outer;
             } else {
                 count = block.partition_point(|stmt| stmt.site.get() <= until);
                 let survey = self.survey;
