@@ -10,6 +10,7 @@ mod compile;
 mod diagnostic;
 mod emit;
 mod host;
+mod infer;
 mod ir;
 mod kinds;
 mod lsp;
@@ -17,6 +18,7 @@ mod name;
 mod source;
 mod syntax;
 mod target;
+mod tree;
 
 pub use target::Target;
 

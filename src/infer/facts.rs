@@ -1,0 +1,231 @@
+//! The finished analysis, as the questions that lowering and the editor ask of it.
+
+use super::calls::{Calls, Traits, direct_functions};
+use super::graph::Graph;
+use super::objects::Shared;
+use super::{Dispatch, Event, FunctionId, Key, Node, Object, Site};
+use crate::kinds::{self, Kinds};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::RefCell;
+
+/// Past this many functions that can change a block, every call is taken to.
+const MOST_CULPRITS: usize = 500;
+
+pub struct Facts<'a> {
+    pub graph: Graph<'a>,
+    calls: Calls,
+    /// By function, in source order.
+    events: Vec<Vec<Event>>,
+    /// For each block, the functions that shuffle it themselves.
+    shufflers: FxHashMap<Object, Vec<Object>>,
+    culprits: RefCell<FxHashMap<Object, Option<FxHashSet<Object>>>>,
+    observed: RefCell<Vec<Observed>>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Observed {
+    itself: bool,
+    deeply: bool,
+}
+
+impl<'a> Graph<'a> {
+    /// Adds what each per-call copy found to its original, which is what gets compiled.
+    /// No constraint may be added afterwards.
+    pub fn merge_copies(&mut self) {
+        for (copy, original) in std::mem::take(&mut self.copies) {
+            let data = &mut self.nodes[copy.0 as usize];
+            let (kinds, objects) = (data.kinds, data.objects.clone());
+            let data = &mut self.nodes[original.0 as usize];
+            data.kinds |= kinds;
+            for object in objects {
+                if !data.objects.contains(&object) {
+                    data.objects.push(object);
+                }
+            }
+        }
+    }
+
+    /// By function, the latest of `roots` from which it can be called, counting from 1.
+    pub fn last_called(&self, roots: &[Event], events: &[Vec<Event>]) -> Vec<usize> {
+        let mut last = vec![0; self.callables.len()];
+        let exposed = self.callables.iter().filter(|callable| callable.is_exposed);
+        let mut seen = vec![false; self.objects.len()];
+        let mut rest: Vec<Object> = exposed.map(|callable| callable.object).collect();
+        let callees = |event: &Event| match *event {
+            Event::Call(node) => direct_functions(self, node).collect(),
+            _ => Vec::new(),
+        };
+        for time in (1..=roots.len() + 1).rev() {
+            rest.extend(roots.get(time - 1).map(callees).unwrap_or_default());
+            while let Some(object) = rest.pop() {
+                let data = &self.objects[object.0 as usize];
+                if std::mem::replace(&mut seen[object.0 as usize], true) {
+                    continue;
+                }
+                rest.extend(data.members.into_iter().flat_map(|members| direct_functions(self, members)));
+                if let Some(id) = data.function {
+                    last[id.index()] = last[id.index()].max(time);
+                    rest.extend(events[id.index()].iter().flat_map(callees));
+                }
+            }
+        }
+        last
+    }
+}
+
+impl<'a> Facts<'a> {
+    pub fn new(graph: Graph<'a>, sites: &[Site], events: Vec<Vec<Event>>) -> Self {
+        let mut shufflers: FxHashMap<Object, Vec<Object>> = FxHashMap::default();
+        for (callable, events) in graph.callables.iter().zip(&events) {
+            for event in events {
+                if let Event::Shuffle(node) = *event {
+                    for block in graph.objects_of(node) {
+                        shufflers.entry(graph.origin(block)).or_default().push(callable.object);
+                    }
+                }
+            }
+        }
+        let observed = RefCell::new(vec![Observed::default(); graph.objects.len()]);
+        Facts { calls: Calls::settle(&graph, sites), graph, events, shufflers, culprits: RefCell::default(), observed }
+    }
+
+    /// Without the mark of a missing field.
+    pub fn kinds(&self, node: Node) -> Kinds {
+        self.graph.kinds(node) & kinds::ANY
+    }
+
+    pub fn may_be_missing(&self, node: Node) -> bool {
+        self.graph.kinds(node).meets(kinds::MISSING)
+    }
+
+    pub fn traits(&self, function: FunctionId) -> Traits {
+        self.calls.traits[function.index()]
+    }
+
+    pub fn dispatch(&self, site: usize) -> Dispatch {
+        self.calls.dispatch[site]
+    }
+
+    /// Whether foreign code can hand back a function that wants `self`.
+    pub fn has_exposed_methods(&self) -> bool {
+        self.calls.traits.iter().any(|traits| traits.is_exposed && traits.takes_self)
+    }
+
+    /// The refinements, as name ids and parameter counts, that a function's Lua must make room for.
+    pub fn layout_of(&self, function: FunctionId) -> Option<&[(u32, usize)]> {
+        self.calls.layout(self.graph.callables[function.index()].object)
+    }
+
+    pub fn layout_at(&self, callee: Node) -> &[(u32, usize)] {
+        direct_functions(&self.graph, callee).next().and_then(|object| self.calls.layout(object)).unwrap_or(&[])
+    }
+
+    /// Whether a field of a context can be changed by anything but the code of its builder.
+    pub fn is_written(&self, object: Object, name: u32) -> bool {
+        let wrote = |key| self.graph.shared.contains_key(&(object, Shared::Write(key)));
+        wrote(Key::Field(name)) || wrote(Key::Any) || self.graph.objects[object.0 as usize].escaped
+    }
+
+    /// The ids of the field names that the values of a node are known to have.
+    pub fn field_names(&self, node: Node) -> Vec<u32> {
+        let (mut names, mut seen, mut rest) = (Vec::new(), FxHashSet::default(), vec![node]);
+        while let Some(node) = rest.pop() {
+            for object in self.graph.objects_of(node).into_iter().filter(|&object| seen.insert(object)) {
+                let data = &self.graph.objects[object.0 as usize];
+                rest.extend(data.sources);
+                names.extend(data.parts.iter().filter_map(|&(key, part)| match key {
+                    Key::Field(name) if !self.kinds(part).is_empty() || !self.may_be_missing(part) => Some(name),
+                    _ => None,
+                }));
+            }
+        }
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
+    /// Notes that the prelude will look at these values, so contexts among them need a shape.
+    pub fn observe(&self, node: Node, deeply: bool) {
+        if !self.graph.kinds(node).meets(kinds::COLLECTION) {
+            return;
+        }
+        let mut observed = self.observed.borrow_mut();
+        let mut rest = vec![node];
+        while let Some(node) = rest.pop() {
+            for &object in &self.graph.nodes[node.0 as usize].objects {
+                let (data, mark) = (&self.graph.objects[object.0 as usize], &mut observed[object.0 as usize]);
+                if mark.deeply || (mark.itself && !deeply) {
+                    continue;
+                }
+                *mark = Observed { itself: true, deeply };
+                observed[data.origin.0 as usize].itself = true;
+                rest.extend(data.members);
+                if deeply {
+                    let parts = data.parts.iter().map(|&(_, part)| part);
+                    rest.extend(parts.chain(data.all).chain(data.rest).chain(data.sources));
+                }
+            }
+        }
+    }
+
+    pub fn is_observed(&self, object: Object) -> bool {
+        self.observed.borrow()[object.0 as usize].itself || self.graph.objects[object.0 as usize].escaped
+    }
+
+    /// Whether some events of a function can move or replace the elements of a series.
+    pub fn can_disturb(&self, series: Node, function: FunctionId, events: std::ops::Range<usize>) -> bool {
+        let events = &self.events[function.index()][events];
+        let mut blocks: Vec<Object> = self.graph.objects_of(series).iter().map(|&object| self.graph.origin(object)).collect();
+        blocks.sort_unstable();
+        blocks.dedup();
+        blocks.into_iter().any(|block| {
+            let data = &self.graph.objects[block.0 as usize];
+            data.shuffled && (data.escaped || self.disturbs(block, events))
+        })
+    }
+
+    fn disturbs(&self, block: Object, events: &[Event]) -> bool {
+        let mut known = self.culprits.borrow_mut();
+        let culprits = known.entry(block).or_insert_with(|| self.find_culprits(block)).as_ref();
+        let is_exposed = |object: &Object| self.graph.objects[object.0 as usize].function.is_some_and(|id| self.traits(id).is_exposed);
+        let by_foreign = || culprits.is_none_or(|culprits| culprits.iter().any(is_exposed));
+        events.iter().any(|event| match *event {
+            Event::Shuffle(node) => self.graph.objects_of(node).iter().any(|&other| self.graph.origin(other) == block),
+            Event::Foreign => by_foreign(),
+            Event::Call(node) => {
+                direct_functions(&self.graph, node).any(|callee| culprits.is_none_or(|culprits| culprits.contains(&callee)))
+                    || (self.runs_foreign_code(node) && by_foreign())
+            }
+        })
+    }
+
+    fn runs_foreign_code(&self, callee: Node) -> bool {
+        self.kinds(callee).meets(kinds::FOREIGN)
+    }
+
+    /// The functions from which a change to a block can be reached.
+    fn find_culprits(&self, block: Object) -> Option<FxHashSet<Object>> {
+        let mut rest = self.shufflers.get(&block).cloned().unwrap_or_default();
+        let (mut culprits, mut through_foreign) = (FxHashSet::default(), false);
+        while let Some(object) = rest.pop() {
+            if !culprits.insert(object) {
+                continue;
+            }
+            if culprits.len() > MOST_CULPRITS {
+                return None;
+            }
+            rest.extend(&self.calls.callers[object.0 as usize]);
+            let function = self.graph.objects[object.0 as usize].function;
+            if function.is_some_and(|id| self.traits(id).is_exposed) && !std::mem::replace(&mut through_foreign, true) {
+                let calls_out = |event: &Event| match *event {
+                    Event::Call(node) => self.runs_foreign_code(node),
+                    Event::Foreign => true,
+                    Event::Shuffle(_) => false,
+                };
+                let callers = self.graph.callables.iter().zip(&self.events);
+                rest.extend(callers.filter(|(_, events)| events.iter().any(calls_out)).map(|(callable, _)| callable.object));
+            }
+        }
+        Some(culprits)
+    }
+}

@@ -1,0 +1,377 @@
+//! The constraint graph and its solver.
+//!
+//! A node keeps at most [`CAP`] objects of its own. Further ones go into a *group*, one object that
+//! stands for them all, so a value that reaches thousands of places costs each of them little.
+
+use super::functions::{Arguments, Callable, Entry, Log};
+use super::objects::{ObjectData, Shared};
+use super::{Change, Key, Node, Object};
+use crate::kinds::{self, Kinds};
+use bumpalo::Bump;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+use std::collections::VecDeque;
+
+const CAP: usize = 10;
+const END: u32 = u32::MAX;
+
+pub struct Graph<'a> {
+    pub(super) arena: &'a Bump,
+    pub(super) nodes: Vec<NodeData>,
+    links: Vec<Link<'a>>,
+    dirty: VecDeque<Node>,
+    constants: FxHashMap<Kinds, Node>,
+    pub(super) objects: Vec<ObjectData>,
+    pub(super) fields: FxHashMap<(Object, Key), Node>,
+    groups: FxHashMap<(Node, Kinds), Object>,
+    members: FxHashSet<(Node, Object)>,
+    /// The operations already applied to an object, with the node that serves later askers.
+    pub(super) shared: FxHashMap<(Object, Shared), Node>,
+    pub(super) shared_calls: FxHashMap<(Object, u64), &'a Arguments<'a>>,
+    pub(super) callables: Vec<Callable<'a>>,
+    /// Calls wait until all else has settled, so that their arguments are known.
+    pub(super) waiting: VecDeque<(Object, &'a Arguments<'a>)>,
+    pub(super) log: Option<Log<'a>>,
+    /// Each copied node with its original.
+    pub(super) copies: Vec<(Node, Node)>,
+    /// Everything that foreign code can get hold of.
+    pub(super) escaped: Node,
+    /// Functions newly found to be called, and newly handed to foreign code.
+    pub reached: Vec<super::FunctionId>,
+    pub exposed: Vec<super::FunctionId>,
+}
+
+pub(super) struct NodeData {
+    pub kinds: Kinds,
+    pub objects: SmallVec<[Object; 4]>,
+    first_link: u32,
+    /// How many of `objects` the links have seen.
+    sent: u32,
+    queued: bool,
+    new_kinds: bool,
+    constant: bool,
+    /// Holds the members of a group, however many.
+    uncapped: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Link<'a> {
+    next: u32,
+    rule: Rule<'a>,
+}
+
+/// What follows from the values in a node.
+#[derive(Clone, Copy)]
+pub(super) enum Rule<'a> {
+    Flow(Node, Kinds),
+    Compute(&'a Computation),
+    Read(Key, Node),
+    Write(Key, Node),
+    Change(Change),
+    /// The node gets a copy of each collection, and every other value as it is.
+    Copy(Node),
+    Call(&'a Arguments<'a>),
+    /// Each context is `self` to the functions under its key.
+    Receive(Key),
+    /// The node gets each function with its `self` fixed.
+    Bind(Node),
+    Escape,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Computation {
+    pub rule: fn(Kinds, Kinds) -> Kinds,
+    pub operands: [Node; 2],
+    pub result: Node,
+}
+
+impl<'a> Graph<'a> {
+    pub fn new(arena: &'a Bump) -> Self {
+        let mut graph = Graph {
+            arena,
+            nodes: Vec::new(),
+            links: Vec::new(),
+            dirty: VecDeque::new(),
+            constants: FxHashMap::default(),
+            objects: Vec::new(),
+            fields: FxHashMap::default(),
+            groups: FxHashMap::default(),
+            members: FxHashSet::default(),
+            shared: FxHashMap::default(),
+            shared_calls: FxHashMap::default(),
+            callables: Vec::new(),
+            waiting: VecDeque::new(),
+            log: None,
+            copies: Vec::new(),
+            escaped: Node(0),
+            reached: Vec::new(),
+            exposed: Vec::new(),
+        };
+        graph.escaped = graph.shared_node();
+        graph.nodes[0].uncapped = true;
+        graph.attach(graph.escaped, Rule::Escape);
+        graph
+    }
+
+    pub fn kinds(&self, node: Node) -> Kinds {
+        self.nodes[node.0 as usize].kinds
+    }
+
+    /// A node of the function being grouped.
+    pub fn node(&mut self) -> Node {
+        let node = self.shared_node();
+        self.record(Entry::Node(node));
+        node
+    }
+
+    /// A node that all copies of a function share.
+    pub fn shared_node(&mut self) -> Node {
+        self.nodes.push(NodeData {
+            kinds: kinds::EMPTY,
+            objects: SmallVec::new(),
+            first_link: END,
+            sent: 0,
+            queued: false,
+            new_kinds: false,
+            constant: false,
+            uncapped: false,
+        });
+        Node(self.nodes.len() as u32 - 1)
+    }
+
+    /// A node that nothing may flow into.
+    pub fn constant(&mut self, kinds: Kinds) -> Node {
+        if let Some(&node) = self.constants.get(&kinds) {
+            return node;
+        }
+        let node = self.shared_node();
+        let data = &mut self.nodes[node.0 as usize];
+        (data.kinds, data.constant) = (kinds, true);
+        self.constants.insert(kinds, node);
+        node
+    }
+
+    pub fn flow(&mut self, from: Node, to: Node) {
+        if from != to {
+            self.constrain(from, Rule::Flow(to, kinds::ANY));
+        }
+    }
+
+    /// A flow that all copies of a function share.
+    pub fn shared_flow(&mut self, from: Node, to: Node) {
+        self.attach(from, Rule::Flow(to, kinds::ANY));
+        self.solve();
+    }
+
+    pub fn flow_only(&mut self, from: Node, to: Node, mask: Kinds) {
+        self.constrain(from, Rule::Flow(to, mask));
+    }
+
+    pub fn seed(&mut self, node: Node, kinds: Kinds) {
+        let constant = self.constant(kinds);
+        self.flow(constant, node);
+    }
+
+    /// The values of `from` that have one of the kinds in `mask`.
+    pub fn narrow(&mut self, from: Node, mask: Kinds) -> Node {
+        if self.is_constant(from) {
+            return self.constant(filter(self.kinds(from), mask));
+        }
+        let node = self.node();
+        self.flow_only(from, node, mask);
+        node
+    }
+
+    pub fn union(&mut self, parts: &[Node]) -> Node {
+        if let [first, rest @ ..] = parts
+            && rest.iter().all(|part| part == first)
+        {
+            return *first;
+        }
+        if parts.iter().all(|&part| self.is_constant(part)) {
+            return self.constant(parts.iter().fold(kinds::EMPTY, |all, &part| all | self.kinds(part)));
+        }
+        let node = self.node();
+        parts.iter().for_each(|&part| self.flow(part, node));
+        node
+    }
+
+    /// A node whose kinds follow from those of two others. The rule must be monotone.
+    pub fn compute(&mut self, rule: fn(Kinds, Kinds) -> Kinds, a: Node, b: Node) -> Node {
+        if self.is_constant(a) && self.is_constant(b) {
+            return self.constant(rule(self.kinds(a), self.kinds(b)));
+        }
+        let result = self.node();
+        let computation = self.arena.alloc(Computation { rule, operands: [a, b], result });
+        self.constrain(a, Rule::Compute(computation));
+        if a != b {
+            self.constrain(b, Rule::Compute(computation));
+        }
+        result
+    }
+
+    pub fn escape(&mut self, node: Node) {
+        self.flow(node, self.escaped);
+    }
+
+    fn is_constant(&self, node: Node) -> bool {
+        self.nodes[node.0 as usize].constant
+    }
+
+    pub(super) fn constrain(&mut self, node: Node, rule: Rule<'a>) {
+        self.record(Entry::Rule(node, rule));
+        self.attach(node, rule);
+        self.solve();
+    }
+
+    pub(super) fn attach(&mut self, node: Node, rule: Rule<'a>) {
+        let data = &mut self.nodes[node.0 as usize];
+        let (kinds, sent) = (data.kinds, data.sent);
+        if !data.constant {
+            self.links.push(Link { next: data.first_link, rule });
+            data.first_link = self.links.len() as u32 - 1;
+        }
+        if !kinds.is_empty() {
+            self.apply_to_kinds(node, rule, kinds);
+        }
+        for index in 0..sent as usize {
+            self.apply_to_object(rule, self.nodes[node.0 as usize].objects[index]);
+        }
+    }
+
+    pub(super) fn solve(&mut self) {
+        loop {
+            while let Some(node) = self.dirty.pop_front() {
+                self.propagate(node);
+            }
+            match self.waiting.pop_front() {
+                Some((function, arguments)) => self.connect(function, arguments),
+                None => return,
+            }
+        }
+    }
+
+    fn propagate(&mut self, node: Node) {
+        let data = &mut self.nodes[node.0 as usize];
+        let fresh = data.sent as usize..data.objects.len();
+        let (kinds, new_kinds, mut at) = (data.kinds, data.new_kinds, data.first_link);
+        (data.sent, data.queued, data.new_kinds) = (fresh.end as u32, false, false);
+        while at != END {
+            let Link { next, rule } = self.links[at as usize];
+            if new_kinds {
+                self.apply_to_kinds(node, rule, kinds);
+            }
+            for index in fresh.clone() {
+                self.apply_to_object(rule, self.nodes[node.0 as usize].objects[index]);
+            }
+            at = next;
+        }
+    }
+
+    fn apply_to_kinds(&mut self, node: Node, rule: Rule<'a>, kinds: Kinds) {
+        match rule {
+            Rule::Flow(to, mask) => self.add_kinds(to, filter(kinds, mask)),
+            Rule::Compute(&Computation { rule, operands: [a, b], result }) => {
+                self.add_kinds(result, rule(self.kinds(a) & kinds::ANY, self.kinds(b) & kinds::ANY));
+            }
+            Rule::Read(key, to) => self.add_kinds(to, super::objects::parts_of(kinds, key)),
+            Rule::Write(key, from) if kinds.meets(kinds::FOREIGN) && key != Key::Receiver => {
+                self.attach(from, Rule::Flow(self.escaped, kinds::ANY));
+            }
+            Rule::Copy(to) => self.copy_kinds(node, to, kinds),
+            Rule::Call(arguments) if kinds.meets(kinds::FOREIGN) => self.call_foreign(arguments),
+            _ => {}
+        }
+    }
+
+    fn apply_to_object(&mut self, rule: Rule<'a>, object: Object) {
+        match rule {
+            Rule::Flow(to, mask) if mask.meets(self.objects[object.0 as usize].kind) => self.add_object(to, object),
+            Rule::Flow(..) | Rule::Compute(_) | Rule::Copy(_) => {}
+            _ => self.operate(rule, object),
+        }
+    }
+
+    pub(super) fn add_kinds(&mut self, node: Node, kinds: Kinds) {
+        let data = &mut self.nodes[node.0 as usize];
+        if !(kinds - data.kinds).is_empty() {
+            debug_assert!(!data.constant);
+            data.kinds |= kinds;
+            data.new_kinds = true;
+            self.enqueue(node);
+        }
+    }
+
+    pub(super) fn add_object(&mut self, node: Node, object: Object) {
+        let kind = self.objects[object.0 as usize].kind;
+        let data = &self.nodes[node.0 as usize];
+        let mut object = object;
+        if data.uncapped {
+            if !self.members.insert((node, object)) {
+                return;
+            }
+        } else if data.objects.contains(&object) {
+            return;
+        } else if data.objects.len() >= CAP {
+            let known = self.groups.get(&(node, kind)).copied();
+            let group = known.unwrap_or_else(|| self.new_group(node, kind));
+            if let Some(members) = self.objects[group.0 as usize].members {
+                self.add_object(members, object);
+            }
+            if known.is_some() {
+                return;
+            }
+            object = group;
+        }
+        self.nodes[node.0 as usize].objects.push(object);
+        self.add_kinds(node, kind);
+        self.enqueue(node);
+    }
+
+    fn new_group(&mut self, node: Node, kind: Kinds) -> Object {
+        let members = self.shared_node();
+        self.nodes[members.0 as usize].uncapped = true;
+        let group = self.new_object(kind);
+        self.objects[group.0 as usize].members = Some(members);
+        self.groups.insert((node, kind), group);
+        group
+    }
+
+    fn enqueue(&mut self, node: Node) {
+        let data = &mut self.nodes[node.0 as usize];
+        if !data.queued {
+            data.queued = true;
+            self.dirty.push_back(node);
+        }
+    }
+
+    /// The objects of a node, with each group replaced by its members.
+    pub fn objects_of(&self, node: Node) -> SmallVec<[Object; 8]> {
+        let direct = &self.nodes[node.0 as usize].objects;
+        if direct.iter().all(|object| self.objects[object.0 as usize].members.is_none()) {
+            return SmallVec::from_slice(direct);
+        }
+        let (mut found, mut seen, mut rest) = (SmallVec::new(), FxHashSet::default(), vec![node]);
+        while let Some(node) = rest.pop() {
+            for &object in self.nodes[node.0 as usize].objects.iter().filter(|&&object| seen.insert(object)) {
+                match self.objects[object.0 as usize].members {
+                    Some(members) => rest.push(members),
+                    None => found.push(object),
+                }
+            }
+        }
+        found
+    }
+}
+
+/// The kinds that pass a mask. A foreign value may turn out to be any of the mask's kinds.
+fn filter(kinds: Kinds, mask: Kinds) -> Kinds {
+    let mut passed = kinds & mask;
+    if kinds.meets(kinds::FOREIGN) && !mask.meets(kinds::FOREIGN) {
+        passed |= mask & kinds::SIMPLE;
+        if mask.meets(kinds::COLLECTION | kinds::FUNCTION) {
+            passed |= kinds::FOREIGN;
+        }
+    }
+    passed
+}

@@ -1,0 +1,62 @@
+//! What can reach each word: kinds of value, functions, and the places where collections are built.
+//!
+//! The resolver adds constraints as it groups the program, and the [`Graph`] solves each one at
+//! once, because the next grouping decision may depend on it. Facts only grow. When the program has
+//! been grouped, [`Facts`] answers lowering's questions.
+
+mod calls;
+mod facts;
+mod functions;
+mod graph;
+mod objects;
+
+pub use calls::{Dispatch, Event, Site, Style, Usage};
+pub use facts::Facts;
+pub use functions::{Arguments, Ports};
+pub use graph::Graph;
+
+/// A set of possible values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Node(u32);
+
+/// Every function or collection that one place in the program makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Object(u32);
+
+/// A function literal; the top level of every file counts as [`FunctionId::TOP`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FunctionId(pub u32);
+
+impl FunctionId {
+    pub const TOP: FunctionId = FunctionId(0);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A part of a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Key {
+    /// Any element, member or field.
+    Any,
+    /// By the id of its name.
+    Field(u32),
+    /// From 0. Known only for the blocks that a literal `reduce` makes.
+    Position(u32),
+    /// The keys of a map.
+    Keys,
+    /// What the first and second variables of a `for .. in` see.
+    First,
+    Second,
+    /// The `self` of a function.
+    Receiver,
+}
+
+/// How a block is changed in place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Change {
+    /// The elements that were there keep their positions.
+    Grow,
+    Shuffle,
+}

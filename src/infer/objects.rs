@@ -1,0 +1,375 @@
+//! Collections in the flow graph: their parts, and the rules that read and write them.
+//!
+//! The node of a part is made when something first asks for it. A copy asks its sources in turn, so
+//! `make` costs only as much as the program looks at.
+
+use super::functions::Entry;
+use super::graph::{Graph, Rule};
+use super::{Change, FunctionId, Key, Node, Object};
+use crate::kinds::{self, Kinds};
+use smallvec::SmallVec;
+
+/// Lets the mark of a missing field through, as well as every value.
+const WITH_MISSING: Kinds = kinds::ANY.or(kinds::MISSING);
+
+pub(super) struct ObjectData {
+    pub kind: Kinds,
+    /// The object that this is a per-call copy of, or itself. The flags are kept there.
+    pub origin: Object,
+    /// For a group, the objects it stands for.
+    pub members: Option<Node>,
+    pub function: Option<FunctionId>,
+    /// Whether it is a function with its `self` fixed.
+    pub bound: bool,
+    /// What it was copied from.
+    pub sources: Option<Node>,
+    pub parts: SmallVec<[(Key, Node); 2]>,
+    /// Every value in it.
+    pub all: Option<Node>,
+    /// What was stored under a key known only at run time.
+    pub rest: Option<Node>,
+    /// The resolver's own mark on a literal.
+    pub tag: Option<u32>,
+    pub changed: bool,
+    pub shuffled: bool,
+    pub escaped: bool,
+}
+
+/// An operation that is applied to an object only once.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Shared {
+    Read(Key),
+    Write(Key),
+    Change(Change),
+    Receive(Key),
+    Bind,
+    Escape,
+}
+
+impl<'a> Graph<'a> {
+    /// A collection that is built here. Give it its parts before [`Graph::holder`].
+    pub fn allocate(&mut self, kind: Kinds, sources: Option<Node>, tag: Option<u32>) -> Object {
+        let object = self.new_object(kind);
+        let data = &mut self.objects[object.0 as usize];
+        (data.sources, data.tag) = (sources, tag);
+        self.record(Entry::Object(object));
+        object
+    }
+
+    pub fn initialise(&mut self, object: Object, key: Key, value: Node) {
+        self.record(Entry::Part(object, key, value));
+        self.give_part(object, key, value);
+        self.solve();
+    }
+
+    /// A node that holds just this object.
+    pub fn holder(&mut self, object: Object) -> Node {
+        let node = self.node();
+        self.record(Entry::Holds(node, object));
+        self.add_object(node, object);
+        self.solve();
+        node
+    }
+
+    /// A new block, paren or set of these elements.
+    pub fn collection(&mut self, kind: Kinds, elements: Node) -> Node {
+        let object = self.allocate(kind, None, None);
+        self.initialise(object, Key::Any, elements);
+        self.holder(object)
+    }
+
+    pub fn read(&mut self, from: Node, key: Key) -> Node {
+        let node = self.node();
+        self.constrain(from, Rule::Read(key, node));
+        node
+    }
+
+    pub fn write(&mut self, holder: Node, key: Key, value: Node) {
+        self.constrain(holder, Rule::Write(key, value));
+    }
+
+    pub fn change(&mut self, holder: Node, change: Change) {
+        self.constrain(holder, Rule::Change(change));
+    }
+
+    pub fn copy(&mut self, from: Node) -> Node {
+        let node = self.node();
+        self.constrain(from, Rule::Copy(node));
+        node
+    }
+
+    pub fn receive(&mut self, holder: Node, key: Key) {
+        self.constrain(holder, Rule::Receive(key));
+    }
+
+    pub fn bind(&mut self, values: Node) -> Node {
+        let node = self.node();
+        self.flow_only(values, node, kinds::ANY - kinds::FUNCTION);
+        self.constrain(values, Rule::Bind(node));
+        node
+    }
+
+    /// The tag of the one literal that a node can hold, if it can hold nothing else.
+    pub fn only_literal(&self, node: Node, kind: Kinds) -> Option<(u32, Object)> {
+        if !self.kinds(node).only(kind | kinds::UNSET | kinds::MISSING) {
+            return None;
+        }
+        let objects = self.objects_of(node);
+        let origin = self.origin(*objects.first()?);
+        let tag = self.objects[origin.0 as usize].tag?;
+        objects.iter().all(|&object| self.origin(object) == origin).then_some((tag, origin))
+    }
+
+    pub fn is_changed(&self, object: Object) -> bool {
+        self.objects[self.origin(object).0 as usize].changed
+    }
+
+    pub(super) fn origin(&self, object: Object) -> Object {
+        self.objects[object.0 as usize].origin
+    }
+
+    pub(super) fn new_object(&mut self, kind: Kinds) -> Object {
+        let object = Object(self.objects.len() as u32);
+        self.objects.push(ObjectData {
+            kind,
+            origin: object,
+            members: None,
+            function: None,
+            bound: false,
+            sources: None,
+            parts: SmallVec::new(),
+            all: None,
+            rest: None,
+            tag: None,
+            changed: false,
+            shuffled: false,
+            escaped: false,
+        });
+        object
+    }
+
+    pub(super) fn give_part(&mut self, object: Object, key: Key, value: Node) {
+        let part = match (key, self.fields.get(&(object, key))) {
+            (Key::Any, _) => self.all(object),
+            (_, Some(&part)) => part,
+            (_, None) => self.new_part(object, key),
+        };
+        self.attach(value, Rule::Flow(part, kinds::ANY));
+    }
+
+    fn new_part(&mut self, object: Object, key: Key) -> Node {
+        let part = self.shared_node();
+        self.fields.insert((object, key), part);
+        let data = &mut self.objects[object.0 as usize];
+        data.parts.push((key, part));
+        let (all, rest) = (data.all, data.rest);
+        if key != Key::Keys {
+            rest.into_iter().for_each(|rest| self.attach(rest, Rule::Flow(part, WITH_MISSING)));
+            all.into_iter().for_each(|all| self.attach(part, Rule::Flow(all, kinds::ANY)));
+        }
+        part
+    }
+
+    /// The node of a part that the object may or may not have been built with.
+    fn part(&mut self, object: Object, key: Key) -> Node {
+        if let Some(&part) = self.fields.get(&(object, key)) {
+            return part;
+        }
+        let part = self.new_part(object, key);
+        let data = &self.objects[object.0 as usize];
+        match data.sources {
+            Some(sources) if data.kind.meets(kinds::KEYED) => self.attach(sources, Rule::Read(key, part)),
+            _ if key == Key::Keys => {}
+            _ => {
+                if !data.kind.meets(kinds::KEYED) {
+                    let all = self.all(object);
+                    self.attach(all, Rule::Flow(part, kinds::ANY));
+                }
+                self.add_kinds(part, kinds::MISSING);
+            }
+        }
+        part
+    }
+
+    fn all(&mut self, object: Object) -> Node {
+        if let Some(all) = self.objects[object.0 as usize].all {
+            return all;
+        }
+        let all = self.shared_node();
+        let data = &mut self.objects[object.0 as usize];
+        data.all = Some(all);
+        let (parts, rest, sources) = (data.parts.clone(), data.rest, data.sources);
+        let values = parts.into_iter().filter(|(key, _)| *key != Key::Keys).map(|(_, part)| part);
+        values.chain(rest).for_each(|part| self.attach(part, Rule::Flow(all, kinds::ANY)));
+        sources.into_iter().for_each(|sources| self.attach(sources, Rule::Read(Key::Any, all)));
+        all
+    }
+
+    fn rest(&mut self, object: Object) -> Node {
+        if let Some(rest) = self.objects[object.0 as usize].rest {
+            return rest;
+        }
+        let rest = self.shared_node();
+        let data = &mut self.objects[object.0 as usize];
+        data.rest = Some(rest);
+        let (parts, all) = (data.parts.clone(), data.all);
+        for (_, part) in parts.into_iter().filter(|(key, _)| *key != Key::Keys) {
+            self.attach(rest, Rule::Flow(part, WITH_MISSING));
+        }
+        all.into_iter().for_each(|all| self.attach(rest, Rule::Flow(all, kinds::ANY)));
+        rest
+    }
+
+    /// Applies a rule to one object that has reached its node.
+    pub(super) fn operate(&mut self, rule: Rule<'a>, object: Object) {
+        let data = &self.objects[object.0 as usize];
+        if let Some(members) = data.members {
+            return self.operate_on_group(rule, object, members);
+        }
+        if data.function.is_some() {
+            return self.operate_on_function(rule, object);
+        }
+        match rule {
+            Rule::Read(key, to) => self.read_part(object, key, to),
+            Rule::Write(Key::Receiver, _) => {}
+            Rule::Write(key, from) => {
+                let part = if key == Key::Any { self.rest(object) } else { self.part(object, key) };
+                self.attach(from, Rule::Flow(part, kinds::ANY));
+                self.shared.insert((self.origin(object), Shared::Write(key)), part);
+            }
+            Rule::Change(change) if self.first_time(object, Shared::Change(change)) => self.mark_changed(object, change),
+            Rule::Receive(key) if self.first_time(object, Shared::Receive(key)) => self.give_self(object, key),
+            Rule::Escape => self.escape_collection(object),
+            _ => {}
+        }
+    }
+
+    fn first_time(&mut self, object: Object, operation: Shared) -> bool {
+        self.shared.insert((object, operation), self.escaped).is_none()
+    }
+
+    fn read_part(&mut self, object: Object, key: Key, to: Node) {
+        let kind = self.objects[object.0 as usize].kind;
+        let keyed = kind.meets(kinds::KEYED);
+        let part = match key {
+            Key::First | Key::Keys if kind.meets(kinds::MAP) => self.part(object, Key::Keys),
+            Key::First | Key::Keys if keyed => return self.add_kinds(to, kinds::STRING),
+            Key::Second if !keyed => return self.add_kinds(to, kinds::INTEGER),
+            Key::Any | Key::First | Key::Second => self.all(object),
+            Key::Position(_) if keyed => return,
+            _ => self.part(object, key),
+        };
+        self.attach(part, Rule::Flow(to, WITH_MISSING));
+    }
+
+    fn mark_changed(&mut self, object: Object, change: Change) {
+        let origin = self.origin(object);
+        let data = &mut self.objects[origin.0 as usize];
+        data.changed = true;
+        data.shuffled |= change == Change::Shuffle;
+        if change == Change::Shuffle && data.kind.meets(kinds::ANY_BLOCK) {
+            let (all, rest) = (self.all(object), self.rest(object));
+            self.attach(all, Rule::Flow(rest, kinds::ANY));
+            self.add_kinds(rest, kinds::MISSING);
+        }
+    }
+
+    fn give_self(&mut self, object: Object, key: Key) {
+        let receiver = self.shared_node();
+        if self.objects[object.0 as usize].kind.meets(kinds::KEYED) {
+            self.add_object(receiver, object);
+        } else {
+            self.add_kinds(receiver, kinds::UNSET);
+        }
+        let methods = if key == Key::Any { self.all(object) } else { self.part(object, key) };
+        self.attach(methods, Rule::Write(Key::Receiver, receiver));
+    }
+
+    fn escape_collection(&mut self, object: Object) {
+        if !self.first_time(object, Shared::Escape) {
+            return;
+        }
+        let origin = self.origin(object);
+        self.objects[origin.0 as usize].escaped = true;
+        self.mark_changed(object, Change::Shuffle);
+        let (all, rest) = (self.all(object), self.rest(object));
+        self.attach(all, Rule::Flow(self.escaped, kinds::ANY));
+        let kind = self.objects[object.0 as usize].kind;
+        if kind != kinds::OBJECT {
+            self.add_kinds(rest, kinds::FOREIGN);
+        }
+        if kind == kinds::MAP {
+            let keys = self.part(object, Key::Keys);
+            self.add_kinds(keys, kinds::FOREIGN);
+        }
+        if kind.meets(kinds::RECORD) {
+            self.give_self(object, Key::Any);
+            let foreign = self.constant(kinds::FOREIGN);
+            self.attach(all, Rule::Write(Key::Receiver, foreign));
+        }
+    }
+
+    fn operate_on_group(&mut self, rule: Rule<'a>, group: Object, members: Node) {
+        let operation = match rule {
+            Rule::Call(arguments) => return self.call_group(group, members, arguments),
+            Rule::Read(key, _) => Shared::Read(key),
+            Rule::Write(key, _) => Shared::Write(key),
+            Rule::Change(change) => Shared::Change(change),
+            Rule::Receive(key) => Shared::Receive(key),
+            Rule::Bind(_) => Shared::Bind,
+            _ => Shared::Escape,
+        };
+        let port = match self.shared.get(&(group, operation)) {
+            Some(&port) => port,
+            None => {
+                let port = self.shared_node();
+                self.shared.insert((group, operation), port);
+                let for_all = match rule {
+                    Rule::Read(key, _) => Rule::Read(key, port),
+                    Rule::Write(key, _) => Rule::Write(key, port),
+                    Rule::Bind(_) => Rule::Bind(port),
+                    other => other,
+                };
+                crate::with_stack(|| self.attach(members, for_all));
+                port
+            }
+        };
+        match rule {
+            Rule::Read(_, to) | Rule::Bind(to) => self.attach(port, Rule::Flow(to, WITH_MISSING)),
+            Rule::Write(_, from) => self.attach(from, Rule::Flow(port, kinds::ANY)),
+            _ => {}
+        }
+    }
+
+    pub(super) fn copy_kinds(&mut self, from: Node, to: Node, found: Kinds) {
+        for kind in [kinds::BLOCK, kinds::PAREN, kinds::CONTEXT, kinds::OBJECT, kinds::MAP, kinds::SET] {
+            if found.meets(kind) && !self.kinds(to).meets(kind) {
+                let (sources, copy) = (self.shared_node(), self.new_object(kind));
+                self.objects[copy.0 as usize].sources = Some(sources);
+                self.add_object(to, copy);
+                self.attach(from, Rule::Flow(sources, kind));
+            }
+        }
+        self.add_kinds(to, found & (kinds::SIMPLE | kinds::UNSET | kinds::FOREIGN));
+    }
+}
+
+/// The parts of the values that have no objects.
+pub(super) fn parts_of(holders: Kinds, key: Key) -> Kinds {
+    let mut parts = kinds::EMPTY;
+    if holders.meets(kinds::FOREIGN) {
+        parts |= kinds::FOREIGN | kinds::MISSING;
+    }
+    if holders.meets(kinds::PAIR) {
+        parts |= kinds::NUMBER;
+    }
+    if holders.meets(kinds::TUPLE) {
+        parts |= kinds::INTEGER;
+    }
+    match key {
+        Key::Any | Key::First if holders.meets(kinds::WIDE) => parts | kinds::STRING,
+        Key::Any | Key::First => parts | (holders & kinds::ASCII),
+        Key::Second if holders.meets(kinds::STRING) => parts | kinds::INTEGER,
+        _ => parts,
+    }
+}
