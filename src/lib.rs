@@ -15,6 +15,7 @@ mod ir;
 mod kinds;
 mod lsp;
 mod name;
+mod resolve;
 mod source;
 mod syntax;
 mod target;

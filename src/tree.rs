@@ -85,6 +85,8 @@ pub enum Role {
     Bound,
     /// A field of a builder.
     Field,
+    /// Declared with `bindings`.
+    Alias,
     /// A word of `std`, or a built-in held as a value.
     Library,
     /// Stands for a word that had no binding yet when its reader was grouped.
@@ -244,8 +246,6 @@ pub struct Call<'a> {
     pub arguments: Passed<'a>,
     /// In the order that their arguments stand.
     pub refinements: &'a [(Name<'a>, &'a [Expr<'a>])],
-    /// Whether the callee is only a value, whatever its form, as with `apply`.
-    pub is_detached: bool,
     pub site: usize,
 }
 

@@ -51,6 +51,7 @@ impl<'a> Graph<'a> {
         let exposed = self.callables.iter().filter(|callable| callable.is_exposed);
         let mut seen = vec![false; self.objects.len()];
         let mut rest: Vec<Object> = exposed.map(|callable| callable.object).collect();
+        rest.extend(self.lasting.iter().flat_map(|&node| direct_functions(self, node)));
         let callees = |event: &Event| match *event {
             Event::Call(node) => direct_functions(self, node).collect(),
             _ => Vec::new(),

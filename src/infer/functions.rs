@@ -88,6 +88,11 @@ impl<'a> Graph<'a> {
         self.constrain(callee, Rule::Call(self.arena.alloc(arguments)));
     }
 
+    /// Notes that the functions in a node can be called at any later time.
+    pub fn outlive(&mut self, functions: Node) {
+        self.lasting.push(functions);
+    }
+
     pub fn functions_of(&self, node: Node) -> impl Iterator<Item = FunctionId> {
         self.objects_of(node).into_iter().filter_map(|object| self.objects[object.0 as usize].function)
     }
@@ -278,6 +283,7 @@ impl<'a> Graph<'a> {
             Rule::Read(key, to) => Rule::Read(key, node(to)),
             Rule::Write(key, from) => Rule::Write(key, node(from)),
             Rule::Copy(to) => Rule::Copy(node(to)),
+            Rule::Absent(to) => Rule::Absent(node(to)),
             Rule::Bind(to) => Rule::Bind(node(to)),
             Rule::Call(arguments) => Rule::Call(self.map_arguments(arguments, &mut |_, original| node(original))),
             Rule::Change(_) | Rule::Receive(_) | Rule::Escape => rule,

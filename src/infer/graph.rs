@@ -36,6 +36,8 @@ pub struct Graph<'a> {
     pub(super) copies: Vec<(Node, Node)>,
     /// Everything that foreign code can get hold of.
     pub(super) escaped: Node,
+    /// Callbacks of the engine and guards of types.
+    pub(super) lasting: Vec<Node>,
     /// Functions newly found to be called, and newly handed to foreign code.
     pub reached: Vec<super::FunctionId>,
     pub exposed: Vec<super::FunctionId>,
@@ -75,6 +77,8 @@ pub(super) enum Rule<'a> {
     Receive(Key),
     /// The node gets each function with its `self` fixed.
     Bind(Node),
+    /// The node gets `none` if this is a part that may be missing.
+    Absent(Node),
     Escape,
 }
 
@@ -104,6 +108,7 @@ impl<'a> Graph<'a> {
             log: None,
             copies: Vec::new(),
             escaped: Node(0),
+            lasting: Vec::new(),
             reached: Vec::new(),
             exposed: Vec::new(),
         };
@@ -210,6 +215,13 @@ impl<'a> Graph<'a> {
         result
     }
 
+    /// A node that holds `none` if one of some parts may be missing.
+    pub fn absent(&mut self, parts: &[Node]) -> Node {
+        let node = self.node();
+        parts.iter().for_each(|&part| self.constrain(part, Rule::Absent(node)));
+        node
+    }
+
     pub fn escape(&mut self, node: Node) {
         self.flow(node, self.escaped);
     }
@@ -274,6 +286,9 @@ impl<'a> Graph<'a> {
             Rule::Compute(&Computation { rule, operands: [a, b], result }) => {
                 self.add_kinds(result, rule(self.kinds(a) & kinds::ANY, self.kinds(b) & kinds::ANY));
             }
+            Rule::Absent(to) if kinds.meets(kinds::MISSING) => {
+                self.add_kinds(to, kinds::NONE);
+            }
             Rule::Read(key, to) => self.add_kinds(to, super::objects::parts_of(kinds, key)),
             Rule::Write(key, from) if kinds.meets(kinds::FOREIGN) && key != Key::Receiver => {
                 self.attach(from, Rule::Flow(self.escaped, kinds::ANY));
@@ -287,7 +302,7 @@ impl<'a> Graph<'a> {
     fn apply_to_object(&mut self, rule: Rule<'a>, object: Object) {
         match rule {
             Rule::Flow(to, mask) if mask.meets(self.objects[object.0 as usize].kind) => self.add_object(to, object),
-            Rule::Flow(..) | Rule::Compute(_) | Rule::Copy(_) => {}
+            Rule::Flow(..) | Rule::Compute(_) | Rule::Copy(_) | Rule::Absent(_) => {}
             _ => self.operate(rule, object),
         }
     }

@@ -6,6 +6,7 @@ use crate::kinds::Kinds;
 use crate::name::Name;
 use crate::source::Span;
 use crate::syntax::Value;
+use std::cell::Cell;
 use std::ops::Range;
 
 /// A variable that a dialect binds, with what it is bound to.
@@ -128,14 +129,14 @@ pub struct Builder<'a> {
 }
 
 pub struct Template<'a> {
-    pub builder: std::cell::Cell<Option<&'a Builder<'a>>>,
-    pub declared: &'a [Declared<'a>],
+    pub builder: Cell<Option<&'a Builder<'a>>>,
+    pub declared: &'a [&'a Declared<'a>],
 }
 
-#[derive(Clone, Copy)]
 pub struct Declared<'a> {
     pub name: Name<'a>,
-    pub annotation: Option<Annotation<'a>>,
+    /// Resolved last of all, so that it can name the object itself or a later one.
+    pub annotation: Cell<Option<Annotation<'a>>>,
     pub is_required: bool,
 }
 
@@ -162,7 +163,7 @@ pub enum Test<'a> {
 }
 
 pub struct CustomType<'a> {
-    pub name: std::cell::Cell<&'a str>,
+    pub name: Cell<&'a str>,
     pub test: &'a Test<'a>,
     /// A function of the value, and its call site.
     pub guard: Option<(Expr<'a>, usize)>,

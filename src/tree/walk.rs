@@ -85,7 +85,7 @@ impl<'a> ExprData<'a> {
             }
             Kind::Context(builder) => visit(builder.code),
             Kind::Object(template) => {
-                template.declared.iter().filter_map(|field| field.annotation).for_each(|annotation| annotation.test.children(visit));
+                template.declared.iter().filter_map(|field| field.annotation.get()).for_each(|annotation| annotation.test.children(visit));
                 template.builder.get().into_iter().for_each(|builder| visit(builder.code));
             }
             Kind::Make(prototype, builder) => all(&[prototype, builder.code]),

@@ -1,0 +1,254 @@
+//! `context`, `object` and `make`, and the words that an object defines.
+
+use super::Resolver;
+use super::control::Grouped;
+use super::cursor::{Cursor, Place};
+use super::expression::{Exprs, as_key};
+use super::forms::{Block, shown};
+use super::functions::Code;
+use super::scopes::{Meaning, ScopeKind};
+use super::words::Path;
+use crate::builtins::Form;
+use crate::diagnostic::Diagnostic;
+use crate::infer::{Key, Node, Usage};
+use crate::kinds::{self, Kinds};
+use crate::name::{Name, Segment};
+use crate::source::Span;
+use crate::syntax::{Datum, TextKind, Value, WordKind};
+use crate::tree::*;
+use std::cell::Cell;
+
+const FIELDS: &str = "write `field/required [name [type!]]`, `field/optional [name [type!] default]` or `fields [required [..] optional [..]]`";
+
+impl<'a> Resolver<'a, '_> {
+    /// The variables of a scope, in the order they were first set.
+    pub(super) fn variables_of(&self, scope: ScopeId) -> Vec<Variable<'a>> {
+        let own = |meaning| if let Meaning::Variable(variable) = meaning { Some(variable) } else { None };
+        let entries = self.scope(scope).entries.iter();
+        let latest = entries.filter_map(|entry| own(entry.meaning)).filter(|variable| variable.scope == scope);
+        latest.filter(|variable| self.scope(scope).meaning(variable.name).and_then(own).is_some_and(|last| last.id == variable.id)).collect()
+    }
+
+    /// Makes a context of some variables as they stand.
+    pub(super) fn finish_builder(&mut self, scope: ScopeId, code: Expr<'a>, variables: &[Variable<'a>], made: (Kinds, Option<Node>, Option<u32>)) -> (&'a Builder<'a>, Node) {
+        let object = self.graph.allocate(made.0, made.1, made.2);
+        let fields: Vec<Binding> = variables.iter().map(|&variable| Binding { variable, node: self.current(variable) }).collect();
+        fields.iter().for_each(|field| self.graph.initialise(object, Key::Field(field.variable.name.id), field.node));
+        let holder = self.graph.holder(object);
+        variables.iter().for_each(|variable| self.set_holder(variable, holder));
+        (self.alloc(Builder { scope, code, fields: self.slice(&fields), object }), holder)
+    }
+
+    fn builder(&mut self, kind: Kinds, sources: Option<Node>, inside: impl FnOnce(&mut Self) -> Expr<'a>) -> (&'a Builder<'a>, Node) {
+        let (scope, code) = self.in_scope(ScopeKind::Builder, inside);
+        self.set_usage(code, Usage::Discarded);
+        self.finish_builder(scope, code, &self.variables_of(scope), (kind, sources, None))
+    }
+
+    /// A new record of the pairs in a block built at run time, or of the fields of a context.
+    fn record_from(&mut self, kind: Kinds, pairs: Expr<'a>) -> Node {
+        let contents = self.graph.read(pairs.node, Key::Any);
+        self.open_record(kind, contents, kinds::SIMPLE - kinds::ANY_WORD)
+    }
+
+    pub(super) fn context(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+        let Some(block) = self.literal_block(cursor) else {
+            let pairs = self.argument(token, cursor, place, false)?;
+            let node = self.record_from(kinds::CONTEXT, pairs);
+            return Ok(self.expr(Kind::Runtime("context_from", self.slice(&[pairs])), token.span.to(pairs.span), node));
+        };
+        let (builder, node) = self.builder(kinds::CONTEXT, None, |this| this.block_code(block));
+        Ok(self.expr(Kind::Context(builder), token.span.to(block.written), node))
+    }
+
+    pub(super) fn object(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>) -> Grouped<'a> {
+        let block = self.required_block(cursor, token, "a block")?;
+        let (scope, (code, declared)) = self.in_scope(ScopeKind::Builder, |this| {
+            let outer = this.frame.declared.replace((this.frame.site.scope, Vec::new()));
+            (this.block_code(block), std::mem::replace(&mut this.frame.declared, outer))
+        });
+        self.set_usage(code, Usage::Discarded);
+        let template = self.alloc(Template { builder: Cell::new(None), declared: self.slice(&declared.map(|(_, fields)| fields).unwrap_or_default()) });
+        self.literals.push(Tagged::Template(template));
+        let made = (kinds::OBJECT, None, Some(self.literals.len() as u32 - 1));
+        let (builder, node) = self.finish_builder(scope, code, &self.variables_of(scope), made);
+        template.builder.set(Some(builder));
+        Ok(self.expr(Kind::Object(template), token.span.to(block.written), node))
+    }
+
+    pub(super) fn field_form(&mut self, form: Form, path: Path<'a>, cursor: &mut Cursor<'a>) -> Grouped<'a> {
+        let token = path.token;
+        if self.frame.declared.as_ref().is_none_or(|(scope, _)| *scope != self.frame.site.scope) {
+            let diagnostic = self.unbound(path.name.head(), token.span, self.frame.site.scope);
+            return Err(self.complain(diagnostic.help("fields are declared directly inside `object [..]`"), "undefined"));
+        }
+        let block = self.required_block(cursor, token, "a block")?;
+        let mut assignments = Exprs::new();
+        match (form, path.rest) {
+            (Form::Field, [Segment::Field(kind)]) => self.declare_fields(block, kind.text == "required", &mut assignments)?,
+            (Form::Field, _) => return Err(self.bad_dialect(token.span, "`field` needs /required or /optional", FIELDS)),
+            _ => {
+                let inner = &mut Cursor::new(block.values);
+                while let Some(keyword) = inner.take() {
+                    if !keyword.is_word("required") && !keyword.is_word("optional") {
+                        return Err(self.bad_dialect(keyword.span, format!("expected `required` or `optional`, found `{}`", shown(keyword)), FIELDS));
+                    }
+                    let list = self.required_block(inner, keyword, "a block")?;
+                    self.declare_fields(list, keyword.is_word("required"), &mut assignments)?;
+                }
+            }
+        }
+        Ok(self.sequence(&assignments, token.span.to(block.written)))
+    }
+
+    fn declare_fields(&mut self, block: Block<'a>, is_required: bool, assignments: &mut Exprs<'a>) -> Result<(), Expr<'a>> {
+        let cursor = &mut Cursor::new(block.values);
+        while let Some(word) = cursor.take() {
+            let Some(name) = word.word(WordKind::Plain).filter(|name| !name.is_path()) else {
+                return Err(self.bad_dialect(word.span, format!("expected the name of a field, found `{}`", shown(word)), FIELDS));
+            };
+            let is_type = |values: &[Value]| values.first().is_some_and(|first| matches!(first.datum, Datum::Word(WordKind::Type | WordKind::Lit | WordKind::Plain, _)));
+            let annotation = cursor.peek().filter(|next| next.block().is_some_and(is_type)).and_then(|_| cursor.take());
+            let stamp = self.tick();
+            let default = match self.next_operand(cursor) {
+                Some(_) if !is_required => self.expression(cursor, Place::LIST),
+                _ => self.made_literal(Datum::None, word.span),
+            };
+            let field = self.alloc(Declared { name, annotation: Cell::new(None), is_required });
+            self.late_annotations.extend(annotation.map(|annotation| (self.frame.site, field, annotation)));
+            self.frame.declared.iter_mut().for_each(|(_, fields)| fields.push(field));
+            assignments.push(self.store(name, word.span, stamp, default));
+        }
+        Ok(())
+    }
+
+    pub(super) fn make(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+        let prototype = self.argument(token, cursor, place, true)?;
+        let built_in = if let Kind::Type(name) = prototype.kind { name } else { "" };
+        if !matches!(built_in, "" | "map!" | "set!") {
+            let diagnostic = Diagnostic::error("bad-type", prototype.span, format!("`make` cannot build {built_in}"));
+            return Err(self.reject(diagnostic.help("it takes map!, set!, an object or a context; `to` converts values")));
+        }
+        let block = self.literal_block(cursor);
+        let given = if block.is_none() { Some(self.argument(token, cursor, place, false)?) } else { None };
+        let span = token.span.to(block.map(|block| block.written).or(given.map(|given| given.span)).unwrap_or(token.span));
+        let (kind, node) = match (built_in, block, given) {
+            ("map!", Some(block), _) => self.within(block, |this| this.map(block))?,
+            ("set!", Some(block), _) => {
+                let members = self.listed(block);
+                let (all, nothing) = (self.graph.union(self.nodes_of(members)), self.nothing());
+                let list = self.expr(Kind::List(ListKind::Reduce, members), span, nothing);
+                (Kind::Runtime("set", self.slice(&[list])), self.set_of(all))
+            }
+            ("map!", _, Some(pairs)) => (Kind::Runtime("map_from", self.slice(&[pairs])), self.record_from(kinds::MAP, pairs)),
+            ("set!", _, Some(members)) => {
+                let all = self.graph.read(members.node, Key::Any);
+                (Kind::Runtime("set_from", self.slice(&[members])), self.set_of(all))
+            }
+            (_, Some(block), _) => {
+                let (builder, node) = self.builder(kinds::CONTEXT, Some(prototype.node), |this| this.block_code(block));
+                (Kind::Make(prototype, builder), node)
+            }
+            (_, _, overrides) => {
+                let overrides = overrides.unwrap_or(prototype);
+                let (named, pairs) = (self.graph.narrow(overrides.node, kinds::KEYED), self.graph.narrow(overrides.node, kinds::BLOCK));
+                let (sources, contents) = (self.graph.union(&[prototype.node, named]), self.graph.read(pairs, Key::Any));
+                let object = self.graph.allocate(kinds::CONTEXT, Some(sources), None);
+                let node = self.graph.holder(object);
+                self.graph.write(node, Key::Any, contents);
+                (Kind::Runtime("make", self.slice(&[prototype, overrides])), node)
+            }
+        };
+        Ok(self.expr(kind, span, node))
+    }
+
+    /// Members go by value, so a whole float may come back as an integer.
+    fn set_of(&mut self, members: Node) -> Node {
+        let whole = self.graph.compute(|members, _| as_key(members) & kinds::INTEGER, members, members);
+        let members = self.graph.union(&[members, whole]);
+        self.graph.collection(kinds::SET, members)
+    }
+
+    fn map(&mut self, block: Block<'a>) -> Result<(Kind<'a>, Node), Expr<'a>> {
+        let (cursor, mut entries) = (&mut Cursor::new(block.values), Vec::new());
+        while let Some(key) = self.next_operand(cursor).and_then(|_| cursor.take()) {
+            let (name, key_expr) = match key.datum {
+                Datum::Word(WordKind::Set | WordKind::Lit | WordKind::Plain, name) if !name.is_path() => {
+                    (Some(name), self.made_literal(Datum::Text(TextKind::String, name.text.as_bytes()), key.span))
+                }
+                Datum::Paren(code) => (None, self.code(code, key.span, Place::STATEMENT)),
+                Datum::Word(..) | Datum::Op(_) | Datum::Block(_) => {
+                    return Err(self.bad_dialect(key.span, format!("`{}` cannot be the key of a map", shown(key)), "write `make map! [name: 1 \"two words\" 2]`"));
+                }
+                _ => (None, self.literal(key)),
+            };
+            entries.push((name, key_expr, self.argument(key, cursor, Place::LIST, true)?));
+        }
+        let object = self.graph.allocate(kinds::MAP, None, None);
+        for &(name, key, value) in &entries {
+            let keys = self.graph.compute(|key, _| as_key(key), key.node, key.node);
+            self.graph.initialise(object, Key::Keys, keys);
+            name.into_iter().for_each(|name| self.graph.initialise(object, Key::Field(name.id), value.node));
+        }
+        let node = self.graph.holder(object);
+        entries.iter().filter(|(name, ..)| name.is_none()).for_each(|(.., value)| self.graph.write(node, Key::Any, value.node));
+        let flat: Vec<Expr> = entries.iter().flat_map(|&(_, key, value)| [key, value]).collect();
+        Ok((Kind::Map(object, self.slice(&flat)), node))
+    }
+
+    /// Gives `CardReader` the type `card-reader!`, from which its other words follow.
+    pub(super) fn define_object_type(&mut self, variable: Variable<'a>, template: &'a Template<'a>, stamp: u32) {
+        let name = self.session.names.intern(&format!("{}!", hyphenated(variable.name.text)));
+        if !matches!(self.scope(self.frame.site.scope).meaning(name), Some(Meaning::Variable(_))) {
+            self.enter(name, Meaning::Template(variable, template), stamp);
+        }
+    }
+
+    /// A call of `card-reader?` or `make-card-reader`.
+    pub(super) fn derived_call(&mut self, holder: Variable<'a>, template: &'a Template<'a>, path: Path<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+        let token = path.token;
+        if path.name.text.ends_with('?') {
+            return self.type_test(self.alloc(Test::Fields(self.field_names(template))), token, cursor, place);
+        }
+        let required: Vec<Name> = template.declared.iter().filter(|field| field.is_required).map(|field| field.name).collect();
+        let prototype = self.read(holder, token.span);
+        let values = match self.arguments(token, required.len(), cursor, place) {
+            Ok(values) => values,
+            Err(failure) => return failure,
+        };
+        let span = values.last().map_or(token.span, |last| token.span.to(last.span));
+        let (builder, node) = self.builder(kinds::CONTEXT, Some(prototype.node), |this| {
+            let stamp = this.tick();
+            let assignments: Exprs = required.iter().zip(values).map(|(name, value)| this.store(name, Span::NOWHERE, stamp, value)).collect();
+            this.sequence(&assignments, span)
+        });
+        self.expr(Kind::Make(prototype, builder), span, node)
+    }
+
+    /// The same words as values.
+    pub(super) fn derived_function(&mut self, template: &'a Template<'a>, name: Name<'a>, span: Span) -> Expr<'a> {
+        let required = template.declared.iter().filter(|field| field.is_required).map(|field| field.name.text);
+        let parameters: Vec<&str> = if name.text.ends_with('?') { vec!["value"] } else { required.collect() };
+        let arguments: String = parameters.iter().map(|parameter| format!(" :{parameter}")).collect();
+        let text = format!("[{}] [{name}{arguments}]", parameters.join(" "));
+        let part = |index: usize| self.session.embedded(&text, || text.clone()).get(index).and_then(Value::block).unwrap_or_default();
+        let (spec, body) = (part(0), part(1));
+        let spec = self.spec(spec);
+        self.function(spec, Code::Block(body, span), span)
+    }
+}
+
+/// `CardReader` as `card-reader`, and `NPCGuard` as `npc-guard`.
+pub fn hyphenated(name: &str) -> String {
+    let letters: Vec<char> = name.chars().collect();
+    let mut result = String::new();
+    for (index, letter) in letters.iter().enumerate() {
+        let before = index.checked_sub(1).map(|index| letters[index]).filter(|before| before.is_alphanumeric());
+        let ends_capitals = letters.get(index + 1).is_some_and(|next| next.is_lowercase());
+        if letter.is_uppercase() && before.is_some_and(|before| !before.is_uppercase() || ends_capitals) {
+            result.push('-');
+        }
+        result.extend(letter.to_lowercase());
+    }
+    result
+}

@@ -1,0 +1,189 @@
+//! Conditionals, jumps, lists of expressions, `apply` and `@compose`.
+
+use super::cursor::{Cursor, Place, Start};
+use super::expression::Exprs;
+use super::forms::Block;
+use super::Resolver;
+use crate::builtins::{Form, text_of};
+use crate::diagnostic::Diagnostic;
+use crate::infer::{Key, Node, Style, Usage};
+use crate::kinds;
+use crate::syntax::{Datum, Value};
+use crate::tree::{Expr, Kind, ListKind, Passed, Piece};
+
+pub type Grouped<'a> = Result<Expr<'a>, Expr<'a>>;
+
+impl<'a> Resolver<'a, '_> {
+    pub(super) fn conditional(&mut self, form: Form, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+        let place = Place { is_crowded: false, ..place };
+        let condition = self.argument(token, cursor, place, false)?;
+        let mut side = |this: &mut Self, when: bool, is_written: bool| {
+            this.branch(|this| {
+                this.assume(condition, when);
+                is_written.then(|| this.branch_argument(token, cursor, place))
+            })
+        };
+        let (then, taken) = side(self, true, form != Form::Unless);
+        let (otherwise, skipped) = side(self, false, form != Form::If);
+        self.join(&[taken, skipped]);
+        let none = self.graph.constant(kinds::NONE);
+        let node = self.graph.union(&[then, otherwise].map(|branch| branch.map_or(none, |branch| branch.node)));
+        let span = token.span.to(otherwise.or(then).unwrap_or(condition).span);
+        Ok(self.expr(Kind::If(condition, then, otherwise), span, node))
+    }
+
+    fn branch_argument(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+        if let Some(block) = self.literal_block(cursor) {
+            return self.block_code(block);
+        }
+        if !cursor.at_expression() {
+            return self.lacks(token, "a branch");
+        }
+        let value = self.expression(cursor, place.argument(false));
+        if matches!(value.kind, Kind::Literal(_) | Kind::Return(_) | Kind::Break | Kind::Continue) {
+            return value;
+        }
+        self.review.branches.push((value.node, value.span));
+        self.expr(Kind::Runtime("branch_value", self.slice(&[value])), value.span, value.node)
+    }
+
+    pub(super) fn return_form(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+        let value = match self.next_operand(cursor) {
+            Some(_) => self.expression(cursor, Place { start: Start::Statement, ..place }),
+            None => self.sequence(&[], token.span),
+        };
+        let Some(result) = self.frame.result else {
+            let diagnostic = Diagnostic::error("misplaced", token.span, "`return` is outside any function");
+            return self.reject(diagnostic.help("to end the program, write `exit 0`"));
+        };
+        self.graph.flow(value.node, result);
+        if self.functions[self.frame.function.index()].is_some_and(|function| function.spec.returns.is_none()) {
+            self.set_usage(value, Usage::Returned);
+        }
+        let never = self.never();
+        self.expr(Kind::Return(value), token.span.to(value.span), never)
+    }
+
+    pub(super) fn jump(&mut self, token: &'a Value<'a>, is_break: bool) -> Expr<'a> {
+        let Some(has_break) = &mut self.frame.loop_breaks else {
+            let message = format!("`{}` is outside the body of any loop in this function", if is_break { "break" } else { "continue" });
+            return self.reject(Diagnostic::error("misplaced", token.span, message).help("to leave a function, write `return`"));
+        };
+        *has_break |= is_break;
+        let never = self.never();
+        self.expr(if is_break { Kind::Break } else { Kind::Continue }, token.span, never)
+    }
+
+    pub(super) fn listed(&mut self, block: Block<'a>) -> &'a [Expr<'a>] {
+        if block.word.is_some() && !self.may_expand(block.written, block.values.len(), "this block") {
+            return &[];
+        }
+        let items = self.within(block, |this| this.expressions(&mut Cursor::new(block.values), Place::LIST));
+        self.slice(&items)
+    }
+
+    pub(super) fn list(&mut self, kind: ListKind, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+        let Some(block) = self.literal_block(cursor) else {
+            let block = self.argument(token, cursor, place, false)?;
+            let (piece, node) = match kind {
+                ListKind::Reduce => ("inert", self.graph.copy(block.node)),
+                ListKind::Rejoin => ("rejoin", self.graph.constant(kinds::STRING)),
+                ListKind::All => ("all", self.graph.constant(kinds::LOGIC)),
+                ListKind::Any => ("any", self.graph.constant(kinds::LOGIC)),
+            };
+            return Ok(self.expr(Kind::Runtime(piece, self.slice(&[block])), token.span.to(block.span), node));
+        };
+        let items = if matches!(kind, ListKind::All | ListKind::Any) { self.short_circuit(block, kind == ListKind::All) } else { self.listed(block) };
+        let node = match kind {
+            ListKind::Reduce => self.positional(self.nodes_of(items)),
+            ListKind::Rejoin => self.text_of_all(items),
+            ListKind::All | ListKind::Any => self.graph.constant(kinds::LOGIC),
+        };
+        Ok(self.expr(Kind::List(kind, items), token.span.to(block.written), node))
+    }
+
+    /// A new block whose positions are known.
+    pub(super) fn positional(&mut self, elements: &[Node]) -> Node {
+        let object = self.graph.allocate(kinds::BLOCK, None, None);
+        for (&element, position) in elements.iter().zip(0..) {
+            self.graph.initialise(object, if position < 32 { Key::Position(position) } else { Key::Any }, element);
+        }
+        self.graph.holder(object)
+    }
+
+    fn text_of_all(&mut self, items: &[Expr<'a>]) -> Node {
+        let all = self.graph.union(self.nodes_of(items));
+        self.graph.compute(|parts, _| text_of(parts), all, all)
+    }
+
+    /// The conditions of `all?` or `any?`, each seeing what those before it have shown.
+    fn short_circuit(&mut self, block: Block<'a>, go_on_when: bool) -> &'a [Expr<'a>] {
+        if block.word.is_some() && !self.may_expand(block.written, block.values.len(), "this block") {
+            return &[];
+        }
+        let mut cursor = Cursor::new(block.values);
+        let mut items = Exprs::new();
+        self.within(block, |this| {
+            if this.next_operand(&mut cursor).is_some() {
+                items.push(this.expression(&mut cursor, Place::LIST));
+            }
+            this.region(|this| {
+                while this.next_operand(&mut cursor).is_some() {
+                    this.assume(items[items.len() - 1], go_on_when);
+                    items.push(this.expression(&mut cursor, Place::LIST));
+                }
+            });
+        });
+        self.slice(&items)
+    }
+
+    pub(super) fn joined(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+        let Some(block) = self.literal_block(cursor) else {
+            let arguments = self.arguments(token, 2, cursor, place)?;
+            return Ok(self.typed(Kind::Runtime("rejoin", arguments), token.span.to(arguments[1].span), kinds::STRING));
+        };
+        let items = self.listed(block);
+        let separator = self.argument(token, cursor, place, false)?;
+        Ok(self.typed(Kind::Joined(items, separator), token.span.to(separator.span), kinds::STRING))
+    }
+
+    pub(super) fn apply(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+        let function = self.argument(token, cursor, place, true)?;
+        // Wrapped, so that a path there does not pass its holder as `self`.
+        let function = self.sequence(&[function], function.span);
+        if let Some(block) = self.literal_block(cursor) {
+            let listed = self.listed(block);
+            return Ok(self.call(function, Passed::Listed(listed), &[], Style::Open(listed.len()), token.span.to(block.written)));
+        }
+        let block = self.argument(token, cursor, place, false)?;
+        Ok(self.call(function, Passed::Spread(block), &[], Style::Spread, token.span.to(block.span)))
+    }
+
+    pub(super) fn compose(&mut self, token: &'a Value<'a>, splices: bool, is_deep: bool, cursor: &mut Cursor<'a>) -> Grouped<'a> {
+        let block = self.required_block(cursor, token, "a template")?;
+        let (pieces, node) = self.within(block, |this| this.pieces(block.values, splices, is_deep));
+        Ok(self.expr(Kind::Compose(pieces), token.span.to(block.written), node))
+    }
+
+    fn pieces(&mut self, values: &'a [Value<'a>], splices: bool, is_deep: bool) -> (&'a [Piece<'a>], Node) {
+        let mut elements = Vec::new();
+        let mut piece = |value: &'a Value<'a>| match value.datum {
+            Datum::Paren(code) => {
+                let code = crate::with_stack(|| self.code(code, value.span, Place { start: Start::Paren, ..Place::STATEMENT }));
+                elements.push(if splices { self.spliced(code.node).1 } else { code.node });
+                Piece::Code(code, splices)
+            }
+            Datum::Block(inner) if is_deep => {
+                let (inner, node) = crate::with_stack(|| self.pieces(inner, splices, is_deep));
+                elements.push(node);
+                Piece::Nested(inner)
+            }
+            _ => Piece::Data(value),
+        };
+        let pieces: Vec<Piece> = values.iter().map(&mut piece).collect();
+        let mut data = pieces.iter().filter_map(|piece| if let Piece::Data(value) = piece { Some(*value) } else { None });
+        elements.push(self.data(&mut data));
+        let elements = self.graph.union(&elements);
+        (self.slice(&pieces), self.graph.collection(kinds::BLOCK, elements))
+    }
+}

@@ -1,0 +1,264 @@
+//! The choices that grouping makes from the flow graph, and their review once it is complete.
+
+use super::session::Occurrence;
+use super::{Resolver, macros};
+use crate::diagnostic::{Diagnostic, Severity, nearest};
+use crate::infer::Node;
+use crate::kinds::{self, Kinds};
+use crate::name::{Name, Segment};
+use crate::source::Span;
+use crate::syntax::Value;
+use crate::tree::{Role, Spec, Tagged, Variable};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// How a word or path is read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reading {
+    Value,
+    Call(u32),
+    /// Called if it turns out to be a function.
+    Test,
+    /// A call with all that is left of its paren.
+    Open,
+    /// A path on a foreign value.
+    Foreign,
+    Clash,
+}
+
+/// What stands around one word, or one step of a path.
+#[derive(Clone, Copy)]
+pub struct Question<'a> {
+    pub token: &'a Value<'a>,
+    /// How many segments of the path have been followed.
+    pub step: u16,
+    pub node: Node,
+    /// The value that the last segment was read from.
+    pub holder: Option<Node>,
+    pub has_more_segments: bool,
+    pub has_expression_on_line: bool,
+    /// Whether it starts a paren that holds further expressions.
+    pub opens_paren: bool,
+}
+
+/// What earlier rounds learnt.
+#[derive(Default)]
+pub struct Hints<'a> {
+    readings: FxHashMap<(Occurrence, u16), (Reading, Option<&'a Spec<'a>>)>,
+    blocks: FxHashMap<Occurrence, Option<&'a [Value<'a>]>>,
+    /// Bodies that use `self` only through a macro or a named block.
+    pub self_users: FxHashSet<usize>,
+    /// Files that the program may write, so that loading one is no import.
+    pub data_files: FxHashSet<&'a [u8]>,
+}
+
+/// What a round has left to confirm.
+#[derive(Default)]
+pub struct Review<'a> {
+    readings: Vec<(Question<'a>, u64, Reading)>,
+    blocks: Vec<(&'a Value<'a>, u64, Node, Option<&'a [Value<'a>]>)>,
+    /// Whether some other assumption has already failed.
+    pub is_overturned: bool,
+    /// How much macros and named blocks have added.
+    pub expanded: usize,
+    /// Calls with refinements: the callee, the path and whether a mistake is only a warning.
+    pub refined: Vec<(Node, &'a Value<'a>, &'a [Segment<'a>], bool)>,
+    /// Branches that are single expressions.
+    pub branches: Vec<(Node, Span)>,
+    /// Words in parse rules that name no literal block.
+    pub rule_words: Vec<(Node, &'a Value<'a>)>,
+    /// Set-paths that store a new pair in a variable, if it holds a pair.
+    pub pair_stores: Vec<(Variable<'a>, Node, Span, bool)>,
+}
+
+impl<'a> Resolver<'a, '_> {
+    pub(super) fn occurrence<T>(&self, token: &T) -> Occurrence {
+        (std::ptr::from_ref(token) as usize, self.frame.site.expansion.map_or(0, |expansion| expansion.context))
+    }
+
+    /// Chooses how to read a word, with the spec of a function there if an earlier round found one.
+    pub(super) fn decide(&mut self, question: Question<'a>) -> (Reading, Option<&'a Spec<'a>>) {
+        let occurrence = self.occurrence(question.token);
+        let hint = if self.hints.readings.is_empty() { None } else { self.hints.readings.get(&(occurrence, question.step)).copied() };
+        let answer = hint.unwrap_or_else(|| (self.reading(&question), None));
+        self.review.readings.push((question, occurrence.1, answer.0));
+        answer
+    }
+
+    /// The table of the reference's section on functions.
+    pub(super) fn reading(&self, question: &Question) -> Reading {
+        let found = self.graph.kinds(question.node) & kinds::ANY;
+        let (functions, others) = (found & kinds::FUNCTION, found - kinds::FUNCTION - kinds::UNSET - kinds::FOREIGN);
+        if functions.is_empty() {
+            let is_foreign = found.meets(kinds::FOREIGN) && !question.has_more_segments && (others - kinds::NONE).is_empty();
+            return match question.holder {
+                Some(holder) if is_foreign && self.graph.kinds(holder).meets(kinds::FOREIGN) => Reading::Foreign,
+                _ if is_foreign && question.opens_paren => Reading::Open,
+                _ => Reading::Value,
+            };
+        }
+        let arity = self.arity(question.node);
+        if question.has_more_segments {
+            return match arity {
+                _ if others.meets(kinds::COLLECTION | kinds::PAIR | kinds::TUPLE | kinds::STRING) => Reading::Value,
+                Some(arity) => Reading::Call(arity),
+                None => Reading::Clash,
+            };
+        }
+        match arity {
+            Some(arity) if others.is_empty() => Reading::Call(arity),
+            Some(0) => Reading::Test,
+            _ if !others.is_empty() && !question.has_expression_on_line => Reading::Test,
+            Some(arity) if others == kinds::NONE => Reading::Call(arity),
+            _ if question.opens_paren => Reading::Open,
+            _ => Reading::Clash,
+        }
+    }
+
+    /// The number of parameters of the functions in a node, if they agree.
+    pub(super) fn arity(&self, node: Node) -> Option<u32> {
+        let arity = self.graph.kinds(node).arity()?;
+        if arity < kinds::MANY_PARAMETERS {
+            return Some(arity as u32);
+        }
+        let mut counts = self.specs(node).map(|(spec, _)| spec.parameters.len() as u32);
+        counts.next().filter(|&first| counts.all(|count| count == first))
+    }
+
+    pub(super) fn specs(&self, node: Node) -> impl Iterator<Item = (&'a Spec<'a>, Span)> {
+        self.graph.functions_of(node).filter_map(|id| self.functions[id.index()]).map(|function| (function.spec, function.span))
+    }
+
+    /// The literal block that a word holds here, if it can hold nothing else and that never changes.
+    pub(super) fn named_block(&mut self, token: &'a Value<'a>, variable: Variable<'a>) -> Option<&'a [Value<'a>]> {
+        if matches!(variable.role, Role::Parameter | Role::Flag | Role::Receiver) {
+            return None;
+        }
+        let (node, occurrence) = (self.read(variable, token.span).node, self.occurrence(token));
+        let answer = self.hints.blocks.get(&occurrence).copied().unwrap_or_else(|| self.fixed_block(node));
+        self.review.blocks.push((token, occurrence.1, node, answer));
+        answer
+    }
+
+    fn fixed_block(&self, node: Node) -> Option<&'a [Value<'a>]> {
+        let (tag, object) = self.graph.only_literal(node, kinds::BLOCK)?;
+        match self.literals[tag as usize] {
+            Tagged::Block(values) if !self.graph.is_changed(object) => Some(values),
+            _ => None,
+        }
+    }
+
+    /// Checks every choice against the finished graph. True if this round stands.
+    pub(super) fn review(&mut self, is_last: bool) -> bool {
+        self.graph.merge_copies();
+        let review = std::mem::take(&mut self.review);
+        let mut overturned = Vec::new();
+        for &(question, context, reading) in &review.readings {
+            let now = self.reading(&question);
+            if now != reading && !(self.graph.kinds(question.node) & kinds::ANY).is_empty() {
+                let key = ((std::ptr::from_ref(question.token) as usize, context), question.step);
+                let spec = self.specs(question.node).map(|(spec, _)| spec).max_by_key(|spec| spec.refinements.len());
+                self.hints.readings.insert(key, (now, spec));
+                overturned.push(question.token.span);
+            }
+        }
+        for &(token, context, node, block) in &review.blocks {
+            let now = self.fixed_block(node);
+            if now.map(<[_]>::as_ptr) != block.map(<[_]>::as_ptr) && !self.graph.kinds(node).is_empty() {
+                let known = self.hints.blocks.entry((std::ptr::from_ref(token) as usize, context)).or_insert(now);
+                // Once refused, a block stays refused: using it as code may be what changes it.
+                if block.is_some() || known.is_some() {
+                    *known = if block.is_some() { None } else { now };
+                    overturned.push(token.span);
+                }
+            }
+        }
+        if !is_last && (review.is_overturned || !overturned.is_empty() || self.retarget()) {
+            return false;
+        }
+        self.frame.site.expansion = None;
+        for span in overturned.into_iter().take(3) {
+            let message = "what this word holds depends on how it is grouped, so its arity cannot be settled";
+            self.report(Diagnostic::error("unsettled-arity", span, message).help("write `:word` for the value, or call it with `apply`"));
+        }
+        self.report_findings(&review);
+        true
+    }
+
+    fn report_findings(&mut self, review: &Review<'a>) {
+        for (question, ..) in review.readings.iter().filter(|(.., reading)| *reading == Reading::Clash) {
+            self.report(self.clash(question));
+        }
+        for &(callee, token, used, is_lenient) in &review.refined {
+            self.check_refinements(callee, token, used, is_lenient);
+        }
+        for &(node, span) in &review.branches {
+            if (self.graph.kinds(node) & kinds::ANY).only(kinds::BLOCK) {
+                self.report(macros::not_literal(span, "a branch"));
+            }
+        }
+        for &(node, word) in &review.rule_words {
+            if (self.graph.kinds(node) & kinds::ANY).only(kinds::BLOCK | kinds::UNSET) {
+                self.report(macros::not_literal(word.span, &format!("the rules in `{}`", super::forms::shown(word))));
+            }
+        }
+        for &(variable, node, span, is_remote) in &review.pair_stores {
+            let variable = variable.resolved();
+            if self.graph.kinds(node).meets(kinds::PAIR | kinds::FOREIGN) {
+                if variable.role == Role::Constant && self.graph.kinds(node).meets(kinds::PAIR) {
+                    self.report(super::expression::constant_assigned(variable, span));
+                } else if variable.role != Role::Constant {
+                    variable.writes.set(variable.writes.get() + 1);
+                    variable.is_written_remotely.set(variable.is_written_remotely.get() || is_remote);
+                }
+            }
+        }
+        let mut unbound: Vec<_> = std::mem::take(&mut self.forwards).into_values().flatten().collect();
+        unbound.sort_by_key(|forward| forward.variable.id);
+        for forward in unbound {
+            let mut diagnostic = self.unbound(forward.variable.name, forward.variable.span, forward.variable.scope);
+            diagnostic.severity = if forward.is_lenient { Severity::Warning } else { Severity::Error };
+            self.report(diagnostic);
+        }
+    }
+
+    fn clash(&self, question: &Question) -> Diagnostic {
+        let word = crate::syntax::source_form(std::slice::from_ref(question.token));
+        let others: Kinds = (self.graph.kinds(question.node) & kinds::ANY) - kinds::FUNCTION - kinds::UNSET - kinds::FOREIGN;
+        let what = if others.is_empty() { "functions of different arity".into() } else { format!("a function or {}", others.describe()) };
+        let message = format!("`{word}` can hold {what}, so its arguments cannot be counted; use `:{word}` or `apply`");
+        let mut diagnostic = Diagnostic::error("arity-clash", question.token.span, message)
+            .help(format!("write `:{word}` for the value, and `({word} a b)` or `apply :{word} [a b]` for a call"));
+        let mut shown = FxHashSet::default();
+        for (spec, span) in self.specs(question.node).filter(|(spec, _)| shown.insert(spec.parameters.len())).take(4) {
+            diagnostic = diagnostic.related(span, format!("this one takes {}", super::calls::arguments(spec.parameters.len())));
+        }
+        diagnostic
+    }
+
+    fn check_refinements(&mut self, callee: Node, token: &Value, used: &[Segment<'a>], is_lenient: bool) {
+        for segment in used {
+            let Segment::Field(name) = *segment else { continue };
+            let count = |spec: &Spec<'a>| spec.refinements.iter().find(|refinement| refinement[0].name == name).map(|found| found.len());
+            let expected = self.specs(callee).find_map(|(spec, _)| count(spec));
+            let odd = self.specs(callee).find(|(spec, _)| count(spec).is_none() || count(spec) != expected);
+            if let (Some((_, span)), Some(_)) = (odd, expected) {
+                let message = format!("the functions that reach this call do not agree on the refinement /{name}");
+                let mut diagnostic = Diagnostic::error("unknown-refinement", token.span, message)
+                    .related(span, "this one differs")
+                    .help("give each of them the refinement, with the same number of parameters");
+                diagnostic.severity = if is_lenient && expected == Some(1) { Severity::Warning } else { Severity::Error };
+                self.report(diagnostic);
+            }
+        }
+    }
+}
+
+pub fn unknown_refinement<'c>(span: Span, function: &str, name: Name, known: impl Iterator<Item = &'c str>) -> Diagnostic {
+    let known: Vec<&str> = known.collect();
+    let help = match (nearest(name.text, known.iter().copied()), known.is_empty()) {
+        (Some(near), _) => format!("did you mean /{near}?"),
+        (None, true) => "it has none; to read a field of its result, give the result a name first".into(),
+        (None, false) => format!("it has /{}", known.join(" /")),
+    };
+    Diagnostic::error("unknown-refinement", span, format!("`{function}` has no refinement /{name}")).help(help)
+}

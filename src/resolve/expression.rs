@@ -1,0 +1,305 @@
+//! Blocks of code, expressions, operands and assignments.
+
+use super::cursor::{Cursor, Place, Start};
+use super::scopes::{Meaning, ScopeKind};
+use super::{Resolver, calls};
+use crate::builtins;
+use crate::diagnostic::Diagnostic;
+use crate::infer::{Change, Event, Key, Usage};
+use crate::kinds::{self, Kinds};
+use crate::name::{Name, Segment};
+use crate::source::Span;
+use crate::syntax::{Datum, Op, Value, WordKind};
+use crate::tree::*;
+use smallvec::SmallVec;
+
+pub type Exprs<'a> = SmallVec<[Expr<'a>; 6]>;
+
+impl<'a> Resolver<'a, '_> {
+    /// A block of code, with its `@enter` and `@exit` hooks.
+    pub(super) fn code(&mut self, values: &'a [Value<'a>], span: Span, first: Place) -> Expr<'a> {
+        let hooks = |name: &'static str| {
+            let is_hook = move |value: &Value| value.word(WordKind::Meta).is_some_and(|word| word.text == name);
+            values.windows(2).filter(move |pair| is_hook(&pair[0])).map(|pair| &pair[1])
+        };
+        if !values.iter().any(is_hook) {
+            let statements = self.statements(values, first);
+            return self.sequence(&statements, span);
+        }
+        let run = |this: &mut Self, name| -> Exprs<'a> {
+            hooks(name).map(|hook| this.code_argument(&mut Cursor::new(std::slice::from_ref(hook)), hook, "a hook")).collect()
+        };
+        let main = |this: &mut Self| {
+            let mut statements = run(this, "enter");
+            let rest = this.statements(values, first);
+            statements.push(this.sequence(&rest, span));
+            this.sequence(&statements, span)
+        };
+        if hooks("exit").next().is_none() {
+            return main(self);
+        }
+        let body = self.region(main);
+        let exits = run(self, "exit");
+        let exits = self.sequence(&exits, span);
+        self.set_usage(exits, Usage::Discarded);
+        self.expr(Kind::Finally(body, exits), span, body.node)
+    }
+
+    fn statements(&mut self, values: &'a [Value<'a>], first: Place) -> Exprs<'a> {
+        let (mut cursor, mut statements, mut place) = (Cursor::new(values), Exprs::new(), first);
+        while let Some(next) = self.next_operand(&mut cursor) {
+            if is_hook(next) && cursor.depth() == 0 && cursor.peek_second().is_some() {
+                cursor.take();
+                cursor.take();
+                continue;
+            }
+            statements.push(self.expression(&mut cursor, place));
+            place = Place::STATEMENT;
+        }
+        statements
+    }
+
+    /// Every expression that is left.
+    pub(super) fn expressions(&mut self, cursor: &mut Cursor<'a>, place: Place) -> Exprs<'a> {
+        let mut items = Exprs::new();
+        while self.next_operand(cursor).is_some() {
+            items.push(self.expression(cursor, place));
+        }
+        items
+    }
+
+    pub(super) fn sequence(&mut self, statements: &[Expr<'a>], span: Span) -> Expr<'a> {
+        let Some((last, earlier)) = statements.split_last() else {
+            return self.typed(Kind::Sequence(&[]), span, kinds::NONE);
+        };
+        earlier.iter().for_each(|statement| self.set_usage(statement, Usage::Discarded));
+        self.expr(Kind::Sequence(self.slice(statements)), span, last.node)
+    }
+
+    /// Notes what becomes of the results of the calls that give an expression its value.
+    pub(super) fn set_usage(&mut self, expr: Expr<'a>, usage: Usage) {
+        match expr.kind {
+            Kind::Call(call) => self.sites[call.site].usage = usage,
+            Kind::Sequence([.., last]) => self.set_usage(last, usage),
+            Kind::Scope(_, inner) => self.set_usage(inner, usage),
+            Kind::If(_, then, otherwise) => then.into_iter().chain(otherwise).for_each(|branch| self.set_usage(branch, usage)),
+            Kind::Match(_, arms) => arms.iter().for_each(|arm| self.set_usage(arm.body, usage)),
+            _ => {}
+        }
+    }
+
+    /// The cursor must be at an operand: see [`Resolver::next_operand`].
+    pub(super) fn expression(&mut self, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+        let mut left = self.operand(cursor, place);
+        while let Some((operator, token)) = cursor.operator().zip(cursor.peek()) {
+            cursor.take();
+            if self.next_operand(cursor).is_none() {
+                return self.complain(missing_operand(token, "after"), "arity");
+            }
+            let right = self.operand(cursor, place.argument(false));
+            let node = match operator {
+                Operator::Op(op) => match builtins::arithmetic(op) {
+                    Some(rule) => self.graph.compute(rule, left.node, right.node),
+                    None => self.graph.constant(kinds::LOGIC),
+                },
+                _ => {
+                    let mask = if operator == Operator::And { kinds::FALSY } else { kinds::ANY - kinds::FALSY };
+                    let kept = self.graph.narrow(left.node, mask);
+                    self.graph.union(&[kept, right.node])
+                }
+            };
+            left = self.expr(Kind::Binary(operator, left, right), left.span.to(right.span), node);
+        }
+        left
+    }
+
+    fn operand(&mut self, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+        let Some(token) = cursor.take() else { return self.sequence(&[], Span::NOWHERE) };
+        let mut operand = match token.datum {
+            Datum::Op(_) => return self.reject(missing_operand(token, "before")),
+            Datum::Paren(values) => {
+                crate::with_stack(|| self.code(values, token.span, Place { start: Start::Paren, ..Place::STATEMENT }))
+            }
+            Datum::Word(WordKind::Lit, _) => return self.literal(token),
+            Datum::Word(kind, name) => crate::with_stack(|| match kind {
+                WordKind::Set => self.assignment(token, name, cursor, place),
+                WordKind::Get => self.get_word(token, name),
+                WordKind::Meta => self.meta_word(token, name, cursor, place),
+                _ => self.word(token, name, cursor, place),
+            }),
+            _ => return self.literal(token),
+        };
+        while !place.ends_at_arrow && cursor.at_arrow() {
+            operand = self.arrow(operand, cursor, place);
+        }
+        operand
+    }
+
+    /// The right side of a set-word.
+    pub(super) fn assigned_value(&mut self, token: &'a Value<'a>, name: Name<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+        if self.next_operand(cursor).is_none() {
+            let diagnostic = Diagnostic::error("missing-value", token.span, format!("`{name}:` has no value after it"));
+            return self.complain(diagnostic.help("write the value to assign, or `none`"), "arity");
+        }
+        let value = self.expression(cursor, Place { start: Start::Statement, ..place });
+        match value.kind {
+            Kind::Function(function) => function.name.set(function.name.get().or(Some(name.text))),
+            Kind::CustomType(custom) => custom.name.set(name.text),
+            _ => {}
+        }
+        value
+    }
+
+    fn assignment(&mut self, token: &'a Value<'a>, name: Name<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+        if let Some(assignment) = self.foreign_assignment(token, name, cursor, place) {
+            return assignment;
+        }
+        if name.is_path() {
+            return self.set_path(token, name, cursor, place);
+        }
+        if cursor.peek().and_then(|next| next.word(WordKind::Meta)).is_some_and(|word| word.text == "const") {
+            cursor.take();
+            return self.constant(token, name, cursor, place);
+        }
+        let (stamp, mark) = (self.tick(), cursor.mark());
+        let value = self.assigned_value(token, name, cursor, place);
+        let assignment = self.store(name, token.span, stamp, value);
+        let is_at_top = self.scope(self.frame.site.scope).parent.is_none();
+        if is_at_top && matches!(value.kind, Kind::Function(_) | Kind::Import(..) | Kind::Object(_) | Kind::CustomType(_)) {
+            self.define(token, cursor.since(mark), false);
+        }
+        assignment
+    }
+
+    /// Assigns a word, which the scope has had since `stamp` if it is new.
+    pub(super) fn store(&mut self, name: Name<'a>, span: Span, stamp: u32, value: Expr<'a>) -> Expr<'a> {
+        if name.text == "self" {
+            let diagnostic = Diagnostic::error("self-assigned", span, "`self` cannot be assigned");
+            return self.reject(diagnostic.help("set one of its fields, as in `self/hp: 1`, or use another word"));
+        }
+        let in_builder = self.scope(self.frame.site.scope).kind == ScopeKind::Builder;
+        let variable = match self.assignable(name, !in_builder) {
+            Some(variable) if variable.role == Role::Constant => return self.reject(constant_assigned(variable, span)),
+            Some(variable) => {
+                if self.is_predefined(name) && !self.owns(variable) {
+                    self.enter(name, Meaning::Variable(variable), stamp);
+                }
+                variable
+            }
+            None => self.declare(name, span, if in_builder { Role::Field } else { Role::Word }, stamp),
+        };
+        self.give(variable, span, stamp, value)
+    }
+
+    fn give(&mut self, variable: Variable<'a>, span: Span, stamp: u32, value: Expr<'a>) -> Expr<'a> {
+        self.assign(variable, value.node);
+        match value.kind {
+            Kind::Import(module, _) => self.state(variable).module = Some(module),
+            Kind::Object(template) => self.define_object_type(variable, template, stamp),
+            Kind::Function(function) => self.note_holder(function, variable),
+            _ => {}
+        }
+        self.expr(Kind::Assign(variable, value), span.to(value.span), value.node)
+    }
+
+    /// The variable that a set-word writes to, looking outward or only in this scope.
+    pub(super) fn assignable(&self, name: Name<'a>, outward: bool) -> Option<Variable<'a>> {
+        let meaning = if outward { self.lookup(name, false) } else { self.scope(self.frame.site.scope).meaning(name) };
+        match meaning? {
+            Meaning::Variable(variable) if outward || variable.scope == self.frame.site.scope => Some(variable),
+            _ => None,
+        }
+    }
+
+    pub(super) fn constant(&mut self, token: &'a Value<'a>, name: Name<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+        let (stamp, mark) = (self.tick(), cursor.mark());
+        let value = self.assigned_value(token, name, cursor, place);
+        if name.is_path() || name.text == "self" {
+            let diagnostic = Diagnostic::error("bad-constant", token.span, format!("`{name}` cannot be a constant"));
+            return self.reject(diagnostic.help("@const takes a plain set-word, as in `@const SPEED: 100`"));
+        }
+        let variable = match self.assignable(name, false).filter(|variable| variable.role == Role::Constant) {
+            Some(variable) if self.latest(variable) != self.unset => return self.reject(constant_assigned(variable, token.span)),
+            Some(from_other_branch) => from_other_branch,
+            None => self.declare(name, token.span, Role::Constant, stamp),
+        };
+        self.define(token, cursor.since(mark), true);
+        self.give(variable, token.span, stamp, value)
+    }
+
+    fn set_path(&mut self, token: &'a Value<'a>, name: Name<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+        let value = self.assigned_value(token, name, cursor, place);
+        let span = token.span.to(value.span);
+        if let Some(variable) = self.environment_variable(token, name) {
+            return self.expr(Kind::Runtime("setenv", self.slice(&[variable, value])), span, value.node);
+        }
+        let Some((&last, earlier)) = name.segments().split_last() else { return value };
+        let head = self.path_head(token, name.head());
+        let holder = earlier.iter().fold(head, |holder, &segment| self.step(holder, segment, token.span));
+        let target = self.step(holder, last, token.span);
+        if let Kind::Get(_, step) = target.kind {
+            self.write_step(holder, step, value.node);
+            let may_be_component = matches!(step, Step::Field(name) if matches!(name.text, "x" | "y")) || matches!(last, Segment::Word(_));
+            match holder.kind {
+                Kind::Read(variable) if may_be_component && self.may_name_component(step) => {
+                    self.review.pair_stores.push((variable, holder.node, token.span, !self.owns(variable) || variable.role == Role::Forward));
+                }
+                Kind::Get(outer, outer_step) if may_be_component && self.may_name_component(step) => {
+                    let pairs = self.graph.narrow(holder.node, kinds::PAIR);
+                    self.write_step(outer, outer_step, pairs);
+                }
+                _ => {}
+            }
+        }
+        self.expr(Kind::Put(target, value), span, value.node)
+    }
+
+    fn may_name_component(&self, step: Step) -> bool {
+        !matches!(step, Step::Computed(key) if self.graph.kinds(key.node).only(kinds::NUMBER | kinds::MISSING))
+    }
+
+    fn write_step(&mut self, holder: Expr<'a>, step: Step<'a>, value: crate::infer::Node) {
+        self.graph.write(holder.node, calls::key_of(step), value);
+        if let Step::Computed(key) = step {
+            let keys = self.graph.compute(|key, _| as_key(key), key.node, key.node);
+            self.graph.write(holder.node, Key::Keys, keys);
+            self.shuffle(holder);
+        } else {
+            let names = self.graph.constant(kinds::STRING);
+            self.graph.write(holder.node, Key::Keys, names);
+        }
+    }
+
+    /// Notes that the elements of a block may be moved or replaced.
+    pub(super) fn shuffle(&mut self, block: Expr<'a>) {
+        self.graph.change(block.node, Change::Shuffle);
+        self.event(Event::Shuffle(block.node));
+    }
+}
+
+/// What a value is once it has been a map's key.
+pub fn as_key(key: Kinds) -> Kinds {
+    let named = if key.meets(kinds::ANY_WORD) { kinds::STRING } else { kinds::EMPTY };
+    let whole = if key.meets(kinds::FLOAT) { kinds::INTEGER } else { kinds::EMPTY };
+    let opaque = if key.meets(kinds::COLLECTION | kinds::FUNCTION) { kinds::FOREIGN } else { kinds::EMPTY };
+    (key - kinds::ANY_WORD - kinds::COLLECTION - kinds::FUNCTION) | named | whole | opaque
+}
+
+fn is_hook(value: &Value) -> bool {
+    value.word(WordKind::Meta).is_some_and(|word| matches!(word.text, "enter" | "exit"))
+}
+
+pub fn missing_operand(token: &Value, side: &str) -> Diagnostic {
+    let text = crate::syntax::source_form(std::slice::from_ref(token));
+    let help = match token.datum {
+        Datum::Op(Op::Subtract) if side == "before" => "to turn the sign of a value, write `negate x`",
+        _ => "an operator stands between two values, as in `a + b`",
+    };
+    Diagnostic::error("missing-operand", token.span, format!("`{text}` has no value {side} it")).help(help)
+}
+
+pub fn constant_assigned(constant: Variable, span: Span) -> Diagnostic {
+    Diagnostic::error("constant-assigned", span, format!("`{}` is a constant and cannot be assigned again", constant.name))
+        .related(constant.span, "declared with @const here")
+        .help("use another word, or remove the @const")
+}

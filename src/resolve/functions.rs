@@ -1,0 +1,234 @@
+//! Function literals, and the grouping of their bodies when a call first reaches them.
+
+use super::cursor::{Cursor, Place};
+use super::scopes::{Meaning, ScopeKind};
+use super::{Frame, Resolver, Site};
+use crate::diagnostic::Diagnostic;
+use crate::infer::{FunctionId, Node, Ports, Usage};
+use crate::kinds;
+use crate::source::Span;
+use crate::syntax::{Datum, Value, WordKind};
+use crate::tree::*;
+use std::cell::Cell;
+
+pub struct Ungrouped<'a> {
+    site: Site<'a>,
+    code: Code<'a>,
+    stamp: u32,
+    uses_self: bool,
+    /// The word that it was assigned to.
+    holder: Option<Variable<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Code<'a> {
+    Block(&'a [Value<'a>], Span),
+    /// The steps of an `attempt` that has no source.
+    Pipeline(&'a [Value<'a>], Span),
+}
+
+impl<'a> Resolver<'a, '_> {
+    pub(super) fn function_form(&mut self, token: &'a Value<'a>, has_spec: bool, cursor: &mut Cursor<'a>) -> Expr<'a> {
+        let spec = if has_spec { self.block_argument(cursor, token, "a spec") } else { None };
+        let spec = self.spec(spec.map_or(&[], |spec| spec.values));
+        match self.block_argument(cursor, token, "a body") {
+            Some(body) => self.within(body, |this| this.function(spec, Code::Block(body.values, body.span), token.span.to(body.written))),
+            None => self.typed(Kind::Sequence(&[]), token.span, kinds::EMPTY),
+        }
+    }
+
+    pub(super) fn spec(&mut self, values: &'a [Value<'a>]) -> &'a Spec<'a> {
+        let (mut groups, mut returns): (Vec<Vec<Parameter>>, _) = (vec![Vec::new()], None);
+        let mut cursor = Cursor::new(values);
+        while let Some(value) = cursor.take() {
+            let annotation = cursor.peek().filter(|next| next.block().is_some()).and_then(|_| cursor.take());
+            let name = match value.datum {
+                Datum::Word(WordKind::Set, name) if name.text == "return" && annotation.is_some() => {
+                    returns = annotation;
+                    continue;
+                }
+                Datum::Word(WordKind::Plain, name) if name.text.len() > 1 && name.text.starts_with('/') => {
+                    groups.push(Vec::new());
+                    self.session.names.intern(&name.text[1..])
+                }
+                Datum::Word(WordKind::Plain | WordKind::Type, name) if !name.is_path() && name.text != "self" => name,
+                _ => {
+                    let diagnostic = Diagnostic::error("bad-spec", value.span, "this cannot stand in a function's spec");
+                    self.report(diagnostic.help("a spec looks like `[name [string!] /loud /times n return: [string!]]`; `self` is never listed"));
+                    continue;
+                }
+            };
+            if let Some(earlier) = groups.iter().flatten().find(|earlier| earlier.name == name && name.text != "_") {
+                let diagnostic = Diagnostic::error("bad-spec", value.span, format!("`{name}` is in this spec twice"));
+                self.report(diagnostic.related(earlier.span, "first here").help("give each parameter its own name"));
+            }
+            groups.last_mut().into_iter().for_each(|group| group.push(Parameter { name, span: value.span, annotation }));
+        }
+        let groups: Vec<&[Parameter]> = groups.iter().map(|group| self.slice(group)).collect();
+        self.alloc(Spec { parameters: groups[0], refinements: self.slice(&groups[1..]), returns })
+    }
+
+    /// The spec of a function of `it`.
+    pub(super) fn spec_of_it(&self, span: Span) -> &'a Spec<'a> {
+        let parameter = Parameter { name: self.session.names.intern("it"), span, annotation: None };
+        self.alloc(Spec { parameters: self.slice(&[parameter]), ..Spec::default() })
+    }
+
+    pub(super) fn function(&mut self, spec: &'a Spec<'a>, code: Code<'a>, span: Span) -> Expr<'a> {
+        let arena = self.session.names.arena;
+        let graph = &mut self.graph;
+        let (receiver, result) = (graph.shared_node(), graph.shared_node());
+        let mut nodes = |count: usize| &*arena.alloc_slice_fill_with(count, |_| graph.shared_node());
+        let parameters = nodes(spec.parameters.len());
+        let refinements = arena.alloc_slice_fill_iter(spec.refinements.iter().map(|group| (group[0].name.id, nodes(group.len()))));
+        let ports = self.alloc(Ports { parameters, refinements, receiver, result });
+        let (Code::Block(values, _) | Code::Pipeline(values, _)) = code;
+        let uses_self = mentions_self(values, false) || self.hints.self_users.contains(&(values.as_ptr() as usize));
+        let (id, node) = self.graph.function(ports, uses_self, self.frame.site.file.is_library);
+        let function = self.alloc(Function { id, name: Cell::new(None), span, spec, ports, is_native: Cell::new(false), body: Cell::new(None) });
+        let stamp = self.tick();
+        self.functions.push(Some(function));
+        self.ungrouped.push(Some(Ungrouped { site: self.frame.site, code, stamp, uses_self, holder: None }));
+        self.events.push(Vec::new());
+        self.expr(Kind::Function(function), span, node)
+    }
+
+    pub(super) fn note_holder(&mut self, function: &Function, holder: Variable<'a>) {
+        self.ungrouped[function.id.index()].iter_mut().for_each(|ungrouped| ungrouped.holder = Some(holder));
+    }
+
+    /// Groups the functions that calls have reached.
+    pub(super) fn group_reached(&mut self) {
+        while let Some(id) = self.graph.reached.pop() {
+            self.group(id, false);
+        }
+    }
+
+    /// The same for those that foreign code may now call.
+    pub(super) fn group_exposed(&mut self) {
+        while let Some(id) = self.graph.exposed.pop().or_else(|| self.graph.reached.pop()) {
+            self.group(id, false);
+        }
+    }
+
+    /// Groups all that is left once the entry file has run.
+    pub(super) fn finish_functions(&mut self) {
+        let mut next = 0;
+        loop {
+            self.release_callbacks();
+            while let Some((site, field, annotation)) = self.late_annotations.pop() {
+                field.annotation.set(Some(self.in_frame(Frame::new(FunctionId::TOP, site), |this| this.annotation(annotation))));
+            }
+            if self.graph.reached.is_empty() && next < self.ungrouped.len() {
+                if self.inherited.is_none() {
+                    self.group(FunctionId(next as u32), true);
+                }
+                next += 1;
+            } else if self.graph.reached.is_empty() && !self.release_delayed() && !self.export_to_lua() {
+                return;
+            }
+        }
+    }
+
+    fn group(&mut self, id: FunctionId, is_uncalled: bool) {
+        let (Some(ungrouped), Some(function)) = (self.ungrouped[id.index()].take(), self.functions[id.index()]) else { return };
+        let Ungrouped { mut site, code, stamp, uses_self, holder } = ungrouped;
+        site.is_lenient |= is_uncalled && holder.is_some_and(|holder| holder.reads.get() == 0);
+        let is_field = self.scope(site.scope).kind == ScopeKind::Builder;
+        site.scope = self.new_scope(ScopeKind::Function(stamp), Some(site.scope), id);
+        let (Code::Block(values, _) | Code::Pipeline(values, _)) = code;
+        let frame = Frame { selfless: (!uses_self).then_some(values.as_ptr() as usize), ..Frame::new(id, site) };
+        let body = self.in_frame(frame, |this| {
+            let receiver = uses_self.then(|| this.receiver(function, is_field));
+            let (parameters, checks) = this.parameters(function);
+            let returns = function.spec.returns.map(|block| this.annotation(block));
+            let result = if returns.is_some() { this.graph.node() } else { function.ports.result };
+            this.frame.result = Some(result);
+            let code = match code {
+                Code::Block(values, span) => this.code(values, span, Place::STATEMENT),
+                Code::Pipeline(values, span) => this.pipeline(values, span, Some(parameters[0])),
+            };
+            if !this.frame.is_dead {
+                this.graph.flow(code.node, result);
+            }
+            match returns {
+                Some(annotation) => {
+                    let checked = this.checked(result, annotation.test);
+                    this.graph.flow(checked, function.ports.result);
+                }
+                None => this.set_usage(code, Usage::Returned),
+            }
+            Body { scope: site.scope, receiver, parameters, checks, returns, code }
+        });
+        function.body.set(Some(self.alloc(body)));
+    }
+
+    fn receiver(&mut self, function: &Function<'a>, is_field: bool) -> (Variable<'a>, Option<Expr<'a>>) {
+        let name = self.session.names.intern("self");
+        let outer = match self.lookup(name, false) {
+            Some(Meaning::Variable(outer)) if !is_field => Some(self.read(outer, function.span)),
+            _ => None,
+        };
+        let node = match outer {
+            Some(outer) => {
+                let given = self.graph.narrow(function.ports.receiver, kinds::ANY - kinds::UNSET);
+                self.graph.union(&[given, outer.node])
+            }
+            None => {
+                // One that nothing calls through a path must still fail properly.
+                let unset = self.graph.compute(|given, _| given & kinds::UNSET, function.ports.receiver, self.unset);
+                self.graph.union(&[function.ports.receiver, unset])
+            }
+        };
+        (self.bind(name, function.span, Role::Receiver, node), outer)
+    }
+
+    fn parameters(&mut self, function: &Function<'a>) -> (&'a [Variable<'a>], &'a [Check<'a>]) {
+        let (mut variables, mut checks) = (Vec::new(), Vec::new());
+        let optional = function.spec.refinements.iter().zip(function.ports.refinements).map(|(group, (_, nodes))| (*group, *nodes, true));
+        for (group, nodes, is_optional) in [(function.spec.parameters, function.ports.parameters, false)].into_iter().chain(optional) {
+            let mut flag = None;
+            for (parameter, &node) in group.iter().zip(nodes) {
+                let role = if is_optional && flag.is_none() { Role::Flag } else { Role::Parameter };
+                let annotation = parameter.annotation.filter(|_| role != Role::Flag).map(|block| self.annotation(block));
+                let value = annotation.map_or(node, |annotation| self.checked_argument(node, annotation.test, is_optional));
+                let variable = self.bind(parameter.name, parameter.span, role, value);
+                let argument = self.expr(Kind::Read(variable), parameter.span, node);
+                checks.extend(annotation.map(|annotation| Check { argument, name: parameter.name, annotation, flag }));
+                flag = flag.or((role == Role::Flag).then_some(variable));
+                variables.push(variable);
+            }
+        }
+        (self.slice(&variables), self.slice(&checks))
+    }
+
+    fn checked_argument(&mut self, node: Node, test: &'a Test<'a>, is_optional: bool) -> Node {
+        let checked = self.checked(node, test);
+        let absent = self.graph.narrow(node, if is_optional { kinds::NONE } else { kinds::EMPTY });
+        if is_optional { self.graph.union(&[checked, absent]) } else { checked }
+    }
+}
+
+/// Whether code names `self`, other than in the methods of a builder inside it.
+fn mentions_self(values: &[Value], in_builder: bool) -> bool {
+    let mut skipped = 0;
+    values.iter().enumerate().any(|(index, value)| match value.datum {
+        Datum::Word(_, name) => {
+            skipped = match name.text {
+                "function" if in_builder => 2,
+                "does" if in_builder => 1,
+                _ => 0,
+            };
+            name.head().text == "self"
+        }
+        Datum::Block(_) if skipped > 0 => {
+            skipped -= 1;
+            false
+        }
+        Datum::Block(inner) | Datum::Paren(inner) => {
+            let before = index.checked_sub(1).map(|index| &values[index]);
+            mentions_self(inner, before.is_some_and(|word| word.is_word("context") || word.is_word("object")))
+        }
+        _ => false,
+    })
+}

@@ -1,0 +1,210 @@
+//! Calls of built-in functions, and how values flow through them.
+
+use super::Resolver;
+use super::cursor::{Cursor, Place};
+use super::decisions::unknown_refinement;
+use super::words::Path;
+use crate::builtins::{NATIVES, Native, Yields};
+use crate::infer::{Change, Key, Node};
+use crate::kinds::{self, Kinds};
+use crate::name::Segment;
+use crate::syntax::{Datum, WordKind};
+use crate::tree::{Expr, Kind, NativeCall};
+
+impl<'a> Resolver<'a, '_> {
+    pub(super) fn native_call(&mut self, native: &'static Native, path: Path<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+        let is_named = |segment: &Segment, name: &str| matches!(segment, Segment::Field(field) if field.text == name);
+        if let Some(&segment) = path.rest.iter().find(|segment| !native.refinements.iter().any(|(name, _)| is_named(segment, name))) {
+            let variants = NATIVES.iter().filter_map(|other| other.name.strip_prefix(native.name)?.strip_prefix('/'));
+            let known = native.refinements.iter().map(|(name, _)| *name).chain(variants);
+            return self.complain(unknown_refinement(path.token.span, native.name, self.segment_name(segment), known), "arity");
+        }
+        let is_used = |name: &str| path.rest.iter().any(|segment| is_named(segment, name));
+        let special = match native.name {
+            "is?" => self.literal_type_test(path.token, cursor, place),
+            "load" if is_used("eval") => self.load_as_import(path.token, cursor),
+            _ => None,
+        };
+        if let Some(special) = special {
+            return special;
+        }
+        let extra: usize = native.refinements.iter().filter(|(name, _)| is_used(name)).map(|(_, extra)| extra.len()).sum();
+        let mentioned = self.modules.mentioned.len();
+        let all = match self.arguments(path.token, native.parameters.len() + extra, cursor, place) {
+            Ok(all) => all,
+            Err(failure) => return failure,
+        };
+        if matches!(native.helper, "read" | "read_lines" | "exists" | "load") && matches!(all[0].kind, Kind::Literal(_)) {
+            self.modules.mentioned.truncate(mentioned);
+        }
+        let (arguments, mut rest) = all.split_at(native.parameters.len());
+        let refinements = self.session.names.arena.alloc_slice_fill_iter(native.refinements.iter().map(|(name, extra)| {
+            is_used(name).then(|| {
+                let own;
+                (own, rest) = rest.split_at(extra.len());
+                own
+            })
+        }));
+        let mut call = NativeCall { native, arguments, refinements, callback: None, spliced: None };
+        let node = match native.yields {
+            Yields::Kinds(kinds) => self.graph.constant(kinds),
+            Yields::Computed(rule) => self.graph.compute(rule, arguments[0].node, arguments[arguments.len() - 1].node),
+            Yields::Element => self.graph.read(arguments[0].node, Key::Any),
+            Yields::Special => self.special_flow(&mut call),
+            Yields::Nothing => self.never(),
+        };
+        let span = all.last().map_or(path.token.span, |last| path.token.span.to(last.span));
+        self.expr(Kind::Native(self.alloc(call)), span, node)
+    }
+
+    /// The value of something that does not come back.
+    pub(super) fn never(&mut self) -> Node {
+        self.frame.is_dead = true;
+        self.nothing()
+    }
+
+    pub(super) fn or_none(&mut self, node: Node) -> Node {
+        let none = self.graph.constant(kinds::NONE);
+        self.graph.union(&[node, none])
+    }
+
+    pub(super) fn block_of(&mut self, elements: Kinds) -> Node {
+        let elements = self.graph.constant(elements);
+        self.graph.collection(kinds::BLOCK, elements)
+    }
+
+    /// The elements of the blocks in a node, and everything else there.
+    pub(super) fn spliced(&mut self, value: Node) -> (Node, Node) {
+        let blocks = self.graph.narrow(value, kinds::BLOCK);
+        let (elements, others) = (self.graph.read(blocks, Key::Any), self.graph.narrow(value, kinds::ANY - kinds::BLOCK));
+        (elements, self.graph.union(&[elements, others]))
+    }
+
+    fn special_flow(&mut self, call: &mut NativeCall<'a>) -> Node {
+        let argument = |index: usize| call.arguments[index].node;
+        match call.native.name {
+            "probe" => argument(0),
+            "assert" => self.graph.narrow(argument(0), kinds::ANY - kinds::FALSY),
+            "error" => {
+                self.graph.flow(argument(2), self.thrown);
+                self.never()
+            }
+            "rethrow" => {
+                let [data, value] = ["data", "value"].map(|name| self.graph.read(argument(0), Key::Field(self.session.names.intern(name).id)));
+                self.graph.flow(data, self.thrown);
+                self.or_none(value)
+            }
+            "append" => {
+                let (elements, added) = if call.uses("only") { (None, argument(1)) } else { let (elements, all) = self.spliced(argument(1)); (Some(elements), all) };
+                self.graph.write(argument(0), Key::Any, added);
+                self.graph.change(argument(0), Change::Grow);
+                call.spliced = elements;
+                call.arguments[0].node
+            }
+            "insert" | "remove" | "sort" => self.rearrange(call),
+            "copy" | "subset" | "reverse" => self.graph.copy(argument(0)),
+            "replace" | "pad" => {
+                let copy = self.graph.copy(argument(0));
+                self.graph.write(copy, Key::Any, argument(2));
+                self.edited(copy)
+            }
+            "find" if call.uses("where") => {
+                let elements = self.graph.read(argument(0), Key::Any);
+                call.callback = Some(self.callback(argument(1), &[elements]).0);
+                self.or_none(elements)
+            }
+            "find" => self.graph.constant(kinds::INTEGER | kinds::NONE),
+            "select" | "random/choice" => {
+                let key = match call.arguments.get(1).map(|key| key.kind) {
+                    Some(Kind::Literal(value)) => value.word(WordKind::Lit).map_or(Key::Any, |name| Key::Field(name.id)),
+                    _ => Key::Any,
+                };
+                let found = self.graph.read(argument(0), key);
+                self.or_none(found)
+            }
+            "split" => {
+                let pieces = self.graph.narrow(argument(0), kinds::STRING);
+                self.graph.collection(kinds::BLOCK, pieces)
+            }
+            "read/lines" | "read/dir" | "system/args" => self.block_of(kinds::STRING),
+            "words" => {
+                let keys = self.graph.read(argument(0), Key::Keys);
+                let words = self.graph.compute(|keys, _| (keys - kinds::STRING) | kinds::WORD | kinds::CASED, keys, keys);
+                self.graph.collection(kinds::BLOCK, words)
+            }
+            "charset" => {
+                let characters = self.graph.constant(kinds::STRING);
+                self.graph.collection(kinds::SET, characters)
+            }
+            "union" | "intersect" | "merge" | "freeze" => {
+                let kind = match call.native.name {
+                    "merge" if !call.uses("freeze") => kinds::CONTEXT,
+                    "merge" | "freeze" => kinds::OBJECT,
+                    _ => kinds::SET,
+                };
+                let sources = self.graph.union(self.nodes_of(call.arguments));
+                let object = self.graph.allocate(kind, Some(sources), None);
+                self.graph.holder(object)
+            }
+            "is?" => {
+                self.graph.flow(argument(1), self.tested);
+                self.group_reached();
+                self.graph.constant(kinds::LOGIC)
+            }
+            "to" => self.converted(call.arguments[0], argument(1)),
+            _ => {
+                let data = self.any_data();
+                let whole = if call.uses("eval") { kinds::ANY } else if call.uses("header") { kinds::BLOCK | kinds::NONE } else { kinds::BLOCK };
+                self.graph.narrow(data, whole)
+            }
+        }
+    }
+
+    /// A series with something put into it, which may make a string wide.
+    fn edited(&mut self, series: Node) -> Node {
+        let widened = self.graph.compute(|series, _| if series.meets(kinds::STRING) { kinds::STRING } else { kinds::EMPTY }, series, series);
+        self.graph.union(&[series, widened])
+    }
+
+    fn rearrange(&mut self, call: &mut NativeCall<'a>) -> Node {
+        let series = call.arguments[0];
+        self.shuffle(series);
+        if let [Some([key])] = call.refinements {
+            let elements = self.graph.read(series.node, Key::Any);
+            call.callback = Some(self.callback(key.node, &[elements]).0);
+        }
+        if call.native.name != "insert" {
+            return series.node;
+        }
+        self.graph.write(series.node, Key::Any, call.arguments[1].node);
+        self.edited(series.node)
+    }
+
+    fn converted(&mut self, target: Expr<'a>, value: Node) -> Node {
+        let wanted = match target.kind {
+            Kind::Type(name) => Kinds::of_type(name).unwrap_or(kinds::ANY),
+            _ => kinds::ANY,
+        };
+        if wanted == kinds::STRING {
+            return self.graph.compute(|value, _| crate::builtins::text_of(value), value, value);
+        }
+        let cased = if wanted.meets(kinds::ANY_WORD) { kinds::CASED } else { kinds::EMPTY };
+        let mut results = vec![self.graph.constant((wanted & kinds::SIMPLE) | cased)];
+        if wanted.meets(kinds::COLLECTION | kinds::FUNCTION) {
+            results.push(self.graph.narrow(value, wanted));
+        }
+        if wanted.meets(kinds::BLOCK) {
+            let single = self.graph.narrow(value, kinds::ANY - kinds::BLOCK - kinds::PAIR - kinds::TUPLE);
+            let compound = self.graph.narrow(value, kinds::PAIR | kinds::TUPLE | kinds::PAREN);
+            let parts = self.graph.read(compound, Key::Any);
+            let elements = self.graph.union(&[single, parts]);
+            results.push(self.graph.collection(kinds::BLOCK, elements));
+        }
+        self.graph.union(&results)
+    }
+
+    /// Whether `error` here raises, as it does before a lit-word, although a handler has bound it.
+    pub(super) fn raises_anyway(path: Path, cursor: &Cursor) -> bool {
+        path.name.text == "error" && cursor.peek().is_some_and(|next| matches!(next.datum, Datum::Word(WordKind::Lit, _)))
+    }
+}

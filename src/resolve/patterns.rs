@@ -1,0 +1,196 @@
+//! The dialects that take values apart: `match`, `set` and `capture`.
+
+use super::Resolver;
+use super::control::Grouped;
+use super::cursor::{Cursor, Place, Start};
+use super::expression::constant_assigned;
+use super::forms::{Block, shown};
+use super::scopes::ScopeKind;
+use crate::infer::{Key, Node};
+use crate::kinds;
+use crate::name::{Name, Segment};
+use crate::source::Span;
+use crate::syntax::{Datum, Value, WordKind};
+use crate::tree::*;
+
+const ARMS: &str = "each arm is `[pattern] [body]` or `[pattern] when [guard] [body]`, and `default [body]` comes last";
+
+impl<'a> Resolver<'a, '_> {
+    pub(super) fn match_form(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+        let subject = self.argument(token, cursor, Place { is_crowded: false, ..place }, false)?;
+        let block = self.required_block(cursor, token, "a block of arms")?;
+        let (arms, is_total) = self.within(block, |this| this.arms(subject, block))?;
+        let mut values: Vec<Node> = arms.iter().map(|arm| arm.body.node).collect();
+        values.extend((!is_total).then(|| self.graph.constant(kinds::NONE)));
+        let node = self.graph.union(&values);
+        Ok(self.expr(Kind::Match(subject, self.slice(&arms)), token.span.to(block.written), node))
+    }
+
+    /// The arms, and whether one of them always matches.
+    fn arms(&mut self, subject: Expr<'a>, block: Block<'a>) -> Result<(Vec<Arm<'a>>, bool), Expr<'a>> {
+        let cursor = &mut Cursor::new(block.values);
+        let (mut arms, mut outcomes, mut is_total) = (Vec::<Arm>::new(), Vec::new(), false);
+        while let Some(first) = self.next_operand(cursor) {
+            if arms.last().is_some_and(|arm| arm.pattern.is_none()) {
+                return Err(self.bad_dialect(first.span, "`default` must be the last arm of a match", ARMS));
+            }
+            let pattern = match (cursor.take_word("default"), first.block()) {
+                (Some(_), _) => None,
+                (None, Some(values)) => cursor.take().map(|_| values),
+                (None, None) => return Err(self.bad_dialect(first.span, format!("expected a pattern block, found `{}`", shown(first)), ARMS)),
+            };
+            let guard = cursor.take_word("when").map(|keyword| self.required_block(cursor, keyword, "a guard")).transpose()?;
+            if cursor.peek().is_none() {
+                return Err(self.bad_dialect(first.span, "this arm has no body", ARMS));
+            }
+            let body = self.required_block(cursor, first, "a body")?;
+            let (scope, (pattern, guard, (body, outcome))) = self.in_scope(ScopeKind::Plain, |this| {
+                // A test can stop part of the way, and later arms see what it did.
+                let (pattern, guard) = this.arm_test(subject, pattern, guard);
+                let body = this.branch(|this| {
+                    if let Some([Pattern { kind: PatternKind::Type(test), .. }]) = pattern {
+                        this.narrow(subject, this.passing(test) | kinds::BLOCK);
+                    }
+                    guard.into_iter().for_each(|guard| this.assume(guard, true));
+                    this.block_code(body)
+                });
+                (pattern, guard, body)
+            });
+            is_total |= guard.is_none() && matches!(pattern, None | Some([Pattern { kind: PatternKind::Anything | PatternKind::Bind(_), .. }]));
+            arms.push(Arm { span: first.span, scope, pattern, guard, body });
+            outcomes.push(outcome);
+        }
+        outcomes.extend((!is_total).then(Default::default));
+        self.join(&outcomes);
+        Ok((arms, is_total))
+    }
+
+    fn arm_test(&mut self, subject: Expr<'a>, pattern: Option<&'a [Value<'a>]>, guard: Option<Block<'a>>) -> (Option<&'a [Pattern<'a>]>, Option<Expr<'a>>) {
+        let mut words = Vec::new();
+        let mut patterns = pattern.map(|values| self.patterns(values, subject.node, &mut words));
+        if let (Some([_]), Some([Value { datum: Datum::Word(..), .. }]), [(.., node)]) = (&patterns.as_deref(), pattern, &mut words[..]) {
+            *node = self.graph.union(&[*node, subject.node]);
+        }
+        let variables: Vec<Variable> = words.into_iter().map(|(name, span, node)| self.bind(name, span, Role::Bound, node)).collect();
+        let patterns = patterns.as_mut().map(|patterns| self.settle_patterns(patterns, &mut variables.into_iter()));
+        (patterns, guard.map(|guard| self.region(|this| this.block_code(guard))))
+    }
+
+    /// Parens are grouped before any word is bound, as they do not see the arm's bindings.
+    fn patterns(&mut self, values: &'a [Value<'a>], holder: Node, words: &mut Vec<(Name<'a>, Span, Node)>) -> Vec<(Draft<'a>, Node)> {
+        let blocks = self.graph.narrow(holder, kinds::BLOCK);
+        let mut drafts = Vec::new();
+        for (value, position) in values.iter().zip(0..) {
+            let element = self.graph.read(blocks, Key::Position(position));
+            let draft = match value.datum {
+                Datum::Word(WordKind::Plain, name) if name.text == "_" => Draft::Ready(PatternKind::Anything),
+                Datum::Word(WordKind::Plain, name) if !name.is_path() && name.text != "self" && !name.text.starts_with(['|', '/', '-']) => {
+                    words.push((name, value.span, element));
+                    Draft::Word
+                }
+                Datum::Word(WordKind::Lit, name) => Draft::Ready(PatternKind::Named(name)),
+                _ if let Some(test) = self.named_type(value) => {
+                    [element, holder].into_iter().for_each(|node| _ = self.checked(node, test));
+                    Draft::Ready(PatternKind::Type(test))
+                }
+                Datum::Paren(code) => {
+                    let place = Place { start: Start::Paren, ..Place::STATEMENT };
+                    Draft::Ready(PatternKind::Equal(self.region(|this| this.code(code, value.span, place))))
+                }
+                Datum::Block(inner) => Draft::Block(crate::with_stack(|| self.patterns(inner, element, words))),
+                Datum::Word(..) | Datum::Op(_) => {
+                    let help = "a pattern holds literals, words, 'words, types, (expressions) and blocks; put a path in parens";
+                    self.bad_dialect(value.span, format!("`{}` cannot stand in a pattern", shown(value)), help);
+                    Draft::Ready(PatternKind::Anything)
+                }
+                _ => Draft::Ready(PatternKind::Equal(self.literal(value))),
+            };
+            drafts.push((draft, element));
+        }
+        drafts
+    }
+
+    fn settle_patterns(&self, drafts: &[(Draft<'a>, Node)], variables: &mut dyn Iterator<Item = Variable<'a>>) -> &'a [Pattern<'a>] {
+        self.session.names.arena.alloc_slice_fill_iter(drafts.iter().map(|(draft, element)| {
+            let kind = match draft {
+                Draft::Ready(kind) => *kind,
+                Draft::Word => variables.next().map_or(PatternKind::Anything, PatternKind::Bind),
+                Draft::Block(inner) => PatternKind::Block(self.settle_patterns(inner, variables)),
+            };
+            Pattern { kind, element: *element }
+        }))
+    }
+
+    pub(super) fn destructure(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+        let words = self.required_block(cursor, token, "a block of words")?.values;
+        let stamp = self.tick();
+        if self.next_operand(cursor).is_none() {
+            return Err(self.lacks(token, "a value"));
+        }
+        let source = self.expression(cursor, Place { start: Start::Statement, ..place });
+        let is_spread = matches!(source.kind, Kind::ForeignCall(_) | Kind::Sequence([ExprData { kind: Kind::ForeignCall(_), .. }]));
+        let from = if is_spread { self.block_of(kinds::FOREIGN) } else { source.node };
+        let (blocks, keyed) = (self.graph.narrow(from, kinds::ANY_BLOCK), self.graph.narrow(from, kinds::KEYED));
+        let (mut bindings, mut rest) = (Vec::new(), None);
+        for (value, position) in words.iter().zip(0..) {
+            match value.datum {
+                Datum::Word(WordKind::Plain | WordKind::Type, name) if !name.is_path() && name.text != "self" => {
+                    let parts = [self.graph.read(blocks, Key::Position(position)), self.graph.read(keyed, Key::Field(name.id))];
+                    let absent = self.graph.absent(&parts);
+                    let node = self.graph.union(&[parts[0], parts[1], absent]);
+                    bindings.push(Binding { variable: self.bind_here(name, value.span, stamp, node)?, node });
+                }
+                Datum::Word(WordKind::Meta, name) if position as usize + 1 == words.len() => {
+                    let elements = self.graph.read(from, Key::Any);
+                    let node = self.graph.collection(kinds::BLOCK, elements);
+                    rest = Some(self.bind_here(name, value.span, stamp, node)?);
+                }
+                _ => return Err(self.bad_dialect(value.span, format!("`set` cannot bind `{}`", shown(value)), "write `set [a b @rest] block`")),
+            }
+        }
+        let set = self.alloc(Destructure { source, bindings: self.slice(&bindings), rest });
+        Ok(self.expr(Kind::Destructure(set), token.span.to(source.span), from))
+    }
+
+    fn bind_here(&mut self, name: Name<'a>, span: Span, stamp: u32, value: Node) -> Result<Variable<'a>, Expr<'a>> {
+        let role = if self.scope(self.frame.site.scope).kind == ScopeKind::Builder { Role::Field } else { Role::Word };
+        let variable = self.assignable(name, false).unwrap_or_else(|| self.declare(name, span, role, stamp));
+        if variable.role == Role::Constant {
+            return Err(self.reject(constant_assigned(variable, span)));
+        }
+        self.assign(variable, value);
+        Ok(variable)
+    }
+
+    pub(super) fn capture(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+        let data = self.argument(token, cursor, place, true)?;
+        let schema = self.required_block(cursor, token, "a schema")?;
+        let mut keywords = Vec::<Keyword>::new();
+        for value in schema.values {
+            let keyword = value.word(WordKind::Meta).and_then(|name| match *name.segments() {
+                [] => Some(Keyword { name, count: None }),
+                [Segment::Position(count @ 0..)] => Some(Keyword { name: name.head(), count: Some(count) }),
+                _ => None,
+            });
+            match keyword.filter(|keyword| keywords.iter().all(|earlier| earlier.name != keyword.name)) {
+                Some(keyword) => keywords.push(keyword),
+                None => return Err(self.bad_dialect(value.span, format!("`{}` is not a new keyword", shown(value)), "a schema looks like `[@name @size/2]`")),
+            }
+        }
+        let elements = self.graph.read(data.node, Key::Any);
+        let (inner, _) = self.spliced(elements);
+        let gathered = self.graph.union(&[elements, inner]);
+        let (several, one) = (self.graph.collection(kinds::BLOCK, gathered), self.or_none(elements));
+        let value = self.graph.union(&[several, one]);
+        let fields: Vec<(&str, Node)> = keywords.iter().map(|keyword| (keyword.name.text, value)).collect();
+        let node = self.record(&fields);
+        Ok(self.expr(Kind::Capture(data, self.slice(&keywords)), token.span.to(schema.written), node))
+    }
+}
+
+/// A pattern whose words are not yet bound.
+enum Draft<'a> {
+    Ready(PatternKind<'a>),
+    Word,
+    Block(Vec<(Draft<'a>, Node)>),
+}

@@ -1,0 +1,122 @@
+//! `try` and `attempt`.
+
+use super::Resolver;
+use super::control::Grouped;
+use super::cursor::{Cursor, Place};
+use super::forms::{Block, shown};
+use super::functions::Code;
+use super::scopes::ScopeKind;
+use crate::infer::Node;
+use crate::kinds;
+use crate::name::Name;
+use crate::source::Span;
+use crate::syntax::{Value, WordKind};
+use crate::tree::*;
+
+const STEPS: &str = "the steps are `source [..]`, `then [..]`, `when [..]`, `catch 'kind [..]`, `fallback [..]` and `retries 3`";
+
+#[derive(Default)]
+struct Steps<'a> {
+    stages: Vec<(StageKind, Block<'a>)>,
+    handlers: Vec<(Option<Name<'a>>, Block<'a>)>,
+    retries: Option<Expr<'a>>,
+}
+
+impl<'a> Resolver<'a, '_> {
+    /// Groups code that may be meant to fail.
+    fn guarded<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
+        let was_lenient = std::mem::replace(&mut self.frame.site.is_lenient, true);
+        let result = self.region(inside);
+        self.frame.site.is_lenient = was_lenient;
+        result
+    }
+
+    pub(super) fn try_form(&mut self, token: &'a Value<'a>, has_handler: bool, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+        let block = self.required_block(cursor, token, "a block")?;
+        let code = self.guarded(|this| this.block_code(block));
+        let [kind, message] = [kinds::LIT_WORD | kinds::CASED, kinds::STRING].map(|kinds| self.graph.constant(kinds));
+        let failure = [("kind", kind), ("message", message), ("data", self.or_none(self.thrown))];
+        let (mut value, mut handler) = (code.node, None);
+        if has_handler {
+            let function = self.argument(token, cursor, place, false)?;
+            let error = self.record(&failure);
+            let (site, result) = self.callback(function.node, &[error]);
+            (value, handler) = (self.graph.union(&[value, result]), Some((function, site)));
+        }
+        let mut fields = vec![("ok", self.graph.constant(kinds::LOGIC))];
+        fields.extend([("value", value)].into_iter().chain(failure).map(|(name, node)| (name, self.or_none(node))));
+        let node = self.record(&fields);
+        let span = token.span.to(handler.map_or(block.written, |(function, _)| function.span));
+        Ok(self.expr(Kind::Try(code, handler), span, node))
+    }
+
+    pub(super) fn attempt(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>) -> Grouped<'a> {
+        let block = self.required_block(cursor, token, "a block of steps")?;
+        let span = token.span.to(block.written);
+        Ok(self.within(block, |this| match block.values.iter().any(|value| value.is_word("source")) {
+            true => this.pipeline(block.values, span, None),
+            false => this.function(this.spec_of_it(token.span), Code::Pipeline(block.values, span), span),
+        }))
+    }
+
+    /// The steps of an `attempt`, fed by a parameter if they have no `source`.
+    pub(super) fn pipeline(&mut self, values: &'a [Value<'a>], span: Span, parameter: Option<Variable<'a>>) -> Expr<'a> {
+        let steps = match self.steps(values) {
+            Ok(steps) => steps,
+            Err(failure) => return failure,
+        };
+        let (handled, result) = (self.graph.node(), self.graph.node());
+        let (stages, handlers) = self.guarded(|this| {
+            let mut stages: Vec<Stage> = Vec::new();
+            stages.extend(parameter.map(|parameter| Stage { kind: StageKind::Source, input: None, code: this.read(parameter, span) }));
+            let mut it = stages.first().map_or(handled, |stage| stage.code.node);
+            for &(kind, block) in &steps.stages {
+                let stage = this.stage(kind, "it", it, block);
+                match kind {
+                    StageKind::When => this.graph.seed(result, kinds::NONE),
+                    StageKind::Then => it = this.graph.union(&[stage.code.node, handled]),
+                    _ => it = stage.code.node,
+                }
+                stages.push(stage);
+            }
+            [it, handled].into_iter().for_each(|value| this.graph.flow(value, result));
+            let message = this.graph.constant(kinds::STRING);
+            let handlers = steps.handlers.iter().map(|&(kind, block)| (kind, this.stage(StageKind::Handler, "error", message, block)));
+            (stages, handlers.collect::<Vec<_>>())
+        });
+        handlers.iter().for_each(|(_, handler)| self.graph.flow(handler.code.node, handled));
+        let attempt = Attempt { steps: self.slice(&stages), handlers: self.slice(&handlers), retries: steps.retries };
+        self.expr(Kind::Attempt(self.alloc(attempt)), span, result)
+    }
+
+    fn stage(&mut self, kind: StageKind, word: &str, input: Node, block: Block<'a>) -> Stage<'a> {
+        if kind == StageKind::Source {
+            return Stage { kind, input: None, code: self.region(|this| this.block_code(block)) };
+        }
+        let name = self.session.names.intern(word);
+        let (scope, (variable, code)) =
+            self.region(|this| this.in_scope(ScopeKind::Plain, |this| (this.bind(name, block.span, Role::Bound, input), this.block_code(block))));
+        Stage { kind, input: Some((scope, variable)), code }
+    }
+
+    fn steps(&mut self, values: &'a [Value<'a>]) -> Result<Steps<'a>, Expr<'a>> {
+        let (cursor, mut steps, mut fallback) = (&mut Cursor::new(values), Steps::default(), None);
+        while let Some(keyword) = cursor.take() {
+            let has_source = steps.stages.first().is_some_and(|(kind, _)| *kind == StageKind::Source);
+            match keyword.word(WordKind::Plain).map_or("", |name| name.text) {
+                "source" if !has_source => steps.stages.insert(0, (StageKind::Source, self.required_block(cursor, keyword, "a block")?)),
+                "then" => steps.stages.push((StageKind::Then, self.required_block(cursor, keyword, "a block")?)),
+                "when" => steps.stages.push((StageKind::When, self.required_block(cursor, keyword, "a block")?)),
+                "catch" if let Some(kind) = cursor.peek().and_then(|kind| kind.word(WordKind::Lit)) => {
+                    cursor.take();
+                    steps.handlers.push((Some(kind), self.required_block(cursor, keyword, "a block")?));
+                }
+                "fallback" if fallback.is_none() => fallback = Some((None, self.required_block(cursor, keyword, "a block")?)),
+                "retries" if steps.retries.is_none() => steps.retries = Some(self.argument(keyword, cursor, Place::default(), false)?),
+                _ => return Err(self.bad_dialect(keyword.span, format!("`{}` does not belong here in an attempt", shown(keyword)), STEPS)),
+            }
+        }
+        steps.handlers.extend(fallback);
+        Ok(steps)
+    }
+}

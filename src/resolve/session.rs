@@ -1,0 +1,105 @@
+//! What one compilation keeps between its rounds, and shares with its compile-time code.
+
+use super::macros::Routine;
+use crate::diagnostic::Diagnostic;
+use crate::host::sandbox::{self, Sandbox};
+use crate::name::Names;
+use crate::source::{Files, Sources};
+use crate::syntax::{self, Value};
+use crate::target::Target;
+use rustc_hash::FxHashMap;
+use std::cell::{Cell, RefCell};
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// The later stages, which turn compile-time code into Lua.
+pub type Backend<'a> = fn(&Session<'a>, &Routine<'a>) -> Result<String, Vec<Diagnostic>>;
+
+/// A place in the source, and the chain of expansions that brought it there.
+pub(super) type Occurrence = (usize, u64);
+
+pub struct Session<'a> {
+    pub names: &'a Names<'a>,
+    pub sources: RefCell<Sources>,
+    /// What the reader found. These hold for every round.
+    pub syntax_diagnostics: RefCell<Vec<Diagnostic>>,
+    pub inputs: RefCell<Vec<PathBuf>>,
+    /// Whether the program is run at once rather than built.
+    pub is_script: bool,
+    pub(super) files: &'a dyn Files,
+    pub(super) backend: Backend<'a>,
+    pub(super) target: Cell<Target>,
+    /// Whether anything has depended on the target.
+    pub(super) target_was_read: Cell<bool>,
+    parsed: RefCell<FxHashMap<PathBuf, &'a [Value<'a>]>>,
+    pub(super) sandbox: RefCell<Sandbox>,
+    pub(super) routines: RefCell<FxHashMap<Occurrence, Result<sandbox::Routine, Vec<Diagnostic>>>>,
+    pub(super) expansions: RefCell<FxHashMap<Occurrence, Result<Value<'a>, Vec<Diagnostic>>>>,
+    /// Compile-time code being compiled inside other such code.
+    pub(super) nesting: Cell<u32>,
+    /// Whether compile-time code has hit a limit, after which no more is run.
+    pub(super) has_run_away: Cell<bool>,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(names: &'a Names<'a>, files: &'a dyn Files, entry: &Path, is_script: bool, backend: Backend<'a>) -> Self {
+        let folder = entry.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        Session {
+            names,
+            sources: RefCell::default(),
+            syntax_diagnostics: RefCell::default(),
+            inputs: RefCell::default(),
+            is_script,
+            files,
+            backend,
+            target: Cell::default(),
+            target_was_read: Cell::new(false),
+            parsed: RefCell::default(),
+            sandbox: RefCell::new(Sandbox::new(folder)),
+            routines: RefCell::default(),
+            expansions: RefCell::default(),
+            nesting: Cell::new(0),
+            has_run_away: Cell::new(false),
+        }
+    }
+
+    /// The values of a file, which is read only once.
+    pub fn read(&self, path: &Path) -> io::Result<&'a [Value<'a>]> {
+        let identity = self.files.identity(path);
+        if let Some(values) = self.parsed.borrow().get(&identity) {
+            return Ok(values);
+        }
+        if !self.inputs.borrow().iter().rev().take(8).any(|known| known == path) {
+            self.inputs.borrow_mut().push(path.to_path_buf());
+        }
+        let values = self.parse(path.to_path_buf(), self.files.read(path)?, false);
+        self.parsed.borrow_mut().insert(identity, values);
+        Ok(values)
+    }
+
+    /// The values of Kintsugi text that is part of the compiler.
+    pub(super) fn embedded(&self, label: &str, text: impl FnOnce() -> String) -> &'a [Value<'a>] {
+        let path = PathBuf::from(format!("<{label}>"));
+        if let Some(values) = self.parsed.borrow().get(&path) {
+            return values;
+        }
+        let values = self.parse(path.clone(), text().into_bytes(), true);
+        self.parsed.borrow_mut().insert(path, values);
+        values
+    }
+
+    fn parse(&self, path: PathBuf, bytes: Vec<u8>, embedded: bool) -> &'a [Value<'a>] {
+        let (mut sources, mut diagnostics) = (self.sources.borrow_mut(), self.syntax_diagnostics.borrow_mut());
+        syntax::read_file(path, bytes, embedded, &mut sources, self.names, &mut diagnostics)
+    }
+
+    pub(super) fn target(&self) -> Target {
+        self.target_was_read.set(true);
+        self.target.get()
+    }
+
+    /// The files that compile-time code read.
+    pub fn data_files(&self) -> Vec<PathBuf> {
+        self.sandbox.borrow().files_read()
+    }
+}

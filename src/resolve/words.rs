@@ -1,0 +1,186 @@
+//! Words and paths as operands.
+
+use super::cursor::{Cursor, Place, Start};
+use super::decisions::{Question, Reading};
+use super::scopes::Meaning;
+use super::{Resolver, calls};
+use crate::diagnostic::{Diagnostic, nearest};
+use crate::infer::{FunctionId, Style};
+use crate::name::{Name, Segment};
+use crate::source::Span;
+use crate::syntax::{Datum, Value};
+use crate::tree::{Expr, Kind, Role, ScopeId, Step};
+
+/// A word or path being read.
+#[derive(Clone, Copy)]
+pub struct Path<'a> {
+    pub token: &'a Value<'a>,
+    pub name: Name<'a>,
+    /// The segments not yet followed.
+    pub rest: &'a [Segment<'a>],
+}
+
+impl<'a> Resolver<'a, '_> {
+    /// What the program itself has bound a name to here.
+    pub(super) fn meaning(&mut self, name: Name<'a>) -> Option<Meaning<'a>> {
+        if let (Some(body), "self") = (self.frame.selfless, name.text) {
+            self.review.is_overturned |= self.hints.self_users.insert(body);
+        }
+        let is_predefined = self.is_predefined(name);
+        self.lookup(name, is_predefined).or_else(|| self.inherit(name))
+    }
+
+    pub(super) fn word(&mut self, token: &'a Value<'a>, name: Name<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+        let path = Path { token, name, rest: name.segments() };
+        if let Some(binding) = self.path_binding(name) {
+            return self.bound_word(binding, Path { rest: &[], ..path }, Some((cursor, place)));
+        }
+        let head = match self.meaning(name.head()) {
+            Some(Meaning::Variable(variable)) => {
+                if variable.role == Role::Bound
+                    && Self::raises_anyway(path, cursor)
+                    && let Some(raise) = self.predefined_word(path, cursor, place)
+                {
+                    return raise;
+                }
+                if let Some(found) = self.imported_macro(variable, path.rest) {
+                    return self.expand_macro(found, Path { rest: &path.rest[1..], ..path }, cursor);
+                }
+                self.read(variable, token.span)
+            }
+            Some(Meaning::Macro(found)) => return self.expand_macro(found, path, cursor),
+            Some(Meaning::Foreign(binding)) => return self.bound_word(binding, path, Some((cursor, place))),
+            Some(Meaning::Template(_, template)) => self.object_type(name, template, token.span),
+            Some(Meaning::Hidden) | None => match self.predefined_word(path, cursor, place) {
+                Some(expr) => return expr,
+                None => self.unknown(name.head(), token.span),
+            },
+        };
+        self.follow(head, path, cursor, place)
+    }
+
+    /// Follows the rest of a path from a value, and calls what it finds if that is a function.
+    pub(super) fn follow(&mut self, mut value: Expr<'a>, mut path: Path<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+        loop {
+            let question = Question {
+                token: path.token,
+                step: path.rest.len() as u16,
+                node: value.node,
+                holder: if let Kind::Get(holder, _) = value.kind { Some(holder.node) } else { None },
+                has_more_segments: !path.rest.is_empty(),
+                has_expression_on_line: cursor.at_expression_on_line(),
+                opens_paren: place.start == Start::Paren && cursor.at_expression(),
+            };
+            match (self.decide(question), path.rest.split_first()) {
+                ((Reading::Value, _), None) => return value,
+                ((Reading::Call(arity), spec), _) => return self.fixed_call(value, arity as usize, spec, path, cursor, place),
+                ((Reading::Clash, _), _) => {
+                    while cursor.at_expression_on_line() && self.next_operand(cursor).is_some() {
+                        self.expression(cursor, place.argument(false));
+                    }
+                    let nothing = self.nothing();
+                    return self.expr(Kind::Sequence(&[]), value.span, nothing);
+                }
+                (_, Some((&segment, rest))) => (value, path.rest) = (self.step(value, segment, path.token.span), rest),
+                ((Reading::Test, _), None) => return self.tested_call(value),
+                ((Reading::Open, _), None) => return self.open_call(value, cursor),
+                ((Reading::Foreign, _), None) => return self.foreign_member(value, path, cursor, place),
+            }
+        }
+    }
+
+    pub(super) fn step(&mut self, holder: Expr<'a>, segment: Segment<'a>, span: Span) -> Expr<'a> {
+        let step = match segment {
+            Segment::Field(name) => Step::Field(name),
+            Segment::Position(position) => Step::Computed(self.made_literal(Datum::Integer(position), span)),
+            Segment::Word(name) => Step::Computed(self.path_head(self.made_value(Datum::None, span), name)),
+        };
+        let node = self.graph.read(holder.node, calls::key_of(step));
+        self.expr(Kind::Get(holder, step), holder.span.to(span), node)
+    }
+
+    /// The value of a single word, never called.
+    pub(super) fn path_head(&mut self, token: &'a Value<'a>, name: Name<'a>) -> Expr<'a> {
+        let path = Path { token, name, rest: &[] };
+        match self.meaning(name) {
+            Some(Meaning::Variable(variable)) => self.read(variable, token.span),
+            Some(Meaning::Foreign(binding)) => self.bound_word(binding, path, None),
+            Some(Meaning::Template(_, template)) => self.object_type(name, template, token.span),
+            Some(Meaning::Macro(_)) => self.reject(no_value(name, token.span, "a macro")),
+            Some(Meaning::Hidden) | None => self.predefined_value(path).unwrap_or_else(|| self.unknown(name, token.span)),
+        }
+    }
+
+    pub(super) fn get_word(&mut self, token: &'a Value<'a>, name: Name<'a>) -> Expr<'a> {
+        let path = Path { token, name, rest: name.segments() };
+        if let Some(binding) = self.path_binding(name) {
+            return self.bound_word(binding, Path { rest: &[], ..path }, None);
+        }
+        if name.is_path() {
+            match self.meaning(name.head()) {
+                Some(Meaning::Foreign(binding)) => return self.bound_word(binding, path, None),
+                None if let Some(value) = self.predefined_value(path) => return value,
+                _ => {}
+            }
+        }
+        let head = self.path_head(token, name.head());
+        let value = path.rest.iter().fold(head, |holder, &segment| self.step(holder, segment, token.span));
+        let Kind::Get(holder, step) = value.kind else { return value };
+        self.graph.receive(holder.node, calls::key_of(step));
+        let (site, node) = (self.call_site(value.node, Style::Bind), self.graph.bind(value.node));
+        self.expr(Kind::Bind(value, site), token.span, node)
+    }
+
+    /// `receiver -> method arguments`
+    pub(super) fn arrow(&mut self, receiver: Expr<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+        let span = cursor.take().map_or(receiver.span, |arrow| arrow.span);
+        let Some((token, name)) = cursor.take().and_then(|token| Some((token, token.word(crate::syntax::WordKind::Plain)?))) else {
+            let diagnostic = Diagnostic::error("missing-method", span, "`->` needs the name of a method after it");
+            return self.reject(diagnostic.help("write it as `enemy -> damage 10`"));
+        };
+        let method = self.step(receiver, Segment::Field(name.head()), token.span);
+        let path = Path { token, name, rest: name.segments() };
+        self.follow(method, path, cursor, Place { ends_at_arrow: true, ..place })
+    }
+
+    /// A word with no binding so far. In a function, one may still come.
+    fn unknown(&mut self, name: Name<'a>, span: Span) -> Expr<'a> {
+        if self.frame.function != FunctionId::TOP {
+            return self.forward(name, span);
+        }
+        let diagnostic = self.unbound(name, span, self.frame.site.scope);
+        self.complain(diagnostic, "undefined")
+    }
+
+    pub(super) fn unbound(&self, name: Name<'a>, span: Span, scope: ScopeId) -> Diagnostic {
+        let diagnostic = Diagnostic::error("unbound-word", span, format!("{name} has no value"));
+        // Each search for a near word reads every name in sight.
+        if self.diagnostics.len() > 50 {
+            return diagnostic;
+        }
+        let is_bound = |text: &str| self.visible_names(scope).any(|visible| visible == text);
+        let is_operand = |text: &str| is_bound(text) || text.parse::<f64>().is_ok();
+        let difference = name.text.match_indices('-').map(|(at, _)| (&name.text[..at], &name.text[at + 1..])).find(|(a, b)| is_bound(a) && is_operand(b));
+        let is_assigned_by_equals = self.session.sources.borrow().text(Span { start: span.end, end: span.end + 3 }) == " = ";
+        let help = if let Some((a, b)) = difference {
+            format!("`{name}` is one word; to subtract, write `{a} - {b}`")
+        } else if let Some(module) = self.library_module_of(name) {
+            format!("it is in std: write `std/{module}/{name}`, or put `using: [{module}]` in the header")
+        } else if name.text == "self" {
+            "`self` exists only inside a function that is called through a path".into()
+        } else if let Some(near) = nearest(name.text, self.visible_names(scope).chain(super::predefined::spellings())) {
+            format!("did you mean `{near}`?")
+        } else if self.inherited.is_some() {
+            "compile-time code sees only earlier constants, macros and top-level functions".into()
+        } else if is_assigned_by_equals {
+            format!("`=` compares; to assign, write `{name}: value`")
+        } else {
+            format!("set it first, as in `{name}: 0`, in this scope or one around it")
+        };
+        diagnostic.help(help)
+    }
+}
+
+pub fn no_value(name: Name, span: Span, what: &str) -> Diagnostic {
+    Diagnostic::error("not-a-value", span, format!("`{name}` is {what}, and cannot be held as a value")).help("wrap its use in a function")
+}
