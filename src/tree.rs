@@ -20,6 +20,8 @@ use std::path::PathBuf;
 pub struct Program<'a> {
     /// The entry file first.
     pub modules: Vec<Module<'a>>,
+    /// The modules, each after those it imports.
+    pub load_order: Vec<usize>,
     /// Definitions that run before everything else: the `std` words in use, built-ins held as
     /// values, and for compile-time code the earlier constants and functions that it names.
     pub support: Vec<Expr<'a>>,

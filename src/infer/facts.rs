@@ -99,6 +99,13 @@ impl<'a> Facts<'a> {
         self.graph.kinds(node).meets(kinds::MISSING)
     }
 
+    /// The kinds of value in the collections of a node, or more.
+    pub fn contents(&self, node: Node) -> Kinds {
+        self.graph.objects_of(node).iter().fold(kinds::EMPTY, |found, object| {
+            found | self.graph.objects[object.0 as usize].all.map_or(kinds::ANY, |all| self.kinds(all))
+        })
+    }
+
     pub fn traits(&self, function: FunctionId) -> Traits {
         self.calls.traits[function.index()]
     }

@@ -65,11 +65,11 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn jump(&mut self, token: &'a Value<'a>, is_break: bool) -> Expr<'a> {
-        let Some(has_break) = &mut self.frame.loop_breaks else {
+        let Some(has_jump) = &mut self.frame.loop_breaks else {
             let message = format!("`{}` is outside the body of any loop in this function", if is_break { "break" } else { "continue" });
             return self.reject(Diagnostic::error("misplaced", token.span, message).help("to leave a function, write `return`"));
         };
-        *has_break |= is_break;
+        has_jump[usize::from(!is_break)] = true;
         let never = self.never();
         self.expr(if is_break { Kind::Break } else { Kind::Continue }, token.span, never)
     }

@@ -47,13 +47,13 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn forever(&mut self, block: Block<'a>, span: Span) -> Expr<'a> {
-        let outer = self.frame.loop_breaks.replace(false);
+        let outer = self.frame.loop_breaks.replace([false; 2]);
         let (scope, body) = self.in_scope(ScopeKind::Plain, |this| this.region(|this| this.block_code(block)));
-        let has_break = std::mem::replace(&mut self.frame.loop_breaks, outer) == Some(true);
+        let [has_break, has_continue] = std::mem::replace(&mut self.frame.loop_breaks, outer).unwrap_or_default();
         self.group_reached();
         self.set_usage(body, Usage::Discarded);
         let events = (self.frame.function, 0..0);
-        let looped = Loop { source: Source::Forever, gather: Gather::Nothing, scope, bindings: &[], guard: None, body: Some(body), events };
+        let looped = Loop { source: Source::Forever, gather: Gather::Nothing, scope, bindings: &[], guard: None, body: Some(body), has_continue, events };
         let node = if has_break { self.graph.constant(kinds::NONE) } else { self.never() };
         self.expr(Kind::Loop(self.alloc(looped)), span, node)
     }
@@ -109,7 +109,7 @@ impl<'a> Resolver<'a, '_> {
             Source::Forever => Vec::new(),
         };
         let first_event = self.events[self.frame.function.index()].len();
-        self.frame.loop_breaks = Some(false);
+        self.frame.loop_breaks = Some([false; 2]);
         let (scope, (bindings, guard, total, body)) = self.region(|this| {
             this.in_scope(ScopeKind::Plain, |this| {
                 let bind = |this: &mut Self, (name, span), node| Binding { variable: this.bind(name, span, Role::Bound, node), node };
@@ -142,7 +142,8 @@ impl<'a> Resolver<'a, '_> {
         };
         self.group_reached();
         let events = (self.frame.function, first_event..self.events[self.frame.function.index()].len());
-        let looped = Loop { source: header.source, gather, scope, bindings: self.slice(&bindings), guard, body, events };
+        let [_, has_continue] = self.frame.loop_breaks.unwrap_or_default();
+        let looped = Loop { source: header.source, gather, scope, bindings: self.slice(&bindings), guard, body, has_continue, events };
         Ok(self.expr(Kind::Loop(self.alloc(looped)), span, node))
     }
 }

@@ -130,8 +130,8 @@ struct Frame<'a> {
     result: Option<Node>,
     /// The body's address, if it was not expected to use `self`.
     selfless: Option<usize>,
-    /// For the innermost loop, whether it has a `break`.
-    loop_breaks: Option<bool>,
+    /// For the innermost loop, whether it has a `break` and whether a `continue`.
+    loop_breaks: Option<[bool; 2]>,
     /// The fields declared so far, directly inside an `object`.
     declared: Option<(ScopeId, Vec<&'a Declared<'a>>)>,
     trail: Vec<versions::Undo<'a>>,
@@ -198,6 +198,7 @@ impl<'a, 's> Resolver<'a, 's> {
     fn into_program(self) -> (Program<'a>, Vec<Diagnostic>) {
         let program = Program {
             has_header: self.modules.has_header,
+            load_order: self.modules.load_order.clone(),
             modules: self.modules.into_list(),
             support: self.support,
             functions: self.functions,

@@ -34,6 +34,7 @@ pub struct Modules<'a> {
     by_identity: FxHashMap<PathBuf, usize>,
     /// The imports being followed, outermost first.
     chain: Vec<Span>,
+    pub load_order: Vec<usize>,
     pub has_header: bool,
     /// Whether a flag or the header chose the target.
     pub is_target_fixed: bool,
@@ -145,6 +146,7 @@ impl<'a> Resolver<'a, '_> {
             }
             this.finish_builder(scope, code, &exported, (kinds::CONTEXT, None, None))
         });
+        self.modules.load_order.push(module);
         let loaded = &mut self.modules.list[module];
         (loaded.module.builder, loaded.node) = (Some(builder), Some(node));
         node

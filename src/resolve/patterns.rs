@@ -67,7 +67,7 @@ impl<'a> Resolver<'a, '_> {
 
     fn arm_test(&mut self, subject: Expr<'a>, pattern: Option<&'a [Value<'a>]>, guard: Option<Block<'a>>) -> (Option<&'a [Pattern<'a>]>, Option<Expr<'a>>) {
         let mut words = Vec::new();
-        let mut patterns = pattern.map(|values| self.patterns(values, subject.node, &mut words));
+        let mut patterns = pattern.map(|values| self.patterns(values, subject.node, values.len() == 1, &mut words));
         if let (Some([_]), Some([Value { datum: Datum::Word(..), .. }]), [(.., node)]) = (&patterns.as_deref(), pattern, &mut words[..]) {
             *node = self.graph.union(&[*node, subject.node]);
         }
@@ -77,7 +77,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// Parens are grouped before any word is bound, as they do not see the arm's bindings.
-    fn patterns(&mut self, values: &'a [Value<'a>], holder: Node, words: &mut Vec<(Name<'a>, Span, Node)>) -> Vec<(Draft<'a>, Node)> {
+    fn patterns(&mut self, values: &'a [Value<'a>], holder: Node, is_alone: bool, words: &mut Vec<(Name<'a>, Span, Node)>) -> Vec<(Draft<'a>, Node)> {
         let blocks = self.graph.narrow(holder, kinds::BLOCK);
         let mut drafts = Vec::new();
         for (value, position) in values.iter().zip(0..) {
@@ -97,7 +97,10 @@ impl<'a> Resolver<'a, '_> {
                     let place = Place { start: Start::Paren, ..Place::STATEMENT };
                     Draft::Ready(PatternKind::Equal(self.region(|this| this.code(code, value.span, place))))
                 }
-                Datum::Block(inner) => Draft::Block(crate::with_stack(|| self.patterns(inner, element, words))),
+                Datum::Block(inner) => {
+                    let tried = if is_alone { self.graph.union(&[element, holder]) } else { element };
+                    Draft::Block(crate::with_stack(|| self.patterns(inner, tried, false, words)))
+                }
                 Datum::Word(..) | Datum::Op(_) => {
                     let help = "a pattern holds literals, words, 'words, types, (expressions) and blocks; put a path in parens";
                     self.bad_dialect(value.span, format!("`{}` cannot stand in a pattern", shown(value)), help);

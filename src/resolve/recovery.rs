@@ -33,12 +33,13 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn try_form(&mut self, token: &'a Value<'a>, has_handler: bool, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
         let block = self.required_block(cursor, token, "a block")?;
+        // The handler is an argument, so it is evaluated before the block is run.
+        let function = has_handler.then(|| self.argument(token, cursor, place, false)).transpose()?;
         let code = self.guarded(|this| this.block_code(block));
         let [kind, message] = [kinds::LIT_WORD | kinds::CASED, kinds::STRING].map(|kinds| self.graph.constant(kinds));
         let failure = [("kind", kind), ("message", message), ("data", self.or_none(self.thrown))];
         let (mut value, mut handler) = (code.node, None);
-        if has_handler {
-            let function = self.argument(token, cursor, place, false)?;
+        if let Some(function) = function {
             let error = self.record(&failure);
             let (site, result) = self.callback(function.node, &[error]);
             (value, handler) = (self.graph.union(&[value, result]), Some((function, site)));

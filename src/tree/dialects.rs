@@ -25,6 +25,7 @@ pub struct Loop<'a> {
     pub guard: Option<Expr<'a>>,
     /// None when the body is empty.
     pub body: Option<Expr<'a>>,
+    pub has_continue: bool,
     /// What the guard and body do, among the events of their function.
     pub events: (FunctionId, Range<usize>),
 }

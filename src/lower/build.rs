@@ -1,0 +1,315 @@
+//! Making expressions and statements of the core language.
+
+use super::{Lowerer, Lua};
+use crate::ir::{self, Binary, Effect, ExprKind, StmtKind, Unary};
+use crate::source::Span;
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn node(&self, kind: ExprKind<'a>, effect: Effect, depth: u16) -> Lua<'a> {
+        self.arena.alloc(ir::ExprNode { kind, effect, depth })
+    }
+
+    /// A node with at least the effect of its parts.
+    fn over(&self, kind: ExprKind<'a>, effect: Effect, parts: impl IntoIterator<Item = Lua<'a>>) -> Lua<'a> {
+        let (effect, depth) = parts.into_iter().fold((effect, 0), |(effect, depth), part| (effect.max(part.effect), part.depth.max(depth)));
+        self.node(kind, effect, depth.saturating_add(1))
+    }
+
+    pub(super) fn leaf(&self, kind: ExprKind<'a>) -> Lua<'a> {
+        self.node(kind, Effect::Stable, 0)
+    }
+
+    pub(super) fn with_effect(&self, expr: Lua<'a>, effect: Effect) -> Lua<'a> {
+        self.node(expr.kind, effect, expr.depth)
+    }
+
+    pub(super) fn nil(&self) -> Lua<'a> {
+        self.leaf(ExprKind::Nil)
+    }
+
+    pub(super) fn bool(&self, value: bool) -> Lua<'a> {
+        self.leaf(ExprKind::Bool(value))
+    }
+
+    pub(super) fn int(&self, value: i64) -> Lua<'a> {
+        self.leaf(ExprKind::Integer(value))
+    }
+
+    pub(super) fn str(&self, text: &'a str) -> Lua<'a> {
+        self.leaf(ExprKind::String(text.as_bytes()))
+    }
+
+    pub(super) fn keep(&self, text: &str) -> &'a str {
+        self.arena.alloc_str(text)
+    }
+
+    pub(super) fn rt(&self, piece: &'a str) -> Lua<'a> {
+        self.leaf(ExprKind::Runtime(piece))
+    }
+
+    /// A value with a local of its own at the top of the file. `group` and `key` identify it.
+    pub(super) fn shared(&mut self, group: &'static str, key: &'a str, make: impl FnOnce(&mut Self) -> (String, Lua<'a>)) -> Lua<'a> {
+        if let Some(known) = self.shared.get(&(group, key)) {
+            return known;
+        }
+        let (name, value) = make(self);
+        let shared = self.arena.alloc(ir::Shared { id: self.shared.len() as u32, name: self.keep(&name), value });
+        let expr = self.leaf(ExprKind::Shared(shared));
+        self.shared.insert((group, key), expr);
+        expr
+    }
+
+    /// A function of Lua's own, such as `math.floor` or `type`.
+    pub(super) fn library(&mut self, table: &'static str, name: &'static str) -> Lua<'a> {
+        self.shared(table, name, |this| match table {
+            "" => (name.into(), this.leaf(ExprKind::Global(name))),
+            _ if name == "type" => ("number_type".into(), this.field(this.leaf(ExprKind::Global(table)), name)),
+            _ => (name.into(), this.field(this.leaf(ExprKind::Global(table)), name)),
+        })
+    }
+
+    /// A piece of the prelude that is used in hot code.
+    pub(super) fn hot(&mut self, piece: &'static str) -> Lua<'a> {
+        self.shared("rt", piece, |this| (piece.into(), this.rt(piece)))
+    }
+
+    pub(super) fn index(&self, table: Lua<'a>, key: Lua<'a>) -> Lua<'a> {
+        self.over(ExprKind::Index(table, key), Effect::Reads, [table, key])
+    }
+
+    pub(super) fn field(&self, table: Lua<'a>, name: &'a str) -> Lua<'a> {
+        self.index(table, self.str(name))
+    }
+
+    pub(super) fn call_with(&self, callee: Lua<'a>, method: Option<&'a str>, arguments: &[Lua<'a>], effect: Effect) -> Lua<'a> {
+        let call = self.arena.alloc(ir::Call { callee, method, arguments: self.arena.alloc_slice_copy(arguments), span: self.span });
+        self.over(ExprKind::Call(call), effect, arguments.iter().copied().chain([callee]))
+    }
+
+    pub(super) fn call(&self, callee: Lua<'a>, arguments: &[Lua<'a>]) -> Lua<'a> {
+        self.call_with(callee, None, arguments, Effect::Writes)
+    }
+
+    /// A call of a piece that changes nothing, but may raise.
+    pub(super) fn ask(&self, piece: &'a str, arguments: &[Lua<'a>]) -> Lua<'a> {
+        self.call_with(self.rt(piece), None, arguments, Effect::Raises)
+    }
+
+    /// A call of a function of Lua's own that depends only on its arguments.
+    pub(super) fn pure(&mut self, table: &'static str, name: &'static str, arguments: &[Lua<'a>]) -> Lua<'a> {
+        let function = self.library(table, name);
+        self.call_with(function, None, arguments, Effect::Stable)
+    }
+
+    pub(super) fn first(&self, expr: Lua<'a>) -> Lua<'a> {
+        if matches!(expr.kind, ExprKind::Call(_)) { self.node(ExprKind::First(expr), expr.effect, expr.depth) } else { expr }
+    }
+
+    pub(super) fn binary(&self, operator: Binary, left: Lua<'a>, right: Lua<'a>) -> Lua<'a> {
+        self.over(ExprKind::Binary(operator, left, right), Effect::Stable, [left, right])
+    }
+
+    pub(super) fn unary(&self, operator: Unary, operand: Lua<'a>) -> Lua<'a> {
+        self.over(ExprKind::Unary(operator, operand), if operator == Unary::Length { Effect::Reads } else { Effect::Stable }, [operand])
+    }
+
+    pub(super) fn length(&self, operand: Lua<'a>) -> Lua<'a> {
+        self.unary(Unary::Length, operand)
+    }
+
+    pub(super) fn plus(&self, left: Lua<'a>, amount: i64) -> Lua<'a> {
+        match (left.kind, amount) {
+            (_, 0) => left,
+            (ExprKind::Integer(value), _) => self.int(value.wrapping_add(amount)),
+            (_, 1..) => self.binary(Binary::Add, left, self.int(amount)),
+            _ => self.binary(Binary::Subtract, left, self.int(-amount)),
+        }
+    }
+
+    pub(super) fn equal(&self, left: Lua<'a>, right: Lua<'a>) -> Lua<'a> {
+        self.binary(Binary::Equal, left, right)
+    }
+
+    pub(super) fn is_nil(&self, value: Lua<'a>) -> Lua<'a> {
+        self.equal(value, self.nil())
+    }
+
+    pub(super) fn not(&self, operand: Lua<'a>) -> Lua<'a> {
+        match operand.kind {
+            ExprKind::Bool(value) => self.bool(!value),
+            ExprKind::Binary(Binary::Equal, left, right) => self.binary(Binary::NotEqual, left, right),
+            ExprKind::Binary(Binary::NotEqual, left, right) => self.equal(left, right),
+            _ => self.unary(Unary::Not, operand),
+        }
+    }
+
+    /// The opposite of a condition, right in truthiness alone.
+    pub(super) fn unless(&self, condition: Lua<'a>) -> Lua<'a> {
+        if let ExprKind::Unary(Unary::Not, inner) = condition.kind { inner } else { self.not(condition) }
+    }
+
+    pub(super) fn and(&self, left: Lua<'a>, right: Lua<'a>) -> Lua<'a> {
+        match left.kind {
+            ExprKind::Bool(true) => right,
+            ExprKind::Bool(false) | ExprKind::Nil => left,
+            _ => self.binary(Binary::And, left, right),
+        }
+    }
+
+    pub(super) fn or(&self, left: Lua<'a>, right: Lua<'a>) -> Lua<'a> {
+        match left.kind {
+            ExprKind::Bool(false) | ExprKind::Nil => right,
+            ExprKind::Bool(true) => left,
+            _ => self.binary(Binary::Or, left, right),
+        }
+    }
+
+    /// `and` and `or` on two logics, which also drop a right side that decides nothing.
+    pub(super) fn both(&self, left: Lua<'a>, right: Lua<'a>) -> Lua<'a> {
+        match right.kind {
+            ExprKind::Bool(true) => left,
+            ExprKind::Bool(false) if left.effect < Effect::Raises => right,
+            _ => self.and(left, right),
+        }
+    }
+
+    pub(super) fn either(&self, left: Lua<'a>, right: Lua<'a>) -> Lua<'a> {
+        match right.kind {
+            ExprKind::Bool(false) => left,
+            ExprKind::Bool(true) if left.effect < Effect::Raises => right,
+            _ => self.or(left, right),
+        }
+    }
+
+    pub(super) fn list(&self, items: &[Lua<'a>]) -> Lua<'a> {
+        self.over(ExprKind::List(self.arena.alloc_slice_copy(items)), Effect::Reads, items.iter().copied())
+    }
+
+    pub(super) fn table(&self, entries: &[(Lua<'a>, Lua<'a>)]) -> Lua<'a> {
+        self.over(ExprKind::Table(self.arena.alloc_slice_copy(entries)), Effect::Reads, entries.iter().flat_map(|&(key, value)| [key, value]))
+    }
+
+    pub(super) fn with_metatable(&mut self, table: Lua<'a>, metatable: Lua<'a>) -> Lua<'a> {
+        self.pure("", "setmetatable", &[table, metatable])
+    }
+
+    pub(super) fn new_local(&mut self, name: &'a str, role: ir::Role, depth: u32, span: Span) -> &'a ir::Local<'a> {
+        self.locals += 1;
+        self.arena.alloc(ir::Local { id: self.locals - 1, name, role, depth, span })
+    }
+
+    /// A temporary that is not assigned again once it has been used.
+    pub(super) fn temporary(&mut self, hint: &'a str) -> Lua<'a> {
+        let local = self.new_local(hint, ir::Role::Temporary, self.depth, Span::NOWHERE);
+        self.leaf(ExprKind::Local(local))
+    }
+
+    /// A temporary that holds a value from now on.
+    pub(super) fn hold(&mut self, hint: &'a str, value: Lua<'a>) -> Lua<'a> {
+        let temporary = self.temporary(hint);
+        self.assign(temporary, value);
+        temporary
+    }
+
+    /// The same for one that will be assigned again.
+    pub(super) fn counter(&mut self, hint: &'a str, value: Lua<'a>) -> Lua<'a> {
+        let local = self.new_local(hint, ir::Role::Temporary, self.depth, Span::NOWHERE);
+        let counter = self.node(ExprKind::Local(local), Effect::Reads, 0);
+        self.assign(counter, value);
+        counter
+    }
+
+    pub(super) fn label(&mut self) -> ir::Label {
+        self.labels += 1;
+        ir::Label(self.labels)
+    }
+
+    pub(super) fn assign(&mut self, target: Lua<'a>, value: Lua<'a>) {
+        self.emit(StmtKind::Assign(target, value));
+    }
+
+    pub(super) fn assign_all(&mut self, targets: &[Lua<'a>], values: &[Lua<'a>]) {
+        self.emit(StmtKind::AssignAll(self.arena.alloc_slice_copy(targets), self.arena.alloc_slice_copy(values)));
+    }
+
+    pub(super) fn evaluate(&mut self, value: Lua<'a>) {
+        if value.effect >= Effect::Raises {
+            self.emit(StmtKind::Evaluate(if let ExprKind::First(call) = value.kind { call } else { value }));
+        }
+    }
+
+    pub(super) fn block(&mut self, inside: impl FnOnce(&mut Self)) -> ir::Block<'a> {
+        self.block_with(inside).0
+    }
+
+    pub(super) fn block_with<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> (ir::Block<'a>, T) {
+        let start = self.out.len();
+        let result = inside(self);
+        let block = self.arena.alloc_slice_copy(&self.out[start..]);
+        self.out.truncate(start);
+        (block, result)
+    }
+
+    /// The body of a loop or function, which is a home to locals.
+    pub(super) fn home(&mut self, inside: impl FnOnce(&mut Self)) -> ir::Block<'a> {
+        self.depth += 1;
+        let block = self.block(inside);
+        self.depth -= 1;
+        block
+    }
+
+    pub(super) fn when(&mut self, condition: Lua<'a>, then: impl FnOnce(&mut Self)) {
+        self.choose(condition, then, |_| {});
+    }
+
+    pub(super) fn choose(&mut self, condition: Lua<'a>, then: impl FnOnce(&mut Self), otherwise: impl FnOnce(&mut Self)) {
+        match condition.kind {
+            ExprKind::Bool(true) => then(self),
+            ExprKind::Bool(false) => otherwise(self),
+            _ => {
+                let (then, otherwise) = (self.block(then), self.block(otherwise));
+                self.emit(StmtKind::If(condition, then, otherwise));
+            }
+        }
+    }
+
+    pub(super) fn leave(&mut self, label: ir::Label) {
+        self.emit(StmtKind::Break(label));
+    }
+
+    pub(super) fn leave_if(&mut self, condition: Lua<'a>, label: ir::Label) {
+        self.when(condition, |this| this.leave(label));
+    }
+
+    pub(super) fn labelled(&mut self, inside: impl FnOnce(&mut Self, ir::Label)) {
+        let label = self.label();
+        let block = self.block(|this| inside(this, label));
+        self.emit(StmtKind::Labelled(label, block));
+    }
+
+    pub(super) fn repeat_while(&mut self, condition: Lua<'a>, inside: impl FnOnce(&mut Self, ir::Label)) {
+        let label = self.label();
+        let body = self.home(|this| inside(this, label));
+        self.emit(StmtKind::While(label, condition, body));
+    }
+
+    /// `for hint = from, to do .. end`
+    pub(super) fn count(&mut self, hint: &'a str, from: Lua<'a>, to: Lua<'a>, inside: impl FnOnce(&mut Self, Lua<'a>, ir::Label)) {
+        let (label, variable) = (self.label(), self.new_local(hint, ir::Role::Temporary, self.depth + 1, Span::NOWHERE));
+        let body = self.home(|this| inside(this, this.leaf(ExprKind::Local(variable)), label));
+        self.emit(StmtKind::Count(self.arena.alloc(ir::Count { label, variable, from, to, step: None, body })));
+    }
+
+    /// A function that is no part of the user's program.
+    pub(super) fn closure(&mut self, parameters: &[&'a str], inside: impl FnOnce(&mut Self, &[Lua<'a>])) -> Lua<'a> {
+        let locals: Vec<_> = parameters.iter().map(|name| self.new_local(name, ir::Role::Temporary, self.depth + 1, Span::NOWHERE)).collect();
+        let values: Vec<Lua> = locals.iter().map(|local| self.leaf(ExprKind::Local(local))).collect();
+        let body = self.home(|this| inside(this, &values));
+        let function = ir::Function { name: None, parameters: self.arena.alloc_slice_copy(&locals), body, span: self.span };
+        self.node(ExprKind::Function(self.arena.alloc(function)), Effect::Reads, 1)
+    }
+
+    pub(super) fn give_back(&mut self, values: &[Lua<'a>]) {
+        self.emit(StmtKind::Return(self.arena.alloc_slice_copy(values)));
+    }
+}

@@ -1,0 +1,119 @@
+//! Calls of the program's own functions.
+
+use super::order::Operands;
+use super::{Exprs, Lowerer, Lua};
+use crate::emit::is_identifier;
+use crate::infer::Dispatch;
+use crate::ir::{Effect, ExprKind};
+use crate::kinds::{self, Kinds};
+use crate::tree::{Call, Expr, Kind, Passed, Step};
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn user_call(&mut self, call: &'a Call<'a>) -> Lua<'a> {
+        let (dispatch, found) = (self.facts.dispatch(call.site), self.kinds(call.callee));
+        let mut given: Exprs = match call.arguments {
+            Passed::Listed(listed) => Exprs::from_slice(listed),
+            Passed::Spread(block) => Exprs::from_slice(&[block]),
+            Passed::Test => Exprs::new(),
+        };
+        let count = given.len();
+        given.extend(call.refinements.iter().flat_map(|(_, arguments)| *arguments).copied());
+        let is_foreign = found.meets(kinds::FOREIGN);
+        let has_methods = is_foreign && self.facts.has_exposed_methods();
+        let dispatch = if has_methods && matches!(call.callee.kind, Kind::Get(..)) { Dispatch::Dynamic } else { dispatch };
+        let mut receiver = None;
+        let mut values = self.in_order(given.len() + 1, |this, index| match index.checked_sub(1) {
+            None => this.callee(call.callee, dispatch, &mut receiver),
+            Some(index) if is_foreign && !found.meets(kinds::FUNCTION) => this.exported(given[index], None),
+            Some(index) => this.value(given[index]),
+        });
+        let (mut function, receiver) = (values.remove(0), receiver.unwrap_or(self.nil()));
+        match (call.arguments, dispatch) {
+            (Passed::Spread(block), _) => {
+                self.facts.observe(block.node, false);
+                return self.call(self.rt("apply"), &[function, self.ask("inert", &values)]);
+            }
+            (Passed::Test, _) if found.meets(Kinds::function(0)) => return self.call(self.rt("force"), &[function, receiver]),
+            (Passed::Test, _) => return if self.is_checked { self.ask("plain", &[function]) } else { function },
+            (_, Dispatch::Dynamic) if call.refinements.is_empty() => {
+                values.insert_many(0, [function, receiver, self.int(count as i64)]);
+                return self.call(self.rt("call"), &values);
+            }
+            (_, Dispatch::Dynamic) => function = self.ask("bound", &[receiver, function]),
+            _ => {}
+        }
+        if self.is_checked && !super::within(found, kinds::FUNCTION | kinds::FOREIGN) {
+            function = self.require(function, call.callee, kinds::FUNCTION, "function!", "a_function");
+        }
+        let mut arguments = self.laid_out(call, values, count);
+        let result = match (dispatch, function.kind) {
+            (Dispatch::Method, ExprKind::Index(holder, key)) if std::ptr::eq(holder, receiver) && let Some(name) = method_name(key) => {
+                self.call_with(holder, Some(name), &arguments, Effect::Writes)
+            }
+            (Dispatch::Method, _) => {
+                arguments.insert(0, receiver);
+                self.call(function, &arguments)
+            }
+            _ => self.call(function, &arguments),
+        };
+        if is_foreign { self.first(result) } else { result }
+    }
+
+    /// The function that a call names, and the context that it is read from if `self` is wanted.
+    fn callee(&mut self, callee: Expr<'a>, dispatch: Dispatch, receiver: &mut Option<Lua<'a>>) -> Lua<'a> {
+        let (Kind::Get(holder, step), true) = (callee.kind, dispatch != Dispatch::Plain) else { return self.value(callee) };
+        let [table, key] = self.holder_and_key(holder, step);
+        let table = if matches!(step, Step::Field(_)) && table.effect == Effect::Stable && table.depth == 0 { table } else { self.stable(table) };
+        *receiver = self.kinds(holder).meets(kinds::KEYED | kinds::FOREIGN).then_some(table);
+        self.fetch([table, key], holder, step, callee)
+    }
+
+    /// Puts the arguments of refinements, each after its flag, where the callees expect them.
+    fn laid_out(&mut self, call: &Call<'a>, mut values: Operands<'a>, count: usize) -> Operands<'a> {
+        if call.refinements.is_empty() {
+            return values;
+        }
+        let layout = self.facts.layout_at(call.callee.node);
+        let slots = call.refinements.iter().map(|(name, given)| layout.iter().position(|&slot| slot == (name.id, given.len())));
+        if !slots.is_sorted() {
+            self.all_simple(&mut values);
+        }
+        let (mut arguments, mut needed) = (Operands::from_slice(&values[..count]), count);
+        for &(name, width) in layout {
+            let position = call.refinements.iter().position(|(used, given)| (used.id, given.len()) == (name, width));
+            arguments.push(self.bool(position.is_some()));
+            match position {
+                Some(position) => {
+                    let start = count + call.refinements[..position].iter().map(|(_, given)| given.len()).sum::<usize>();
+                    arguments.extend_from_slice(&values[start..start + width]);
+                    needed = arguments.len();
+                }
+                None => arguments.extend((0..width).map(|_| self.nil())),
+            }
+        }
+        arguments.truncate(needed);
+        arguments
+    }
+
+    /// `:holder/method`
+    pub(super) fn bound_path(&mut self, path: Expr<'a>, site: usize) -> Lua<'a> {
+        let (dispatch, mut receiver) = (self.facts.dispatch(site), None);
+        let may_be_exposed = self.kinds(path).meets(kinds::FOREIGN) && self.facts.has_exposed_methods();
+        let dispatch = if may_be_exposed { Dispatch::Dynamic } else { dispatch };
+        let function = self.callee(path, dispatch, &mut receiver);
+        match dispatch {
+            Dispatch::Plain => function,
+            _ => self.ask(if dispatch == Dispatch::Method { "bind" } else { "bound" }, &[receiver.unwrap_or(self.nil()), function]),
+        }
+    }
+
+    /// A function for the prelude or foreign code, which passes no `self`.
+    pub(super) fn as_callback(&mut self, function: Lua<'a>, site: usize) -> Lua<'a> {
+        if self.facts.dispatch(site) == Dispatch::Plain { function } else { self.ask("bound", &[self.nil(), function]) }
+    }
+}
+
+fn method_name<'a>(key: Lua<'a>) -> Option<&'a str> {
+    let ExprKind::String(bytes) = key.kind else { return None };
+    std::str::from_utf8(bytes).ok().filter(|name| is_identifier(name))
+}

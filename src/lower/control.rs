@@ -1,0 +1,103 @@
+//! Conditionals, `and`, `or`, `all?` and `any?`.
+
+use super::{Dest, Lowerer, Lua};
+use crate::ir::{self, Effect, StmtKind};
+use crate::kinds;
+use crate::tree::{Expr, Kind};
+
+/// The most conditions joined in one Lua expression.
+const LONGEST_CHAIN: u16 = 30;
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn conditional(&mut self, condition: Expr<'a>, then: Option<Expr<'a>>, otherwise: Option<Expr<'a>>, dest: Dest<'a>) {
+        let test = self.condition(condition);
+        let mut side = |branch: Option<Expr<'a>>| {
+            self.block(|this| match branch {
+                Some(branch) => this.lower(branch, dest),
+                None => this.deliver(this.nil(), dest),
+            })
+        };
+        let (taken, skipped) = (side(then), side(otherwise));
+        if then.is_none() {
+            return self.emit(StmtKind::If(self.unless(test), skipped, taken));
+        }
+        self.emit(StmtKind::If(test, taken, skipped));
+    }
+
+    pub(super) fn conditional_value(&mut self, condition: Expr<'a>, then: Option<Expr<'a>>, otherwise: Option<Expr<'a>>) -> Lua<'a> {
+        let is_light = |branch: Option<Expr>| branch.is_none_or(is_light);
+        if !is_light(then) || !is_light(otherwise) {
+            let result = self.temporary("result");
+            self.conditional(condition, then, otherwise, Dest::Assign(result));
+            return result;
+        }
+        let test = self.condition(condition);
+        let [(first, taken), (second, skipped)] = [then, otherwise].map(|branch| self.block_with(|this| branch.map_or(this.nil(), |branch| this.value(branch))));
+        let is_truthy = |branch: Option<Expr>| branch.is_some_and(|branch| !self.kinds(branch).meets(kinds::FALSY | kinds::FOREIGN));
+        if first.is_empty() && second.is_empty() && is_truthy(then) {
+            return self.or(self.and(test, taken), skipped);
+        }
+        if first.is_empty() && second.is_empty() && is_truthy(otherwise) {
+            return self.or(self.and(self.unless(test), skipped), taken);
+        }
+        let result = self.temporary("result");
+        let [then, otherwise] = [(first, taken), (second, skipped)].map(|(block, value)| {
+            self.block(|this| {
+                this.out.extend(block);
+                this.assign(result, value);
+            })
+        });
+        self.emit(StmtKind::If(test, then, otherwise));
+        result
+    }
+
+    /// `and` and `or`, whose right side is evaluated whatever the left gives.
+    pub(super) fn eager_logic(&mut self, is_and: bool, left: Expr<'a>, right: Expr<'a>) -> Lua<'a> {
+        let mut values = self.operands(&[left, right]);
+        if values[1].effect >= Effect::Raises {
+            self.all_simple(&mut values);
+        }
+        if is_and { self.and(values[0], values[1]) } else { self.or(values[0], values[1]) }
+    }
+
+    pub(super) fn logic_value(&mut self, is_all: bool, items: &'a [Expr<'a>]) -> Lua<'a> {
+        let condition = self.short_circuit(is_all, items.len(), &mut |this, index| this.value(items[index]));
+        if items.iter().all(|item| self.is(item, kinds::LOGIC)) { condition } else { self.unary(ir::Unary::Not, self.not(condition)) }
+    }
+
+    /// Joins conditions with `and` or `or`, running the statements of each only if it is reached.
+    pub(super) fn short_circuit(&mut self, is_all: bool, count: usize, part: &mut dyn FnMut(&mut Self, usize) -> Lua<'a>) -> Lua<'a> {
+        let mut runs: Vec<(ir::Block, Lua)> = Vec::new();
+        for index in 0..count {
+            let (block, condition) = self.block_with(|this| part(this, index));
+            match runs.last_mut() {
+                Some((_, joined)) if block.is_empty() && joined.depth < LONGEST_CHAIN => {
+                    *joined = if is_all { self.and(joined, condition) } else { self.or(joined, condition) };
+                }
+                _ => runs.push((block, condition)),
+            }
+        }
+        let Some((&(block, first), later)) = runs.split_first() else { return self.bool(is_all) };
+        self.out.extend(block);
+        if later.is_empty() {
+            return first;
+        }
+        let result = self.hold("holds", first);
+        for &(block, condition) in later {
+            self.when(if is_all { result } else { self.not(result) }, |this| {
+                this.out.extend(block);
+                this.assign(result, condition);
+            });
+        }
+        result
+    }
+}
+
+/// Whether a branch reads well inside `a and b or c`.
+fn is_light(branch: Expr) -> bool {
+    match branch.kind {
+        Kind::Sequence([only]) => is_light(only),
+        Kind::Sequence([_, _, ..]) | Kind::If(..) | Kind::Match(..) | Kind::Loop(_) | Kind::Function(_) | Kind::Assign(..) => false,
+        _ => true,
+    }
+}

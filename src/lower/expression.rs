@@ -1,0 +1,178 @@
+//! Lowering one expression: to a destination, to a value, or to a condition.
+
+use super::{Dest, Lowerer, Lua};
+use crate::ir::{ExprKind, StmtKind};
+use crate::kinds;
+use crate::tree::{Expr, Kind, ListKind, Operator, Role};
+
+/// Deeper Lua expressions are cut by a temporary.
+const DEEPEST: u16 = 40;
+
+impl<'a> Lowerer<'a, '_> {
+    /// Runs one step of lowering with errors pointing at an expression.
+    fn at<T>(&mut self, expr: Expr<'a>, step: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.span;
+        self.span = if expr.span.is_nowhere() { outer } else { expr.span };
+        let result = crate::with_stack(|| step(self));
+        self.span = outer;
+        result
+    }
+
+    pub(super) fn lower(&mut self, expr: Expr<'a>, dest: Dest<'a>) {
+        self.at(expr, |this| match expr.kind {
+            Kind::Sequence([earlier @ .., last]) => {
+                earlier.iter().for_each(|statement| this.lower(statement, Dest::Discard));
+                this.lower(last, dest);
+            }
+            Kind::Scope(scope, inner) => {
+                this.enter(scope);
+                this.lower(inner, dest);
+            }
+            Kind::If(condition, then, otherwise) => this.conditional(condition, then, otherwise, dest),
+            Kind::Loop(looped) => this.loop_into(looped, dest, None),
+            Kind::Match(subject, arms) => this.match_into(subject, arms, dest),
+            Kind::Finally(body, exits) => this.finally(body, exits, dest),
+            Kind::Return(value) => this.return_form(value),
+            Kind::Break | Kind::Continue => this.jump(matches!(expr.kind, Kind::Break)),
+            Kind::Literal(_) | Kind::Type(_) if matches!(dest, Dest::Discard) => {}
+            Kind::Put(place, value) if matches!(dest, Dest::Discard) => _ = this.put(place, value, false),
+            Kind::ForeignAssign(place, value, site) if matches!(dest, Dest::Discard) => _ = this.foreign_assign(place, value, site, false),
+            Kind::Destructure(set) if matches!(dest, Dest::Discard) => _ = this.destructure(set, false),
+            Kind::Native(call) if matches!(dest, Dest::Discard) && this.native_statement(call) => {}
+            _ => {
+                let value = this.value(expr);
+                this.deliver(value, dest);
+            }
+        });
+    }
+
+    pub(super) fn deliver(&mut self, value: Lua<'a>, dest: Dest<'a>) {
+        match dest {
+            Dest::Discard => self.evaluate(value),
+            Dest::Assign(target) => self.assign(target, value),
+            Dest::Return(true) if matches!(value.kind, ExprKind::Nil) => {}
+            Dest::Return(_) if matches!(value.kind, ExprKind::Call(call) if matches!(call.callee.kind, ExprKind::Runtime("fail" | "raise"))) => {
+                self.emit(StmtKind::Evaluate(value));
+            }
+            Dest::Return(_) => {
+                let is_own = matches!(value.kind, ExprKind::Call(call) if !matches!(call.callee.kind, ExprKind::Runtime(_) | ExprKind::Shared(_)));
+                let keeps_frame = self.settings.keeps_frames || (is_own && self.frame.is_recursive && self.is_checked);
+                self.give_back(&[if keeps_frame { self.first(value) } else { value }]);
+            }
+        }
+    }
+
+    /// The value of an expression, after any statements that it needs.
+    pub(super) fn value(&mut self, expr: Expr<'a>) -> Lua<'a> {
+        let value = match expr.kind {
+            Kind::Literal(value) => self.literal(value),
+            Kind::Read(variable) if variable.role == Role::Flag && variable.writes.get() == 1 => {
+                let flag = self.read(variable, expr);
+                self.or(flag, self.bool(false))
+            }
+            Kind::Read(variable) if variable.role != Role::Forward => self.read(variable, expr),
+            _ => self.at(expr, |this| this.compound(expr)),
+        };
+        if value.depth > DEEPEST { self.hold("value", value) } else { value }
+    }
+
+    fn compound(&mut self, expr: Expr<'a>) -> Lua<'a> {
+        match expr.kind {
+            Kind::Literal(value) => self.literal(value),
+            Kind::Type(name) => self.type_value(name),
+            Kind::Read(variable) => self.read(variable, expr),
+            Kind::Assign(variable, value) => self.store(variable, value),
+            Kind::Get(holder, step) => self.get(holder, step, expr),
+            Kind::Put(place, value) => self.put(place, value, true),
+            Kind::Bind(path, site) => self.bound_path(path, site),
+            Kind::Binary(Operator::Op(op), left, right) => self.operation(op, left, right, expr),
+            Kind::Binary(operator, left, right) => self.eager_logic(operator == Operator::And, left, right),
+            Kind::Sequence([]) => self.nil(),
+            Kind::Sequence([earlier @ .., last]) => {
+                earlier.iter().for_each(|statement| self.lower(statement, Dest::Discard));
+                self.value(last)
+            }
+            Kind::Scope(scope, inner) => {
+                self.enter(scope);
+                self.value(inner)
+            }
+            Kind::Function(function) => self.function(function),
+            Kind::Call(call) => self.user_call(call),
+            Kind::Native(call) => self.native(call, expr),
+            Kind::Runtime(piece, arguments) => self.runtime_call(piece, arguments),
+            Kind::Fail(kind, message) => self.failure(kind, message),
+            Kind::If(condition, then, otherwise) => self.conditional_value(condition, then, otherwise),
+            Kind::List(ListKind::Reduce, items) => self.reduce(items),
+            Kind::List(ListKind::Rejoin, items) => self.concatenate(items),
+            Kind::List(kind, items) => self.logic_value(kind == ListKind::All, items),
+            Kind::Joined(items, separator) => self.joined(items, separator),
+            Kind::Compose(pieces) => self.compose(pieces),
+            Kind::Destructure(set) => self.destructure(set, true),
+            Kind::Capture(data, keywords) => self.capture(data, keywords),
+            Kind::Try(body, handler) => self.try_form(body, handler),
+            Kind::Attempt(attempt) => self.attempt(attempt),
+            Kind::Parse(parse) => self.parse(parse),
+            Kind::Context(builder) => self.context(builder),
+            Kind::Object(template) => self.object(template),
+            Kind::Make(prototype, overrides) => self.make(prototype, overrides),
+            Kind::Map(object, entries) => self.map(object, entries),
+            Kind::Is(test, value) => self.is_test(test, value),
+            Kind::CustomType(custom) => self.custom_type(custom),
+            Kind::Import(module, is_fresh) => self.import(module, is_fresh),
+            Kind::Foreign(foreign) => self.foreign(foreign),
+            Kind::ForeignCall(call) => {
+                let call = self.foreign_call(call);
+                self.first(call)
+            }
+            Kind::ForeignAssign(place, value, site) => self.foreign_assign(place, value, site, true),
+            Kind::Raw(text, pinned) => self.raw(text, pinned),
+            Kind::Loop(looped) => self.loop_value(looped, None),
+            Kind::Return(_) | Kind::Break | Kind::Continue => {
+                self.lower(expr, Dest::Discard);
+                self.nil()
+            }
+            Kind::Match(..) | Kind::Finally(..) => {
+                let result = self.temporary("result");
+                self.lower(expr, Dest::Assign(result));
+                result
+            }
+        }
+    }
+
+    /// An expression that is truthy when this one is.
+    pub(super) fn condition(&mut self, expr: Expr<'a>) -> Lua<'a> {
+        self.at(expr, |this| match expr.kind {
+            Kind::Sequence([only]) => this.condition(only),
+            Kind::Read(variable) => this.read(variable, expr),
+            Kind::List(kind @ (ListKind::All | ListKind::Any), items) => {
+                this.short_circuit(kind == ListKind::All, items.len(), &mut |this, index| this.condition(items[index]))
+            }
+            _ => this.value(expr),
+        })
+    }
+
+    /// A value for a function of Lua's own, which tells a missing argument from nil.
+    pub(super) fn present(&self, value: Lua<'a>, expr: Expr<'a>) -> Lua<'a> {
+        if self.kinds(expr).meets(kinds::NIL | kinds::FOREIGN) || self.kinds(expr).is_empty() { self.first(value) } else { value }
+    }
+
+    /// The values of some arguments that the prelude may look into.
+    pub(super) fn observed(&mut self, arguments: &[Expr<'a>], deeply: bool) -> super::order::Operands<'a> {
+        arguments.iter().for_each(|argument| self.facts.observe(argument.node, deeply));
+        self.operands(arguments)
+    }
+
+    fn runtime_call(&mut self, piece: &'a str, arguments: &[Expr<'a>]) -> Lua<'a> {
+        if piece == "branch_value" && !self.kinds(arguments[0]).meets(kinds::BLOCK) {
+            return self.value(arguments[0]);
+        }
+        if let Some(joined) = self.rejoin_block(piece, arguments) {
+            return joined;
+        }
+        if let (Kind::List(_, members), "set") = (arguments.first().map_or(Kind::Break, |first| first.kind), piece) {
+            members.iter().for_each(|member| self.facts.observe(member.node, true));
+        }
+        let values = self.observed(arguments, true);
+        if matches!(piece, "setenv" | "make") { self.call(self.rt(piece), &values) } else { self.ask(piece, &values) }
+    }
+}

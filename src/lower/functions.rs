@@ -1,0 +1,133 @@
+//! Function literals and `return`.
+
+use super::recovery::{Exit, Protection};
+use super::{Dest, Lowerer, Lua};
+use crate::ir::{self, Effect, ExprKind};
+use crate::kinds;
+use crate::source::Span;
+use crate::tree::{Annotation, Body, Expr, Function, Role};
+
+/// What jumps need to know about the function being lowered.
+#[derive(Default)]
+pub struct Frame<'a> {
+    pub is_recursive: bool,
+    is_result_unused: bool,
+    returns: Option<Annotation<'a>>,
+    /// Each loop's label, and how many protections were open at its start.
+    pub loops: Vec<(ir::Label, usize)>,
+    pub protections: Vec<Protection<'a>>,
+}
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn function(&mut self, function: &'a Function<'a>) -> Lua<'a> {
+        let traits = self.facts.traits(function.id);
+        let Some(body) = function.body.get() else { return self.closure(&[], |_, _| {}) };
+        let returns = body.returns.filter(|_| self.is_checked);
+        let frame = Frame { is_recursive: traits.is_recursive, is_result_unused: !traits.is_result_used, returns, ..Frame::default() };
+        let (outer, marks) = (std::mem::replace(&mut self.frame, frame), self.marks);
+        let mut parameters = Vec::new();
+        let code = self.home(|this| {
+            this.enter(body.scope);
+            parameters.extend(this.receiver(function, body, traits.takes_self));
+            this.parameters(function, body, &mut parameters);
+            this.check_arguments(body);
+            this.yield_result(body.code, true);
+        });
+        (self.frame, self.marks) = (outer, marks);
+        let name = Some(function.name.get().unwrap_or("function"));
+        let lowered = ir::Function { name, parameters: self.arena.alloc_slice_copy(&parameters), body: code, span: function.span };
+        let value = self.node(ExprKind::Function(self.arena.alloc(lowered)), Effect::Stable, 1);
+        if !traits.is_recorded && !function.is_native.get() {
+            return value;
+        }
+        let record = [value, self.int(function.spec.parameters.len() as i64), self.bool(traits.takes_self), self.bool(true)];
+        let given = if function.is_native.get() { 4 } else { 2 + usize::from(traits.takes_self) };
+        self.call_with(self.rt("signature"), None, &record[..given], Effect::Stable)
+    }
+
+    /// The parameter that takes `self`, if there is one.
+    fn receiver(&mut self, function: &Function, body: &Body<'a>, takes_self: bool) -> Option<&'a ir::Local<'a>> {
+        let given = self.facts.kinds(function.ports.receiver);
+        let unnamed = |this: &mut Self, name| takes_self.then(|| this.new_local(name, ir::Role::Variable, this.depth, Span::NOWHERE));
+        match body.receiver {
+            None => unnamed(self, "_"),
+            Some((own, Some(outer))) if !takes_self || super::within(given, kinds::UNSET) => {
+                let outer = self.value(outer);
+                self.alias(own, outer);
+                unnamed(self, "_")
+            }
+            Some((own, outer)) => {
+                if let Some(outer) = outer.filter(|_| given.meets(kinds::UNSET | kinds::FOREIGN) || self.facts.traits(function.id).is_recorded) {
+                    let (place, outer) = (self.place(own), self.value(outer));
+                    self.assign(place, self.or(place, outer));
+                }
+                takes_self.then(|| self.local_of(own))
+            }
+        }
+    }
+
+    fn parameters(&mut self, function: &Function, body: &Body<'a>, parameters: &mut Vec<&'a ir::Local<'a>>) {
+        let (positional, optional) = body.parameters.split_at(function.spec.parameters.len());
+        parameters.extend(positional.iter().map(|variable| self.local_of(variable)).collect::<Vec<_>>());
+        let groups: Vec<_> = optional.chunk_by(|_, next| next.role != Role::Flag).collect();
+        let own: Vec<(u32, usize)> = groups.iter().map(|group| (group[0].name.id, group.len() - 1)).collect();
+        let mut needed = parameters.len();
+        for slot in self.facts.layout_of(function.id).unwrap_or(&own) {
+            match own.iter().position(|known| known == slot) {
+                Some(index) => {
+                    groups[index].iter().for_each(|variable| parameters.push(self.local_of(variable)));
+                    needed = parameters.len();
+                }
+                None => (0..=slot.1).for_each(|_| parameters.push(self.new_local("_", ir::Role::Variable, self.depth, Span::NOWHERE))),
+            }
+        }
+        parameters.truncate(needed);
+        // A flag that is only read is made a logic where it is read, and only if that matters.
+        for flag in optional.iter().filter(|variable| variable.role == Role::Flag && variable.writes.get() > 1) {
+            let place = self.place(flag);
+            self.assign(place, self.or(place, self.bool(false)));
+        }
+    }
+
+    pub(super) fn check_arguments(&mut self, body: &Body<'a>) {
+        for check in body.checks.iter().filter(|_| self.is_checked).collect::<Vec<_>>() {
+            let (value, outer) = (self.value(check.argument), std::mem::replace(&mut self.span, check.argument.span));
+            let flag = check.flag.map_or(self.bool(true), |flag| self.place(flag));
+            self.check(value, check.argument.node, check.annotation, check.name.text, flag);
+            self.span = outer;
+        }
+    }
+
+    pub(super) fn return_form(&mut self, value: Expr<'a>) {
+        if self.frame.protections.is_empty() {
+            return self.yield_result(value, false);
+        }
+        let result = self.result_value(value);
+        self.exit(Exit::Return, result);
+    }
+
+    /// The function's result, checked; none if nothing uses it.
+    fn result_value(&mut self, value: Expr<'a>) -> Option<Lua<'a>> {
+        let Some(annotation) = self.frame.returns else {
+            if self.frame.is_result_unused {
+                self.lower(value, Dest::Discard);
+            }
+            return (!self.frame.is_result_unused).then(|| self.value(value));
+        };
+        let result = self.value(value);
+        let result = if self.always_passes(annotation.test, value.node) { result } else { self.simple(result) };
+        self.check(result, value.node, annotation, "return", self.bool(true));
+        Some(result)
+    }
+
+    fn yield_result(&mut self, value: Expr<'a>, is_last: bool) {
+        if !self.frame.is_result_unused && self.frame.returns.is_none_or(|annotation| self.always_passes(annotation.test, value.node)) {
+            return self.lower(value, Dest::Return(is_last));
+        }
+        match self.result_value(value) {
+            Some(result) => self.deliver(result, Dest::Return(is_last)),
+            None if !is_last => self.give_back(&[]),
+            None => {}
+        }
+    }
+}

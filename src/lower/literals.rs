@@ -1,0 +1,152 @@
+//! Literal data, and `none` inside collections.
+
+use super::{Lowerer, Lua};
+use crate::diagnostic::Diagnostic;
+use crate::emit::lua_name;
+use crate::ir::{Effect, ExprKind};
+use crate::kinds::{self, Kinds};
+use crate::source::Span;
+use crate::syntax::{Built, Datum, Number, TextKind, Value, WordKind};
+use crate::target::Target;
+
+/// Literals nested deeper than this are built in steps.
+const DEEPEST: u16 = 30;
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn literal(&mut self, value: &Value<'a>) -> Lua<'a> {
+        let made = |this: &mut Self, piece, parts: &[Lua<'a>]| this.call_with(this.rt(piece), None, parts, Effect::Stable);
+        match value.datum {
+            Datum::None => self.nil(),
+            Datum::Logic(logic) => self.bool(logic),
+            Datum::Integer(integer) => self.number(Number::Integer(integer), value.span),
+            Datum::Float(float) => self.number(Number::Float(float), value.span),
+            Datum::Money(cents) => {
+                let cents = self.number(Number::Integer(cents), value.span);
+                made(self, "money", &[cents])
+            }
+            Datum::Pair(parts) => {
+                let parts = parts.map(|part| self.number(part, value.span));
+                made(self, "pair", &parts)
+            }
+            Datum::Tuple(parts) => {
+                let parts: Vec<Lua> = parts.iter().map(|&part| self.int(part.into())).collect();
+                made(self, "tuple", &[self.list(&parts)])
+            }
+            Datum::Date { year, month, day } => made(self, "date", &[year.into(), month.into(), day.into()].map(|part| self.int(part))),
+            Datum::Time(seconds) => made(self, "time", &[self.int(seconds.into())]),
+            Datum::Text(kind, bytes) => {
+                let text = self.leaf(ExprKind::String(bytes));
+                match kind {
+                    TextKind::String => text,
+                    TextKind::File => made(self, "file", &[text]),
+                    TextKind::Url => made(self, "url", &[text]),
+                    TextKind::Email => made(self, "email", &[text]),
+                }
+            }
+            Datum::Word(WordKind::Type, name) => self.type_value(name.text),
+            Datum::Word(kind, name) => self.word(kind, name.text),
+            Datum::Op(op) => self.interned("ops", op.text()),
+            Datum::Block(values) => self.elements(values),
+            Datum::Paren(values) => {
+                let elements = self.elements(values);
+                made(self, "paren", &[elements])
+            }
+            Datum::Built(built, values) => {
+                let elements = self.elements(values);
+                match built {
+                    Built::Context => made(self, "context_from", &[elements]),
+                    Built::Object => {
+                        let context = made(self, "context_from", &[elements]);
+                        made(self, "frozen", &[context])
+                    }
+                    Built::Map => made(self, "map", &[elements]),
+                    Built::Set => made(self, "set", &[elements]),
+                }
+            }
+        }
+    }
+
+    pub(super) fn number(&mut self, number: Number, span: Span) -> Lua<'a> {
+        let (kind, fits) = match number {
+            Number::Integer(integer) => (ExprKind::Integer(integer), i32::try_from(integer).is_ok()),
+            Number::Float(float) => (ExprKind::Float(float), (float as f32).is_finite() || !float.is_finite()),
+        };
+        if !fits && self.settings.target == Target::Playdate {
+            let diagnostic = Diagnostic::error("out-of-range", span, "this literal is out of range for the 32-bit numbers of the playdate target");
+            self.diagnostics.push(diagnostic.help("integers end at 2147483647, and money at $21474836.47"));
+        }
+        self.leaf(kind)
+    }
+
+    /// A literal as an element of a block.
+    pub(super) fn element(&mut self, value: &Value<'a>) -> Lua<'a> {
+        match value.datum {
+            Datum::None => self.hot("NONE"),
+            // Data can hold any number of different words, and none is worth a local.
+            Datum::Word(kind, name) if kind != WordKind::Type => self.interned(word_table(kind), name.text),
+            Datum::Block(_) | Datum::Paren(_) | Datum::Built(..) => {
+                let inner = crate::with_stack(|| self.literal(value));
+                if inner.depth > DEEPEST { self.hold("inner", inner) } else { inner }
+            }
+            _ => self.literal(value),
+        }
+    }
+
+    fn elements(&mut self, values: &[Value<'a>]) -> Lua<'a> {
+        let elements: Vec<Lua> = values.iter().map(|value| self.element(value)).collect();
+        self.list(&elements)
+    }
+
+    pub(super) fn interned(&self, table: &'a str, key: &'a str) -> Lua<'a> {
+        self.with_effect(self.field(self.rt(table), key), Effect::Stable)
+    }
+
+    pub(super) fn word(&mut self, kind: WordKind, name: &'a str) -> Lua<'a> {
+        let table = word_table(kind);
+        self.shared(table, name, |this| (format!("{table}_{}", lua_name(&name.replace('/', "-")).trim_matches('_')), this.interned(table, name)))
+    }
+
+    pub(super) fn type_value(&mut self, name: &'a str) -> Lua<'a> {
+        self.interned("types", name)
+    }
+
+    /// A value as it is stored in a block or map.
+    pub(super) fn boxed(&mut self, value: Lua<'a>, found: Kinds) -> Lua<'a> {
+        if !found.meets(kinds::NIL | kinds::FOREIGN) {
+            return value;
+        }
+        if found.meets(kinds::FALSE | kinds::FOREIGN) {
+            return self.call_with(self.rt("box"), None, &[value], Effect::Stable);
+        }
+        let none = self.hot("NONE");
+        self.or(value, none)
+    }
+
+    /// A value that was read from a block or map.
+    pub(super) fn unboxed(&mut self, element: Lua<'a>, found: Kinds) -> Lua<'a> {
+        if !found.meets(kinds::NIL | kinds::FOREIGN) {
+            return element;
+        }
+        let item = self.temporary("item");
+        self.unbox_into(item, element, found);
+        item
+    }
+
+    pub(super) fn unbox_into(&mut self, place: Lua<'a>, element: Lua<'a>, found: Kinds) {
+        self.assign(place, element);
+        if found.meets(kinds::NIL | kinds::FOREIGN) {
+            let none = self.hot("NONE");
+            self.when(self.equal(place, none), |this| this.assign(place, this.nil()));
+        }
+    }
+}
+
+fn word_table(kind: WordKind) -> &'static str {
+    match kind {
+        WordKind::Plain | WordKind::Type => "word",
+        WordKind::Set => "set_word",
+        WordKind::Get => "get_word",
+        WordKind::Lit => "lit",
+        WordKind::Meta => "meta_word",
+    }
+}

@@ -1,0 +1,150 @@
+//! The resolved tree to the core language: dialects become plain control flow, and each operation
+//! becomes the cheapest Lua that the flow analysis shows to be right.
+//!
+//! Every expression is lowered towards a [`Dest`], so that no closure is needed except for `pcall`.
+//! An empty set of kinds means that the code never runs, and allows anything.
+
+mod build;
+mod builders;
+mod calls;
+mod control;
+mod expression;
+mod foreign;
+mod functions;
+mod literals;
+mod loops;
+mod modules;
+mod natives;
+mod operators;
+mod order;
+mod pairs;
+mod parse;
+mod paths;
+mod patterns;
+mod recovery;
+mod series;
+mod text;
+mod types;
+mod variables;
+
+pub use modules::{Ending, PRELUDE_MODULE, Unit};
+
+use crate::diagnostic::Diagnostic;
+use crate::infer::{Facts, Object};
+use crate::ir;
+use crate::kinds::Kinds;
+use crate::source::Span;
+use crate::target::Target;
+use crate::tree::{Expr, Program};
+use bumpalo::Bump;
+use rustc_hash::FxHashMap;
+
+type Lua<'a> = ir::Expr<'a>;
+type Exprs<'a> = smallvec::SmallVec<[Expr<'a>; 6]>;
+
+#[derive(Clone, Copy)]
+pub struct Settings {
+    pub target: Target,
+    pub release: bool,
+    /// Whether every call stays on Lua's stack, for the sake of error reports.
+    pub keeps_frames: bool,
+    pub split: bool,
+    pub ending: Ending,
+}
+
+/// One Lua file for the program, or under `split` one for each module.
+pub fn lower<'a>(program: &Program<'a>, arena: &'a Bump, settings: Settings) -> (Vec<Unit<'a>>, Vec<Diagnostic>) {
+    let mut lowerer = Lowerer {
+        arena,
+        program,
+        facts: &program.facts,
+        settings,
+        is_checked: !settings.release,
+        out: Vec::new(),
+        span: Span::NOWHERE,
+        depth: 0,
+        marks: order::Marks::default(),
+        frame: functions::Frame::default(),
+        locals: 0,
+        labels: 0,
+        variables: variables::Slots::new(program),
+        shared: FxHashMap::default(),
+        late: Vec::new(),
+        plans: FxHashMap::default(),
+        links: modules::Links::default(),
+        diagnostics: Vec::new(),
+    };
+    let units = lowerer.units();
+    for (object, late, observed) in lowerer.late {
+        if program.facts.is_observed(object) {
+            late.0.set(observed);
+        }
+    }
+    (units, lowerer.diagnostics)
+}
+
+struct Lowerer<'a, 'p> {
+    arena: &'a Bump,
+    program: &'p Program<'a>,
+    facts: &'p Facts<'a>,
+    settings: Settings,
+    /// Whether the checks that `--release` may drop are wanted here.
+    is_checked: bool,
+    /// The statements of every block that is still open, outermost first.
+    out: Vec<ir::Stmt<'a>>,
+    span: Span,
+    /// The functions and loop bodies around this point.
+    depth: u32,
+    marks: order::Marks,
+    frame: functions::Frame<'a>,
+    locals: u32,
+    labels: u32,
+    variables: variables::Slots<'a>,
+    shared: FxHashMap<(&'static str, &'a str), Lua<'a>>,
+    /// What an expression becomes if the prelude turns out to look at an object.
+    late: Vec<(Object, &'a ir::Late<'a>, Lua<'a>)>,
+    plans: FxHashMap<Object, &'a [builders::Planned<'a>]>,
+    links: modules::Links<'a>,
+    diagnostics: Vec<Diagnostic>,
+}
+
+/// Where the value of an expression goes.
+#[derive(Clone, Copy)]
+enum Dest<'a> {
+    Discard,
+    Assign(Lua<'a>),
+    /// With whether the function ends here anyway.
+    Return(bool),
+}
+
+impl<'a> Lowerer<'a, '_> {
+    fn kinds(&self, expr: Expr) -> Kinds {
+        self.facts.kinds(expr.node)
+    }
+
+    /// Whether an expression has no kinds but these.
+    fn is(&self, expr: Expr, allowed: Kinds) -> bool {
+        within(self.kinds(expr), allowed)
+    }
+
+    /// Whether an operand can be taken to have one of some kinds: because it must, or because any
+    /// other is a fault that this build need not catch. `rivals` are the other kinds that work.
+    fn assumes(&self, expr: Expr, wanted: Kinds, rivals: Kinds) -> bool {
+        self.is(expr, wanted) || (!self.is_checked && !self.kinds(expr).meets(rivals))
+    }
+
+    fn on_luajit(&self) -> bool {
+        self.settings.target.is_luajit()
+    }
+
+    /// An expression that is `observed` if the prelude looks at an object, and otherwise `plain`.
+    fn if_observed(&mut self, object: Object, observed: Lua<'a>, plain: Lua<'a>) -> Lua<'a> {
+        let late = &*self.arena.alloc(ir::Late(std::cell::Cell::new(plain)));
+        self.late.push((object, late, observed));
+        self.node(ir::ExprKind::Late(late), observed.effect.max(plain.effect), observed.depth.max(plain.depth))
+    }
+}
+
+fn within(found: Kinds, allowed: Kinds) -> bool {
+    (found - allowed).is_empty()
+}

@@ -1,0 +1,160 @@
+//! Calls of built-ins: the general case, and the numeric ones that Lua does itself.
+
+use super::operators::unwrapped;
+use super::{Exprs, Lowerer, Lua};
+use crate::ir::{Binary, Effect, ExprKind, Unary};
+use crate::kinds;
+use crate::syntax::{Op, WordKind};
+use crate::tree::{Expr, Kind, ListKind, NativeCall, Operator};
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn native(&mut self, call: &'a NativeCall<'a>, whole: Expr<'a>) -> Lua<'a> {
+        self.fused_pair(whole)
+            .or_else(|| self.numeric_native(call))
+            .or_else(|| self.series_native(call, whole))
+            .or_else(|| self.text_native(call))
+            .or_else(|| self.other_native(call))
+            .unwrap_or_else(|| self.helper_call(call))
+    }
+
+    /// The call of a built-in's own piece of the prelude.
+    pub(super) fn helper_call(&mut self, call: &'a NativeCall<'a>) -> Lua<'a> {
+        let helper = call.native.helper;
+        let given: Exprs = call.arguments.iter().chain(call.refinements.iter().flatten().copied().flatten()).copied().collect();
+        // These move values about without looking inside them.
+        let is_shallow = matches!(helper, "length" | "is_empty" | "first" | "second" | "last" | "pick" | "append" | "insert" | "remove")
+            || matches!(helper, "subset" | "reverse" | "sort" | "select" | "words" | "type_of" | "random_choice")
+            || (helper == "copy" && !call.uses("deep"))
+            || call.uses("where");
+        let mut values = self.observed(&given, !is_shallow);
+        if let (Some(site), Some(function)) = (call.callback, values.last_mut()) {
+            *function = self.as_callback(function, site);
+        }
+        let mut optional = values.drain(call.arguments.len()..).collect::<Vec<_>>().into_iter();
+        let mut needed = values.len();
+        for ((_, extra), used) in call.native.refinements.iter().zip(call.refinements) {
+            values.push(self.bool(used.is_some()));
+            values.extend(extra.iter().map(|_| used.and_then(|_| optional.next()).unwrap_or(self.nil())));
+            needed = if used.is_some() { values.len() } else { needed };
+        }
+        let is_inert = call.callback.is_none()
+            && !helper.starts_with("random")
+            && !helper.starts_with("read")
+            && !helper.ends_with("now")
+            && !matches!(helper, "print" | "probe" | "raise" | "rethrow" | "exit" | "append" | "insert" | "remove" | "sort" | "is" | "write" | "save");
+        self.call_with(self.rt(helper), None, &values[..needed], if is_inert { Effect::Raises } else { Effect::Writes })
+    }
+
+    /// An operand that must be a number, whose being an integer or not may not matter.
+    fn number_operand(&mut self, operand: Expr<'a>, as_float: bool) -> Lua<'a> {
+        let value = self.numeric(operand, as_float);
+        let value = self.require_number(value, operand);
+        if matches!(value.kind, ExprKind::Call(_)) && !self.is(operand, kinds::NUMBER) { self.present(value, operand) } else { value }
+    }
+
+    fn numeric_native(&mut self, call: &'a NativeCall<'a>) -> Option<Lua<'a>> {
+        let is_number = |this: &Self, operand| !this.kinds(operand).meets(kinds::PAIR | kinds::MONEY | kinds::FOREIGN);
+        Some(match (call.native.name, call.arguments) {
+            (name @ ("sqrt" | "sin" | "cos" | "tan" | "asin" | "acos" | "exp" | "log" | "to-degrees" | "to-radians"), [operand]) => {
+                let operand = self.number_operand(operand, true);
+                let name = match name {
+                    "to-degrees" => "deg",
+                    "to-radians" => "rad",
+                    _ => name,
+                };
+                self.pure("math", name, &[operand])
+            }
+            ("atan2", [y, x]) => {
+                let (y, x) = self.numbers(y, x, true);
+                self.pure("math", if self.on_luajit() { "atan2" } else { "atan" }, &[y, x])
+            }
+            (name @ ("floor" | "ceil"), [operand]) => self.rounded(name, operand)?,
+            ("round", [operand]) if self.is(operand, kinds::INTEGER) => self.value(operand),
+            ("abs", [operand]) if is_number(self, operand) => {
+                let operand = self.number_operand(operand, false);
+                self.pure("math", "abs", &[operand])
+            }
+            ("negate", [operand]) if is_number(self, operand) => {
+                let operand = self.number_operand(operand, false);
+                self.unary(Unary::Negate, operand)
+            }
+            (name @ ("min" | "max"), [a, b]) if is_number(self, a) || is_number(self, b) => {
+                let (a, b) = self.numbers(a, b, false);
+                if self.on_luajit() || a.depth > 0 || b.depth > 0 {
+                    return Some(self.pure("math", name, &[a, b]));
+                }
+                // On Lua 5.4 a comparison is several times as fast as a call.
+                let is_second = self.binary(if name == "min" { Binary::Less } else { Binary::Greater }, b, a);
+                self.or(self.and(is_second, b), a)
+            }
+            (name @ ("odd?" | "even?"), [operand]) if self.assumes(operand, kinds::INTEGER, kinds::EMPTY) => {
+                let operand = self.value(operand);
+                self.equal(self.binary(Binary::Modulo, operand, self.int(2)), self.int((name == "odd?").into()))
+            }
+            ("pow", [base, exponent]) if self.on_luajit() || self.is(base, kinds::FLOAT) || self.is(exponent, kinds::FLOAT) => {
+                let (base, exponent) = self.numbers(base, exponent, false);
+                self.binary(Binary::Power, base, exponent)
+            }
+            _ => return None,
+        })
+    }
+
+    fn rounded(&mut self, name: &'static str, operand: Expr<'a>) -> Option<Lua<'a>> {
+        if self.is(operand, kinds::INTEGER) {
+            return Some(self.value(operand));
+        }
+        if let (Kind::Binary(Operator::Op(Op::Divide), left, right), "floor", false) = (unwrapped(operand).kind, name, self.on_luajit())
+            && self.is(left, kinds::INTEGER)
+            && self.is(right, kinds::INTEGER)
+        {
+            let (a, b) = self.two(left, right);
+            let (a, b) = self.nonzero(a, b);
+            return Some(self.binary(Binary::FloorDivide, a, b));
+        }
+        let operand = self.number_operand(operand, true);
+        Some(self.pure("math", name, &[operand]))
+    }
+
+    fn other_native(&mut self, call: &'a NativeCall<'a>) -> Option<Lua<'a>> {
+        Some(match (call.native.name, call.arguments) {
+            ("not", [operand]) => {
+                let operand = self.condition(operand);
+                self.not(operand)
+            }
+            ("error", [kind, message, data]) if self.is(message, kinds::STRING) => {
+                let Kind::Literal(kind) = kind.kind else { return None };
+                let kind = self.str(kind.word(WordKind::Lit)?.text);
+                let values = self.operands(&[message, data]);
+                let given = if matches!(values[1].kind, ExprKind::Nil) { 2 } else { 3 };
+                self.call(self.rt("fail"), &[kind, values[0], values[1]][..given])
+            }
+            ("to", [target, operand]) => {
+                let Kind::Type(name) = target.kind else { return None };
+                self.conversion(name, operand)?
+            }
+            _ => return None,
+        })
+    }
+
+    fn conversion(&mut self, name: &str, operand: Expr<'a>) -> Option<Lua<'a>> {
+        match (name, unwrapped(operand).kind) {
+            ("string!", _) => return Some(self.text(operand)),
+            ("integer!", _) if self.is(operand, kinds::INTEGER) => return Some(self.value(operand)),
+            ("float!", _) if self.is(operand, kinds::NUMBER) => {
+                let number = self.numeric(operand, true);
+                return Some(if self.on_luajit() { number } else { self.binary(Binary::Multiply, number, self.leaf(ExprKind::Float(1.0))) });
+            }
+            ("pair!", Kind::List(ListKind::Reduce, parts @ [_, _])) => {
+                let parts = self.observed(parts, false);
+                return Some(self.ask("make_pair", &parts));
+            }
+            _ => {}
+        }
+        let piece = self.keep(&format!("to_{}", name.trim_end_matches('!').replace('-', "_")));
+        let convertible = (kinds::SIMPLE - kinds::NONE - kinds::TYPE - kinds::OP - kinds::CASED) | kinds::BLOCK;
+        (kinds::Kinds::of_type(name)?.only(convertible) && !matches!(name, "number!" | "scalar!")).then(|| {
+            let operand = self.observed(&[operand], true);
+            self.ask(piece, &operand)
+        })
+    }
+}

@@ -1,0 +1,169 @@
+//! Arithmetic and comparison.
+
+use super::{Lowerer, Lua, within};
+use crate::infer::Node;
+use crate::ir::{Binary, Effect, ExprKind};
+use crate::kinds::{self, Kinds};
+use crate::syntax::Op;
+use crate::tree::{Expr, Kind, Operator};
+
+const NUMBER_OR_NIL: Kinds = kinds::NUMBER.or(kinds::NIL);
+/// Values that Lua's `==` compares as the language does.
+const BY_IDENTITY: Kinds = kinds::NIL.or(kinds::LOGIC).or(kinds::NUMBER).or(kinds::STRING).or(kinds::FUNCTION).or(kinds::OP);
+/// Values whose arithmetic Lua leaves to their metatables.
+const OVERLOADED: Kinds = kinds::PAIR.or(kinds::MONEY);
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn operation(&mut self, op: Op, left: Expr<'a>, right: Expr<'a>, whole: Expr<'a>) -> Lua<'a> {
+        match op {
+            Op::Equal | Op::NotEqual => {
+                let (a, b) = self.two(left, right);
+                let equal = self.equality((a, left.node), (b, right.node));
+                if op == Op::Equal { equal } else { self.not(equal) }
+            }
+            Op::Same => {
+                let is_plain = |kind| self.is(left, kind) && self.is(right, kind);
+                if is_plain(kinds::INTEGER) || is_plain(kinds::STRING | kinds::LOGIC | kinds::NIL) {
+                    let (a, b) = self.two(left, right);
+                    return self.equal(a, b);
+                }
+                self.generic(op, left, right)
+            }
+            Op::Less | Op::Greater | Op::AtMost | Op::AtLeast => self.ordering(op, left, right),
+            _ if let Some(pair) = self.fused_pair(whole) => pair,
+            _ => self.arithmetic(op, left, right, false),
+        }
+    }
+
+    pub(super) fn equality(&mut self, (a, left): (Lua<'a>, Node), (b, right): (Lua<'a>, Node)) -> Lua<'a> {
+        let (of_left, of_right) = (self.facts.kinds(left), self.facts.kinds(right));
+        let are_uncased = !(of_left | of_right).meets(kinds::CASED | kinds::FOREIGN);
+        let plain = if are_uncased { BY_IDENTITY | kinds::ANY_WORD } else { BY_IDENTITY };
+        if within(of_left, plain) || within(of_right, plain) {
+            return self.equal(a, b);
+        }
+        [left, right].into_iter().for_each(|node| self.facts.observe(node, true));
+        let equal = self.hot("equal");
+        self.call_with(equal, None, &[a, b], Effect::Reads)
+    }
+
+    fn generic(&mut self, op: Op, left: Expr<'a>, right: Expr<'a>) -> Lua<'a> {
+        let values = self.observed(&[left, right], false);
+        self.ask(spellings(op).1, &values)
+    }
+
+    fn ordering(&mut self, op: Op, left: Expr<'a>, right: Expr<'a>) -> Lua<'a> {
+        let is_plain = |kind| (self.is(left, kind) && self.is(right, kind)) || (!self.is_checked && (self.is(left, kind) || self.is(right, kind)));
+        let is_unchecked = !self.is_checked && !(self.kinds(left) & self.kinds(right)).meets(kinds::SCALAR - kinds::NUMBER | kinds::FOREIGN);
+        if is_plain(kinds::STRING) || (is_unchecked && !(self.kinds(left) | self.kinds(right)).meets(kinds::FOREIGN)) {
+            let (a, b) = self.two(left, right);
+            return self.binary(spellings(op).0, a, b);
+        }
+        if !self.is(left, NUMBER_OR_NIL) && !self.is(right, NUMBER_OR_NIL) {
+            return self.generic(op, left, right);
+        }
+        let (a, b) = self.numbers(left, right, false);
+        self.binary(spellings(op).0, a, b)
+    }
+
+    /// Two operands that must be numbers.
+    pub(super) fn numbers(&mut self, left: Expr<'a>, right: Expr<'a>, as_floats: bool) -> (Lua<'a>, Lua<'a>) {
+        let exprs = [left, right];
+        let mut values = self.in_order(2, |this, index| this.numeric(exprs[index], as_floats));
+        // Both are evaluated before either is checked.
+        if self.is_checked && !self.is(left, kinds::NUMBER) && values[1].effect >= Effect::Raises {
+            self.all_simple(&mut values);
+        }
+        let (a, b) = (self.require_number(values[0], left), self.require_number(values[1], right));
+        (self.before_call(a, b), b)
+    }
+
+    /// With `as_float`, it does not matter whether a quotient is an integer.
+    pub(super) fn numeric(&mut self, expr: Expr<'a>, as_float: bool) -> Lua<'a> {
+        match unwrapped(expr).kind {
+            Kind::Binary(Operator::Op(Op::Divide), left, right) if as_float && self.is(expr, kinds::NUMBER) => {
+                let quotient = crate::with_stack(|| self.arithmetic(Op::Divide, left, right, true));
+                if quotient.depth > 30 { self.hold("value", quotient) } else { quotient }
+            }
+            _ => self.value(expr),
+        }
+    }
+
+    pub(super) fn require_number(&mut self, value: Lua<'a>, expr: Expr<'a>) -> Lua<'a> {
+        self.require(value, expr, kinds::NUMBER, "number!", "a_number")
+    }
+
+    /// A value that raises unless it has one of some kinds, where this build checks.
+    pub(super) fn require(&mut self, value: Lua<'a>, expr: Expr<'a>, wanted: Kinds, name: &'a str, checker: &'static str) -> Lua<'a> {
+        if !self.is_checked || self.is(expr, wanted) {
+            return value;
+        }
+        if self.is(expr, wanted | kinds::NIL) {
+            return self.or(value, self.ask("not_a", &[self.str(name)]));
+        }
+        self.facts.observe(expr.node, false);
+        let checker = self.hot(checker);
+        self.call_with(checker, None, &[value], Effect::Raises)
+    }
+
+    fn arithmetic(&mut self, op: Op, left: Expr<'a>, right: Expr<'a>, as_float: bool) -> Lua<'a> {
+        let both = self.kinds(left) | self.kinds(right);
+        let has_number = self.is(left, NUMBER_OR_NIL) || self.is(right, NUMBER_OR_NIL);
+        let is_numeric = !both.meets(OVERLOADED | kinds::FOREIGN) || op == Op::Modulo || (has_number && matches!(op, Op::Add | Op::Subtract));
+        if !is_numeric {
+            if !within(both, kinds::NUMBER | OVERLOADED) && self.is_checked || (op == Op::Divide && !self.is(left, OVERLOADED)) {
+                return self.generic(op, left, right);
+            }
+            let (a, b) = self.two(left, right);
+            let result = self.binary(spellings(op).0, a, b);
+            return self.with_effect(result, result.effect.max(Effect::Raises));
+        }
+        let has_float = self.is(left, kinds::FLOAT) || self.is(right, kinds::FLOAT);
+        let (a, b) = self.numbers(left, right, has_float && op != Op::Modulo);
+        if op == Op::Divide && !(as_float || has_float || self.on_luajit()) {
+            let (a, b) = self.nonzero(a, b);
+            let quotient = self.hot("quotient");
+            return self.call_with(quotient, None, &[a, b], Effect::Stable);
+        }
+        let (a, b) = if matches!(op, Op::Divide | Op::Modulo) { self.nonzero(a, b) } else { (a, b) };
+        self.binary(spellings(op).0, a, b)
+    }
+
+    /// A dividend and divisor, once the divisor has been checked.
+    pub(super) fn nonzero(&mut self, dividend: Lua<'a>, divisor: Lua<'a>) -> (Lua<'a>, Lua<'a>) {
+        let is_known = matches!(divisor.kind, ExprKind::Integer(value) if value != 0) || matches!(divisor.kind, ExprKind::Float(value) if value != 0.0);
+        if !self.is_checked || is_known {
+            return (dividend, divisor);
+        }
+        let is_movable = dividend.effect <= Effect::ReadsLocals || (dividend.effect == Effect::Reads && divisor.effect < Effect::Writes);
+        let dividend = if is_movable { dividend } else { self.stable(dividend) };
+        let divisor = if divisor.depth == 0 { divisor } else { self.hold("divisor", divisor) };
+        self.when(self.equal(divisor, self.int(0)), |this| this.evaluate(this.ask("zero_divisor", &[])));
+        (dividend, divisor)
+    }
+}
+
+/// An expression without the parens around it.
+pub fn unwrapped<'a>(mut expr: Expr<'a>) -> Expr<'a> {
+    while let Kind::Sequence([only]) = expr.kind {
+        expr = only;
+    }
+    expr
+}
+
+/// An operator in Lua, and its piece of the prelude.
+pub fn spellings(op: Op) -> (Binary, &'static str) {
+    match op {
+        Op::Add => (Binary::Add, "add"),
+        Op::Subtract => (Binary::Subtract, "subtract"),
+        Op::Multiply => (Binary::Multiply, "multiply"),
+        Op::Divide => (Binary::Divide, "divide"),
+        Op::Modulo => (Binary::Modulo, "modulo"),
+        Op::Equal | Op::NotEqual => (Binary::Equal, "equal"),
+        Op::Same => (Binary::Equal, "same"),
+        Op::Less => (Binary::Less, "less"),
+        Op::Greater => (Binary::Greater, "greater"),
+        Op::AtMost => (Binary::AtMost, "at_most"),
+        Op::AtLeast => (Binary::AtLeast, "at_least"),
+    }
+}

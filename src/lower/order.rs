@@ -1,0 +1,146 @@
+//! Keeping evaluation in source order when an operand needs statements of its own.
+//!
+//! Those statements run before the expression that holds the operands. So an earlier operand is
+//! first put in a temporary, unless they cannot affect it and it cannot affect them.
+
+use super::{Lowerer, Lua};
+use crate::ir::{self, Effect, ExprKind, StmtKind};
+use crate::tree::Expr;
+use smallvec::SmallVec;
+
+pub type Operands<'a> = SmallVec<[Lua<'a>; 4]>;
+
+/// Counts of the statements emitted so far, by what they can do.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Marks {
+    statements: u32,
+    raises: u32,
+    writes: u32,
+    assignments: u32,
+}
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn emit(&mut self, kind: StmtKind<'a>) {
+        let most = |exprs: &[Lua]| exprs.iter().map(|expr| expr.effect).max().unwrap_or(Effect::Stable);
+        let (effect, targets) = match &kind {
+            StmtKind::Assign(target, value) => (value.effect, std::slice::from_ref(target)),
+            StmtKind::AssignAll(targets, values) => (most(values), *targets),
+            StmtKind::Evaluate(value) | StmtKind::If(value, ..) | StmtKind::While(_, value, _) => (value.effect, &[][..]),
+            StmtKind::Count(count) => (count.from.effect.max(count.to.effect).max(Effect::Raises), &[][..]),
+            StmtKind::Labelled(..) => (Effect::Stable, &[][..]),
+            StmtKind::Each(each) => (each.iterator.effect, &[][..]),
+            StmtKind::Break(_) | StmtKind::Continue(_) => (Effect::Raises, &[][..]),
+            StmtKind::Return(values) => (most(values).max(Effect::Raises), &[][..]),
+            StmtKind::Raw(..) => (Effect::Writes, &[][..]),
+        };
+        self.note(effect);
+        for target in targets {
+            match target.kind {
+                ExprKind::Local(local) if local.role == ir::Role::Temporary => {}
+                ExprKind::Local(_) => self.marks.assignments += 1,
+                _ => self.marks.writes += 1,
+            }
+        }
+        self.out.push(ir::Stmt { kind, span: self.span });
+    }
+
+    /// Counts a statement that is placed by other means than [`Lowerer::emit`].
+    pub(super) fn note(&mut self, effect: Effect) {
+        self.marks.statements += 1;
+        self.marks.raises += u32::from(effect >= Effect::Raises);
+        self.marks.writes += u32::from(effect == Effect::Writes);
+    }
+
+    /// The values of some expressions, right if they are then evaluated in order.
+    pub(super) fn operands(&mut self, exprs: &[Expr<'a>]) -> Operands<'a> {
+        self.in_order(exprs.len(), |this, index| this.value(exprs[index]))
+    }
+
+    pub(super) fn in_order(&mut self, count: usize, mut lower: impl FnMut(&mut Self, usize) -> Lua<'a>) -> Operands<'a> {
+        let (mut values, mut points) = (Operands::new(), SmallVec::<[(usize, Marks); 4]>::new());
+        for index in 0..count {
+            values.push(lower(self, index));
+            points.push((self.out.len(), self.marks));
+        }
+        let mut spills = Vec::new();
+        for (value, &(at, then)) in values.iter_mut().zip(&points).rev() {
+            let now = self.marks;
+            let is_disturbed = match value.effect {
+                Effect::Stable => false,
+                Effect::ReadsLocals => now.assignments != then.assignments,
+                Effect::Reads => now.assignments != then.assignments || now.writes != then.writes,
+                Effect::Raises => Marks { statements: 0, ..now } != Marks { statements: 0, ..then },
+                Effect::Writes => now != then,
+            };
+            if is_disturbed {
+                let temporary = self.temporary(hint_for(value));
+                spills.push((at, ir::Stmt { kind: StmtKind::Assign(temporary, value), span: self.span }));
+                self.note(value.effect);
+                *value = temporary;
+            }
+        }
+        if let Some(&(first, _)) = spills.last() {
+            for (statement, at) in self.out.split_off(first).into_iter().zip(first..) {
+                while let Some((_, spill)) = spills.pop_if(|(wanted, _)| *wanted == at) {
+                    self.out.push(spill);
+                }
+                self.out.push(statement);
+            }
+            self.out.extend(spills.into_iter().rev().map(|(_, spill)| spill));
+        }
+        values
+    }
+
+    /// Two operands of a Lua operator or index. Lua reads a local there only after the other side.
+    pub(super) fn two(&mut self, left: Expr<'a>, right: Expr<'a>) -> (Lua<'a>, Lua<'a>) {
+        let values = self.operands(&[left, right]);
+        (self.before_call(values[0], values[1]), values[1])
+    }
+
+    pub(super) fn before_call(&mut self, earlier: Lua<'a>, later: Lua<'a>) -> Lua<'a> {
+        let is_exposed = matches!(earlier.kind, ExprKind::Local(_)) && earlier.effect == Effect::Reads && later.effect == Effect::Writes;
+        if is_exposed { self.hold(hint_for(earlier), earlier) } else { earlier }
+    }
+
+    /// An expression that can be written more than once, until the next statement of the user's.
+    pub(super) fn simple(&mut self, value: Lua<'a>) -> Lua<'a> {
+        if value.depth == 0 { value } else { self.hold(hint_for(value), value) }
+    }
+
+    /// The same for several that were to be evaluated in order.
+    pub(super) fn all_simple(&mut self, values: &mut [Lua<'a>]) {
+        for index in 0..values.len() {
+            let is_exposed = values[index].effect == Effect::Reads && values[index + 1..].iter().any(|later| later.effect == Effect::Writes);
+            values[index] = if is_exposed { self.stable(values[index]) } else { self.simple(values[index]) };
+        }
+    }
+
+    /// The same for a table and a key, leaving in place what is as cheap to read twice as to keep.
+    pub(super) fn repeatable(&mut self, values: &mut [Lua<'a>]) {
+        if values.iter().any(|value| value.effect > Effect::Reads || value.depth > 1 || !is_plain(value)) {
+            self.all_simple(values);
+        }
+    }
+
+    /// An expression whose value stays the same whatever runs later.
+    pub(super) fn stable(&mut self, value: Lua<'a>) -> Lua<'a> {
+        if value.depth == 0 && value.effect == Effect::Stable { value } else { self.hold(hint_for(value), value) }
+    }
+}
+
+fn is_plain(value: Lua) -> bool {
+    value.depth == 0 || matches!(value.kind, ExprKind::Index(..) | ExprKind::Binary(..) | ExprKind::Unary(..))
+}
+
+/// A name for a temporary that holds an expression.
+pub fn hint_for<'a>(value: Lua<'a>) -> &'a str {
+    match value.kind {
+        ExprKind::Index(_, key) => match key.kind {
+            ExprKind::String(name) => std::str::from_utf8(name).ok().filter(|name| crate::emit::is_identifier(name)).unwrap_or("value"),
+            _ => "item",
+        },
+        ExprKind::Local(_) => "before",
+        ExprKind::Call(_) | ExprKind::First(_) => "result",
+        _ => "value",
+    }
+}

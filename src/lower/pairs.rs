@@ -1,0 +1,122 @@
+//! Arithmetic on pairs, done part by part so that only the final pair is allocated.
+
+use super::operators::{spellings, unwrapped};
+use super::{Lowerer, Lua};
+use crate::ir::{Effect, Unary};
+use crate::kinds;
+use crate::syntax::{Datum, Op};
+use crate::tree::{Expr, Kind, ListKind, Operator};
+
+/// The most operators fused in one expression.
+const DEEPEST: u32 = 12;
+
+pub type Parts<'a> = [Lua<'a>; 2];
+
+/// How a pair is made from the expressions below it.
+enum Shape<'a> {
+    Operation(Op, Expr<'a>, Expr<'a>),
+    Negation(Expr<'a>),
+    /// `to pair! reduce [x y]`
+    Parts(Expr<'a>, Expr<'a>),
+    Literal(Expr<'a>),
+    Opaque,
+}
+
+impl<'a> Lowerer<'a, '_> {
+    /// The value of an expression that makes a pair, if it can be worked out by parts.
+    pub(super) fn fused_pair(&mut self, expr: Expr<'a>) -> Option<Lua<'a>> {
+        self.has_parts(expr).then(|| {
+            let parts = self.parts(expr);
+            self.new_pair(parts)
+        })
+    }
+
+    pub(super) fn has_parts(&self, expr: Expr<'a>) -> bool {
+        !matches!(self.shape(expr, 0), Shape::Opaque)
+    }
+
+    pub(super) fn new_pair(&mut self, [x, y]: Parts<'a>) -> Lua<'a> {
+        let (table, metatable) = (self.table(&[(self.str("x"), x), (self.str("y"), y)]), self.hot("Pair"));
+        self.with_metatable(table, metatable)
+    }
+
+    fn is_pair(&self, expr: Expr) -> bool {
+        self.kinds(expr).meets(kinds::PAIR) && self.assumes(expr, kinds::PAIR, kinds::NUMBER | kinds::MONEY | kinds::FOREIGN)
+    }
+
+    fn is_scale(&self, expr: Expr) -> bool {
+        self.assumes(expr, kinds::NUMBER, kinds::PAIR | kinds::MONEY | kinds::FOREIGN)
+    }
+
+    fn shape(&self, expr: Expr<'a>, depth: u32) -> Shape<'a> {
+        if depth > DEEPEST || !self.kinds(expr).only(kinds::PAIR) {
+            return Shape::Opaque;
+        }
+        match unwrapped(expr).kind {
+            Kind::Literal(_) => Shape::Literal(unwrapped(expr)),
+            Kind::Binary(Operator::Op(op), left, right) => {
+                let fits = match op {
+                    Op::Add | Op::Subtract => self.is_pair(left) && self.is_pair(right),
+                    Op::Multiply => [left, right].iter().all(|side| self.is_pair(side) || self.is_scale(side)),
+                    _ => self.is_pair(left) && self.is_scale(right) && (self.on_luajit() || self.is(right, kinds::FLOAT)),
+                };
+                let may_raise = op == Op::Divide && self.is_checked && !matches!(right.kind, Kind::Literal(value) if matches!(value.datum, Datum::Float(by) if by != 0.0));
+                if fits && !may_raise { Shape::Operation(op, left, right) } else { Shape::Opaque }
+            }
+            Kind::Native(call) => match (call.native.name, call.arguments) {
+                ("negate", [pair]) if self.is_pair(pair) => Shape::Negation(pair),
+                ("to", [_, parts]) => match unwrapped(parts).kind {
+                    Kind::List(ListKind::Reduce, [x, y]) if self.is(x, kinds::NUMBER) && self.is(y, kinds::NUMBER) => Shape::Parts(x, y),
+                    _ => Shape::Opaque,
+                },
+                _ => Shape::Opaque,
+            },
+            _ => Shape::Opaque,
+        }
+    }
+
+    /// The two parts of a pair, to be evaluated in order before any further statement.
+    pub(super) fn parts(&mut self, expr: Expr<'a>) -> Parts<'a> {
+        if let Shape::Parts(x, y) = self.shape(expr, 0) {
+            let values = self.operands(&[x, y]);
+            return [values[0], values[1]];
+        }
+        let mut leaves = Vec::new();
+        self.leaves(expr, 0, &mut leaves);
+        let mut values = self.operands(&leaves);
+        self.all_simple(&mut values);
+        self.combine(expr, 0, &mut values.into_iter())
+    }
+
+    fn leaves(&self, expr: Expr<'a>, depth: u32, leaves: &mut Vec<Expr<'a>>) {
+        match self.shape(expr, depth) {
+            Shape::Operation(_, left, right) => [left, right].into_iter().for_each(|side| self.leaves(side, depth + 1, leaves)),
+            Shape::Negation(pair) => self.leaves(pair, depth + 1, leaves),
+            Shape::Parts(x, y) => leaves.extend([x, y]),
+            Shape::Literal(_) => {}
+            Shape::Opaque => leaves.push(expr),
+        }
+    }
+
+    fn combine(&mut self, expr: Expr<'a>, depth: u32, values: &mut dyn Iterator<Item = Lua<'a>>) -> Parts<'a> {
+        let mut next = |this: &Self| values.next().unwrap_or(this.nil());
+        match self.shape(expr, depth) {
+            Shape::Operation(op, left, right) => {
+                let (a, b) = (self.combine(left, depth + 1, values), self.combine(right, depth + 1, values));
+                [0, 1].map(|part| self.binary(spellings(op).0, a[part], b[part]))
+            }
+            Shape::Negation(pair) => self.combine(pair, depth + 1, values).map(|part| self.unary(Unary::Negate, part)),
+            Shape::Parts(..) => [next(self), next(self)],
+            Shape::Literal(literal) => match literal.kind {
+                Kind::Literal(value) if let Datum::Pair(parts) = value.datum => parts.map(|part| self.number(part, value.span)),
+                _ => [self.nil(); 2],
+            },
+            Shape::Opaque if self.is_pair(expr) => {
+                let pair = next(self);
+                // A pair never changes, so its parts are as steady as the variable that holds it.
+                ["x", "y"].map(|name| self.with_effect(self.field(pair, name), pair.effect.max(Effect::Stable)))
+            }
+            Shape::Opaque => [next(self); 2],
+        }
+    }
+}

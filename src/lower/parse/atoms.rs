@@ -1,0 +1,168 @@
+//! Rules that are one test, and what can be told of a rule without running it.
+
+use super::{ELEMENT, Matcher, Step};
+use crate::ir::{Binary, Effect, ExprKind};
+use crate::kinds;
+use crate::lower::types::Subject;
+use crate::lower::{Lowerer, Lua};
+use crate::syntax::{Datum, TextKind};
+use crate::tree::{Expr, Kind, Rule};
+
+/// A test that changes nothing, and the position after it passes.
+pub(super) struct Atom<'a> {
+    pub test: Lua<'a>,
+    pub after: Lua<'a>,
+}
+
+/// A set of ASCII characters.
+pub type Class = u128;
+
+impl<'a> Lowerer<'a, '_> {
+    /// May emit statements that read the input, so the atom must be used at once.
+    pub(super) fn atom(&mut self, m: &Matcher<'a>, rule: &'a Rule<'a>) -> Option<Atom<'a>> {
+        let (next, has_more) = (self.plus(m.position, 1), self.binary(Binary::AtMost, m.position, m.length));
+        let test = match (*rule, m.text) {
+            (Rule::Sequence([only]), _) if !matches!(only, Rule::Repeat { .. }) => return crate::with_stack(|| self.atom(m, only)),
+            (_, Some(_)) if let Some(class) = class_of(rule) => self.class_test(m, class),
+            (Rule::Literal(literal), Some(_)) => return Some(self.text_atom(m, literal)),
+            (Rule::Skip, Some(true)) => return Some(Atom { test: has_more, after: self.after_character(m) }),
+            (Rule::Skip, _) => has_more,
+            (Rule::Named(_) | Rule::Type(_), Some(_)) | (Rule::Class(_), None) => self.bool(false),
+            (Rule::Literal(literal), None) => {
+                let expected = self.value(literal);
+                let expected = self.boxed(expected, self.kinds(literal));
+                let element = self.index(m.input, m.position);
+                if self.is(literal, kinds::NUMBER | kinds::STRING | kinds::LOGIC | kinds::NIL) { self.equal(element, expected) } else { self.ask("equal", &[element, expected]) }
+            }
+            (Rule::Named(name), None) => self.is_named(name, Subject { value: self.index(m.input, m.position), kinds: ELEMENT, node: None }),
+            (Rule::Type(test), None) => self.short_circuit(true, 2, &mut |this, index| match index {
+                0 => has_more,
+                _ => {
+                    let element = this.call_with(this.rt("unbox"), None, &[this.index(m.input, m.position)], Effect::Reads);
+                    this.test(test, Subject { value: element, kinds: ELEMENT, node: None })
+                }
+            }),
+            _ => return None,
+        };
+        Some(Atom { test, after: next })
+    }
+
+    pub(super) fn after_character(&mut self, m: &Matcher<'a>) -> Lua<'a> {
+        if m.text != Some(true) {
+            return self.plus(m.position, 1);
+        }
+        let byte = self.pure("string", "byte", &[m.input, m.position]);
+        let is_narrow = self.binary(Binary::Less, self.or(byte, self.int(0)), self.int(128));
+        self.binary(Binary::Add, m.position, self.or(self.and(is_narrow, self.int(1)), self.ask("char_width", &[m.input, m.position])))
+    }
+
+    fn text_atom(&mut self, m: &Matcher<'a>, literal: Expr<'a>) -> Atom<'a> {
+        let Some(text) = text_of(literal) else { return Atom { test: self.bool(false), after: m.position } };
+        let after = self.plus(m.position, text.len() as i64);
+        if text.len() > 3 {
+            let found = self.pure("string", "sub", &[m.input, m.position, self.plus(m.position, text.len() as i64 - 1)]);
+            return Atom { test: self.equal(found, self.leaf(ExprKind::String(text))), after };
+        }
+        let test = text.iter().zip(0..).fold(self.bool(true), |all, (&byte, offset)| {
+            let found = self.pure("string", "byte", &[m.input, self.plus(m.position, offset)]);
+            self.and(all, self.equal(found, self.int(byte.into())))
+        });
+        Atom { test, after }
+    }
+
+    fn class_test(&mut self, m: &Matcher<'a>, class: Class) -> Lua<'a> {
+        let byte = self.pure("string", "byte", &[m.input, m.position]);
+        let members: Vec<i64> = (0..128).filter(|&byte| class >> byte & 1 == 1).collect();
+        let runs: Vec<&[i64]> = members.chunk_by(|a, b| a + 1 == *b).collect();
+        let byte = match runs[..] {
+            [[_]] => byte,
+            _ if runs.len() > 8 => return self.index_class(byte, &members),
+            _ if runs.iter().all(|run| run.len() == 1) => self.hold("code", byte),
+            _ => self.hold("code", self.or(byte, self.int(-1))),
+        };
+        // Letters are commonest, and have the highest codes.
+        runs.iter().rev().fold(self.bool(false), |any, run| match **run {
+            [first, .., last] => self.or(any, self.and(self.binary(Binary::AtLeast, byte, self.int(first)), self.binary(Binary::AtMost, byte, self.int(last)))),
+            _ => self.or(any, self.equal(byte, self.int(run[0]))),
+        })
+    }
+
+    fn index_class(&mut self, byte: Lua<'a>, members: &[i64]) -> Lua<'a> {
+        let key = self.keep(&format!("{members:?}"));
+        let table = self.shared("class", key, |this| ("class".into(), this.table(&members.iter().map(|&member| (this.int(member), this.bool(true))).collect::<Vec<_>>())));
+        self.index(table, byte)
+    }
+
+    /// Whether giving back a repetition could ever let the steps after it match.
+    pub(super) fn may_need_back(&self, m: &Matcher<'a>, repeated: &Rule<'a>, later: &[Step<'a>]) -> bool {
+        let mut rules = later.iter().filter_map(|step| if let Step::Rule(rule) = step { Some(*rule) } else { None });
+        if !rules.clone().any(can_fail) {
+            return false;
+        }
+        // What follows cannot start with a character that the repetition took.
+        let next = rules.next().and_then(first_of);
+        !matches!((m.text, first_of(repeated), next), (Some(_), Some(taken), Some(wanted)) if taken & wanted == 0)
+    }
+}
+
+pub fn text_of<'a>(literal: Expr<'a>) -> Option<&'a [u8]> {
+    match literal.kind {
+        Kind::Literal(value) if let Datum::Text(TextKind::String, text) = value.datum => Some(text),
+        _ => None,
+    }
+}
+
+/// The characters of a rule that matches exactly one ASCII character.
+pub fn class_of(rule: &Rule) -> Option<Class> {
+    match *rule {
+        Rule::Class(ranges) => Some(ranges.iter().flat_map(|&(low, high)| low..=high).fold(0, |class, byte| class | 1 << byte)),
+        Rule::Literal(literal) if let Some(&[byte @ ..128]) = text_of(literal) => Some(1 << byte),
+        Rule::Sequence([only]) => class_of(only),
+        Rule::Choice(choices) => choices.iter().try_fold(0, |class, choice| Some(class | class_of(choice)?)),
+        _ => None,
+    }
+}
+
+/// The ASCII characters that a rule must start with, if it must take one before doing anything else.
+fn first_of(rule: &Rule) -> Option<Class> {
+    match *rule {
+        Rule::Class(_) => class_of(rule),
+        Rule::Literal(literal) if let Some(&[byte @ ..128, ..]) = text_of(literal) => Some(1 << byte),
+        Rule::Sequence([first, ..]) | Rule::Repeat { least: 1.., rule: first, .. } | Rule::Capture(_, first) | Rule::Keep(first) => first_of(first),
+        Rule::Choice(choices) => choices.iter().try_fold(0, |class, choice| Some(class | first_of(choice)?)),
+        Rule::End => Some(0),
+        _ => None,
+    }
+}
+
+fn can_fail(rule: &Rule) -> bool {
+    match *rule {
+        Rule::Repeat { least: ..=0, .. } | Rule::Code(_) | Rule::Break => false,
+        Rule::Sequence(_) | Rule::Capture(..) | Rule::Keep(_) | Rule::Collect(..) => rule.children().iter().any(can_fail),
+        Rule::Choice(choices) => choices.iter().all(can_fail),
+        _ => true,
+    }
+}
+
+/// Whether a rule that fails has changed nothing.
+pub fn fails_cleanly(rule: &Rule) -> bool {
+    match *rule {
+        Rule::Literal(_) | Rule::Class(_) | Rule::Named(_) | Rule::Type(_) | Rule::Held(_) | Rule::Skip | Rule::End | Rule::Fail => true,
+        Rule::Sequence([first, rest @ ..]) => fails_cleanly(first) && !rest.iter().any(can_fail),
+        Rule::Choice(choices) => choices.last().is_none_or(fails_cleanly),
+        Rule::Repeat { least: ..=1, .. } => true,
+        Rule::Capture(_, inner) | Rule::Keep(inner) => fails_cleanly(inner),
+        _ => false,
+    }
+}
+
+/// Whether a rule that matches has always moved on.
+pub fn always_moves(rule: &Rule) -> bool {
+    match *rule {
+        Rule::Literal(literal) => text_of(literal).is_none_or(|text| !text.is_empty()),
+        Rule::Class(_) | Rule::Named(_) | Rule::Type(_) | Rule::Skip | Rule::Into(_) | Rule::Fail => true,
+        Rule::Sequence(_) | Rule::Repeat { least: 1.., .. } | Rule::Capture(..) | Rule::Keep(_) | Rule::Scan(true, _) => rule.children().iter().any(always_moves),
+        Rule::Choice(choices) => choices.iter().all(always_moves),
+        _ => false,
+    }
+}

@@ -1,0 +1,214 @@
+//! Reading and writing by path.
+
+use super::{Lowerer, Lua, within};
+use crate::ir::Effect;
+use crate::kinds::{self, Kinds};
+use crate::tree::{Expr, Kind, Step};
+
+/// How a step of a path is carried out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Access {
+    /// A named field of a context, object or pair.
+    Field,
+    Element,
+    /// An entry of a map, under a key that Lua holds as it is.
+    Entry,
+    /// By the prelude.
+    General,
+}
+
+/// Every kind that a path can be followed into.
+const HOLDERS: Kinds = kinds::COLLECTION.or(kinds::STRING).or(kinds::PAIR).or(kinds::TUPLE).or(kinds::FOREIGN);
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn access(&self, holder: Expr<'a>, step: Step<'a>) -> Access {
+        let holds = |wanted: Kinds| self.assumes(holder, wanted | kinds::NIL, HOLDERS - wanted);
+        match step {
+            Step::Field(name) if name.text.starts_with("__") => Access::General,
+            Step::Field(name) if holds(if matches!(name.text, "x" | "y") { kinds::RECORD | kinds::PAIR } else { kinds::RECORD }) => Access::Field,
+            Step::Field(_) if holds(kinds::MAP) => Access::Entry,
+            Step::Computed(key) if holds(kinds::ANY_BLOCK) && !self.kinds(key).meets(kinds::ANY_WORD | kinds::STRING) => Access::Element,
+            Step::Computed(key) if holds(kinds::MAP) && self.is_plain_key(key) => Access::Entry,
+            _ => Access::General,
+        }
+    }
+
+    pub(super) fn is_plain_key(&self, key: Expr) -> bool {
+        self.is(key, kinds::STRING | kinds::INTEGER)
+    }
+
+    /// The holder and key of a step, after some earlier operands.
+    pub(super) fn holder_and_key(&mut self, holder: Expr<'a>, step: Step<'a>) -> [Lua<'a>; 2] {
+        match step {
+            Step::Field(name) => [self.value(holder), self.str(name.text)],
+            Step::Computed(key) => self.two(holder, key).into(),
+        }
+    }
+
+    /// A holder that raises if it is `none`.
+    pub(super) fn not_none(&mut self, value: Lua<'a>, holder: Expr<'a>) -> Lua<'a> {
+        if self.is_checked && self.kinds(holder).meets(kinds::NIL) { self.or(value, self.ask("not_a", &[self.str("a collection")])) } else { value }
+    }
+
+    pub(super) fn get(&mut self, holder: Expr<'a>, step: Step<'a>, whole: Expr<'a>) -> Lua<'a> {
+        let place = self.holder_and_key(holder, step);
+        self.fetch(place, holder, step, whole)
+    }
+
+    /// One step of a path, from a holder and key that have been lowered.
+    pub(super) fn fetch(&mut self, [table, key]: [Lua<'a>; 2], holder: Expr<'a>, step: Step<'a>, whole: Expr<'a>) -> Lua<'a> {
+        let (found, access) = (self.kinds(whole), self.access(holder, step));
+        match access {
+            Access::Field if !(self.is_checked && self.facts.may_be_missing(whole.node)) => {
+                let table = self.not_none(table, holder);
+                let field = self.index(table, key);
+                if self.is(holder, kinds::PAIR) { self.with_effect(field, table.effect) } else { field }
+            }
+            Access::Field => {
+                self.facts.observe(holder.node, false);
+                let (table, checked) = self.repeatable_place(table, key, holder);
+                self.or(self.index(checked, table[1]), self.ask("get", &table))
+            }
+            Access::Element if !self.is_checked => self.unboxed(self.index(table, key), found),
+            Access::Element => self.checked_element(table, key, holder, found, "get"),
+            Access::Entry if matches!(step, Step::Field(_)) && !self.facts.may_be_missing(whole.node) && !self.kinds(holder).meets(kinds::NIL) && !self.may_lose_keys(holder) => {
+                self.unboxed(self.index(table, key), found)
+            }
+            Access::Entry => self.checked_element(table, key, holder, found, "missing"),
+            Access::General if self.is(holder, kinds::ASCII) && matches!(step, Step::Computed(key) if self.is(key, kinds::INTEGER)) => self.character(table, key),
+            Access::General => {
+                self.facts.observe(holder.node, false);
+                let get = self.hot("get");
+                self.call_with(get, None, &[table, key], Effect::Raises)
+            }
+        }
+    }
+
+    fn may_lose_keys(&self, map: Expr) -> bool {
+        self.facts.graph.objects_of(map.node).iter().any(|&object| self.facts.graph.is_changed(object))
+    }
+
+    /// A table and key that can be written twice, and the table as checked for `none`.
+    fn repeatable_place(&mut self, table: Lua<'a>, key: Lua<'a>, holder: Expr<'a>) -> ([Lua<'a>; 2], Lua<'a>) {
+        let mut place = [table, key];
+        self.repeatable(&mut place);
+        (place, self.not_none(place[0], holder))
+    }
+
+    /// An element or entry; `piece` raises the error if there is none.
+    pub(super) fn checked_element(&mut self, table: Lua<'a>, key: Lua<'a>, holder: Expr<'a>, found: Kinds, piece: &'a str) -> Lua<'a> {
+        let (place, checked) = self.repeatable_place(table, key, holder);
+        let (element, failure) = (self.index(checked, place[1]), self.ask(piece, if piece == "missing" { &place[1..] } else { &place }));
+        if !found.meets(kinds::FALSE | kinds::FOREIGN) {
+            return self.unboxed(self.or(element, failure), found);
+        }
+        let item = self.hold("item", element);
+        self.when(self.is_nil(item), |this| this.evaluate(failure));
+        if found.meets(kinds::NIL | kinds::FOREIGN) {
+            let none = self.hot("NONE");
+            self.when(self.equal(item, none), |this| this.assign(item, this.nil()));
+        }
+        item
+    }
+
+    /// A set-path. Its right side is evaluated first.
+    pub(super) fn put(&mut self, place: Expr<'a>, value: Expr<'a>, is_used: bool) -> Lua<'a> {
+        let Kind::Get(holder, step) = place.kind else { return self.value(value) };
+        if self.may_hold_pair(holder, step) {
+            let new = self.value(value);
+            let new = self.stable(new);
+            self.put_in_pair(holder, step, new, value);
+            return new;
+        }
+        let key = if let Step::Computed(key) = step { Some(key) } else { None };
+        let mut values = self.operands(&[value, holder].into_iter().chain(key).collect::<super::Exprs>());
+        values.extend(if let Step::Field(name) = step { Some(self.str(name.text)) } else { None });
+        let path_effect = values[1].effect.max(values[2].effect).max(if self.is_checked && self.kinds(holder).meets(kinds::NIL) { Effect::Raises } else { Effect::Stable });
+        let access = self.access(holder, step);
+        let is_tested = access == Access::Element && self.is_checked;
+        let conflicts = match values[0].effect {
+            Effect::Writes => path_effect >= Effect::Reads || is_tested,
+            Effect::Raises => path_effect >= Effect::Raises || is_tested,
+            Effect::Reads => path_effect == Effect::Writes,
+            _ => false,
+        };
+        let new = if is_used || conflicts { self.stable(values[0]) } else { values[0] };
+        self.store_at([values[1], values[2]], holder, step, new, value);
+        new
+    }
+
+    fn store_at(&mut self, [table, key]: [Lua<'a>; 2], holder: Expr<'a>, step: Step<'a>, new: Lua<'a>, value: Expr<'a>) {
+        match self.access(holder, step) {
+            Access::Field => {
+                let table = self.not_none(table, holder);
+                self.assign(self.index(table, key), new);
+            }
+            Access::Element if self.is_checked => {
+                let (place, checked) = self.repeatable_place(table, key, holder);
+                self.when(self.is_nil(self.index(checked, place[1])), |this| this.evaluate(this.ask("pick", &place)));
+                let new = self.boxed(new, self.kinds(value));
+                self.assign(self.index(place[0], place[1]), new);
+            }
+            Access::Element | Access::Entry => {
+                let (table, new) = (self.not_none(table, holder), self.boxed(new, self.kinds(value)));
+                self.assign(self.index(table, key), new);
+            }
+            Access::General => {
+                self.facts.observe(holder.node, false);
+                self.evaluate(self.call(self.rt("put"), &[table, key, new]));
+            }
+        }
+    }
+
+    fn may_hold_pair(&self, holder: Expr<'a>, step: Step<'a>) -> bool {
+        self.kinds(holder).meets(kinds::PAIR | kinds::FOREIGN)
+            && match step {
+                Step::Field(name) => matches!(name.text, "x" | "y") || !within(self.kinds(holder), kinds::FOREIGN | kinds::COLLECTION | kinds::NIL),
+                Step::Computed(key) => !self.is(key, kinds::NUMBER),
+            }
+    }
+
+    /// Sets a part of what may be a pair, which makes a new pair to store where the old one was.
+    fn put_in_pair(&mut self, holder: Expr<'a>, step: Step<'a>, new: Lua<'a>, value: Expr<'a>) {
+        let outer = match holder.kind {
+            Kind::Get(outer, outer_step) => {
+                let mut place = self.holder_and_key(outer, outer_step);
+                self.all_simple(&mut place);
+                Some((place, outer, outer_step))
+            }
+            _ => None,
+        };
+        let old = match outer {
+            Some((place, outer, outer_step)) => self.fetch(place, outer, outer_step, holder),
+            None => self.value(holder),
+        };
+        let old = self.simple(old);
+        let changed = match step {
+            Step::Field(name) if self.is(holder, kinds::PAIR) && self.is(value, kinds::NUMBER) && matches!(name.text, "x" | "y") => {
+                self.new_pair(["x", "y"].map(|part| if part == name.text { new } else { self.field(old, part) }))
+            }
+            _ => {
+                let key = match step {
+                    Step::Field(name) => self.str(name.text),
+                    Step::Computed(key) => self.value(key),
+                };
+                self.facts.observe(holder.node, false);
+                self.call(self.rt("put"), &[old, key, new])
+            }
+        };
+        let store = |this: &mut Self, changed| match (outer, holder.kind) {
+            (Some((place, outer, outer_step)), _) => this.store_at(place, outer, outer_step, changed, holder),
+            (None, Kind::Read(variable)) if variable.resolved().role != crate::tree::Role::Constant => {
+                let place = this.place(variable.resolved());
+                this.assign(place, changed);
+            }
+            _ => this.evaluate(changed),
+        };
+        if self.is(holder, kinds::PAIR | kinds::NIL) || outer.is_none() {
+            return store(self, changed);
+        }
+        let changed = self.hold("changed", changed);
+        let is_same = self.pure("", "rawequal", &[changed, old]);
+        self.when(self.not(is_same), |this| store(this, changed));
+    }
+}

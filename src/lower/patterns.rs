@@ -1,0 +1,263 @@
+//! `match`, `set` and `capture`.
+
+use super::operators::unwrapped;
+use super::types::Subject;
+use super::variables::is_only_read;
+use super::{Dest, Lowerer, Lua};
+use crate::infer::Node;
+use crate::ir::{self, Binary, Effect, ExprKind, StmtKind};
+use crate::kinds;
+use crate::syntax::WordKind;
+use crate::tree::*;
+
+/// One arm: the statements before its test, the test, and what runs if it passes.
+struct Lowered<'a> {
+    before: ir::Block<'a>,
+    test: Lua<'a>,
+    body: ir::Block<'a>,
+    span: crate::source::Span,
+}
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn match_into(&mut self, subject: Expr<'a>, arms: &'a [Arm<'a>], dest: Dest<'a>) {
+        let value = self.value(subject);
+        let runs_code = |arm: &Arm| arm.guard.is_some() || arm.pattern.is_some_and(|patterns| !patterns.iter().all(is_inert));
+        let value = if value.depth == 0 && (value.effect == Effect::Stable || !arms.iter().any(runs_code)) { value } else { self.hold("subject", value) };
+        let mut lowered: Vec<Lowered> = Vec::new();
+        for arm in arms {
+            if lowered.last().is_none_or(|last| !matches!(last.test.kind, ExprKind::Bool(true))) {
+                lowered.push(self.arm(arm, value, subject.node, dest));
+            }
+        }
+        let mut rest = self.block(|this| this.deliver(this.nil(), dest));
+        // Arms that need statements before their tests would nest; past a few they jump instead.
+        let (end, is_flat) = (self.label(), lowered.iter().skip(1).filter(|arm| !arm.before.is_empty()).count() > 2);
+        let mut flat = Vec::new();
+        for Lowered { before, test, body, span } in lowered.into_iter().rev() {
+            let jump = [ir::Stmt { kind: StmtKind::Break(end), span }];
+            if is_flat {
+                flat.push([before, &[ir::Stmt { kind: StmtKind::If(test, self.arena.alloc_slice_copy(&[body, &jump].concat()), &[]), span }]].concat());
+                continue;
+            }
+            let choice = [ir::Stmt { kind: StmtKind::If(test, body, rest), span }];
+            rest = self.arena.alloc_slice_copy(&[before, if matches!(test.kind, ExprKind::Bool(true)) { body } else { &choice }].concat());
+        }
+        if is_flat {
+            let all: Vec<ir::Stmt> = flat.into_iter().rev().flatten().chain(rest.iter().copied()).collect();
+            return self.emit(StmtKind::Labelled(end, self.arena.alloc_slice_copy(&all)));
+        }
+        self.out.extend(rest);
+    }
+
+    fn arm(&mut self, arm: &'a Arm<'a>, value: Lua<'a>, node: Node, dest: Dest<'a>) -> Lowered<'a> {
+        self.enter(arm.scope);
+        let outer = std::mem::replace(&mut self.span, arm.span);
+        let patterns = arm.pattern.unwrap_or_default();
+        let (before, test) = self.block_with(|this| {
+            let test = this.short_circuit(true, 1 + usize::from(arm.guard.is_some()), &mut |this, index| match (index, arm.guard) {
+                (1, Some(guard)) => {
+                    this.bind_arm(patterns, value, node);
+                    this.condition(guard)
+                }
+                _ => arm.pattern.map_or(this.bool(true), |patterns| this.arm_test(patterns, value, node)),
+            });
+            this.note(test.effect);
+            test
+        });
+        let body = self.block(|this| {
+            if arm.guard.is_none() {
+                this.bind_arm(patterns, value, node);
+            }
+            this.lower(arm.body, dest);
+        });
+        self.span = outer;
+        Lowered { before, test, body, span: arm.span }
+    }
+
+    fn arm_test(&mut self, patterns: &'a [Pattern<'a>], value: Lua<'a>, node: Node) -> Lua<'a> {
+        let whole = self.subject(value, node);
+        let [only] = patterns else { return self.block_test(patterns, whole, None) };
+        // A paren is evaluated once, although it is tried against an element and then the whole.
+        let expected = match only.kind {
+            PatternKind::Anything | PatternKind::Bind(_) => return self.bool(true),
+            PatternKind::Equal(expr) => {
+                let expected = self.value(expr);
+                Some(if whole.kinds.meets(kinds::BLOCK | kinds::FOREIGN) { self.simple(expected) } else { expected })
+            }
+            _ => None,
+        };
+        self.short_circuit(false, 2, &mut |this, index| match index {
+            0 => this.block_test(patterns, whole, expected),
+            _ => this.pattern_test(only, whole, expected),
+        })
+    }
+
+    fn is_of_length(&mut self, length: usize, subject: Subject<'a>) -> Lua<'a> {
+        let is_block = self.test(&Test::Builtin("block!", kinds::BLOCK), subject);
+        self.and(is_block, self.equal(self.length(subject.value), self.int(length as i64)))
+    }
+
+    fn nth(&mut self, block: Lua<'a>, index: usize, node: Node) -> Subject<'a> {
+        let element = self.index(block, self.int(index as i64 + 1));
+        let may_be_none = self.facts.kinds(node).meets(kinds::NIL | kinds::FOREIGN);
+        let value = if may_be_none { self.call_with(self.rt("unbox"), None, &[element], Effect::Reads) } else { element };
+        let value = if value.depth > 20 { self.hold("item", value) } else { value };
+        self.subject(value, node)
+    }
+
+    fn block_test(&mut self, patterns: &'a [Pattern<'a>], subject: Subject<'a>, expected: Option<Lua<'a>>) -> Lua<'a> {
+        let fits = self.is_of_length(patterns.len(), subject);
+        if matches!(fits.kind, ExprKind::Bool(false)) {
+            return fits;
+        }
+        let tested: Vec<usize> = (0..patterns.len()).filter(|&index| !matches!(patterns[index].kind, PatternKind::Anything | PatternKind::Bind(_))).collect();
+        self.short_circuit(true, tested.len() + 1, &mut |this, step| match step.checked_sub(1).map(|step| tested[step]) {
+            None => fits,
+            Some(index) => {
+                let element = this.nth(subject.value, index, patterns[index].element);
+                this.pattern_test(&patterns[index], element, expected)
+            }
+        })
+    }
+
+    fn pattern_test(&mut self, pattern: &Pattern<'a>, subject: Subject<'a>, expected: Option<Lua<'a>>) -> Lua<'a> {
+        match pattern.kind {
+            PatternKind::Anything | PatternKind::Bind(_) => self.bool(true),
+            PatternKind::Equal(expr) => {
+                let expected = expected.unwrap_or_else(|| self.value(expr));
+                self.equality((subject.value, subject.node.unwrap_or(pattern.element)), (expected, expr.node))
+            }
+            PatternKind::Named(name) => self.is_named(name, subject),
+            PatternKind::Type(test) => self.test(test, subject),
+            PatternKind::Block(inner) => crate::with_stack(|| self.block_test(inner, subject, None)),
+        }
+    }
+
+    fn bind_arm(&mut self, patterns: &'a [Pattern<'a>], value: Lua<'a>, node: Node) {
+        let whole = self.subject(value, node);
+        match patterns {
+            [Pattern { kind: PatternKind::Bind(variable), element }] => {
+                let is_single = self.is_of_length(1, whole);
+                if matches!(is_single.kind, ExprKind::Bool(false)) && is_only_read(variable) && value.effect == Effect::Stable {
+                    return self.alias(variable, value);
+                }
+                let (place, only) = (self.place(variable), self.nth(value, 0, *element).value);
+                self.choose(is_single, |this| this.assign(place, only), |this| this.assign(place, value));
+            }
+            [Pattern { kind: PatternKind::Block(inner), .. }] if has_words(inner) => {
+                let as_element = self.block_test(patterns, whole, None);
+                self.choose(as_element, |this| this.bind_elements(patterns, value), |this| this.bind_elements(inner, value));
+            }
+            _ => self.bind_elements(patterns, value),
+        }
+    }
+
+    fn bind_elements(&mut self, patterns: &'a [Pattern<'a>], block: Lua<'a>) {
+        for (index, pattern) in patterns.iter().enumerate() {
+            let element = self.index(block, self.int(index as i64 + 1));
+            match pattern.kind {
+                PatternKind::Bind(variable) if variable.reads.get() > 0 => {
+                    let place = self.place(variable);
+                    self.unbox_into(place, element, self.facts.kinds(pattern.element));
+                }
+                PatternKind::Block(inner) if has_words(inner) => {
+                    let inner_block = self.hold("inner", element);
+                    crate::with_stack(|| self.bind_elements(inner, inner_block));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    pub(super) fn destructure(&mut self, set: &'a Destructure<'a>, is_used: bool) -> Lua<'a> {
+        let places: Vec<Lua> = set.bindings.iter().map(|binding| self.place(binding.variable)).collect();
+        let is_direct = !is_used && set.rest.is_none() && (1..=40).contains(&places.len());
+        let source = match unwrapped(set.source).kind {
+            Kind::ForeignCall(call) => {
+                let results = self.foreign_call(call);
+                if is_direct {
+                    self.assign_all(&places, &[results]);
+                    return self.nil();
+                }
+                self.call(self.rt("results"), &[results])
+            }
+            Kind::List(ListKind::Reduce, items) if is_direct && items.len() == places.len() => {
+                let mut values = self.operands(items);
+                values.last_mut().into_iter().for_each(|last| *last = self.first(last));
+                self.assign_all(&places, &values);
+                return self.nil();
+            }
+            Kind::Loop(looped @ Loop { gather: Gather::Partition, .. }) if is_direct && places.len() == 2 => {
+                let sides = self.partition(looped);
+                self.assign_all(&places, &sides);
+                return self.nil();
+            }
+            _ => self.value(set.source),
+        };
+        let source = self.stable(source);
+        let is_block = self.is(set.source, kinds::ANY_BLOCK);
+        if !is_block {
+            self.facts.observe(set.source.node, false);
+        }
+        for ((binding, place), position) in set.bindings.iter().zip(places).zip(1..) {
+            if is_block {
+                self.unbox_into(place, self.index(source, self.int(position)), self.facts.kinds(binding.node));
+            } else {
+                self.assign(place, self.ask("destructure", &[source, self.int(position), self.str(binding.variable.name.text)]));
+            }
+        }
+        if let Some(rest) = set.rest {
+            let place = self.place(rest);
+            self.assign(place, self.ask("rest", &[source, self.int(set.bindings.len() as i64 + 1)]));
+        }
+        source
+    }
+
+    /// One pass over the data, with a branch for each keyword.
+    pub(super) fn capture(&mut self, data: Expr<'a>, keywords: &'a [Keyword<'a>]) -> Lua<'a> {
+        let value = self.value(data);
+        self.facts.observe(data.node, false);
+        let block = if self.is(data, kinds::ANY_BLOCK) { self.stable(value) } else { self.hold("data", self.ask("a_block", &[value])) };
+        let found: Vec<Lua> = keywords.iter().map(|keyword| self.counter(keyword.name.text, self.nil())).collect();
+        let (position, run) = (self.counter("position", self.int(1)), self.counter("run", self.nil()));
+        self.repeat_while(self.binary(Binary::AtMost, position, self.length(block)), |this, _| {
+            let item = this.hold("item", this.index(block, position));
+            this.assign(position, this.plus(position, 1));
+            let mut rest = this.block(|this| this.when(run, |this| this.push(run, item)));
+            for (keyword, &found) in keywords.iter().zip(&found).rev() {
+                let word = this.word(WordKind::Plain, keyword.name.text);
+                let taken = this.block(|this| match keyword.count {
+                    None => this.when(this.or(this.not(run), this.not(this.equal(run, found))), |this| {
+                        this.assign(found, this.list(&[]));
+                        this.assign(run, found);
+                    }),
+                    Some(count) => {
+                        this.assign(found, this.ask("take_counted", &[found, block, position, this.int(count)]));
+                        this.assign_all(&[position, run], &[this.plus(position, count.min(1 << 30)), this.nil()]);
+                    }
+                });
+                rest = this.block(|this| this.emit(StmtKind::If(this.equal(item, word), taken, rest)));
+            }
+            this.out.extend(rest);
+        });
+        let result = |(keyword, &found): (&Keyword<'a>, &Lua<'a>)| {
+            (keyword.name.text, self.call_with(self.rt(if keyword.count.is_some() { "unbox" } else { "one_or_all" }), None, &[found], Effect::Reads))
+        };
+        let fields: Vec<_> = keywords.iter().zip(&found).map(result).collect();
+        self.record(&fields, None)
+    }
+}
+
+fn has_words(patterns: &[Pattern]) -> bool {
+    patterns.iter().any(|pattern| matches!(pattern.kind, PatternKind::Bind(_)) || matches!(pattern.kind, PatternKind::Block(inner) if has_words(inner)))
+}
+
+/// Whether testing a pattern runs none of the user's code.
+fn is_inert(pattern: &Pattern) -> bool {
+    match pattern.kind {
+        PatternKind::Equal(expr) => matches!(expr.kind, Kind::Literal(_)),
+        PatternKind::Type(test) => matches!(test, Test::Builtin(..) | Test::Fields(_)),
+        PatternKind::Block(inner) => inner.iter().all(is_inert),
+        _ => true,
+    }
+}

@@ -1,0 +1,184 @@
+//! Blocks and maps: building them, and the built-ins that Lua can do in place.
+
+use super::{Lowerer, Lua};
+use crate::infer::Object;
+use crate::ir::{Binary, Effect, ExprKind};
+use crate::kinds::{self, Kinds};
+use crate::tree::{Expr, NativeCall, Piece};
+
+/// Every kind that has a length.
+const SIZED: Kinds = kinds::STRING.or(kinds::COLLECTION).or(kinds::FOREIGN);
+
+impl<'a> Lowerer<'a, '_> {
+    fn element_value(&mut self, item: Expr<'a>) -> Lua<'a> {
+        let value = self.value(item);
+        self.boxed(value, self.kinds(item))
+    }
+
+    pub(super) fn reduce(&mut self, items: &[Expr<'a>]) -> Lua<'a> {
+        let values = self.in_order(items.len(), |this, index| this.element_value(items[index]));
+        self.list(&values)
+    }
+
+    pub(super) fn map(&mut self, object: Object, entries: &[Expr<'a>]) -> Lua<'a> {
+        let values = self.in_order(entries.len(), |this, index| this.element_value(entries[index]));
+        let ordered = self.ask("map", &[self.list(&values)]);
+        if !entries.iter().step_by(2).all(|key| self.is_plain_key(key)) {
+            return ordered;
+        }
+        let pairs: Vec<_> = values.chunks(2).map(|pair| (pair[0], pair[1])).collect();
+        self.if_observed(object, ordered, self.table(&pairs))
+    }
+
+    pub(super) fn compose(&mut self, pieces: &'a [Piece<'a>]) -> Lua<'a> {
+        let splices = |this: &Self, piece: &Piece| matches!(piece, Piece::Code(code, true) if this.kinds(code).meets(kinds::BLOCK | kinds::FOREIGN));
+        let element = |this: &mut Self, piece: &Piece<'a>| match *piece {
+            Piece::Data(value) => this.element(value),
+            Piece::Code(code, _) => this.element_value(code),
+            Piece::Nested(inner) => {
+                let inner = crate::with_stack(|| this.compose(inner));
+                if inner.depth > 30 { this.hold("inner", inner) } else { inner }
+            }
+        };
+        let plain = pieces.iter().take_while(|piece| !splices(self, piece)).count();
+        let start = self.in_order(plain, |this, index| element(this, &pieces[index]));
+        if plain == pieces.len() {
+            return self.list(&start);
+        }
+        let block = self.hold("block", self.list(&start));
+        for piece in &pieces[plain..] {
+            if let (Piece::Code(code, _), true) = (piece, splices(self, piece)) {
+                let value = self.observed(&[code], false)[0];
+                self.evaluate(self.call(self.rt("append"), &[block, value]));
+            } else {
+                let value = element(self, piece);
+                self.push(block, value);
+            }
+        }
+        block
+    }
+
+    /// `block[#block + 1] = element`
+    pub(super) fn push(&mut self, block: Lua<'a>, element: Lua<'a>) {
+        self.assign(self.index(block, self.plus(self.length(block), 1)), element);
+    }
+
+    /// Whether an operand can be taken for a block, once it has been checked for `none`.
+    pub(super) fn is_block(&self, operand: Expr) -> bool {
+        self.assumes(operand, kinds::ANY_BLOCK | kinds::NIL, SIZED - kinds::ANY_BLOCK)
+    }
+
+    fn is_map(&self, operand: Expr, key: Expr) -> bool {
+        self.is(operand, kinds::MAP) && self.is_plain_key(key)
+    }
+
+    /// Lowers a built-in whose value is not used, if it has a form of its own for that.
+    pub(super) fn native_statement(&mut self, call: &'a NativeCall<'a>) -> bool {
+        match (call.native.name, call.arguments) {
+            ("append", _) => self.append(call).is_some(),
+            ("remove", [block, position]) if self.is(block, kinds::ANY_BLOCK) && self.assumes(position, kinds::INTEGER, kinds::EMPTY) => {
+                self.remove(block, position);
+                true
+            }
+            ("insert", [block, value, position]) if self.is_block(block) && !self.is_checked => {
+                let mut values = self.in_order(3, |this, index| if index == 1 { this.element_value(value) } else { this.value(call.arguments[index]) });
+                if values[1].effect.max(values[2].effect) >= Effect::Raises {
+                    self.all_simple(&mut values);
+                }
+                let (insert, position) = (self.library("table", "insert"), self.present(values[2], position));
+                self.evaluate(self.call(insert, &[values[0], position, values[1]]));
+                true
+            }
+            _ => false,
+        }
+    }
+
+    fn remove(&mut self, block: Expr<'a>, position: Expr<'a>) {
+        let mut place: [Lua; 2] = self.two(block, position).into();
+        let is_last = matches!(place[1].kind, ExprKind::Unary(crate::ir::Unary::Length, of) if is_same_place(of, place[0]));
+        if self.is_checked || is_last {
+            self.repeatable(&mut place);
+        }
+        if self.is_checked {
+            self.when(self.is_nil(self.index(place[0], place[1])), |this| this.evaluate(this.ask("pick", &place)));
+        }
+        if is_last {
+            return self.assign(self.index(place[0], place[1]), self.nil());
+        }
+        let remove = self.library("table", "remove");
+        self.evaluate(self.call(remove, &place));
+    }
+
+    fn append(&mut self, call: &'a NativeCall<'a>) -> Option<Lua<'a>> {
+        let [block, value] = call.arguments else { return None };
+        let is_single = call.uses("only") || !self.kinds(value).meets(kinds::BLOCK | kinds::FOREIGN);
+        if !is_single || !self.is_block(block) {
+            return None;
+        }
+        let mut values = self.in_order(2, |this, index| if index == 0 { this.value(block) } else { this.element_value(value) });
+        values[0] = self.not_none(values[0], block);
+        // The length is read before the element is evaluated, which must not change it.
+        if values[1].effect == Effect::Writes {
+            self.all_simple(&mut values);
+        }
+        let block = self.simple(values[0]);
+        self.push(block, values[1]);
+        Some(block)
+    }
+
+    pub(super) fn series_native(&mut self, call: &'a NativeCall<'a>, whole: Expr<'a>) -> Option<Lua<'a>> {
+        let found = self.kinds(whole);
+        Some(match (call.native.name, call.arguments) {
+            ("append", _) => self.append(call)?,
+            (name @ ("length" | "empty?"), [series]) if self.has_plain_length(series) || (name == "empty?" && self.is(series, kinds::SERIES)) => {
+                let value = self.value(series);
+                let length = self.not_none(value, series);
+                let length = self.length(length);
+                if name == "length" { length } else { self.equal(length, self.int(0)) }
+            }
+            (name @ ("first" | "second" | "last"), [block]) if self.is_block(block) => {
+                let mut value = self.value(block);
+                let position = if name == "last" {
+                    value = self.not_none(value, block);
+                    value = self.simple(value);
+                    self.length(value)
+                } else {
+                    self.int(if name == "first" { 1 } else { 2 })
+                };
+                self.pick(value, position, block, found)
+            }
+            ("pick", [block, position]) if self.is_block(block) => {
+                let (value, position) = self.two(block, position);
+                self.pick(value, position, block, found)
+            }
+            ("has?", [map, key]) if self.is_map(map, key) => {
+                let (map, key) = self.two(map, key);
+                self.binary(Binary::NotEqual, self.index(map, key), self.nil())
+            }
+            ("select", [map, key]) if self.is_map(map, key) => {
+                let (table, key) = self.two(map, key);
+                self.unboxed(self.index(table, key), self.facts.contents(map.node))
+            }
+            _ => return None,
+        })
+    }
+
+    fn has_plain_length(&self, series: Expr) -> bool {
+        let plain = kinds::ANY_BLOCK | kinds::ASCII;
+        self.assumes(series, plain | kinds::NIL, SIZED - plain)
+    }
+
+    fn pick(&mut self, block: Lua<'a>, position: Lua<'a>, holder: Expr<'a>, found: Kinds) -> Lua<'a> {
+        if self.is_checked { self.checked_element(block, position, holder, found, "pick") } else { self.unboxed(self.index(block, position), found) }
+    }
+}
+
+/// Whether two expressions with no effect between them read the same thing.
+fn is_same_place(a: Lua, b: Lua) -> bool {
+    match (a.kind, b.kind) {
+        (ExprKind::Local(a), ExprKind::Local(b)) => a.id == b.id,
+        (ExprKind::String(a), ExprKind::String(b)) => a == b,
+        (ExprKind::Index(a, key), ExprKind::Index(b, other)) => is_same_place(a, b) && is_same_place(key, other),
+        _ => false,
+    }
+}

@@ -1,0 +1,127 @@
+//! Text: `print`, `join`, `rejoin`, and the string built-ins that Lua does itself.
+
+use super::{Lowerer, Lua};
+use crate::ir::{Binary, Effect, ExprKind};
+use crate::kinds;
+use crate::target::Target;
+use crate::tree::{Expr, NativeCall};
+
+/// More parts than this are joined through a table.
+const LONGEST_CHAIN: usize = 24;
+
+impl<'a> Lowerer<'a, '_> {
+    /// Whether Lua shows a value as the language does, in `..` and `print`.
+    fn is_shown_natively(&self, expr: Expr) -> bool {
+        self.is(expr, if self.on_luajit() { kinds::STRING } else { kinds::STRING | kinds::INTEGER })
+    }
+
+    pub(super) fn text(&mut self, expr: Expr<'a>) -> Lua<'a> {
+        let value = self.value(expr);
+        if self.is_shown_natively(expr) && !self.is(expr, kinds::STRING) { self.pure("", "tostring", &[value]) } else { self.part_text(value, expr) }
+    }
+
+    /// A string, or a number that `..` shows rightly.
+    fn part_text(&mut self, value: Lua<'a>, expr: Expr<'a>) -> Lua<'a> {
+        match value.kind {
+            _ if self.is_shown_natively(expr) => value,
+            ExprKind::Integer(integer) => self.str(self.keep(&integer.to_string())),
+            _ if self.is(expr, kinds::NUMBER) => self.call_with(self.rt("number_text"), None, &[value], Effect::Stable),
+            _ => {
+                self.facts.observe(expr.node, true);
+                self.call_with(self.rt("text"), None, &[value], Effect::Reads)
+            }
+        }
+    }
+
+    /// All the values are found before any is shown, as a later one may change an earlier.
+    fn texts(&mut self, parts: &[Expr<'a>]) -> Vec<Lua<'a>> {
+        let mut values = self.operands(parts);
+        let first_collection = parts.iter().position(|part| self.kinds(part).meets(kinds::COLLECTION | kinds::FOREIGN));
+        if first_collection.is_some_and(|first| values[first + 1..].iter().any(|later| later.effect == Effect::Writes)) {
+            self.all_simple(&mut values);
+        }
+        values.iter().zip(parts).map(|(value, part)| self.part_text(value, part)).collect()
+    }
+
+    fn chain(&mut self, texts: &[Lua<'a>]) -> Lua<'a> {
+        match texts {
+            [] => self.str(""),
+            _ if texts.len() > LONGEST_CHAIN => self.pure("table", "concat", &[self.list(texts)]),
+            [earlier @ .., last] => earlier.iter().rev().fold(last, |rest, text| self.binary(Binary::Concat, text, rest)),
+        }
+    }
+
+    pub(super) fn concatenate(&mut self, parts: &[Expr<'a>]) -> Lua<'a> {
+        if let [only] = parts {
+            return self.text(only);
+        }
+        let texts = self.texts(parts);
+        self.chain(&texts)
+    }
+
+    pub(super) fn joined(&mut self, parts: &[Expr<'a>], separator: Expr<'a>) -> Lua<'a> {
+        let mut texts = self.texts(&[parts, &[separator]].concat());
+        let separator = texts.pop().unwrap_or(self.nil());
+        self.pure("table", "concat", &[self.list(&texts), separator])
+    }
+
+    /// `rejoin` of a block that is known to hold only text.
+    pub(super) fn rejoin_block(&mut self, piece: &str, arguments: &[Expr<'a>]) -> Option<Lua<'a>> {
+        let shown = if self.on_luajit() { kinds::STRING } else { kinds::STRING | kinds::INTEGER };
+        let is_text = |this: &Self| this.is(arguments[0], kinds::BLOCK) && super::within(this.facts.contents(arguments[0].node), shown);
+        (piece == "rejoin" && is_text(self) && arguments[1..].iter().all(|separator| self.is(separator, kinds::STRING))).then(|| {
+            let (values, concat) = (self.operands(arguments), self.library("table", "concat"));
+            self.call_with(concat, None, &values, Effect::Reads)
+        })
+    }
+
+    /// One character of an ASCII string.
+    pub(super) fn character(&mut self, text: Lua<'a>, position: Lua<'a>) -> Lua<'a> {
+        let mut place = [text, position];
+        if self.is_checked {
+            self.all_simple(&mut place);
+            let is_outside = self.or(self.binary(Binary::Less, place[1], self.int(1)), self.binary(Binary::Greater, place[1], self.length(place[0])));
+            self.when(is_outside, |this| this.evaluate(this.ask("pick", &place)));
+        } else if place[1].depth > 0 {
+            self.all_simple(&mut place);
+        }
+        self.pure("string", "sub", &[place[0], place[1], place[1]])
+    }
+
+    pub(super) fn text_native(&mut self, call: &'a NativeCall<'a>) -> Option<Lua<'a>> {
+        let is_text = |this: &Self, operand| this.assumes(operand, kinds::STRING, kinds::EMPTY);
+        Some(match (call.native.name, call.arguments) {
+            ("print", [value]) if !call.uses("no-newline") => self.print(value)?,
+            ("join", parts) => self.concatenate(parts),
+            ("pick", [text, position]) if self.is(text, kinds::ASCII) && self.is(position, kinds::INTEGER) => {
+                let (text, position) = self.two(text, position);
+                self.character(text, position)
+            }
+            (name @ ("uppercase" | "lowercase"), [text]) if is_text(self, text) => {
+                let text = self.value(text);
+                self.pure("string", if name == "uppercase" { "upper" } else { "lower" }, &[text])
+            }
+            ("byte", [text]) if is_text(self, text) => {
+                let text = self.value(text);
+                let text = if self.is_checked { self.simple(text) } else { text };
+                let byte = self.pure("string", "byte", &[text]);
+                if self.is_checked { self.or(byte, self.ask("byte", &[text])) } else { byte }
+            }
+            _ => return None,
+        })
+    }
+
+    fn print(&mut self, value: Expr<'a>) -> Option<Lua<'a>> {
+        let is_logic = self.is(value, kinds::LOGIC);
+        if !is_logic && !self.is(value, kinds::STRING) && !self.is(value, kinds::NUMBER) && !self.is_shown_natively(value) {
+            return None;
+        }
+        // Playdate can only print whole lines, so the prelude keeps what is printed without one.
+        if self.settings.target == Target::Playdate {
+            return None;
+        }
+        let shown = self.value(value);
+        let shown = if is_logic { shown } else { self.part_text(shown, value) };
+        Some(self.call(self.leaf(ExprKind::Global("print")), &[shown]))
+    }
+}

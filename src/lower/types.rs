@@ -1,0 +1,187 @@
+//! Tests of a value's type, decided while compiling wherever its kinds allow.
+
+use super::{Lowerer, Lua, within};
+use crate::infer::Node;
+use crate::ir::{Effect, ExprKind};
+use crate::kinds::{self, Kinds};
+use crate::name::Name;
+use crate::syntax::WordKind;
+use crate::tree::{Annotation, CustomType, Expr, Test};
+
+/// What is known of a value under test: its kinds, and its node if it has one.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    /// Can be written more than once.
+    pub value: Lua<'a>,
+    pub kinds: Kinds,
+    pub node: Option<Node>,
+}
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn subject(&self, value: Lua<'a>, node: Node) -> Subject<'a> {
+        Subject { value, kinds: self.facts.kinds(node), node: Some(node) }
+    }
+
+    fn look_at(&self, subject: Subject, deeply: bool) {
+        subject.node.into_iter().for_each(|node| self.facts.observe(node, deeply));
+    }
+
+    pub(super) fn is_test(&mut self, test: &'a Test<'a>, operand: Expr<'a>) -> Lua<'a> {
+        let value = self.value(operand);
+        let is_once = matches!(test, Test::Builtin(..)) && self.decided(test, self.kinds(operand)).is_none();
+        let value = if is_once { self.present(value, operand) } else { self.simple(value) };
+        self.test(test, self.subject(value, operand.node))
+    }
+
+    pub(super) fn always_passes(&self, test: &Test, node: Node) -> bool {
+        self.facts.kinds(node).is_empty() || self.decided(test, self.facts.kinds(node)) == Some(true)
+    }
+
+    /// Raises unless a value fits an annotation, when `applies` holds.
+    pub(super) fn check(&mut self, value: Lua<'a>, node: Node, annotation: Annotation<'a>, name: &'a str, applies: Lua<'a>) {
+        if self.always_passes(annotation.test, node) {
+            return;
+        }
+        self.facts.observe(node, false);
+        let passes = self.test(annotation.test, self.subject(value, node));
+        let failure = self.call(self.rt("mismatch"), &[self.str(name), self.str(annotation.text), value]);
+        self.when(self.both(applies, self.not(passes)), |this| this.evaluate(failure));
+    }
+
+    /// The outcome of a test, if it is the same for every value of some kinds.
+    pub(super) fn decided(&self, test: &Test, found: Kinds) -> Option<bool> {
+        let found = found - kinds::CASED;
+        let (surely, possibly) = match *test {
+            Test::Builtin("any-type!", _) => return Some(true),
+            Test::Builtin("native!", members) => (kinds::EMPTY, members),
+            Test::Builtin(_, members) if members.only(kinds::RECORD) => (members & kinds::OBJECT, kinds::RECORD),
+            // A whole number counts as both kinds there.
+            Test::Builtin("integer!", members) if self.on_luajit() => (members, kinds::NUMBER),
+            Test::Builtin("float!", _) if self.on_luajit() => (kinds::NUMBER, kinds::NUMBER),
+            Test::Builtin(_, members) => (members, members),
+            Test::Union(members) => {
+                let surely = members.iter().fold(kinds::EMPTY, |all, member| match member {
+                    Test::Builtin(_, kinds) if self.decided(member, found & *kinds) == Some(true) => all | *kinds,
+                    _ => all,
+                });
+                (surely, kinds::ANY)
+            }
+            _ => return None,
+        };
+        match found {
+            _ if found.is_empty() || found.meets(kinds::FOREIGN) => None,
+            _ if within(found, surely) => Some(true),
+            _ => (!found.meets(possibly)).then_some(false),
+        }
+    }
+
+    pub(super) fn test(&mut self, test: &'a Test<'a>, subject: Subject<'a>) -> Lua<'a> {
+        if let Some(outcome) = self.decided(test, subject.kinds) {
+            return self.bool(outcome);
+        }
+        let value = subject.value;
+        match *test {
+            Test::Builtin(name, members) => self.builtin_test(name, members, subject),
+            Test::Held(held) => {
+                self.look_at(subject, true);
+                let held = self.observed(&[held], false)[0];
+                self.call(self.rt("is"), &[held, value])
+            }
+            Test::Word(name, is_exact) if is_exact || !(subject.kinds.meets(kinds::CASED | kinds::FOREIGN) || has_capitals(name)) => {
+                let word = self.word(WordKind::Lit, name.text);
+                self.equal(value, word)
+            }
+            Test::Word(name, _) => {
+                let word = self.word(WordKind::Lit, name.text);
+                self.ask("equal", &[value, word])
+            }
+            Test::Union(members) => self.short_circuit(false, members.len(), &mut |this, index| this.test(members[index], subject)),
+            Test::Elements(block, each) => {
+                self.look_at(subject, true);
+                let (is_block, each) = (self.test(block, subject), self.tester(each));
+                self.and(is_block, self.call(self.rt("all_are"), &[value, each]))
+            }
+            Test::Structure(fields) => {
+                self.look_at(subject, true);
+                self.short_circuit(true, fields.len(), &mut |this, index| {
+                    let (name, test) = fields[index];
+                    let test = this.tester(test);
+                    this.call(this.rt("has_member"), &[value, this.str(name.text), test])
+                })
+            }
+            Test::Fields(names) => {
+                self.look_at(subject, false);
+                self.ask("has_fields", &[value, self.str(names)])
+            }
+        }
+    }
+
+    pub(super) fn builtin_test(&mut self, name: &'a str, members: Kinds, subject: Subject<'a>) -> Lua<'a> {
+        let Subject { value, kinds: found, .. } = subject;
+        let lua_type = match name {
+            "none!" => return self.is_nil(value),
+            _ if !found.is_empty() && self.decided(&Test::Builtin(name, members), found - kinds::NIL) == Some(true) => return self.not(self.is_nil(value)),
+            "integer!" | "float!" if !self.on_luajit() => {
+                let found = self.pure("math", "type", &[value]);
+                return self.equal(found, self.str(name.trim_end_matches('!')));
+            }
+            "number!" => "number",
+            "string!" => "string",
+            "logic!" => "boolean",
+            "function!" => "function",
+            "block!" if !found.is_empty() && within(found - kinds::BLOCK, kinds::NIL | kinds::LOGIC | kinds::NUMBER | kinds::STRING | kinds::FUNCTION) => "table",
+            _ => {
+                self.look_at(subject, false);
+                let piece = self.keep(&format!("is_{}", name.trim_end_matches('!').replace('-', "_")));
+                return self.call_with(self.rt(piece), None, &[value], Effect::Reads);
+            }
+        };
+        let found = self.pure("", "type", &[value]);
+        self.equal(found, self.str(lua_type))
+    }
+
+    /// Whether a value is any kind of word with a name, ignoring case.
+    pub(super) fn is_named(&mut self, name: Name<'a>, subject: Subject<'a>) -> Lua<'a> {
+        let Subject { value, kinds: found, .. } = subject;
+        let words = found & (kinds::ANY_WORD | kinds::FOREIGN);
+        let key = self.keep(&name.text.to_ascii_lowercase());
+        if !within(words, kinds::LIT_WORD | kinds::WORD) {
+            return self.call_with(self.rt("is_named"), None, &[value, self.str(key)], Effect::Stable);
+        }
+        let forms = [(WordKind::Lit, words != kinds::WORD), (WordKind::Plain, words.meets(kinds::WORD))];
+        forms.into_iter().filter(|(_, may_be)| *may_be).fold(self.bool(false), |any, (kind, _)| {
+            let word = self.word(kind, key);
+            self.or(any, self.equal(value, word))
+        })
+    }
+
+    /// A function that tests any value.
+    pub(super) fn tester(&mut self, test: &'a Test<'a>) -> Lua<'a> {
+        if let Test::Builtin(name, _) = *test {
+            return self.rt(self.keep(&format!("is_{}", name.trim_end_matches('!').replace('-', "_"))));
+        }
+        self.guarded_tester(test, None)
+    }
+
+    fn guarded_tester(&mut self, test: &'a Test<'a>, guard: Option<Lua<'a>>) -> Lua<'a> {
+        self.closure(&["value"], |this, parameters| {
+            let passes = crate::with_stack(|| this.test(test, Subject { value: parameters[0], kinds: kinds::ANY, node: None }));
+            let passes = guard.map_or(passes, |guard| this.and(passes, this.call(guard, parameters)));
+            this.give_back(&[passes]);
+        })
+    }
+
+    pub(super) fn custom_type(&mut self, custom: &'a CustomType<'a>) -> Lua<'a> {
+        let guard = custom.guard.map(|(function, site)| {
+            let function = self.value(function);
+            let function = self.as_callback(function, site);
+            self.hold("guard", function)
+        });
+        let test = self.guarded_tester(custom.test, guard);
+        self.call_with(self.rt("custom_type"), None, &[self.leaf(ExprKind::String(custom.name.get().as_bytes())), test], Effect::Reads)
+    }
+}
+
+fn has_capitals(name: Name) -> bool {
+    name.text.bytes().any(|byte| byte.is_ascii_uppercase())
+}

@@ -1,0 +1,122 @@
+//! Where each variable lives.
+
+use super::{Dest, Lowerer, Lua};
+use crate::ir::{self, Effect, ExprKind};
+use crate::kinds;
+use crate::tree::{Expr, Kind, Program, Role, ScopeId, Variable};
+
+/// Code can be lowered more than once, so each entry to a scope starts its variables afresh.
+pub struct Slots<'a> {
+    /// By scope: its depth, and how often it has been entered.
+    scopes: Vec<(u32, u32)>,
+    /// By variable: the entry of its scope, and its place then.
+    places: Vec<Option<(u32, Lua<'a>)>>,
+}
+
+impl Slots<'_> {
+    pub fn new(program: &Program) -> Self {
+        Slots { scopes: vec![(0, 0); program.scopes], places: vec![None; program.variables.len()] }
+    }
+}
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn enter(&mut self, scope: ScopeId) {
+        let (depth, entries) = &mut self.variables.scopes[scope.0 as usize];
+        (*depth, *entries) = (self.depth, *entries + 1);
+    }
+
+    /// Makes a variable another name for a place, such as a field.
+    pub(super) fn alias(&mut self, variable: Variable, place: Lua<'a>) {
+        self.variables.places[variable.id as usize] = Some((self.variables.scopes[variable.scope.0 as usize].1, place));
+    }
+
+    pub(super) fn forget(&mut self, variable: Variable) {
+        self.variables.places[variable.id as usize] = None;
+    }
+
+    pub(super) fn place(&mut self, variable: Variable<'a>) -> Lua<'a> {
+        let (depth, entry) = self.variables.scopes[variable.scope.0 as usize];
+        if let Some((_, place)) = self.variables.places[variable.id as usize].filter(|(made, _)| *made == entry) {
+            return place;
+        }
+        let place = if variable.role == Role::Library {
+            let (library, name) = (self.library_table(), self.keep(&crate::emit::lua_name(&variable.name.text.replace('/', "-"))));
+            self.with_effect(self.field(library, name), Effect::Stable)
+        } else {
+            let role = match variable.role {
+                Role::Constant => ir::Role::Constant,
+                _ if variable.is_pinned.get() => ir::Role::Pinned,
+                _ => ir::Role::Variable,
+            };
+            let local = self.new_local(variable.name.text, role, depth, variable.span);
+            self.node(ExprKind::Local(local), effect_of(variable), 0)
+        };
+        self.alias(variable, place);
+        place
+    }
+
+    /// The local of a parameter or loop variable.
+    pub(super) fn local_of(&mut self, variable: Variable<'a>) -> &'a ir::Local<'a> {
+        match self.place(variable).kind {
+            ExprKind::Local(local) => local,
+            _ => self.new_local(variable.name.text, ir::Role::Variable, self.depth, variable.span),
+        }
+    }
+
+    pub(super) fn read(&mut self, variable: Variable<'a>, expr: Expr<'a>) -> Lua<'a> {
+        let variable = variable.resolved();
+        if variable.role == Role::Forward {
+            return self.failure("undefined", self.keep(&format!("{} has no value", variable.name)));
+        }
+        let place = self.place(variable);
+        // Its one assignment may be still to come.
+        if self.kinds(expr).meets(kinds::UNSET) { self.with_effect(place, place.effect.max(Effect::Reads)) } else { place }
+    }
+
+    pub(super) fn failure(&mut self, kind: &'a str, message: &'a str) -> Lua<'a> {
+        self.call(self.rt("fail"), &[self.str(kind), self.str(message)])
+    }
+
+    /// Assigns a variable, and yields a read of it.
+    pub(super) fn store(&mut self, variable: Variable<'a>, value: Expr<'a>) -> Lua<'a> {
+        let place = self.place(variable);
+        if variable.role == Role::Constant {
+            let value = self.value(value);
+            self.assign(place, value);
+        } else if let (Kind::Loop(looped), true) = (value.kind, is_fresh(variable) && place.depth == 0 && self.frame.protections.is_empty()) {
+            self.loop_into(looped, Dest::Assign(place), Some(place));
+        } else {
+            self.lower(value, Dest::Assign(place));
+        }
+        place
+    }
+
+    /// Gives a variable that a dialect binds its value.
+    pub(super) fn bind(&mut self, variable: Variable<'a>, value: Lua<'a>) {
+        if is_only_read(variable) && value.depth == 0 && value.effect == Effect::Stable && variable.reads.get() == 0 {
+            return;
+        }
+        let place = self.place(variable);
+        self.assign(place, value);
+    }
+}
+
+fn effect_of(variable: Variable) -> Effect {
+    match (variable.is_written_remotely.get(), variable.writes.get()) {
+        (true, _) => Effect::Reads,
+        (_, 0 | 1) => Effect::Stable,
+        // A function that reads it may be called between two of its owner's assignments, but
+        // nothing that the reader itself calls can make them.
+        _ => Effect::ReadsLocals,
+    }
+}
+
+/// Whether nothing assigns a variable after it is bound.
+pub fn is_only_read(variable: Variable) -> bool {
+    variable.writes.get() <= 1 && !variable.is_pinned.get()
+}
+
+/// Whether nothing can see a variable before its one assignment is complete.
+fn is_fresh(variable: Variable) -> bool {
+    is_only_read(variable) && !variable.is_captured.get()
+}
