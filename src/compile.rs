@@ -1,9 +1,14 @@
 //! The pipeline, from an entry file to Lua.
 
 use crate::diagnostic::Diagnostic;
-use crate::emit::Emitted;
+use crate::emit::{self, Emitted, Prelude};
+use crate::lower::{self, Ending};
+use crate::name::Names;
+use crate::resolve::{self, Entry, Outcome, Routine, Session};
 use crate::source::{Files, Sources};
 use crate::target::Target;
+use crate::tree::Program;
+use bumpalo::Bump;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -53,7 +58,159 @@ pub struct Output {
 }
 
 /// Fails only when the entry file cannot be read.
-pub fn compile(files: &dyn Files, entry: &Path, _options: &Options) -> io::Result<Compilation> {
-    files.read(entry)?;
-    Ok(Compilation::default())
+pub fn compile(files: &dyn Files, entry: &Path, options: &Options) -> io::Result<Compilation> {
+    let (mut compilation, outputs) = analyse(files, entry, options, |analysis| match analysis.is_sound {
+        true => generate(analysis.program, analysis.names.arena, options),
+        false => Ok(Vec::new()),
+    })?;
+    match outputs {
+        Ok(outputs) => compilation.outputs = outputs,
+        Err(diagnostics) => compilation.diagnostics.extend(diagnostics),
+    }
+    Ok(compilation)
+}
+
+/// A resolved program, which lives only as long as the call that is given it.
+pub struct Analysis<'a, 'p> {
+    pub program: &'p Program<'a>,
+    pub names: &'a Names<'a>,
+    pub sources: &'p Sources,
+    /// Whether it has no errors. If it has, the tree is a best guess.
+    pub is_sound: bool,
+}
+
+/// Reads and resolves a program, and lets `inspect` look at it.
+pub fn analyse<T>(
+    files: &dyn Files,
+    entry: &Path,
+    options: &Options,
+    inspect: impl FnOnce(Analysis) -> T,
+) -> io::Result<(Compilation, T)> {
+    let arena = Bump::new();
+    let names = Names::new(&arena);
+    let is_script = matches!(options.purpose, Purpose::Run | Purpose::Eval);
+    let session = Session::new(&names, files, entry, is_script, compile_routine);
+    let outcome = match options.purpose {
+        Purpose::Build | Purpose::Split => Outcome::Exports,
+        Purpose::Run => Outcome::Nothing,
+        Purpose::Eval => Outcome::Value,
+    };
+    let target = if is_script { Some(Target::Lua54) } else { options.target };
+    let (program, found) = resolve::resolve(
+        &session,
+        Entry::File { path: entry, values: session.read(entry)?, target, outcome },
+    );
+    let mut diagnostics = session.syntax_diagnostics.take();
+    // What follows from a syntax error would only mislead.
+    if !diagnostics.iter().any(Diagnostic::is_error) {
+        diagnostics.extend(found);
+    }
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+    diagnostics.dedup();
+    let (sources, is_sound) = (session.sources.take(), !diagnostics.iter().any(Diagnostic::is_error));
+    let result = inspect(Analysis { program: &program, names: &names, sources: &sources, is_sound });
+    let inputs = [session.inputs.take(), session.data_files()].concat();
+    Ok((
+        Compilation {
+            sources,
+            diagnostics,
+            inputs,
+            target: program.target,
+            is_program: program.has_header,
+            outputs: Vec::new(),
+        },
+        result,
+    ))
+}
+
+fn generate<'a>(
+    program: &Program<'a>,
+    arena: &'a Bump,
+    options: &Options,
+) -> Result<Vec<Output>, Vec<Diagnostic>> {
+    let (target, is_script, split) = (
+        program.target,
+        matches!(options.purpose, Purpose::Run | Purpose::Eval),
+        options.purpose == Purpose::Split,
+    );
+    let ending = match options.purpose {
+        Purpose::Eval => Ending::Print,
+        Purpose::Build | Purpose::Split if !program.has_header => Ending::Exports,
+        _ => Ending::Nothing,
+    };
+    let keeps_frames = is_script || (target == Target::Love2d && !options.release);
+    let (units, diagnostics) = lower::lower(
+        program,
+        arena,
+        lower::Settings { target, release: options.release, keeps_frames, split, ending },
+    );
+    if !diagnostics.is_empty() {
+        return Err(diagnostics);
+    }
+    let prelude = match ending {
+        _ if split => Prelude::Required(lower::PRELUDE_MODULE),
+        Ending::Exports if target != Target::Playdate => Prelude::Library,
+        _ => Prelude::Inline,
+    };
+    let settings = emit::Settings { target, prelude, exact_lines: is_script };
+    let emit_unit = |unit: lower::Unit| {
+        Ok(Output { emitted: emit::emit(&unit.chunk, &settings)?, source: unit.source, path: unit.path })
+    };
+    let mut outputs = units
+        .into_iter()
+        .map(emit_unit)
+        .collect::<Result<Vec<Output>, Diagnostic>>()
+        .map_err(|failure| vec![failure])?;
+    if split {
+        let mut pieces: Vec<String> =
+            outputs.iter().flat_map(|output| output.emitted.pieces.iter().cloned()).collect();
+        pieces.sort();
+        pieces.dedup();
+        let emitted = emit::emit_prelude(&pieces, target).map_err(|failure| vec![failure])?;
+        outputs.push(Output { source: None, path: format!("{}.lua", lower::PRELUDE_MODULE).into(), emitted });
+    }
+    Ok(outputs)
+}
+
+/// Compile-time code goes through the same stages, for the embedded Lua.
+fn compile_routine<'a>(session: &Session<'a>, routine: &Routine<'a>) -> Result<String, Vec<Diagnostic>> {
+    let (program, mut diagnostics) = resolve::resolve(session, Entry::Routine(routine));
+    diagnostics.retain(Diagnostic::is_error);
+    if !diagnostics.is_empty() {
+        return Err(diagnostics);
+    }
+    let (target, ending) = (Target::Lua54, Ending::Routine(crate::host::sandbox::PIECES));
+    let settings = lower::Settings { target, release: false, keeps_frames: false, split: false, ending };
+    let (units, _) = lower::lower(&program, session.names.arena, settings);
+    let settings = emit::Settings { target, prelude: Prelude::Inline, exact_lines: false };
+    emit::emit(&units[0].chunk, &settings).map(|emitted| emitted.lua).map_err(|failure| vec![failure])
+}
+
+/// Compiles one program that imports nothing, giving its Lua or the text of its errors.
+///
+/// ```
+/// let lua = kintsugi::compile_source("Kintsugi [] print 1 + 2", kintsugi::Target::Lua54, false).unwrap();
+/// assert!(lua.contains("print(1 + 2)"));
+/// ```
+pub fn compile_source(text: &str, target: Target, release: bool) -> Result<String, String> {
+    struct Alone<'t>(&'t str);
+    impl Files for Alone<'_> {
+        fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+            if path == Path::new(NAME) { Ok(self.0.into()) } else { Err(io::ErrorKind::NotFound.into()) }
+        }
+
+        fn identity(&self, path: &Path) -> PathBuf {
+            path.to_path_buf()
+        }
+    }
+    const NAME: &str = "source.ktg";
+    let options = Options { target: Some(target), release, purpose: Purpose::Build };
+    let Compilation { outputs, diagnostics, sources, .. } =
+        compile(&Alone(text), Path::new(NAME), &options).map_err(|error| error.to_string())?;
+    let describe = |error: &Diagnostic| {
+        let line = sources.file_of(error.span).map_or(0, |file| file.line(error.span.start));
+        format!("line {line}: error[{}]: {}\n", error.code, error.message)
+    };
+    let errors = || diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).map(describe).collect();
+    outputs.into_iter().next().map(|output| output.emitted.lua).ok_or_else(errors)
 }

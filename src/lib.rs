@@ -13,6 +13,7 @@ mod host;
 mod infer;
 mod ir;
 mod kinds;
+mod lower;
 mod lsp;
 mod name;
 mod resolve;
@@ -21,6 +22,7 @@ mod syntax;
 mod target;
 mod tree;
 
+pub use compile::compile_source;
 pub use target::Target;
 
 /// Runs the `kintsugi` command with this process's arguments.

@@ -78,7 +78,9 @@ impl Listed {
             | ("love.math", "random" | "noise" | "randomNormal")
             | ("love.mouse", "getX" | "getY") => kinds::NUMBER,
             ("love.keyboard" | "love.mouse", "isDown") => kinds::LOGIC,
-            ("string", "format" | "rep" | "sub" | "upper" | "lower" | "reverse") | ("", "tostring") => kinds::STRING,
+            ("string", "format" | "rep" | "sub" | "upper" | "lower" | "reverse") | ("", "tostring") => {
+                kinds::STRING
+            }
             _ => kinds::FOREIGN,
         }
     }

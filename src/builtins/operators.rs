@@ -42,5 +42,7 @@ fn product(left: Kinds, right: Kinds) -> Kinds {
 
 fn quotient(left: Kinds, right: Kinds) -> Kinds {
     let of_numbers = numbers(left, right);
-    of_numbers | when(!of_numbers.is_empty(), FLOAT) | when(right.meets(NUMBER | FOREIGN), left & (PAIR | MONEY | FOREIGN))
+    of_numbers
+        | when(!of_numbers.is_empty(), FLOAT)
+        | when(right.meets(NUMBER | FOREIGN), left & (PAIR | MONEY | FOREIGN))
 }

@@ -147,7 +147,9 @@ impl Calls {
                 edges.push((caller, callee));
             }
         }
-        for (index, data) in graph.objects.iter().enumerate().filter(|(_, data)| data.kind.meets(kinds::FUNCTION)) {
+        for (index, data) in
+            graph.objects.iter().enumerate().filter(|(_, data)| data.kind.meets(kinds::FUNCTION))
+        {
             let object = Object(index as u32);
             for member in data.members.into_iter().flat_map(|members| direct_functions(graph, members)) {
                 self.unite(object, member);
@@ -185,7 +187,10 @@ impl Calls {
             let class = &mut classes[self.class[callable.object.0 as usize] as usize];
             class.has_method |= callable.received;
             class.is_pinned |= callable.is_exposed && !callable.received;
-            callable.bound.into_iter().for_each(|twin| classes[self.class[twin.0 as usize] as usize].is_pinned = true);
+            callable
+                .bound
+                .into_iter()
+                .for_each(|twin| classes[self.class[twin.0 as usize] as usize].is_pinned = true);
         }
         for (callable, traits) in graph.callables.iter().zip(&mut self.traits) {
             let id = self.class[callable.object.0 as usize];
@@ -233,7 +238,10 @@ impl Calls {
                     || !(found - kinds::MISSING).only(kinds::FUNCTION | kinds::NIL)
             }
             Style::Spread => true,
-            Style::Test => found.meets(kinds::Kinds::function(0)) && (found.arity().is_none() || by_self != Dispatch::Plain),
+            Style::Test => {
+                found.meets(kinds::Kinds::function(0))
+                    && (found.arity().is_none() || by_self != Dispatch::Plain)
+            }
             Style::Bind => by_self == Dispatch::Method && !found.only(kinds::FUNCTION),
             Style::Callback => by_self == Dispatch::Method,
         };
@@ -258,7 +266,9 @@ impl Calls {
         }
         let mut seen = vec![false; graph.objects.len()];
         while let Some(node) = rest.pop() {
-            for object in direct_functions(graph, node).filter(|object| !std::mem::replace(&mut seen[object.0 as usize], true)) {
+            for object in direct_functions(graph, node)
+                .filter(|object| !std::mem::replace(&mut seen[object.0 as usize], true))
+            {
                 let data = &graph.objects[object.0 as usize];
                 rest.extend(data.members);
                 if let Some(id) = data.function {

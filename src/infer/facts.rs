@@ -87,7 +87,14 @@ impl<'a> Facts<'a> {
             }
         }
         let observed = RefCell::new(vec![Observed::default(); graph.objects.len()]);
-        Facts { calls: Calls::settle(&graph, sites), graph, events, shufflers, culprits: RefCell::default(), observed }
+        Facts {
+            calls: Calls::settle(&graph, sites),
+            graph,
+            events,
+            shufflers,
+            culprits: RefCell::default(),
+            observed,
+        }
     }
 
     /// Without the mark of a missing field.
@@ -125,7 +132,10 @@ impl<'a> Facts<'a> {
     }
 
     pub fn layout_at(&self, callee: Node) -> &[(u32, usize)] {
-        direct_functions(&self.graph, callee).next().and_then(|object| self.calls.layout(object)).unwrap_or(&[])
+        direct_functions(&self.graph, callee)
+            .next()
+            .and_then(|object| self.calls.layout(object))
+            .unwrap_or(&[])
     }
 
     /// Whether a field of a context can be changed by anything but the code of its builder.
@@ -142,7 +152,9 @@ impl<'a> Facts<'a> {
                 let data = &self.graph.objects[object.0 as usize];
                 rest.extend(data.sources);
                 names.extend(data.parts.iter().filter_map(|&(key, part)| match key {
-                    Key::Field(name) if !self.kinds(part).is_empty() || !self.may_be_missing(part) => Some(name),
+                    Key::Field(name) if !self.kinds(part).is_empty() || !self.may_be_missing(part) => {
+                        Some(name)
+                    }
                     _ => None,
                 }));
             }
@@ -183,7 +195,8 @@ impl<'a> Facts<'a> {
     /// Whether some events of a function can move or replace the elements of a series.
     pub fn can_disturb(&self, series: Node, function: FunctionId, events: std::ops::Range<usize>) -> bool {
         let events = &self.events[function.index()][events];
-        let mut blocks: Vec<Object> = self.graph.objects_of(series).iter().map(|&object| self.graph.origin(object)).collect();
+        let mut blocks: Vec<Object> =
+            self.graph.objects_of(series).iter().map(|&object| self.graph.origin(object)).collect();
         blocks.sort_unstable();
         blocks.dedup();
         blocks.into_iter().any(|block| {
@@ -195,13 +208,18 @@ impl<'a> Facts<'a> {
     fn disturbs(&self, block: Object, events: &[Event]) -> bool {
         let mut known = self.culprits.borrow_mut();
         let culprits = known.entry(block).or_insert_with(|| self.find_culprits(block)).as_ref();
-        let is_exposed = |object: &Object| self.graph.objects[object.0 as usize].function.is_some_and(|id| self.traits(id).is_exposed);
+        let is_exposed = |object: &Object| {
+            self.graph.objects[object.0 as usize].function.is_some_and(|id| self.traits(id).is_exposed)
+        };
         let by_foreign = || culprits.is_none_or(|culprits| culprits.iter().any(is_exposed));
         events.iter().any(|event| match *event {
-            Event::Shuffle(node) => self.graph.objects_of(node).iter().any(|&other| self.graph.origin(other) == block),
+            Event::Shuffle(node) => {
+                self.graph.objects_of(node).iter().any(|&other| self.graph.origin(other) == block)
+            }
             Event::Foreign => by_foreign(),
             Event::Call(node) => {
-                direct_functions(&self.graph, node).any(|callee| culprits.is_none_or(|culprits| culprits.contains(&callee)))
+                direct_functions(&self.graph, node)
+                    .any(|callee| culprits.is_none_or(|culprits| culprits.contains(&callee)))
                     || (self.runs_foreign_code(node) && by_foreign())
             }
         })
@@ -224,14 +242,20 @@ impl<'a> Facts<'a> {
             }
             rest.extend(&self.calls.callers[object.0 as usize]);
             let function = self.graph.objects[object.0 as usize].function;
-            if function.is_some_and(|id| self.traits(id).is_exposed) && !std::mem::replace(&mut through_foreign, true) {
+            if function.is_some_and(|id| self.traits(id).is_exposed)
+                && !std::mem::replace(&mut through_foreign, true)
+            {
                 let calls_out = |event: &Event| match *event {
                     Event::Call(node) => self.runs_foreign_code(node),
                     Event::Foreign => true,
                     Event::Shuffle(_) => false,
                 };
                 let callers = self.graph.callables.iter().zip(&self.events);
-                rest.extend(callers.filter(|(_, events)| events.iter().any(calls_out)).map(|(callable, _)| callable.object));
+                rest.extend(
+                    callers
+                        .filter(|(_, events)| events.iter().any(calls_out))
+                        .map(|(callable, _)| callable.object),
+                );
             }
         }
         Some(culprits)

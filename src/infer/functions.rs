@@ -64,7 +64,12 @@ pub(super) enum Entry<'a> {
 
 impl<'a> Graph<'a> {
     /// Adds a function. One that defines another is never copied, as they share variables.
-    pub fn function(&mut self, ports: &'a Ports<'a>, uses_self: bool, is_library: bool) -> (FunctionId, Node) {
+    pub fn function(
+        &mut self,
+        ports: &'a Ports<'a>,
+        uses_self: bool,
+        is_library: bool,
+    ) -> (FunctionId, Node) {
         self.log = None;
         let id = FunctionId(self.callables.len() as u32);
         let object = self.new_object(Kinds::function(ports.parameters.len()));
@@ -136,7 +141,11 @@ impl<'a> Graph<'a> {
                 callable.is_exposed = true;
                 self.exposed.push(id);
                 let optional = ports.refinements.iter().flat_map(|(_, nodes)| *nodes);
-                ports.parameters.iter().chain(optional).for_each(|&node| self.add_kinds(node, kinds::FOREIGN));
+                ports
+                    .parameters
+                    .iter()
+                    .chain(optional)
+                    .for_each(|&node| self.add_kinds(node, kinds::FOREIGN));
                 self.attach(ports.result, Rule::Flow(self.escaped, kinds::ANY));
             }
             _ => {}
@@ -176,7 +185,9 @@ impl<'a> Graph<'a> {
             }
         };
         if !std::ptr::eq(ports, arguments) {
-            inputs(arguments).zip(inputs(ports)).for_each(|(from, to)| self.attach(from, Rule::Flow(to, kinds::ANY)));
+            inputs(arguments)
+                .zip(inputs(ports))
+                .for_each(|(from, to)| self.attach(from, Rule::Flow(to, kinds::ANY)));
             self.attach(ports.result, Rule::Flow(arguments.result, kinds::ANY));
         }
     }
@@ -221,7 +232,8 @@ impl<'a> Graph<'a> {
         if let Some(&(_, ports)) = callable.instances.iter().find(|(known, _)| *known == signature) {
             return ports;
         }
-        let has_room = callable.instances.len() < COPIES[callable.is_library as usize] && self.copies.len() < COPY_BUDGET;
+        let has_room = callable.instances.len() < COPIES[callable.is_library as usize]
+            && self.copies.len() < COPY_BUDGET;
         let ports = match (callable.instances.last(), callable.log) {
             (None, _) => callable.ports,
             (Some(_), Some(log)) if has_room && !callable.uses_self => self.replay(callable.ports, log),
@@ -267,8 +279,12 @@ impl<'a> Graph<'a> {
                     (data.origin, data.sources) = (original, sources);
                     objects.insert(original, copy);
                 }
-                Entry::Part(object, key, value) => self.give_part(*objects.get(&object).unwrap_or(&object), key, node(value)),
-                Entry::Holds(holder, object) => self.add_object(node(holder), *objects.get(&object).unwrap_or(&object)),
+                Entry::Part(object, key, value) => {
+                    self.give_part(*objects.get(&object).unwrap_or(&object), key, node(value))
+                }
+                Entry::Holds(holder, object) => {
+                    self.add_object(node(holder), *objects.get(&object).unwrap_or(&object))
+                }
             }
         }
         self.arena.alloc(copied)
@@ -278,14 +294,20 @@ impl<'a> Graph<'a> {
         match rule {
             Rule::Flow(to, mask) => Rule::Flow(node(to), mask),
             Rule::Compute(&Computation { rule, operands, result }) => {
-                Rule::Compute(self.arena.alloc(Computation { rule, operands: operands.map(node), result: node(result) }))
+                Rule::Compute(self.arena.alloc(Computation {
+                    rule,
+                    operands: operands.map(node),
+                    result: node(result),
+                }))
             }
             Rule::Read(key, to) => Rule::Read(key, node(to)),
             Rule::Write(key, from) => Rule::Write(key, node(from)),
             Rule::Copy(to) => Rule::Copy(node(to)),
             Rule::Absent(to) => Rule::Absent(node(to)),
             Rule::Bind(to) => Rule::Bind(node(to)),
-            Rule::Call(arguments) => Rule::Call(self.map_arguments(arguments, &mut |_, original| node(original))),
+            Rule::Call(arguments) => {
+                Rule::Call(self.map_arguments(arguments, &mut |_, original| node(original)))
+            }
             Rule::Change(_) | Rule::Receive(_) | Rule::Escape => rule,
         }
     }
@@ -304,8 +326,14 @@ impl<'a> Graph<'a> {
         self.arena.alloc_slice_fill_iter(nodes.iter().map(|&node| map(self, node)))
     }
 
-    fn map_refinements(&mut self, refinements: &[(u32, &[Node])], map: Mapping<'_, 'a>) -> &'a [(u32, &'a [Node])] {
-        self.arena.alloc_slice_fill_iter(refinements.iter().map(|&(name, nodes)| (name, self.map_nodes(nodes, map))))
+    fn map_refinements(
+        &mut self,
+        refinements: &[(u32, &[Node])],
+        map: Mapping<'_, 'a>,
+    ) -> &'a [(u32, &'a [Node])] {
+        self.arena.alloc_slice_fill_iter(
+            refinements.iter().map(|&(name, nodes)| (name, self.map_nodes(nodes, map))),
+        )
     }
 }
 

@@ -301,7 +301,9 @@ impl<'a> Graph<'a> {
 
     fn apply_to_object(&mut self, rule: Rule<'a>, object: Object) {
         match rule {
-            Rule::Flow(to, mask) if mask.meets(self.objects[object.0 as usize].kind) => self.add_object(to, object),
+            Rule::Flow(to, mask) if mask.meets(self.objects[object.0 as usize].kind) => {
+                self.add_object(to, object)
+            }
             Rule::Flow(..) | Rule::Compute(_) | Rule::Copy(_) | Rule::Absent(_) => {}
             _ => self.operate(rule, object),
         }

@@ -237,8 +237,12 @@ impl<'a> Graph<'a> {
                 self.attach(from, Rule::Flow(part, kinds::ANY));
                 self.shared.insert((self.origin(object), Shared::Write(key)), part);
             }
-            Rule::Change(change) if self.first_time(object, Shared::Change(change)) => self.mark_changed(object, change),
-            Rule::Receive(key) if self.first_time(object, Shared::Receive(key)) => self.give_self(object, key),
+            Rule::Change(change) if self.first_time(object, Shared::Change(change)) => {
+                self.mark_changed(object, change)
+            }
+            Rule::Receive(key) if self.first_time(object, Shared::Receive(key)) => {
+                self.give_self(object, key)
+            }
             Rule::Escape => self.escape_collection(object),
             _ => {}
         }

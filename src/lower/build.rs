@@ -11,7 +11,9 @@ impl<'a> Lowerer<'a, '_> {
 
     /// A node with at least the effect of its parts.
     fn over(&self, kind: ExprKind<'a>, effect: Effect, parts: impl IntoIterator<Item = Lua<'a>>) -> Lua<'a> {
-        let (effect, depth) = parts.into_iter().fold((effect, 0), |(effect, depth), part| (effect.max(part.effect), part.depth.max(depth)));
+        let (effect, depth) = parts
+            .into_iter()
+            .fold((effect, 0), |(effect, depth), part| (effect.max(part.effect), part.depth.max(depth)));
         self.node(kind, effect, depth.saturating_add(1))
     }
 
@@ -48,12 +50,18 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A value with a local of its own at the top of the file. `group` and `key` identify it.
-    pub(super) fn shared(&mut self, group: &'static str, key: &'a str, make: impl FnOnce(&mut Self) -> (String, Lua<'a>)) -> Lua<'a> {
+    pub(super) fn shared(
+        &mut self,
+        group: &'static str,
+        key: &'a str,
+        make: impl FnOnce(&mut Self) -> (String, Lua<'a>),
+    ) -> Lua<'a> {
         if let Some(known) = self.shared.get(&(group, key)) {
             return known;
         }
         let (name, value) = make(self);
-        let shared = self.arena.alloc(ir::Shared { id: self.shared.len() as u32, name: self.keep(&name), value });
+        let shared =
+            self.arena.alloc(ir::Shared { id: self.shared.len() as u32, name: self.keep(&name), value });
         let expr = self.leaf(ExprKind::Shared(shared));
         self.shared.insert((group, key), expr);
         expr
@@ -63,7 +71,9 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn library(&mut self, table: &'static str, name: &'static str) -> Lua<'a> {
         self.shared(table, name, |this| match table {
             "" => (name.into(), this.leaf(ExprKind::Global(name))),
-            _ if name == "type" => ("number_type".into(), this.field(this.leaf(ExprKind::Global(table)), name)),
+            _ if name == "type" => {
+                ("number_type".into(), this.field(this.leaf(ExprKind::Global(table)), name))
+            }
             _ => (name.into(), this.field(this.leaf(ExprKind::Global(table)), name)),
         })
     }
@@ -81,8 +91,19 @@ impl<'a> Lowerer<'a, '_> {
         self.index(table, self.str(name))
     }
 
-    pub(super) fn call_with(&self, callee: Lua<'a>, method: Option<&'a str>, arguments: &[Lua<'a>], effect: Effect) -> Lua<'a> {
-        let call = self.arena.alloc(ir::Call { callee, method, arguments: self.arena.alloc_slice_copy(arguments), span: self.span });
+    pub(super) fn call_with(
+        &self,
+        callee: Lua<'a>,
+        method: Option<&'a str>,
+        arguments: &[Lua<'a>],
+        effect: Effect,
+    ) -> Lua<'a> {
+        let call = self.arena.alloc(ir::Call {
+            callee,
+            method,
+            arguments: self.arena.alloc_slice_copy(arguments),
+            span: self.span,
+        });
         self.over(ExprKind::Call(call), effect, arguments.iter().copied().chain([callee]))
     }
 
@@ -102,7 +123,11 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn first(&self, expr: Lua<'a>) -> Lua<'a> {
-        if matches!(expr.kind, ExprKind::Call(_)) { self.node(ExprKind::First(expr), expr.effect, expr.depth) } else { expr }
+        if matches!(expr.kind, ExprKind::Call(_)) {
+            self.node(ExprKind::First(expr), expr.effect, expr.depth)
+        } else {
+            expr
+        }
     }
 
     pub(super) fn binary(&self, operator: Binary, left: Lua<'a>, right: Lua<'a>) -> Lua<'a> {
@@ -110,7 +135,11 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn unary(&self, operator: Unary, operand: Lua<'a>) -> Lua<'a> {
-        self.over(ExprKind::Unary(operator, operand), if operator == Unary::Length { Effect::Reads } else { Effect::Stable }, [operand])
+        self.over(
+            ExprKind::Unary(operator, operand),
+            if operator == Unary::Length { Effect::Reads } else { Effect::Stable },
+            [operand],
+        )
     }
 
     pub(super) fn length(&self, operand: Lua<'a>) -> Lua<'a> {
@@ -186,14 +215,24 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn table(&self, entries: &[(Lua<'a>, Lua<'a>)]) -> Lua<'a> {
-        self.over(ExprKind::Table(self.arena.alloc_slice_copy(entries)), Effect::Reads, entries.iter().flat_map(|&(key, value)| [key, value]))
+        self.over(
+            ExprKind::Table(self.arena.alloc_slice_copy(entries)),
+            Effect::Reads,
+            entries.iter().flat_map(|&(key, value)| [key, value]),
+        )
     }
 
     pub(super) fn with_metatable(&mut self, table: Lua<'a>, metatable: Lua<'a>) -> Lua<'a> {
         self.pure("", "setmetatable", &[table, metatable])
     }
 
-    pub(super) fn new_local(&mut self, name: &'a str, role: ir::Role, depth: u32, span: Span) -> &'a ir::Local<'a> {
+    pub(super) fn new_local(
+        &mut self,
+        name: &'a str,
+        role: ir::Role,
+        depth: u32,
+        span: Span,
+    ) -> &'a ir::Local<'a> {
         self.locals += 1;
         self.arena.alloc(ir::Local { id: self.locals - 1, name, role, depth, span })
     }
@@ -229,7 +268,10 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn assign_all(&mut self, targets: &[Lua<'a>], values: &[Lua<'a>]) {
-        self.emit(StmtKind::AssignAll(self.arena.alloc_slice_copy(targets), self.arena.alloc_slice_copy(values)));
+        self.emit(StmtKind::AssignAll(
+            self.arena.alloc_slice_copy(targets),
+            self.arena.alloc_slice_copy(values),
+        ));
     }
 
     pub(super) fn evaluate(&mut self, value: Lua<'a>) {
@@ -262,7 +304,12 @@ impl<'a> Lowerer<'a, '_> {
         self.choose(condition, then, |_| {});
     }
 
-    pub(super) fn choose(&mut self, condition: Lua<'a>, then: impl FnOnce(&mut Self), otherwise: impl FnOnce(&mut Self)) {
+    pub(super) fn choose(
+        &mut self,
+        condition: Lua<'a>,
+        then: impl FnOnce(&mut Self),
+        otherwise: impl FnOnce(&mut Self),
+    ) {
         match condition.kind {
             ExprKind::Bool(true) => then(self),
             ExprKind::Bool(false) => otherwise(self),
@@ -294,18 +341,44 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// `for hint = from, to do .. end`
-    pub(super) fn count(&mut self, hint: &'a str, from: Lua<'a>, to: Lua<'a>, inside: impl FnOnce(&mut Self, Lua<'a>, ir::Label)) {
-        let (label, variable) = (self.label(), self.new_local(hint, ir::Role::Temporary, self.depth + 1, Span::NOWHERE));
+    pub(super) fn count(
+        &mut self,
+        hint: &'a str,
+        from: Lua<'a>,
+        to: Lua<'a>,
+        inside: impl FnOnce(&mut Self, Lua<'a>, ir::Label),
+    ) {
+        let (label, variable) =
+            (self.label(), self.new_local(hint, ir::Role::Temporary, self.depth + 1, Span::NOWHERE));
         let body = self.home(|this| inside(this, this.leaf(ExprKind::Local(variable)), label));
-        self.emit(StmtKind::Count(self.arena.alloc(ir::Count { label, variable, from, to, step: None, body })));
+        self.emit(StmtKind::Count(self.arena.alloc(ir::Count {
+            label,
+            variable,
+            from,
+            to,
+            step: None,
+            body,
+        })));
     }
 
     /// A function that is no part of the user's program.
-    pub(super) fn closure(&mut self, parameters: &[&'a str], inside: impl FnOnce(&mut Self, &[Lua<'a>])) -> Lua<'a> {
-        let locals: Vec<_> = parameters.iter().map(|name| self.new_local(name, ir::Role::Temporary, self.depth + 1, Span::NOWHERE)).collect();
+    pub(super) fn closure(
+        &mut self,
+        parameters: &[&'a str],
+        inside: impl FnOnce(&mut Self, &[Lua<'a>]),
+    ) -> Lua<'a> {
+        let locals: Vec<_> = parameters
+            .iter()
+            .map(|name| self.new_local(name, ir::Role::Temporary, self.depth + 1, Span::NOWHERE))
+            .collect();
         let values: Vec<Lua> = locals.iter().map(|local| self.leaf(ExprKind::Local(local))).collect();
         let body = self.home(|this| inside(this, &values));
-        let function = ir::Function { name: None, parameters: self.arena.alloc_slice_copy(&locals), body, span: self.span };
+        let function = ir::Function {
+            name: None,
+            parameters: self.arena.alloc_slice_copy(&locals),
+            body,
+            span: self.span,
+        };
         self.node(ExprKind::Function(self.arena.alloc(function)), Effect::Reads, 1)
     }
 

@@ -36,11 +36,14 @@ enum Built<'a> {
 }
 
 impl<'a> Lowerer<'a, '_> {
-    fn shape(&mut self, names: &[&'a str]) -> Lua<'a> {
+    fn shape_of(&mut self, names: &[&'a str]) -> Lua<'a> {
         let key = self.keep(&names.join(" "));
         self.shared("shape", key, |this| {
             let words: Vec<String> = names.iter().take(2).map(|name| crate::emit::lua_name(name)).collect();
-            (["shape".to_string()].into_iter().chain(words).collect::<Vec<_>>().join("_"), this.interned("shapes", key))
+            (
+                ["shape".to_string()].into_iter().chain(words).collect::<Vec<_>>().join("_"),
+                this.interned("shapes", key),
+            )
         })
     }
 
@@ -56,14 +59,18 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn shaped(&mut self, table: Lua<'a>, names: &[&'a str], object: Option<Object>) -> Lua<'a> {
-        let shape = self.shape(names);
+        let shape = self.shape_of(names);
         let shaped = self.with_metatable(table, shape);
         object.map_or(shaped, |object| self.if_observed(object, shaped, table))
     }
 
     fn lives_in_table(&self, variable: Variable, object: Object) -> bool {
-        let can_change = variable.is_written_remotely.get() || self.facts.is_written(object, variable.name.id);
-        variable.is_captured.get() && can_change && variable.role != Role::Constant && !variable.is_pinned.get()
+        let can_change =
+            variable.is_written_remotely.get() || self.facts.is_written(object, variable.name.id);
+        variable.is_captured.get()
+            && can_change
+            && variable.role != Role::Constant
+            && !variable.is_pinned.get()
     }
 
     fn build(&mut self, builder: &'a Builder<'a>, hint: &'a str) -> Built<'a> {
@@ -73,14 +80,20 @@ impl<'a> Lowerer<'a, '_> {
         let is_listed = |(field, step): (&Binding, &Option<(Variable, Expr)>)| {
             step.is_some_and(|(variable, _)| variable.id == field.variable.id && is_unseen(variable))
         };
-        if assigned.len() == builder.fields.len() && builder.fields.iter().zip(&assigned).all(is_listed) && hint != "exports" {
+        if assigned.len() == builder.fields.len()
+            && builder.fields.iter().zip(&assigned).all(is_listed)
+            && hint != "exports"
+        {
             let values: Vec<Expr> = assigned.into_iter().flatten().map(|(_, value)| value).collect();
             return Built::Values(builder.fields.iter().map(name).zip(self.operands(&values)).collect());
         }
-        let (housed, free): (Vec<&Binding>, Vec<&Binding>) = builder.fields.iter().partition(|field| self.lives_in_table(field.variable, builder.object));
+        let (housed, free): (Vec<&Binding>, Vec<&Binding>) =
+            builder.fields.iter().partition(|field| self.lives_in_table(field.variable, builder.object));
         if housed.is_empty() {
             self.lower(builder.code, Dest::Discard);
-            return Built::Values(free.into_iter().map(|field| (name(field), self.place(field.variable))).collect());
+            return Built::Values(
+                free.into_iter().map(|field| (name(field), self.place(field.variable))).collect(),
+            );
         }
         let table = self.counter(hint, self.list(&[]));
         housed.iter().for_each(|field| self.alias(field.variable, self.field(table, name(field))));
@@ -95,7 +108,11 @@ impl<'a> Lowerer<'a, '_> {
     fn as_context(&mut self, built: Built<'a>, builder: &Builder<'a>, object: Option<Object>) -> Lua<'a> {
         match built {
             Built::Values(fields) => self.record(&fields, object),
-            Built::Table(table) => self.shaped(table, &builder.fields.iter().map(|field| field.variable.name.text).collect::<Vec<_>>(), object),
+            Built::Table(table) => self.shaped(
+                table,
+                &builder.fields.iter().map(|field| field.variable.name.text).collect::<Vec<_>>(),
+                object,
+            ),
         }
     }
 
@@ -113,16 +130,36 @@ impl<'a> Lowerer<'a, '_> {
         if let Some(plan) = self.plans.get(&builder.object) {
             return plan;
         }
-        let assigned: rustc_hash::FxHashMap<u32, Expr> = assignments(builder.code).into_iter().flatten().map(|(variable, value)| (variable.id, value)).collect();
-        let plan = self.arena.alloc_slice_fill_iter(builder.fields.iter().map(|&Binding { variable, .. }| {
-            let source = match assigned.get(&variable.id).filter(|_| variable.writes.get() == 1).map(|value| value.kind) {
-                _ if variable.name.text.starts_with("__") => Inherited::Copied,
-                Some(Kind::Function(_)) => Inherited::Shared,
-                Some(Kind::Literal(value)) if !matches!(value.datum, Datum::Block(_) | Datum::Paren(_) | Datum::Built(..) | Datum::Pair(_) | Datum::Tuple(_)) => Inherited::Literal(value),
-                _ => Inherited::Copied,
-            };
-            Planned { name: variable.name, source }
-        }));
+        let assigned: rustc_hash::FxHashMap<u32, Expr> = assignments(builder.code)
+            .into_iter()
+            .flatten()
+            .map(|(variable, value)| (variable.id, value))
+            .collect();
+        let plan =
+            self.arena.alloc_slice_fill_iter(builder.fields.iter().map(|&Binding { variable, .. }| {
+                let source = match assigned
+                    .get(&variable.id)
+                    .filter(|_| variable.writes.get() == 1)
+                    .map(|value| value.kind)
+                {
+                    _ if variable.name.text.starts_with("__") => Inherited::Copied,
+                    Some(Kind::Function(_)) => Inherited::Shared,
+                    Some(Kind::Literal(value))
+                        if !matches!(
+                            value.datum,
+                            Datum::Block(_)
+                                | Datum::Paren(_)
+                                | Datum::Built(..)
+                                | Datum::Pair(_)
+                                | Datum::Tuple(_)
+                        ) =>
+                    {
+                        Inherited::Literal(value)
+                    }
+                    _ => Inherited::Copied,
+                };
+                Planned { name: variable.name, source }
+            }));
         self.plans.insert(builder.object, plan);
         plan
     }
@@ -133,10 +170,14 @@ impl<'a> Lowerer<'a, '_> {
             Built::Values(fields) => self.fields_table(&fields),
             Built::Table(table) => table,
         };
-        let spelt = |field: &Planned| format!("{}{}", field.name, if matches!(field.source, Inherited::Shared) { "()" } else { "" });
+        let spelt = |field: &Planned| {
+            format!("{}{}", field.name, if matches!(field.source, Inherited::Shared) { "()" } else { "" })
+        };
         let names: Vec<String> = self.plan(builder).iter().map(spelt).collect();
         let (names, rules) = (self.str(self.keep(&names.join(" "))), self.rules(template));
-        let [ruled, plain] = [3, 2].map(|count| self.call_with(self.rt("object"), None, &[names, values, rules][..count], Effect::Reads));
+        let [ruled, plain] = [3, 2].map(|count| {
+            self.call_with(self.rt("object"), None, &[names, values, rules][..count], Effect::Reads)
+        });
         if template.declared.is_empty() { plain } else { self.if_observed(builder.object, ruled, plain) }
     }
 
@@ -144,7 +185,8 @@ impl<'a> Lowerer<'a, '_> {
     fn rules(&mut self, template: &'a Template<'a>) -> Lua<'a> {
         let mut rules = Fields::new();
         for field in template.declared {
-            let mut rule: Fields = field.is_required.then(|| ("required", self.bool(true))).into_iter().collect();
+            let mut rule: Fields =
+                field.is_required.then(|| ("required", self.bool(true))).into_iter().collect();
             if let Some(annotation) = field.annotation.get() {
                 rule.extend([("expects", self.str(annotation.text)), ("test", self.tester(annotation.test))]);
             }
@@ -154,20 +196,36 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The template of a `make`, if it is known and its checks can be made here.
-    fn known_template(&self, prototype: Expr<'a>, overrides: &Builder<'a>) -> Option<(&'a Template<'a>, &'a Builder<'a>)> {
+    fn known_template(
+        &self,
+        prototype: Expr<'a>,
+        overrides: &Builder<'a>,
+    ) -> Option<(&'a Template<'a>, &'a Builder<'a>)> {
         let (tag, _) = self.facts.graph.only_literal(prototype.node, kinds::OBJECT)?;
         let Tagged::Template(template) = self.program.literals[tag as usize] else { return None };
         let is_given = |name| overrides.fields.iter().any(|field| field.variable.name == name);
         let names_a_type = |field: &Declared| {
             let mut found = false;
-            field.annotation.get().into_iter().for_each(|annotation| annotation.test.children(&mut |_| found = true));
+            field
+                .annotation
+                .get()
+                .into_iter()
+                .for_each(|annotation| annotation.test.children(&mut |_| found = true));
             found && self.is_checked
         };
-        let is_simple = template.declared.iter().all(|field| if is_given(field.name) { !names_a_type(field) } else { !field.is_required });
+        let is_simple = template
+            .declared
+            .iter()
+            .all(|field| if is_given(field.name) { !names_a_type(field) } else { !field.is_required });
         let builder = template.builder.get()?;
         let is_odd = builder.fields.iter().any(|field| field.variable.name.text.starts_with("__"));
-        let is_housed = overrides.fields.iter().any(|field| self.lives_in_table(field.variable, overrides.object));
-        (is_simple && !is_odd && !is_housed && !(self.is_checked && self.kinds(prototype).meets(kinds::UNSET))).then_some((template, builder))
+        let is_housed =
+            overrides.fields.iter().any(|field| self.lives_in_table(field.variable, overrides.object));
+        (is_simple
+            && !is_odd
+            && !is_housed
+            && !(self.is_checked && self.kinds(prototype).meets(kinds::UNSET)))
+        .then_some((template, builder))
     }
 
     pub(super) fn make(&mut self, prototype: Expr<'a>, overrides: &'a Builder<'a>) -> Lua<'a> {
@@ -175,7 +233,9 @@ impl<'a> Lowerer<'a, '_> {
         let original = self.stable(original);
         let built = self.build(overrides, "fields");
         match (self.known_template(prototype, overrides), built) {
-            (Some((template, builder)), Built::Values(given)) => self.instance(original, template, builder, overrides, given),
+            (Some((template, builder)), Built::Values(given)) => {
+                self.instance(original, template, builder, overrides, given)
+            }
             (_, built) => {
                 self.facts.observe(prototype.node, false);
                 if self.facts.kinds(prototype.node).meets(kinds::OBJECT | kinds::FOREIGN) {
@@ -191,20 +251,37 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    fn instance(&mut self, original: Lua<'a>, template: &'a Template<'a>, builder: &'a Builder<'a>, overrides: &Builder<'a>, given: Fields<'a>) -> Lua<'a> {
+    fn instance(
+        &mut self,
+        original: Lua<'a>,
+        template: &'a Template<'a>,
+        builder: &'a Builder<'a>,
+        overrides: &Builder<'a>,
+        given: Fields<'a>,
+    ) -> Lua<'a> {
         let plan = self.plan(builder);
-        let annotation = |name: Name| template.declared.iter().find(|field| field.name == name).and_then(|field| field.annotation.get());
-        let doubted = |this: &Self, field: &Binding| annotation(field.variable.name).filter(|wanted| this.is_checked && !this.always_passes(wanted.test, field.node));
-        let is_stored = |name: &str| plan.iter().any(|field| field.name.text == name && !matches!(field.source, Inherited::Shared));
+        let annotation = |name: Name| {
+            template.declared.iter().find(|field| field.name == name).and_then(|field| field.annotation.get())
+        };
+        let doubted = |this: &Self, field: &Binding| {
+            annotation(field.variable.name)
+                .filter(|wanted| this.is_checked && !this.always_passes(wanted.test, field.node))
+        };
+        let is_stored = |name: &str| {
+            plan.iter().any(|field| field.name.text == name && !matches!(field.source, Inherited::Shared))
+        };
         let mut values: Vec<Lua> = given.iter().map(|(_, value)| *value).collect();
         let has_extras = given.iter().any(|(name, _)| !is_stored(name));
         if has_extras || overrides.fields.iter().any(|field| doubted(self, field).is_some()) {
             self.all_simple(&mut values);
         }
         for (field, &value) in overrides.fields.iter().zip(&values) {
-            doubted(self, field).into_iter().for_each(|wanted| self.check(value, field.node, wanted, field.variable.name.text, self.bool(true)));
+            doubted(self, field).into_iter().for_each(|wanted| {
+                self.check(value, field.node, wanted, field.variable.name.text, self.bool(true))
+            });
         }
-        let (mut fields, extras): (Fields, Fields) = given.iter().map(|(name, _)| *name).zip(values).partition(|(name, _)| is_stored(name));
+        let (mut fields, extras): (Fields, Fields) =
+            given.iter().map(|(name, _)| *name).zip(values).partition(|(name, _)| is_stored(name));
         for field in plan.iter().filter(|field| given.iter().all(|(name, _)| *name != field.name.text)) {
             match field.source {
                 Inherited::Shared => {}
@@ -233,7 +310,9 @@ fn is_unseen(variable: Variable) -> bool {
 /// The statements of a builder, each as the assignment that it is.
 fn assignments<'a>(code: Expr<'a>) -> Vec<Option<(Variable<'a>, Expr<'a>)>> {
     match code.kind {
-        Kind::Sequence(statements) => statements.iter().flat_map(|statement| crate::with_stack(|| assignments(statement))).collect(),
+        Kind::Sequence(statements) => {
+            statements.iter().flat_map(|statement| crate::with_stack(|| assignments(statement))).collect()
+        }
         Kind::Assign(variable, value) => vec![Some((variable, value))],
         _ => vec![None],
     }

@@ -20,7 +20,11 @@ impl<'a> Lowerer<'a, '_> {
         given.extend(call.refinements.iter().flat_map(|(_, arguments)| *arguments).copied());
         let is_foreign = found.meets(kinds::FOREIGN);
         let has_methods = is_foreign && self.facts.has_exposed_methods();
-        let dispatch = if has_methods && matches!(call.callee.kind, Kind::Get(..)) { Dispatch::Dynamic } else { dispatch };
+        let dispatch = if has_methods && matches!(call.callee.kind, Kind::Get(..)) {
+            Dispatch::Dynamic
+        } else {
+            dispatch
+        };
         let mut receiver = None;
         let mut values = self.in_order(given.len() + 1, |this, index| match index.checked_sub(1) {
             None => this.callee(call.callee, dispatch, &mut receiver),
@@ -33,8 +37,12 @@ impl<'a> Lowerer<'a, '_> {
                 self.facts.observe(block.node, false);
                 return self.call(self.rt("apply"), &[function, self.ask("inert", &values)]);
             }
-            (Passed::Test, _) if found.meets(Kinds::function(0)) => return self.call(self.rt("force"), &[function, receiver]),
-            (Passed::Test, _) => return if self.is_checked { self.ask("plain", &[function]) } else { function },
+            (Passed::Test, _) if found.meets(Kinds::function(0)) => {
+                return self.call(self.rt("force"), &[function, receiver]);
+            }
+            (Passed::Test, _) => {
+                return if self.is_checked { self.ask("plain", &[function]) } else { function };
+            }
             (_, Dispatch::Dynamic) if call.refinements.is_empty() => {
                 values.insert_many(0, [function, receiver, self.int(count as i64)]);
                 return self.call(self.rt("call"), &values);
@@ -47,7 +55,10 @@ impl<'a> Lowerer<'a, '_> {
         }
         let mut arguments = self.laid_out(call, values, count);
         let result = match (dispatch, function.kind) {
-            (Dispatch::Method, ExprKind::Index(holder, key)) if std::ptr::eq(holder, receiver) && let Some(name) = method_name(key) => {
+            (Dispatch::Method, ExprKind::Index(holder, key))
+                if std::ptr::eq(holder, receiver)
+                    && let Some(name) = method_name(key) =>
+            {
                 self.call_with(holder, Some(name), &arguments, Effect::Writes)
             }
             (Dispatch::Method, _) => {
@@ -61,9 +72,15 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The function that a call names, and the context that it is read from if `self` is wanted.
     fn callee(&mut self, callee: Expr<'a>, dispatch: Dispatch, receiver: &mut Option<Lua<'a>>) -> Lua<'a> {
-        let (Kind::Get(holder, step), true) = (callee.kind, dispatch != Dispatch::Plain) else { return self.value(callee) };
+        let (Kind::Get(holder, step), true) = (callee.kind, dispatch != Dispatch::Plain) else {
+            return self.value(callee);
+        };
         let [table, key] = self.holder_and_key(holder, step);
-        let table = if matches!(step, Step::Field(_)) && table.effect == Effect::Stable && table.depth == 0 { table } else { self.stable(table) };
+        let table = if matches!(step, Step::Field(_)) && table.effect == Effect::Stable && table.depth == 0 {
+            table
+        } else {
+            self.stable(table)
+        };
         *receiver = self.kinds(holder).meets(kinds::KEYED | kinds::FOREIGN).then_some(table);
         self.fetch([table, key], holder, step, callee)
     }
@@ -74,17 +91,22 @@ impl<'a> Lowerer<'a, '_> {
             return values;
         }
         let layout = self.facts.layout_at(call.callee.node);
-        let slots = call.refinements.iter().map(|(name, given)| layout.iter().position(|&slot| slot == (name.id, given.len())));
+        let slots = call
+            .refinements
+            .iter()
+            .map(|(name, given)| layout.iter().position(|&slot| slot == (name.id, given.len())));
         if !slots.is_sorted() {
             self.all_simple(&mut values);
         }
         let (mut arguments, mut needed) = (Operands::from_slice(&values[..count]), count);
         for &(name, width) in layout {
-            let position = call.refinements.iter().position(|(used, given)| (used.id, given.len()) == (name, width));
+            let position =
+                call.refinements.iter().position(|(used, given)| (used.id, given.len()) == (name, width));
             arguments.push(self.bool(position.is_some()));
             match position {
                 Some(position) => {
-                    let start = count + call.refinements[..position].iter().map(|(_, given)| given.len()).sum::<usize>();
+                    let start = count
+                        + call.refinements[..position].iter().map(|(_, given)| given.len()).sum::<usize>();
                     arguments.extend_from_slice(&values[start..start + width]);
                     needed = arguments.len();
                 }
@@ -103,13 +125,20 @@ impl<'a> Lowerer<'a, '_> {
         let function = self.callee(path, dispatch, &mut receiver);
         match dispatch {
             Dispatch::Plain => function,
-            _ => self.ask(if dispatch == Dispatch::Method { "bind" } else { "bound" }, &[receiver.unwrap_or(self.nil()), function]),
+            _ => self.ask(
+                if dispatch == Dispatch::Method { "bind" } else { "bound" },
+                &[receiver.unwrap_or(self.nil()), function],
+            ),
         }
     }
 
     /// A function for the prelude or foreign code, which passes no `self`.
     pub(super) fn as_callback(&mut self, function: Lua<'a>, site: usize) -> Lua<'a> {
-        if self.facts.dispatch(site) == Dispatch::Plain { function } else { self.ask("bound", &[self.nil(), function]) }
+        if self.facts.dispatch(site) == Dispatch::Plain {
+            function
+        } else {
+            self.ask("bound", &[self.nil(), function])
+        }
     }
 }
 

@@ -9,7 +9,13 @@ use crate::tree::{Expr, Kind};
 const LONGEST_CHAIN: u16 = 30;
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn conditional(&mut self, condition: Expr<'a>, then: Option<Expr<'a>>, otherwise: Option<Expr<'a>>, dest: Dest<'a>) {
+    pub(super) fn conditional(
+        &mut self,
+        condition: Expr<'a>,
+        then: Option<Expr<'a>>,
+        otherwise: Option<Expr<'a>>,
+        dest: Dest<'a>,
+    ) {
         let test = self.condition(condition);
         let mut side = |branch: Option<Expr<'a>>| {
             self.block(|this| match branch {
@@ -24,7 +30,12 @@ impl<'a> Lowerer<'a, '_> {
         self.emit(StmtKind::If(test, taken, skipped));
     }
 
-    pub(super) fn conditional_value(&mut self, condition: Expr<'a>, then: Option<Expr<'a>>, otherwise: Option<Expr<'a>>) -> Lua<'a> {
+    pub(super) fn conditional_value(
+        &mut self,
+        condition: Expr<'a>,
+        then: Option<Expr<'a>>,
+        otherwise: Option<Expr<'a>>,
+    ) -> Lua<'a> {
         let is_light = |branch: Option<Expr>| branch.is_none_or(is_light);
         if !is_light(then) || !is_light(otherwise) {
             let result = self.temporary("result");
@@ -32,8 +43,11 @@ impl<'a> Lowerer<'a, '_> {
             return result;
         }
         let test = self.condition(condition);
-        let [(first, taken), (second, skipped)] = [then, otherwise].map(|branch| self.block_with(|this| branch.map_or(this.nil(), |branch| this.value(branch))));
-        let is_truthy = |branch: Option<Expr>| branch.is_some_and(|branch| !self.kinds(branch).meets(kinds::FALSY | kinds::FOREIGN));
+        let [(first, taken), (second, skipped)] = [then, otherwise]
+            .map(|branch| self.block_with(|this| branch.map_or(this.nil(), |branch| this.value(branch))));
+        let is_truthy = |branch: Option<Expr>| {
+            branch.is_some_and(|branch| !self.kinds(branch).meets(kinds::FALSY | kinds::FOREIGN))
+        };
         if first.is_empty() && second.is_empty() && is_truthy(then) {
             return self.or(self.and(test, taken), skipped);
         }
@@ -62,11 +76,20 @@ impl<'a> Lowerer<'a, '_> {
 
     pub(super) fn logic_value(&mut self, is_all: bool, items: &'a [Expr<'a>]) -> Lua<'a> {
         let condition = self.short_circuit(is_all, items.len(), &mut |this, index| this.value(items[index]));
-        if items.iter().all(|item| self.is(item, kinds::LOGIC)) { condition } else { self.unary(ir::Unary::Not, self.not(condition)) }
+        if items.iter().all(|item| self.is(item, kinds::LOGIC)) {
+            condition
+        } else {
+            self.unary(ir::Unary::Not, self.not(condition))
+        }
     }
 
     /// Joins conditions with `and` or `or`, running the statements of each only if it is reached.
-    pub(super) fn short_circuit(&mut self, is_all: bool, count: usize, part: &mut dyn FnMut(&mut Self, usize) -> Lua<'a>) -> Lua<'a> {
+    pub(super) fn short_circuit(
+        &mut self,
+        is_all: bool,
+        count: usize,
+        part: &mut dyn FnMut(&mut Self, usize) -> Lua<'a>,
+    ) -> Lua<'a> {
         let mut runs: Vec<(ir::Block, Lua)> = Vec::new();
         for index in 0..count {
             let (block, condition) = self.block_with(|this| part(this, index));
@@ -97,7 +120,12 @@ impl<'a> Lowerer<'a, '_> {
 fn is_light(branch: Expr) -> bool {
     match branch.kind {
         Kind::Sequence([only]) => is_light(only),
-        Kind::Sequence([_, _, ..]) | Kind::If(..) | Kind::Match(..) | Kind::Loop(_) | Kind::Function(_) | Kind::Assign(..) => false,
+        Kind::Sequence([_, _, ..])
+        | Kind::If(..)
+        | Kind::Match(..)
+        | Kind::Loop(_)
+        | Kind::Function(_)
+        | Kind::Assign(..) => false,
         _ => true,
     }
 }

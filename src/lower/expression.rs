@@ -36,7 +36,9 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Break | Kind::Continue => this.jump(matches!(expr.kind, Kind::Break)),
             Kind::Literal(_) | Kind::Type(_) if matches!(dest, Dest::Discard) => {}
             Kind::Put(place, value) if matches!(dest, Dest::Discard) => _ = this.put(place, value, false),
-            Kind::ForeignAssign(place, value, site) if matches!(dest, Dest::Discard) => _ = this.foreign_assign(place, value, site, false),
+            Kind::ForeignAssign(place, value, site) if matches!(dest, Dest::Discard) => {
+                _ = this.foreign_assign(place, value, site, false)
+            }
             Kind::Destructure(set) if matches!(dest, Dest::Discard) => _ = this.destructure(set, false),
             Kind::Native(call) if matches!(dest, Dest::Discard) && this.native_statement(call) => {}
             _ => {
@@ -51,12 +53,14 @@ impl<'a> Lowerer<'a, '_> {
             Dest::Discard => self.evaluate(value),
             Dest::Assign(target) => self.assign(target, value),
             Dest::Return(true) if matches!(value.kind, ExprKind::Nil) => {}
-            Dest::Return(_) if matches!(value.kind, ExprKind::Call(call) if matches!(call.callee.kind, ExprKind::Runtime("fail" | "raise"))) => {
+            Dest::Return(_) if matches!(value.kind, ExprKind::Call(call) if matches!(call.callee.kind, ExprKind::Runtime("fail" | "raise"))) =>
+            {
                 self.emit(StmtKind::Evaluate(value));
             }
             Dest::Return(_) => {
                 let is_own = matches!(value.kind, ExprKind::Call(call) if !matches!(call.callee.kind, ExprKind::Runtime(_) | ExprKind::Shared(_)));
-                let keeps_frame = self.settings.keeps_frames || (is_own && self.frame.is_recursive && self.is_checked);
+                let keeps_frame =
+                    self.settings.keeps_frames || (is_own && self.frame.is_recursive && self.is_checked);
                 self.give_back(&[if keeps_frame { self.first(value) } else { value }]);
             }
         }
@@ -145,7 +149,9 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Sequence([only]) => this.condition(only),
             Kind::Read(variable) => this.read(variable, expr),
             Kind::List(kind @ (ListKind::All | ListKind::Any), items) => {
-                this.short_circuit(kind == ListKind::All, items.len(), &mut |this, index| this.condition(items[index]))
+                this.short_circuit(kind == ListKind::All, items.len(), &mut |this, index| {
+                    this.condition(items[index])
+                })
             }
             _ => this.value(expr),
         })
@@ -153,7 +159,11 @@ impl<'a> Lowerer<'a, '_> {
 
     /// A value for a function of Lua's own, which tells a missing argument from nil.
     pub(super) fn present(&self, value: Lua<'a>, expr: Expr<'a>) -> Lua<'a> {
-        if self.kinds(expr).meets(kinds::NIL | kinds::FOREIGN) || self.kinds(expr).is_empty() { self.first(value) } else { value }
+        if self.kinds(expr).meets(kinds::NIL | kinds::FOREIGN) || self.kinds(expr).is_empty() {
+            self.first(value)
+        } else {
+            value
+        }
     }
 
     /// The values of some arguments that the prelude may look into.
@@ -169,10 +179,16 @@ impl<'a> Lowerer<'a, '_> {
         if let Some(joined) = self.rejoin_block(piece, arguments) {
             return joined;
         }
-        if let (Kind::List(_, members), "set") = (arguments.first().map_or(Kind::Break, |first| first.kind), piece) {
+        if let (Kind::List(_, members), "set") =
+            (arguments.first().map_or(Kind::Break, |first| first.kind), piece)
+        {
             members.iter().for_each(|member| self.facts.observe(member.node, true));
         }
         let values = self.observed(arguments, true);
-        if matches!(piece, "setenv" | "make") { self.call(self.rt(piece), &values) } else { self.ask(piece, &values) }
+        if matches!(piece, "setenv" | "make") {
+            self.call(self.rt(piece), &values)
+        } else {
+            self.ask(piece, &values)
+        }
     }
 }

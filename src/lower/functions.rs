@@ -23,7 +23,12 @@ impl<'a> Lowerer<'a, '_> {
         let traits = self.facts.traits(function.id);
         let Some(body) = function.body.get() else { return self.closure(&[], |_, _| {}) };
         let returns = body.returns.filter(|_| self.is_checked);
-        let frame = Frame { is_recursive: traits.is_recursive, is_result_unused: !traits.is_result_used, returns, ..Frame::default() };
+        let frame = Frame {
+            is_recursive: traits.is_recursive,
+            is_result_unused: !traits.is_result_used,
+            returns,
+            ..Frame::default()
+        };
         let (outer, marks) = (std::mem::replace(&mut self.frame, frame), self.marks);
         let mut parameters = Vec::new();
         let code = self.home(|this| {
@@ -35,20 +40,37 @@ impl<'a> Lowerer<'a, '_> {
         });
         (self.frame, self.marks) = (outer, marks);
         let name = Some(function.name.get().unwrap_or("function"));
-        let lowered = ir::Function { name, parameters: self.arena.alloc_slice_copy(&parameters), body: code, span: function.span };
+        let lowered = ir::Function {
+            name,
+            parameters: self.arena.alloc_slice_copy(&parameters),
+            body: code,
+            span: function.span,
+        };
         let value = self.node(ExprKind::Function(self.arena.alloc(lowered)), Effect::Stable, 1);
         if !traits.is_recorded && !function.is_native.get() {
             return value;
         }
-        let record = [value, self.int(function.spec.parameters.len() as i64), self.bool(traits.takes_self), self.bool(true)];
+        let record = [
+            value,
+            self.int(function.spec.parameters.len() as i64),
+            self.bool(traits.takes_self),
+            self.bool(true),
+        ];
         let given = if function.is_native.get() { 4 } else { 2 + usize::from(traits.takes_self) };
         self.call_with(self.rt("signature"), None, &record[..given], Effect::Stable)
     }
 
     /// The parameter that takes `self`, if there is one.
-    fn receiver(&mut self, function: &Function, body: &Body<'a>, takes_self: bool) -> Option<&'a ir::Local<'a>> {
+    fn receiver(
+        &mut self,
+        function: &Function,
+        body: &Body<'a>,
+        takes_self: bool,
+    ) -> Option<&'a ir::Local<'a>> {
         let given = self.facts.kinds(function.ports.receiver);
-        let unnamed = |this: &mut Self, name| takes_self.then(|| this.new_local(name, ir::Role::Variable, this.depth, Span::NOWHERE));
+        let unnamed = |this: &mut Self, name| {
+            takes_self.then(|| this.new_local(name, ir::Role::Variable, this.depth, Span::NOWHERE))
+        };
         match body.receiver {
             None => unnamed(self, "_"),
             Some((own, Some(outer))) if !takes_self || super::within(given, kinds::UNSET) => {
@@ -57,7 +79,9 @@ impl<'a> Lowerer<'a, '_> {
                 unnamed(self, "_")
             }
             Some((own, outer)) => {
-                if let Some(outer) = outer.filter(|_| given.meets(kinds::UNSET | kinds::FOREIGN) || self.facts.traits(function.id).is_recorded) {
+                if let Some(outer) = outer.filter(|_| {
+                    given.meets(kinds::UNSET | kinds::FOREIGN) || self.facts.traits(function.id).is_recorded
+                }) {
                     let (place, outer) = (self.place(own), self.value(outer));
                     self.assign(place, self.or(place, outer));
                 }
@@ -78,12 +102,16 @@ impl<'a> Lowerer<'a, '_> {
                     groups[index].iter().for_each(|variable| parameters.push(self.local_of(variable)));
                     needed = parameters.len();
                 }
-                None => (0..=slot.1).for_each(|_| parameters.push(self.new_local("_", ir::Role::Variable, self.depth, Span::NOWHERE))),
+                None => (0..=slot.1).for_each(|_| {
+                    parameters.push(self.new_local("_", ir::Role::Variable, self.depth, Span::NOWHERE))
+                }),
             }
         }
         parameters.truncate(needed);
         // A flag that is only read is made a logic where it is read, and only if that matters.
-        for flag in optional.iter().filter(|variable| variable.role == Role::Flag && variable.writes.get() > 1) {
+        for flag in
+            optional.iter().filter(|variable| variable.role == Role::Flag && variable.writes.get() > 1)
+        {
             let place = self.place(flag);
             self.assign(place, self.or(place, self.bool(false)));
         }
@@ -91,7 +119,8 @@ impl<'a> Lowerer<'a, '_> {
 
     pub(super) fn check_arguments(&mut self, body: &Body<'a>) {
         for check in body.checks.iter().filter(|_| self.is_checked).collect::<Vec<_>>() {
-            let (value, outer) = (self.value(check.argument), std::mem::replace(&mut self.span, check.argument.span));
+            let (value, outer) =
+                (self.value(check.argument), std::mem::replace(&mut self.span, check.argument.span));
             let flag = check.flag.map_or(self.bool(true), |flag| self.place(flag));
             self.check(value, check.argument.node, check.annotation, check.name.text, flag);
             self.span = outer;
@@ -115,13 +144,16 @@ impl<'a> Lowerer<'a, '_> {
             return (!self.frame.is_result_unused).then(|| self.value(value));
         };
         let result = self.value(value);
-        let result = if self.always_passes(annotation.test, value.node) { result } else { self.simple(result) };
+        let result =
+            if self.always_passes(annotation.test, value.node) { result } else { self.simple(result) };
         self.check(result, value.node, annotation, "return", self.bool(true));
         Some(result)
     }
 
     fn yield_result(&mut self, value: Expr<'a>, is_last: bool) {
-        if !self.frame.is_result_unused && self.frame.returns.is_none_or(|annotation| self.always_passes(annotation.test, value.node)) {
+        if !self.frame.is_result_unused
+            && self.frame.returns.is_none_or(|annotation| self.always_passes(annotation.test, value.node))
+        {
             return self.lower(value, Dest::Return(is_last));
         }
         match self.result_value(value) {

@@ -14,7 +14,9 @@ const DEEPEST: u16 = 30;
 
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn literal(&mut self, value: &Value<'a>) -> Lua<'a> {
-        let made = |this: &mut Self, piece, parts: &[Lua<'a>]| this.call_with(this.rt(piece), None, parts, Effect::Stable);
+        let made = |this: &mut Self, piece, parts: &[Lua<'a>]| {
+            this.call_with(this.rt(piece), None, parts, Effect::Stable)
+        };
         match value.datum {
             Datum::None => self.nil(),
             Datum::Logic(logic) => self.bool(logic),
@@ -32,7 +34,9 @@ impl<'a> Lowerer<'a, '_> {
                 let parts: Vec<Lua> = parts.iter().map(|&part| self.int(part.into())).collect();
                 made(self, "tuple", &[self.list(&parts)])
             }
-            Datum::Date { year, month, day } => made(self, "date", &[year.into(), month.into(), day.into()].map(|part| self.int(part))),
+            Datum::Date { year, month, day } => {
+                made(self, "date", &[year.into(), month.into(), day.into()].map(|part| self.int(part)))
+            }
             Datum::Time(seconds) => made(self, "time", &[self.int(seconds.into())]),
             Datum::Text(kind, bytes) => {
                 let text = self.leaf(ExprKind::String(bytes));
@@ -69,10 +73,16 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn number(&mut self, number: Number, span: Span) -> Lua<'a> {
         let (kind, fits) = match number {
             Number::Integer(integer) => (ExprKind::Integer(integer), i32::try_from(integer).is_ok()),
-            Number::Float(float) => (ExprKind::Float(float), (float as f32).is_finite() || !float.is_finite()),
+            Number::Float(float) => {
+                (ExprKind::Float(float), (float as f32).is_finite() || !float.is_finite())
+            }
         };
         if !fits && self.settings.target == Target::Playdate {
-            let diagnostic = Diagnostic::error("out-of-range", span, "this literal is out of range for the 32-bit numbers of the playdate target");
+            let diagnostic = Diagnostic::error(
+                "out-of-range",
+                span,
+                "this literal is out of range for the 32-bit numbers of the playdate target",
+            );
             self.diagnostics.push(diagnostic.help("integers end at 2147483647, and money at $21474836.47"));
         }
         self.leaf(kind)
@@ -103,7 +113,12 @@ impl<'a> Lowerer<'a, '_> {
 
     pub(super) fn word(&mut self, kind: WordKind, name: &'a str) -> Lua<'a> {
         let table = word_table(kind);
-        self.shared(table, name, |this| (format!("{table}_{}", lua_name(&name.replace('/', "-")).trim_matches('_')), this.interned(table, name)))
+        self.shared(table, name, |this| {
+            (
+                format!("{table}_{}", lua_name(&name.replace('/', "-")).trim_matches('_')),
+                this.interned(table, name),
+            )
+        })
     }
 
     pub(super) fn type_value(&mut self, name: &'a str) -> Lua<'a> {

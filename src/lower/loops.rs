@@ -46,7 +46,9 @@ impl<'a> Lowerer<'a, '_> {
         match looped.source {
             Source::Forever => {
                 self.enter(looped.scope);
-                self.repeat_while(self.bool(true), |this, label| this.pass(looped, label, Gathered::Nothing, this.nil(), None));
+                self.repeat_while(self.bool(true), |this, label| {
+                    this.pass(looped, label, Gathered::Nothing, this.nil(), None)
+                });
                 Gathered::Nothing
             }
             Source::Range { from, to, by } => self.over_range(looped, [from, to], by, own),
@@ -64,7 +66,9 @@ impl<'a> Lowerer<'a, '_> {
                 let is_dense = is_counted && looped.guard.is_none() && !looped.has_continue;
                 Gathered::Block(block, (!is_dense).then(|| self.counter("count", self.int(0))))
             }
-            Gather::Partition => Gathered::Sides(["passed", "failed"].map(|hint| self.hold(hint, self.list(&[])))),
+            Gather::Partition => {
+                Gathered::Sides(["passed", "failed"].map(|hint| self.hold(hint, self.list(&[]))))
+            }
             Gather::Fold(total) => {
                 let place = own.unwrap_or_else(|| self.temporary(total.variable.name.text));
                 self.assign(place, self.nil());
@@ -77,7 +81,11 @@ impl<'a> Lowerer<'a, '_> {
     /// The Lua variable of a `for`, and what is left to do to give the loop's own word its value.
     fn for_variable(&mut self, binding: Binding<'a>) -> (&'a ir::Local<'a>, Lua<'a>) {
         let variable = binding.variable;
-        let local = if is_only_read(variable) { self.local_of(variable) } else { self.new_local(variable.name.text, ir::Role::Temporary, self.depth, Span::NOWHERE) };
+        let local = if is_only_read(variable) {
+            self.local_of(variable)
+        } else {
+            self.new_local(variable.name.text, ir::Role::Temporary, self.depth, Span::NOWHERE)
+        };
         let value = self.leaf(ExprKind::Local(local));
         if !is_only_read(variable) {
             self.bind(variable, value);
@@ -85,7 +93,13 @@ impl<'a> Lowerer<'a, '_> {
         (local, value)
     }
 
-    fn over_range(&mut self, looped: &'a Loop<'a>, [from, to]: [Expr<'a>; 2], by: Option<Expr<'a>>, own: Option<Lua<'a>>) -> Gathered<'a> {
+    fn over_range(
+        &mut self,
+        looped: &'a Loop<'a>,
+        [from, to]: [Expr<'a>; 2],
+        by: Option<Expr<'a>>,
+        own: Option<Lua<'a>>,
+    ) -> Gathered<'a> {
         let bounds: Vec<Expr> = [from, to].into_iter().chain(by).collect();
         let mut values = self.operands(&bounds);
         let known = |value: Lua| match value.kind {
@@ -101,16 +115,25 @@ impl<'a> Lowerer<'a, '_> {
                 self.all_simple(&mut values);
                 match by {
                     _ if !is_sure => self.ask("step", &values),
-                    None => self.or(self.and(self.binary(Binary::Less, values[1], values[0]), self.int(-1)), self.int(1)),
+                    None => self.or(
+                        self.and(self.binary(Binary::Less, values[1], values[0]), self.int(-1)),
+                        self.int(1),
+                    ),
                     Some(_) => {
-                        self.when(self.equal(values[2], self.int(0)), |this| this.evaluate(this.ask("step", &values)));
+                        self.when(self.equal(values[2], self.int(0)), |this| {
+                            this.evaluate(this.ask("step", &values))
+                        });
                         values[2]
                     }
                 }
             }
         };
         let step = Some(step).filter(|step| !matches!(step.kind, ExprKind::Integer(1)));
-        let gathered = self.start_gathering(looped, own, step.is_none() && matches!(values[0].kind, ExprKind::Integer(1)));
+        let gathered = self.start_gathering(
+            looped,
+            own,
+            step.is_none() && matches!(values[0].kind, ExprKind::Integer(1)),
+        );
         let (label, mut variable) = (self.label(), None);
         let body = self.home(|this| {
             this.enter(looped.scope);
@@ -118,7 +141,16 @@ impl<'a> Lowerer<'a, '_> {
             variable = Some(local);
             this.pass(looped, label, gathered, item, Some(item));
         });
-        variable.into_iter().for_each(|variable| self.emit(StmtKind::Count(self.arena.alloc(ir::Count { label, variable, from: values[0], to: values[1], step, body }))));
+        variable.into_iter().for_each(|variable| {
+            self.emit(StmtKind::Count(self.arena.alloc(ir::Count {
+                label,
+                variable,
+                from: values[0],
+                to: values[1],
+                step,
+                body,
+            })))
+        });
         gathered
     }
 
@@ -132,11 +164,17 @@ impl<'a> Lowerer<'a, '_> {
             }
         }
         let items = match is_block {
-            true if self.facts.can_disturb(series.node, looped.events.0, looped.events.1.clone()) => self.hold("items", self.ask("items", &[value])),
+            true if self.facts.can_disturb(series.node, looped.events.0, looped.events.1.clone()) => {
+                self.hold("items", self.ask("items", &[value]))
+            }
             false if !is_text => self.hold("items", self.ask("keys", &[value])),
             _ => {
                 let value = self.not_none(value, series);
-                if value.depth == 0 && value.effect == Effect::Stable { value } else { self.hold("items", value) }
+                if value.depth == 0 && value.effect == Effect::Stable {
+                    value
+                } else {
+                    self.hold("items", value)
+                }
             }
         };
         let gathered = self.start_gathering(looped, own, true);
@@ -153,7 +191,11 @@ impl<'a> Lowerer<'a, '_> {
             variable = Some(local);
             let Binding { variable, node } = looped.bindings[0];
             let item = if is_only_read(variable) { this.place(variable) } else { this.temporary("item") };
-            let element = if is_text { this.pure("string", "sub", &[items, position, position]) } else { this.index(items, position) };
+            let element = if is_text {
+                this.pure("string", "sub", &[items, position, position])
+            } else {
+                this.index(items, position)
+            };
             this.unbox_into(item, element, this.facts.kinds(node));
             if !is_only_read(variable) {
                 this.bind(variable, item);
@@ -161,11 +203,25 @@ impl<'a> Lowerer<'a, '_> {
             this.pass(looped, label, gathered, item, Some(position));
         });
         let (from, to) = (self.int(1), self.length(items));
-        variable.into_iter().for_each(|variable| self.emit(StmtKind::Count(self.arena.alloc(ir::Count { label, variable, from, to, step: None, body }))));
+        variable.into_iter().for_each(|variable| {
+            self.emit(StmtKind::Count(self.arena.alloc(ir::Count {
+                label,
+                variable,
+                from,
+                to,
+                step: None,
+                body,
+            })))
+        });
         gathered
     }
 
-    fn over_entries(&mut self, looped: &'a Loop<'a>, collection: Lua<'a>, own: Option<Lua<'a>>) -> Gathered<'a> {
+    fn over_entries(
+        &mut self,
+        looped: &'a Loop<'a>,
+        collection: Lua<'a>,
+        own: Option<Lua<'a>>,
+    ) -> Gathered<'a> {
         let (gathered, label) = (self.start_gathering(looped, own, false), self.label());
         let mut variables = vec![self.new_local("_", ir::Role::Temporary, self.depth + 1, Span::NOWHERE)];
         let body = self.home(|this| {
@@ -174,25 +230,36 @@ impl<'a> Lowerer<'a, '_> {
             variables.extend([key, value]);
             this.pass(looped, label, gathered, item, None);
         });
-        let (variables, iterator) = (&*self.arena.alloc_slice_copy(&variables), self.ask("entries", &[collection]));
+        let (variables, iterator) =
+            (&*self.arena.alloc_slice_copy(&variables), self.ask("entries", &[collection]));
         self.emit(StmtKind::Each(self.arena.alloc(ir::Each { label, variables, iterator, body })));
         gathered
     }
 
-    fn pass(&mut self, looped: &'a Loop<'a>, label: ir::Label, gathered: Gathered<'a>, item: Lua<'a>, position: Option<Lua<'a>>) {
+    fn pass(
+        &mut self,
+        looped: &'a Loop<'a>,
+        label: ir::Label,
+        gathered: Gathered<'a>,
+        item: Lua<'a>,
+        position: Option<Lua<'a>>,
+    ) {
         self.frame.loops.push((label, self.frame.protections.len()));
         let guard = looped.guard.map_or(self.bool(true), |guard| self.condition(guard));
-        let item_kinds = looped.bindings.first().map_or(kinds::EMPTY, |binding| self.facts.kinds(binding.node));
+        let item_kinds =
+            looped.bindings.first().map_or(kinds::EMPTY, |binding| self.facts.kinds(binding.node));
         self.when(guard, |this| match gathered {
             Gathered::Nothing => looped.body.into_iter().for_each(|body| this.lower(body, Dest::Discard)),
             Gathered::Block(block, count) => {
-                let (value, found) = looped.body.map_or((item, item_kinds), |body| (this.value(body), this.kinds(body)));
+                let (value, found) =
+                    looped.body.map_or((item, item_kinds), |body| (this.value(body), this.kinds(body)));
                 let element = this.boxed(value, found);
                 count.into_iter().for_each(|count| this.assign(count, this.plus(count, 1)));
                 this.assign(this.index(block, count.or(position).unwrap_or(item)), element);
             }
             Gathered::Sides([passed, failed]) => {
-                let (test, element) = (looped.body.map_or(item, |body| this.condition(body)), this.boxed(item, item_kinds));
+                let (test, element) =
+                    (looped.body.map_or(item, |body| this.condition(body)), this.boxed(item, item_kinds));
                 this.choose(test, |this| this.push(passed, element), |this| this.push(failed, element));
             }
             Gathered::Total(binding, total, started) => {
@@ -202,7 +269,10 @@ impl<'a> Lowerer<'a, '_> {
                 };
                 this.choose(started.map_or(this.is_nil(total), |started| this.not(started)), begin, |this| {
                     // The total changes only when the body ends, so the body may read it in place.
-                    if is_only_read(binding.variable) && !binding.variable.is_captured.get() && this.frame.protections.is_empty() {
+                    if is_only_read(binding.variable)
+                        && !binding.variable.is_captured.get()
+                        && this.frame.protections.is_empty()
+                    {
                         this.alias(binding.variable, total);
                     } else {
                         this.bind(binding.variable, total);

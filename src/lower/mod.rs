@@ -53,7 +53,11 @@ pub struct Settings {
 }
 
 /// One Lua file for the program, or under `split` one for each module.
-pub fn lower<'a>(program: &Program<'a>, arena: &'a Bump, settings: Settings) -> (Vec<Unit<'a>>, Vec<Diagnostic>) {
+pub fn lower<'a>(
+    program: &Program<'a>,
+    arena: &'a Bump,
+    settings: Settings,
+) -> (Vec<Unit<'a>>, Vec<Diagnostic>) {
     let mut lowerer = Lowerer {
         arena,
         program,
@@ -141,7 +145,11 @@ impl<'a> Lowerer<'a, '_> {
     fn if_observed(&mut self, object: Object, observed: Lua<'a>, plain: Lua<'a>) -> Lua<'a> {
         let late = &*self.arena.alloc(ir::Late(std::cell::Cell::new(plain)));
         self.late.push((object, late, observed));
-        self.node(ir::ExprKind::Late(late), observed.effect.max(plain.effect), observed.depth.max(plain.depth))
+        self.node(
+            ir::ExprKind::Late(late),
+            observed.effect.max(plain.effect),
+            observed.depth.max(plain.depth),
+        )
     }
 }
 

@@ -86,14 +86,23 @@ impl<'a> Lowerer<'a, '_> {
         Unit {
             chunk: ir::Chunk { preamble: self.arena.alloc_slice_copy(&preamble), body, locals: 0 },
             source: module.map(|module| self.program.modules[module].path.clone()),
-            path: PathBuf::from(format!("{}.lua", module.map_or(LIBRARY_MODULE.into(), |module| self.required_name(module).join("/")))),
+            path: PathBuf::from(format!(
+                "{}.lua",
+                module.map_or(LIBRARY_MODULE.into(), |module| self.required_name(module).join("/"))
+            )),
         }
     }
 
     /// The folders and name of a module's own file, none with a dot that `require` would misread.
     fn required_name(&self, module: usize) -> Vec<String> {
-        let (entry, path) = (&self.program.modules[0].path, self.program.modules[module].path.with_extension(""));
-        let folder: Vec<Component> = entry.parent().unwrap_or(Path::new("")).components().filter(|part| *part != Component::CurDir).collect();
+        let (entry, path) =
+            (&self.program.modules[0].path, self.program.modules[module].path.with_extension(""));
+        let folder: Vec<Component> = entry
+            .parent()
+            .unwrap_or(Path::new(""))
+            .components()
+            .filter(|part| *part != Component::CurDir)
+            .collect();
         let parts: Vec<Component> = path.components().filter(|part| *part != Component::CurDir).collect();
         let common = folder.iter().zip(&parts).take_while(|(a, b)| a == b).count();
         let own = parts[common..].iter().map(|part| match part {
@@ -121,7 +130,9 @@ impl<'a> Lowerer<'a, '_> {
             _ => None,
         };
         let mut definitions = self.program.support.clone();
-        definitions.sort_by_key(|definition| library_word(definition).map_or((true, ""), |variable| (false, variable.name.text)));
+        definitions.sort_by_key(|definition| {
+            library_word(definition).map_or((true, ""), |variable| (false, variable.name.text))
+        });
         if definitions.iter().any(|definition| library_word(definition).is_some()) {
             let local = self.new_local("std", ir::Role::Variable, 0, self.span);
             let library = self.leaf(ExprKind::Local(local));
@@ -138,7 +149,9 @@ impl<'a> Lowerer<'a, '_> {
             Ending::Nothing => self.lower(builder.code, Dest::Discard),
             Ending::Exports => {
                 self.lower(builder.code, Dest::Discard);
-                let export = |field: &crate::tree::Binding<'a>| (self.str(self.keep(&lua_name(field.variable.name.text))), self.place(field.variable));
+                let export = |field: &crate::tree::Binding<'a>| {
+                    (self.str(self.keep(&lua_name(field.variable.name.text))), self.place(field.variable))
+                };
                 let exports: Vec<_> = builder.fields.iter().map(export).collect();
                 self.give_back(&[self.table(&exports)]);
             }
@@ -148,7 +161,9 @@ impl<'a> Lowerer<'a, '_> {
                     return self.evaluate(value);
                 }
                 let value = self.simple(value);
-                self.when(self.not(self.is_nil(value)), |this| this.evaluate(this.call(this.rt("print"), &[value])));
+                self.when(self.not(self.is_nil(value)), |this| {
+                    this.evaluate(this.call(this.rt("print"), &[value]))
+                });
             }
             Ending::Routine(pieces) => {
                 if let Kind::Function(function) = builder.code.kind {
@@ -163,7 +178,9 @@ impl<'a> Lowerer<'a, '_> {
 
     fn module(&mut self, module: usize) -> Lua<'a> {
         let run = self.closure(&[], |this, _| {
-            let exports = this.program.modules[module].builder.map_or(this.nil(), |builder| this.module_context(builder));
+            let exports = this.program.modules[module]
+                .builder
+                .map_or(this.nil(), |builder| this.module_context(builder));
             this.give_back(&[exports]);
         });
         self.call_with(self.rt("module"), None, &[run], Effect::Stable)
@@ -176,7 +193,12 @@ impl<'a> Lowerer<'a, '_> {
         if let Some(loader) = self.links.loaders.get(&module) {
             return loader;
         }
-        let name: String = self.required_name(module).join("-").chars().map(|letter| if letter.is_alphanumeric() { letter } else { '-' }).collect();
+        let name: String = self
+            .required_name(module)
+            .join("-")
+            .chars()
+            .map(|letter| if letter.is_alphanumeric() { letter } else { '-' })
+            .collect();
         let local = self.new_local(self.keep(&format!("import-{name}")), ir::Role::Variable, 0, self.span);
         let loader = self.leaf(ExprKind::Local(local));
         self.links.loaders.insert(module, loader);

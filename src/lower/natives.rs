@@ -20,11 +20,20 @@ impl<'a> Lowerer<'a, '_> {
     /// The call of a built-in's own piece of the prelude.
     pub(super) fn helper_call(&mut self, call: &'a NativeCall<'a>) -> Lua<'a> {
         let helper = call.native.helper;
-        let given: Exprs = call.arguments.iter().chain(call.refinements.iter().flatten().copied().flatten()).copied().collect();
+        let given: Exprs = call
+            .arguments
+            .iter()
+            .chain(call.refinements.iter().flatten().copied().flatten())
+            .copied()
+            .collect();
         // These move values about without looking inside them.
-        let is_shallow = matches!(helper, "length" | "is_empty" | "first" | "second" | "last" | "pick" | "append" | "insert" | "remove")
-            || matches!(helper, "subset" | "reverse" | "sort" | "select" | "words" | "type_of" | "random_choice")
-            || (helper == "copy" && !call.uses("deep"))
+        let is_shallow = matches!(
+            helper,
+            "length" | "is_empty" | "first" | "second" | "last" | "pick" | "append" | "insert" | "remove"
+        ) || matches!(
+            helper,
+            "subset" | "reverse" | "sort" | "select" | "words" | "type_of" | "random_choice"
+        ) || (helper == "copy" && !call.uses("deep"))
             || call.uses("where");
         let mut values = self.observed(&given, !is_shallow);
         if let (Some(site), Some(function)) = (call.callback, values.last_mut()) {
@@ -41,21 +50,49 @@ impl<'a> Lowerer<'a, '_> {
             && !helper.starts_with("random")
             && !helper.starts_with("read")
             && !helper.ends_with("now")
-            && !matches!(helper, "print" | "probe" | "raise" | "rethrow" | "exit" | "append" | "insert" | "remove" | "sort" | "is" | "write" | "save");
-        self.call_with(self.rt(helper), None, &values[..needed], if is_inert { Effect::Raises } else { Effect::Writes })
+            && !matches!(
+                helper,
+                "print"
+                    | "probe"
+                    | "raise"
+                    | "rethrow"
+                    | "exit"
+                    | "append"
+                    | "insert"
+                    | "remove"
+                    | "sort"
+                    | "is"
+                    | "write"
+                    | "save"
+            );
+        self.call_with(
+            self.rt(helper),
+            None,
+            &values[..needed],
+            if is_inert { Effect::Raises } else { Effect::Writes },
+        )
     }
 
     /// An operand that must be a number, whose being an integer or not may not matter.
     fn number_operand(&mut self, operand: Expr<'a>, as_float: bool) -> Lua<'a> {
         let value = self.numeric(operand, as_float);
         let value = self.require_number(value, operand);
-        if matches!(value.kind, ExprKind::Call(_)) && !self.is(operand, kinds::NUMBER) { self.present(value, operand) } else { value }
+        if matches!(value.kind, ExprKind::Call(_)) && !self.is(operand, kinds::NUMBER) {
+            self.present(value, operand)
+        } else {
+            value
+        }
     }
 
     fn numeric_native(&mut self, call: &'a NativeCall<'a>) -> Option<Lua<'a>> {
-        let is_number = |this: &Self, operand| !this.kinds(operand).meets(kinds::PAIR | kinds::MONEY | kinds::FOREIGN);
+        let is_number =
+            |this: &Self, operand| !this.kinds(operand).meets(kinds::PAIR | kinds::MONEY | kinds::FOREIGN);
         Some(match (call.native.name, call.arguments) {
-            (name @ ("sqrt" | "sin" | "cos" | "tan" | "asin" | "acos" | "exp" | "log" | "to-degrees" | "to-radians"), [operand]) => {
+            (
+                name @ ("sqrt" | "sin" | "cos" | "tan" | "asin" | "acos" | "exp" | "log" | "to-degrees"
+                | "to-radians"),
+                [operand],
+            ) => {
                 let operand = self.number_operand(operand, true);
                 let name = match name {
                     "to-degrees" => "deg",
@@ -89,9 +126,14 @@ impl<'a> Lowerer<'a, '_> {
             }
             (name @ ("odd?" | "even?"), [operand]) if self.assumes(operand, kinds::INTEGER, kinds::EMPTY) => {
                 let operand = self.value(operand);
-                self.equal(self.binary(Binary::Modulo, operand, self.int(2)), self.int((name == "odd?").into()))
+                self.equal(
+                    self.binary(Binary::Modulo, operand, self.int(2)),
+                    self.int((name == "odd?").into()),
+                )
             }
-            ("pow", [base, exponent]) if self.on_luajit() || self.is(base, kinds::FLOAT) || self.is(exponent, kinds::FLOAT) => {
+            ("pow", [base, exponent])
+                if self.on_luajit() || self.is(base, kinds::FLOAT) || self.is(exponent, kinds::FLOAT) =>
+            {
                 let (base, exponent) = self.numbers(base, exponent, false);
                 self.binary(Binary::Power, base, exponent)
             }
@@ -103,7 +145,8 @@ impl<'a> Lowerer<'a, '_> {
         if self.is(operand, kinds::INTEGER) {
             return Some(self.value(operand));
         }
-        if let (Kind::Binary(Operator::Op(Op::Divide), left, right), "floor", false) = (unwrapped(operand).kind, name, self.on_luajit())
+        if let (Kind::Binary(Operator::Op(Op::Divide), left, right), "floor", false) =
+            (unwrapped(operand).kind, name, self.on_luajit())
             && self.is(left, kinds::INTEGER)
             && self.is(right, kinds::INTEGER)
         {
@@ -142,7 +185,11 @@ impl<'a> Lowerer<'a, '_> {
             ("integer!", _) if self.is(operand, kinds::INTEGER) => return Some(self.value(operand)),
             ("float!", _) if self.is(operand, kinds::NUMBER) => {
                 let number = self.numeric(operand, true);
-                return Some(if self.on_luajit() { number } else { self.binary(Binary::Multiply, number, self.leaf(ExprKind::Float(1.0))) });
+                return Some(if self.on_luajit() {
+                    number
+                } else {
+                    self.binary(Binary::Multiply, number, self.leaf(ExprKind::Float(1.0)))
+                });
             }
             ("pair!", Kind::List(ListKind::Reduce, parts @ [_, _])) => {
                 let parts = self.observed(parts, false);
@@ -151,10 +198,13 @@ impl<'a> Lowerer<'a, '_> {
             _ => {}
         }
         let piece = self.keep(&format!("to_{}", name.trim_end_matches('!').replace('-', "_")));
-        let convertible = (kinds::SIMPLE - kinds::NONE - kinds::TYPE - kinds::OP - kinds::CASED) | kinds::BLOCK;
-        (kinds::Kinds::of_type(name)?.only(convertible) && !matches!(name, "number!" | "scalar!")).then(|| {
-            let operand = self.observed(&[operand], true);
-            self.ask(piece, &operand)
-        })
+        let convertible =
+            (kinds::SIMPLE - kinds::NONE - kinds::TYPE - kinds::OP - kinds::CASED) | kinds::BLOCK;
+        (kinds::Kinds::of_type(name)?.only(convertible) && !matches!(name, "number!" | "scalar!")).then(
+            || {
+                let operand = self.observed(&[operand], true);
+                self.ask(piece, &operand)
+            },
+        )
     }
 }

@@ -9,7 +9,8 @@ use crate::tree::{Expr, Kind, Operator};
 
 const NUMBER_OR_NIL: Kinds = kinds::NUMBER.or(kinds::NIL);
 /// Values that Lua's `==` compares as the language does.
-const BY_IDENTITY: Kinds = kinds::NIL.or(kinds::LOGIC).or(kinds::NUMBER).or(kinds::STRING).or(kinds::FUNCTION).or(kinds::OP);
+const BY_IDENTITY: Kinds =
+    kinds::NIL.or(kinds::LOGIC).or(kinds::NUMBER).or(kinds::STRING).or(kinds::FUNCTION).or(kinds::OP);
 /// Values whose arithmetic Lua leaves to their metatables.
 const OVERLOADED: Kinds = kinds::PAIR.or(kinds::MONEY);
 
@@ -53,9 +54,15 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn ordering(&mut self, op: Op, left: Expr<'a>, right: Expr<'a>) -> Lua<'a> {
-        let is_plain = |kind| (self.is(left, kind) && self.is(right, kind)) || (!self.is_checked && (self.is(left, kind) || self.is(right, kind)));
-        let is_unchecked = !self.is_checked && !(self.kinds(left) & self.kinds(right)).meets(kinds::SCALAR - kinds::NUMBER | kinds::FOREIGN);
-        if is_plain(kinds::STRING) || (is_unchecked && !(self.kinds(left) | self.kinds(right)).meets(kinds::FOREIGN)) {
+        let is_plain = |kind| {
+            (self.is(left, kind) && self.is(right, kind))
+                || (!self.is_checked && (self.is(left, kind) || self.is(right, kind)))
+        };
+        let is_unchecked = !self.is_checked
+            && !(self.kinds(left) & self.kinds(right)).meets(kinds::SCALAR - kinds::NUMBER | kinds::FOREIGN);
+        if is_plain(kinds::STRING)
+            || (is_unchecked && !(self.kinds(left) | self.kinds(right)).meets(kinds::FOREIGN))
+        {
             let (a, b) = self.two(left, right);
             return self.binary(spellings(op).0, a, b);
         }
@@ -81,7 +88,9 @@ impl<'a> Lowerer<'a, '_> {
     /// With `as_float`, it does not matter whether a quotient is an integer.
     pub(super) fn numeric(&mut self, expr: Expr<'a>, as_float: bool) -> Lua<'a> {
         match unwrapped(expr).kind {
-            Kind::Binary(Operator::Op(Op::Divide), left, right) if as_float && self.is(expr, kinds::NUMBER) => {
+            Kind::Binary(Operator::Op(Op::Divide), left, right)
+                if as_float && self.is(expr, kinds::NUMBER) =>
+            {
                 let quotient = crate::with_stack(|| self.arithmetic(Op::Divide, left, right, true));
                 if quotient.depth > 30 { self.hold("value", quotient) } else { quotient }
             }
@@ -94,7 +103,14 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A value that raises unless it has one of some kinds, where this build checks.
-    pub(super) fn require(&mut self, value: Lua<'a>, expr: Expr<'a>, wanted: Kinds, name: &'a str, checker: &'static str) -> Lua<'a> {
+    pub(super) fn require(
+        &mut self,
+        value: Lua<'a>,
+        expr: Expr<'a>,
+        wanted: Kinds,
+        name: &'a str,
+        checker: &'static str,
+    ) -> Lua<'a> {
         if !self.is_checked || self.is(expr, wanted) {
             return value;
         }
@@ -109,9 +125,13 @@ impl<'a> Lowerer<'a, '_> {
     fn arithmetic(&mut self, op: Op, left: Expr<'a>, right: Expr<'a>, as_float: bool) -> Lua<'a> {
         let both = self.kinds(left) | self.kinds(right);
         let has_number = self.is(left, NUMBER_OR_NIL) || self.is(right, NUMBER_OR_NIL);
-        let is_numeric = !both.meets(OVERLOADED | kinds::FOREIGN) || op == Op::Modulo || (has_number && matches!(op, Op::Add | Op::Subtract));
+        let is_numeric = !both.meets(OVERLOADED | kinds::FOREIGN)
+            || op == Op::Modulo
+            || (has_number && matches!(op, Op::Add | Op::Subtract));
         if !is_numeric {
-            if !within(both, kinds::NUMBER | OVERLOADED) && self.is_checked || (op == Op::Divide && !self.is(left, OVERLOADED)) {
+            if !within(both, kinds::NUMBER | OVERLOADED) && self.is_checked
+                || (op == Op::Divide && !self.is(left, OVERLOADED))
+            {
                 return self.generic(op, left, right);
             }
             let (a, b) = self.two(left, right);
@@ -131,11 +151,13 @@ impl<'a> Lowerer<'a, '_> {
 
     /// A dividend and divisor, once the divisor has been checked.
     pub(super) fn nonzero(&mut self, dividend: Lua<'a>, divisor: Lua<'a>) -> (Lua<'a>, Lua<'a>) {
-        let is_known = matches!(divisor.kind, ExprKind::Integer(value) if value != 0) || matches!(divisor.kind, ExprKind::Float(value) if value != 0.0);
+        let is_known = matches!(divisor.kind, ExprKind::Integer(value) if value != 0)
+            || matches!(divisor.kind, ExprKind::Float(value) if value != 0.0);
         if !self.is_checked || is_known {
             return (dividend, divisor);
         }
-        let is_movable = dividend.effect <= Effect::ReadsLocals || (dividend.effect == Effect::Reads && divisor.effect < Effect::Writes);
+        let is_movable = dividend.effect <= Effect::ReadsLocals
+            || (dividend.effect == Effect::Reads && divisor.effect < Effect::Writes);
         let dividend = if is_movable { dividend } else { self.stable(dividend) };
         let divisor = if divisor.depth == 0 { divisor } else { self.hold("divisor", divisor) };
         self.when(self.equal(divisor, self.int(0)), |this| this.evaluate(this.ask("zero_divisor", &[])));

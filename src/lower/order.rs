@@ -25,7 +25,9 @@ impl<'a> Lowerer<'a, '_> {
         let (effect, targets) = match &kind {
             StmtKind::Assign(target, value) => (value.effect, std::slice::from_ref(target)),
             StmtKind::AssignAll(targets, values) => (most(values), *targets),
-            StmtKind::Evaluate(value) | StmtKind::If(value, ..) | StmtKind::While(_, value, _) => (value.effect, &[][..]),
+            StmtKind::Evaluate(value) | StmtKind::If(value, ..) | StmtKind::While(_, value, _) => {
+                (value.effect, &[][..])
+            }
             StmtKind::Count(count) => (count.from.effect.max(count.to.effect).max(Effect::Raises), &[][..]),
             StmtKind::Labelled(..) => (Effect::Stable, &[][..]),
             StmtKind::Each(each) => (each.iterator.effect, &[][..]),
@@ -56,7 +58,11 @@ impl<'a> Lowerer<'a, '_> {
         self.in_order(exprs.len(), |this, index| this.value(exprs[index]))
     }
 
-    pub(super) fn in_order(&mut self, count: usize, mut lower: impl FnMut(&mut Self, usize) -> Lua<'a>) -> Operands<'a> {
+    pub(super) fn in_order(
+        &mut self,
+        count: usize,
+        mut lower: impl FnMut(&mut Self, usize) -> Lua<'a>,
+    ) -> Operands<'a> {
         let (mut values, mut points) = (Operands::new(), SmallVec::<[(usize, Marks); 4]>::new());
         for index in 0..count {
             values.push(lower(self, index));
@@ -98,7 +104,9 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn before_call(&mut self, earlier: Lua<'a>, later: Lua<'a>) -> Lua<'a> {
-        let is_exposed = matches!(earlier.kind, ExprKind::Local(_)) && earlier.effect == Effect::Reads && later.effect == Effect::Writes;
+        let is_exposed = matches!(earlier.kind, ExprKind::Local(_))
+            && earlier.effect == Effect::Reads
+            && later.effect == Effect::Writes;
         if is_exposed { self.hold(hint_for(earlier), earlier) } else { earlier }
     }
 
@@ -110,7 +118,8 @@ impl<'a> Lowerer<'a, '_> {
     /// The same for several that were to be evaluated in order.
     pub(super) fn all_simple(&mut self, values: &mut [Lua<'a>]) {
         for index in 0..values.len() {
-            let is_exposed = values[index].effect == Effect::Reads && values[index + 1..].iter().any(|later| later.effect == Effect::Writes);
+            let is_exposed = values[index].effect == Effect::Reads
+                && values[index + 1..].iter().any(|later| later.effect == Effect::Writes);
             values[index] = if is_exposed { self.stable(values[index]) } else { self.simple(values[index]) };
         }
     }
@@ -124,7 +133,11 @@ impl<'a> Lowerer<'a, '_> {
 
     /// An expression whose value stays the same whatever runs later.
     pub(super) fn stable(&mut self, value: Lua<'a>) -> Lua<'a> {
-        if value.depth == 0 && value.effect == Effect::Stable { value } else { self.hold(hint_for(value), value) }
+        if value.depth == 0 && value.effect == Effect::Stable {
+            value
+        } else {
+            self.hold(hint_for(value), value)
+        }
     }
 }
 
@@ -136,7 +149,10 @@ fn is_plain(value: Lua) -> bool {
 pub fn hint_for<'a>(value: Lua<'a>) -> &'a str {
     match value.kind {
         ExprKind::Index(_, key) => match key.kind {
-            ExprKind::String(name) => std::str::from_utf8(name).ok().filter(|name| crate::emit::is_identifier(name)).unwrap_or("value"),
+            ExprKind::String(name) => std::str::from_utf8(name)
+                .ok()
+                .filter(|name| crate::emit::is_identifier(name))
+                .unwrap_or("value"),
             _ => "item",
         },
         ExprKind::Local(_) => "before",

@@ -41,7 +41,8 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn is_pair(&self, expr: Expr) -> bool {
-        self.kinds(expr).meets(kinds::PAIR) && self.assumes(expr, kinds::PAIR, kinds::NUMBER | kinds::MONEY | kinds::FOREIGN)
+        self.kinds(expr).meets(kinds::PAIR)
+            && self.assumes(expr, kinds::PAIR, kinds::NUMBER | kinds::MONEY | kinds::FOREIGN)
     }
 
     fn is_scale(&self, expr: Expr) -> bool {
@@ -57,16 +58,28 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Binary(Operator::Op(op), left, right) => {
                 let fits = match op {
                     Op::Add | Op::Subtract => self.is_pair(left) && self.is_pair(right),
-                    Op::Multiply => [left, right].iter().all(|side| self.is_pair(side) || self.is_scale(side)),
-                    _ => self.is_pair(left) && self.is_scale(right) && (self.on_luajit() || self.is(right, kinds::FLOAT)),
+                    Op::Multiply => {
+                        [left, right].iter().all(|side| self.is_pair(side) || self.is_scale(side))
+                    }
+                    _ => {
+                        self.is_pair(left)
+                            && self.is_scale(right)
+                            && (self.on_luajit() || self.is(right, kinds::FLOAT))
+                    }
                 };
-                let may_raise = op == Op::Divide && self.is_checked && !matches!(right.kind, Kind::Literal(value) if matches!(value.datum, Datum::Float(by) if by != 0.0));
+                let may_raise = op == Op::Divide
+                    && self.is_checked
+                    && !matches!(right.kind, Kind::Literal(value) if matches!(value.datum, Datum::Float(by) if by != 0.0));
                 if fits && !may_raise { Shape::Operation(op, left, right) } else { Shape::Opaque }
             }
             Kind::Native(call) => match (call.native.name, call.arguments) {
                 ("negate", [pair]) if self.is_pair(pair) => Shape::Negation(pair),
                 ("to", [_, parts]) => match unwrapped(parts).kind {
-                    Kind::List(ListKind::Reduce, [x, y]) if self.is(x, kinds::NUMBER) && self.is(y, kinds::NUMBER) => Shape::Parts(x, y),
+                    Kind::List(ListKind::Reduce, [x, y])
+                        if self.is(x, kinds::NUMBER) && self.is(y, kinds::NUMBER) =>
+                    {
+                        Shape::Parts(x, y)
+                    }
                     _ => Shape::Opaque,
                 },
                 _ => Shape::Opaque,
@@ -90,7 +103,9 @@ impl<'a> Lowerer<'a, '_> {
 
     fn leaves(&self, expr: Expr<'a>, depth: u32, leaves: &mut Vec<Expr<'a>>) {
         match self.shape(expr, depth) {
-            Shape::Operation(_, left, right) => [left, right].into_iter().for_each(|side| self.leaves(side, depth + 1, leaves)),
+            Shape::Operation(_, left, right) => {
+                [left, right].into_iter().for_each(|side| self.leaves(side, depth + 1, leaves))
+            }
             Shape::Negation(pair) => self.leaves(pair, depth + 1, leaves),
             Shape::Parts(x, y) => leaves.extend([x, y]),
             Shape::Literal(_) => {}
@@ -98,23 +113,33 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    fn combine(&mut self, expr: Expr<'a>, depth: u32, values: &mut dyn Iterator<Item = Lua<'a>>) -> Parts<'a> {
+    fn combine(
+        &mut self,
+        expr: Expr<'a>,
+        depth: u32,
+        values: &mut dyn Iterator<Item = Lua<'a>>,
+    ) -> Parts<'a> {
         let mut next = |this: &Self| values.next().unwrap_or(this.nil());
         match self.shape(expr, depth) {
             Shape::Operation(op, left, right) => {
                 let (a, b) = (self.combine(left, depth + 1, values), self.combine(right, depth + 1, values));
                 [0, 1].map(|part| self.binary(spellings(op).0, a[part], b[part]))
             }
-            Shape::Negation(pair) => self.combine(pair, depth + 1, values).map(|part| self.unary(Unary::Negate, part)),
+            Shape::Negation(pair) => {
+                self.combine(pair, depth + 1, values).map(|part| self.unary(Unary::Negate, part))
+            }
             Shape::Parts(..) => [next(self), next(self)],
             Shape::Literal(literal) => match literal.kind {
-                Kind::Literal(value) if let Datum::Pair(parts) = value.datum => parts.map(|part| self.number(part, value.span)),
+                Kind::Literal(value) if let Datum::Pair(parts) = value.datum => {
+                    parts.map(|part| self.number(part, value.span))
+                }
                 _ => [self.nil(); 2],
             },
             Shape::Opaque if self.is_pair(expr) => {
                 let pair = next(self);
                 // A pair never changes, so its parts are as steady as the variable that holds it.
-                ["x", "y"].map(|name| self.with_effect(self.field(pair, name), pair.effect.max(Effect::Stable)))
+                ["x", "y"]
+                    .map(|name| self.with_effect(self.field(pair, name), pair.effect.max(Effect::Stable)))
             }
             Shape::Opaque => [next(self); 2],
         }

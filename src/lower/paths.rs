@@ -18,16 +18,29 @@ pub enum Access {
 }
 
 /// Every kind that a path can be followed into.
-const HOLDERS: Kinds = kinds::COLLECTION.or(kinds::STRING).or(kinds::PAIR).or(kinds::TUPLE).or(kinds::FOREIGN);
+const HOLDERS: Kinds =
+    kinds::COLLECTION.or(kinds::STRING).or(kinds::PAIR).or(kinds::TUPLE).or(kinds::FOREIGN);
 
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn access(&self, holder: Expr<'a>, step: Step<'a>) -> Access {
         let holds = |wanted: Kinds| self.assumes(holder, wanted | kinds::NIL, HOLDERS - wanted);
         match step {
             Step::Field(name) if name.text.starts_with("__") => Access::General,
-            Step::Field(name) if holds(if matches!(name.text, "x" | "y") { kinds::RECORD | kinds::PAIR } else { kinds::RECORD }) => Access::Field,
+            Step::Field(name)
+                if holds(if matches!(name.text, "x" | "y") {
+                    kinds::RECORD | kinds::PAIR
+                } else {
+                    kinds::RECORD
+                }) =>
+            {
+                Access::Field
+            }
             Step::Field(_) if holds(kinds::MAP) => Access::Entry,
-            Step::Computed(key) if holds(kinds::ANY_BLOCK) && !self.kinds(key).meets(kinds::ANY_WORD | kinds::STRING) => Access::Element,
+            Step::Computed(key)
+                if holds(kinds::ANY_BLOCK) && !self.kinds(key).meets(kinds::ANY_WORD | kinds::STRING) =>
+            {
+                Access::Element
+            }
             Step::Computed(key) if holds(kinds::MAP) && self.is_plain_key(key) => Access::Entry,
             _ => Access::General,
         }
@@ -47,7 +60,11 @@ impl<'a> Lowerer<'a, '_> {
 
     /// A holder that raises if it is `none`.
     pub(super) fn not_none(&mut self, value: Lua<'a>, holder: Expr<'a>) -> Lua<'a> {
-        if self.is_checked && self.kinds(holder).meets(kinds::NIL) { self.or(value, self.ask("not_a", &[self.str("a collection")])) } else { value }
+        if self.is_checked && self.kinds(holder).meets(kinds::NIL) {
+            self.or(value, self.ask("not_a", &[self.str("a collection")]))
+        } else {
+            value
+        }
     }
 
     pub(super) fn get(&mut self, holder: Expr<'a>, step: Step<'a>, whole: Expr<'a>) -> Lua<'a> {
@@ -56,7 +73,13 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// One step of a path, from a holder and key that have been lowered.
-    pub(super) fn fetch(&mut self, [table, key]: [Lua<'a>; 2], holder: Expr<'a>, step: Step<'a>, whole: Expr<'a>) -> Lua<'a> {
+    pub(super) fn fetch(
+        &mut self,
+        [table, key]: [Lua<'a>; 2],
+        holder: Expr<'a>,
+        step: Step<'a>,
+        whole: Expr<'a>,
+    ) -> Lua<'a> {
         let (found, access) = (self.kinds(whole), self.access(holder, step));
         match access {
             Access::Field if !(self.is_checked && self.facts.may_be_missing(whole.node)) => {
@@ -71,11 +94,21 @@ impl<'a> Lowerer<'a, '_> {
             }
             Access::Element if !self.is_checked => self.unboxed(self.index(table, key), found),
             Access::Element => self.checked_element(table, key, holder, found, "get"),
-            Access::Entry if matches!(step, Step::Field(_)) && !self.facts.may_be_missing(whole.node) && !self.kinds(holder).meets(kinds::NIL) && !self.may_lose_keys(holder) => {
+            Access::Entry
+                if matches!(step, Step::Field(_))
+                    && !self.facts.may_be_missing(whole.node)
+                    && !self.kinds(holder).meets(kinds::NIL)
+                    && !self.may_lose_keys(holder) =>
+            {
                 self.unboxed(self.index(table, key), found)
             }
             Access::Entry => self.checked_element(table, key, holder, found, "missing"),
-            Access::General if self.is(holder, kinds::ASCII) && matches!(step, Step::Computed(key) if self.is(key, kinds::INTEGER)) => self.character(table, key),
+            Access::General
+                if self.is(holder, kinds::ASCII)
+                    && matches!(step, Step::Computed(key) if self.is(key, kinds::INTEGER)) =>
+            {
+                self.character(table, key)
+            }
             Access::General => {
                 self.facts.observe(holder.node, false);
                 let get = self.hot("get");
@@ -89,16 +122,31 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A table and key that can be written twice, and the table as checked for `none`.
-    fn repeatable_place(&mut self, table: Lua<'a>, key: Lua<'a>, holder: Expr<'a>) -> ([Lua<'a>; 2], Lua<'a>) {
+    fn repeatable_place(
+        &mut self,
+        table: Lua<'a>,
+        key: Lua<'a>,
+        holder: Expr<'a>,
+    ) -> ([Lua<'a>; 2], Lua<'a>) {
         let mut place = [table, key];
         self.repeatable(&mut place);
         (place, self.not_none(place[0], holder))
     }
 
     /// An element or entry; `piece` raises the error if there is none.
-    pub(super) fn checked_element(&mut self, table: Lua<'a>, key: Lua<'a>, holder: Expr<'a>, found: Kinds, piece: &'a str) -> Lua<'a> {
+    pub(super) fn checked_element(
+        &mut self,
+        table: Lua<'a>,
+        key: Lua<'a>,
+        holder: Expr<'a>,
+        found: Kinds,
+        piece: &'a str,
+    ) -> Lua<'a> {
         let (place, checked) = self.repeatable_place(table, key, holder);
-        let (element, failure) = (self.index(checked, place[1]), self.ask(piece, if piece == "missing" { &place[1..] } else { &place }));
+        let (element, failure) = (
+            self.index(checked, place[1]),
+            self.ask(piece, if piece == "missing" { &place[1..] } else { &place }),
+        );
         if !found.meets(kinds::FALSE | kinds::FOREIGN) {
             return self.unboxed(self.or(element, failure), found);
         }
@@ -123,7 +171,13 @@ impl<'a> Lowerer<'a, '_> {
         let key = if let Step::Computed(key) = step { Some(key) } else { None };
         let mut values = self.operands(&[value, holder].into_iter().chain(key).collect::<super::Exprs>());
         values.extend(if let Step::Field(name) = step { Some(self.str(name.text)) } else { None });
-        let path_effect = values[1].effect.max(values[2].effect).max(if self.is_checked && self.kinds(holder).meets(kinds::NIL) { Effect::Raises } else { Effect::Stable });
+        let path_effect = values[1].effect.max(values[2].effect).max(
+            if self.is_checked && self.kinds(holder).meets(kinds::NIL) {
+                Effect::Raises
+            } else {
+                Effect::Stable
+            },
+        );
         let access = self.access(holder, step);
         let is_tested = access == Access::Element && self.is_checked;
         let conflicts = match values[0].effect {
@@ -137,7 +191,14 @@ impl<'a> Lowerer<'a, '_> {
         new
     }
 
-    fn store_at(&mut self, [table, key]: [Lua<'a>; 2], holder: Expr<'a>, step: Step<'a>, new: Lua<'a>, value: Expr<'a>) {
+    fn store_at(
+        &mut self,
+        [table, key]: [Lua<'a>; 2],
+        holder: Expr<'a>,
+        step: Step<'a>,
+        new: Lua<'a>,
+        value: Expr<'a>,
+    ) {
         match self.access(holder, step) {
             Access::Field => {
                 let table = self.not_none(table, holder);
@@ -145,7 +206,9 @@ impl<'a> Lowerer<'a, '_> {
             }
             Access::Element if self.is_checked => {
                 let (place, checked) = self.repeatable_place(table, key, holder);
-                self.when(self.is_nil(self.index(checked, place[1])), |this| this.evaluate(this.ask("pick", &place)));
+                self.when(self.is_nil(self.index(checked, place[1])), |this| {
+                    this.evaluate(this.ask("pick", &place))
+                });
                 let new = self.boxed(new, self.kinds(value));
                 self.assign(self.index(place[0], place[1]), new);
             }
@@ -163,7 +226,10 @@ impl<'a> Lowerer<'a, '_> {
     fn may_hold_pair(&self, holder: Expr<'a>, step: Step<'a>) -> bool {
         self.kinds(holder).meets(kinds::PAIR | kinds::FOREIGN)
             && match step {
-                Step::Field(name) => matches!(name.text, "x" | "y") || !within(self.kinds(holder), kinds::FOREIGN | kinds::COLLECTION | kinds::NIL),
+                Step::Field(name) => {
+                    matches!(name.text, "x" | "y")
+                        || !within(self.kinds(holder), kinds::FOREIGN | kinds::COLLECTION | kinds::NIL)
+                }
                 Step::Computed(key) => !self.is(key, kinds::NUMBER),
             }
     }
@@ -184,8 +250,14 @@ impl<'a> Lowerer<'a, '_> {
         };
         let old = self.simple(old);
         let changed = match step {
-            Step::Field(name) if self.is(holder, kinds::PAIR) && self.is(value, kinds::NUMBER) && matches!(name.text, "x" | "y") => {
-                self.new_pair(["x", "y"].map(|part| if part == name.text { new } else { self.field(old, part) }))
+            Step::Field(name)
+                if self.is(holder, kinds::PAIR)
+                    && self.is(value, kinds::NUMBER)
+                    && matches!(name.text, "x" | "y") =>
+            {
+                self.new_pair(
+                    ["x", "y"].map(|part| if part == name.text { new } else { self.field(old, part) }),
+                )
             }
             _ => {
                 let key = match step {

@@ -21,8 +21,14 @@ struct Lowered<'a> {
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn match_into(&mut self, subject: Expr<'a>, arms: &'a [Arm<'a>], dest: Dest<'a>) {
         let value = self.value(subject);
-        let runs_code = |arm: &Arm| arm.guard.is_some() || arm.pattern.is_some_and(|patterns| !patterns.iter().all(is_inert));
-        let value = if value.depth == 0 && (value.effect == Effect::Stable || !arms.iter().any(runs_code)) { value } else { self.hold("subject", value) };
+        let runs_code = |arm: &Arm| {
+            arm.guard.is_some() || arm.pattern.is_some_and(|patterns| !patterns.iter().all(is_inert))
+        };
+        let value = if value.depth == 0 && (value.effect == Effect::Stable || !arms.iter().any(runs_code)) {
+            value
+        } else {
+            self.hold("subject", value)
+        };
         let mut lowered: Vec<Lowered> = Vec::new();
         for arm in arms {
             if lowered.last().is_none_or(|last| !matches!(last.test.kind, ExprKind::Bool(true))) {
@@ -31,16 +37,32 @@ impl<'a> Lowerer<'a, '_> {
         }
         let mut rest = self.block(|this| this.deliver(this.nil(), dest));
         // Arms that need statements before their tests would nest; past a few they jump instead.
-        let (end, is_flat) = (self.label(), lowered.iter().skip(1).filter(|arm| !arm.before.is_empty()).count() > 2);
+        let (end, is_flat) =
+            (self.label(), lowered.iter().skip(1).filter(|arm| !arm.before.is_empty()).count() > 2);
         let mut flat = Vec::new();
         for Lowered { before, test, body, span } in lowered.into_iter().rev() {
             let jump = [ir::Stmt { kind: StmtKind::Break(end), span }];
             if is_flat {
-                flat.push([before, &[ir::Stmt { kind: StmtKind::If(test, self.arena.alloc_slice_copy(&[body, &jump].concat()), &[]), span }]].concat());
+                flat.push(
+                    [
+                        before,
+                        &[ir::Stmt {
+                            kind: StmtKind::If(
+                                test,
+                                self.arena.alloc_slice_copy(&[body, &jump].concat()),
+                                &[],
+                            ),
+                            span,
+                        }],
+                    ]
+                    .concat(),
+                );
                 continue;
             }
             let choice = [ir::Stmt { kind: StmtKind::If(test, body, rest), span }];
-            rest = self.arena.alloc_slice_copy(&[before, if matches!(test.kind, ExprKind::Bool(true)) { body } else { &choice }].concat());
+            rest = self.arena.alloc_slice_copy(
+                &[before, if matches!(test.kind, ExprKind::Bool(true)) { body } else { &choice }].concat(),
+            );
         }
         if is_flat {
             let all: Vec<ir::Stmt> = flat.into_iter().rev().flatten().chain(rest.iter().copied()).collect();
@@ -54,13 +76,16 @@ impl<'a> Lowerer<'a, '_> {
         let outer = std::mem::replace(&mut self.span, arm.span);
         let patterns = arm.pattern.unwrap_or_default();
         let (before, test) = self.block_with(|this| {
-            let test = this.short_circuit(true, 1 + usize::from(arm.guard.is_some()), &mut |this, index| match (index, arm.guard) {
-                (1, Some(guard)) => {
-                    this.bind_arm(patterns, value, node);
-                    this.condition(guard)
-                }
-                _ => arm.pattern.map_or(this.bool(true), |patterns| this.arm_test(patterns, value, node)),
-            });
+            let test =
+                this.short_circuit(true, 1 + usize::from(arm.guard.is_some()), &mut |this, index| match (
+                    index, arm.guard,
+                ) {
+                    (1, Some(guard)) => {
+                        this.bind_arm(patterns, value, node);
+                        this.condition(guard)
+                    }
+                    _ => arm.pattern.map_or(this.bool(true), |patterns| this.arm_test(patterns, value, node)),
+                });
             this.note(test.effect);
             test
         });
@@ -82,7 +107,11 @@ impl<'a> Lowerer<'a, '_> {
             PatternKind::Anything | PatternKind::Bind(_) => return self.bool(true),
             PatternKind::Equal(expr) => {
                 let expected = self.value(expr);
-                Some(if whole.kinds.meets(kinds::BLOCK | kinds::FOREIGN) { self.simple(expected) } else { expected })
+                Some(if whole.kinds.meets(kinds::BLOCK | kinds::FOREIGN) {
+                    self.simple(expected)
+                } else {
+                    expected
+                })
             }
             _ => None,
         };
@@ -100,18 +129,32 @@ impl<'a> Lowerer<'a, '_> {
     fn nth(&mut self, block: Lua<'a>, index: usize, node: Node) -> Subject<'a> {
         let element = self.index(block, self.int(index as i64 + 1));
         let may_be_none = self.facts.kinds(node).meets(kinds::NIL | kinds::FOREIGN);
-        let value = if may_be_none { self.call_with(self.rt("unbox"), None, &[element], Effect::Reads) } else { element };
+        let value = if may_be_none {
+            self.call_with(self.rt("unbox"), None, &[element], Effect::Reads)
+        } else {
+            element
+        };
         let value = if value.depth > 20 { self.hold("item", value) } else { value };
         self.subject(value, node)
     }
 
-    fn block_test(&mut self, patterns: &'a [Pattern<'a>], subject: Subject<'a>, expected: Option<Lua<'a>>) -> Lua<'a> {
+    fn block_test(
+        &mut self,
+        patterns: &'a [Pattern<'a>],
+        subject: Subject<'a>,
+        expected: Option<Lua<'a>>,
+    ) -> Lua<'a> {
         let fits = self.is_of_length(patterns.len(), subject);
         if matches!(fits.kind, ExprKind::Bool(false)) {
             return fits;
         }
-        let tested: Vec<usize> = (0..patterns.len()).filter(|&index| !matches!(patterns[index].kind, PatternKind::Anything | PatternKind::Bind(_))).collect();
-        self.short_circuit(true, tested.len() + 1, &mut |this, step| match step.checked_sub(1).map(|step| tested[step]) {
+        let tested: Vec<usize> = (0..patterns.len())
+            .filter(|&index| !matches!(patterns[index].kind, PatternKind::Anything | PatternKind::Bind(_)))
+            .collect();
+        self.short_circuit(true, tested.len() + 1, &mut |this, step| match step
+            .checked_sub(1)
+            .map(|step| tested[step])
+        {
             None => fits,
             Some(index) => {
                 let element = this.nth(subject.value, index, patterns[index].element);
@@ -120,7 +163,12 @@ impl<'a> Lowerer<'a, '_> {
         })
     }
 
-    fn pattern_test(&mut self, pattern: &Pattern<'a>, subject: Subject<'a>, expected: Option<Lua<'a>>) -> Lua<'a> {
+    fn pattern_test(
+        &mut self,
+        pattern: &Pattern<'a>,
+        subject: Subject<'a>,
+        expected: Option<Lua<'a>>,
+    ) -> Lua<'a> {
         match pattern.kind {
             PatternKind::Anything | PatternKind::Bind(_) => self.bool(true),
             PatternKind::Equal(expr) => {
@@ -138,7 +186,10 @@ impl<'a> Lowerer<'a, '_> {
         match patterns {
             [Pattern { kind: PatternKind::Bind(variable), element }] => {
                 let is_single = self.is_of_length(1, whole);
-                if matches!(is_single.kind, ExprKind::Bool(false)) && is_only_read(variable) && value.effect == Effect::Stable {
+                if matches!(is_single.kind, ExprKind::Bool(false))
+                    && is_only_read(variable)
+                    && value.effect == Effect::Stable
+                {
                     return self.alias(variable, value);
                 }
                 let (place, only) = (self.place(variable), self.nth(value, 0, *element).value);
@@ -146,7 +197,11 @@ impl<'a> Lowerer<'a, '_> {
             }
             [Pattern { kind: PatternKind::Block(inner), .. }] if has_words(inner) => {
                 let as_element = self.block_test(patterns, whole, None);
-                self.choose(as_element, |this| this.bind_elements(patterns, value), |this| this.bind_elements(inner, value));
+                self.choose(
+                    as_element,
+                    |this| this.bind_elements(patterns, value),
+                    |this| this.bind_elements(inner, value),
+                );
             }
             _ => self.bind_elements(patterns, value),
         }
@@ -201,9 +256,19 @@ impl<'a> Lowerer<'a, '_> {
         }
         for ((binding, place), position) in set.bindings.iter().zip(places).zip(1..) {
             if is_block {
-                self.unbox_into(place, self.index(source, self.int(position)), self.facts.kinds(binding.node));
+                self.unbox_into(
+                    place,
+                    self.index(source, self.int(position)),
+                    self.facts.kinds(binding.node),
+                );
             } else {
-                self.assign(place, self.ask("destructure", &[source, self.int(position), self.str(binding.variable.name.text)]));
+                self.assign(
+                    place,
+                    self.ask(
+                        "destructure",
+                        &[source, self.int(position), self.str(binding.variable.name.text)],
+                    ),
+                );
             }
         }
         if let Some(rest) = set.rest {
@@ -217,8 +282,13 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn capture(&mut self, data: Expr<'a>, keywords: &'a [Keyword<'a>]) -> Lua<'a> {
         let value = self.value(data);
         self.facts.observe(data.node, false);
-        let block = if self.is(data, kinds::ANY_BLOCK) { self.stable(value) } else { self.hold("data", self.ask("a_block", &[value])) };
-        let found: Vec<Lua> = keywords.iter().map(|keyword| self.counter(keyword.name.text, self.nil())).collect();
+        let block = if self.is(data, kinds::ANY_BLOCK) {
+            self.stable(value)
+        } else {
+            self.hold("data", self.ask("a_block", &[value]))
+        };
+        let found: Vec<Lua> =
+            keywords.iter().map(|keyword| self.counter(keyword.name.text, self.nil())).collect();
         let (position, run) = (self.counter("position", self.int(1)), self.counter("run", self.nil()));
         self.repeat_while(self.binary(Binary::AtMost, position, self.length(block)), |this, _| {
             let item = this.hold("item", this.index(block, position));
@@ -232,8 +302,14 @@ impl<'a> Lowerer<'a, '_> {
                         this.assign(run, found);
                     }),
                     Some(count) => {
-                        this.assign(found, this.ask("take_counted", &[found, block, position, this.int(count)]));
-                        this.assign_all(&[position, run], &[this.plus(position, count.min(1 << 30)), this.nil()]);
+                        this.assign(
+                            found,
+                            this.ask("take_counted", &[found, block, position, this.int(count)]),
+                        );
+                        this.assign_all(
+                            &[position, run],
+                            &[this.plus(position, count.min(1 << 30)), this.nil()],
+                        );
                     }
                 });
                 rest = this.block(|this| this.emit(StmtKind::If(this.equal(item, word), taken, rest)));
@@ -241,7 +317,15 @@ impl<'a> Lowerer<'a, '_> {
             this.out.extend(rest);
         });
         let result = |(keyword, &found): (&Keyword<'a>, &Lua<'a>)| {
-            (keyword.name.text, self.call_with(self.rt(if keyword.count.is_some() { "unbox" } else { "one_or_all" }), None, &[found], Effect::Reads))
+            (
+                keyword.name.text,
+                self.call_with(
+                    self.rt(if keyword.count.is_some() { "unbox" } else { "one_or_all" }),
+                    None,
+                    &[found],
+                    Effect::Reads,
+                ),
+            )
         };
         let fields: Vec<_> = keywords.iter().zip(&found).map(result).collect();
         self.record(&fields, None)
@@ -249,7 +333,10 @@ impl<'a> Lowerer<'a, '_> {
 }
 
 fn has_words(patterns: &[Pattern]) -> bool {
-    patterns.iter().any(|pattern| matches!(pattern.kind, PatternKind::Bind(_)) || matches!(pattern.kind, PatternKind::Block(inner) if has_words(inner)))
+    patterns.iter().any(|pattern| {
+        matches!(pattern.kind, PatternKind::Bind(_))
+            || matches!(pattern.kind, PatternKind::Block(inner) if has_words(inner))
+    })
 }
 
 /// Whether testing a pattern runs none of the user's code.

@@ -78,11 +78,14 @@ impl<'a> Lowerer<'a, '_> {
     fn resume_exits(&mut self, protection: Protection<'a>) {
         let Protection { note: Some(note), returned, exits, .. } = protection else { return };
         for &exit in &exits {
-            self.when(if exits.len() == 1 { note } else { self.equal(note, self.str(exit.name())) }, |this| match exit {
-                Exit::Return if this.frame.protections.is_empty() => this.give_back(returned.as_slice()),
-                Exit::Return => this.exit(exit, returned),
-                _ => this.jump(exit == Exit::Break),
-            });
+            self.when(
+                if exits.len() == 1 { note } else { self.equal(note, self.str(exit.name())) },
+                |this| match exit {
+                    Exit::Return if this.frame.protections.is_empty() => this.give_back(returned.as_slice()),
+                    Exit::Return => this.exit(exit, returned),
+                    _ => this.jump(exit == Exit::Break),
+                },
+            );
         }
     }
 
@@ -93,19 +96,23 @@ impl<'a> Lowerer<'a, '_> {
             let value = self.as_callback(value, site);
             self.stable(value)
         });
-        let (function, protection) = self.checking(|this| this.protected(|this| this.lower(body, Dest::Return(true))));
+        let (function, protection) =
+            self.checking(|this| this.protected(|this| this.lower(body, Dest::Return(true))));
         if protection.exits.is_empty() && handler.is_none() {
             return self.hold("result", self.call(self.rt("try"), &[function]));
         }
         let [ok, outcome] = self.pcall(function);
         self.resume_exits(protection);
         let result = self.call(self.rt("result"), &[ok, outcome]);
-        handler.map_or(result, |handler| self.or(self.and(ok, result), self.call(self.rt("handle"), &[outcome, handler])))
+        handler.map_or(result, |handler| {
+            self.or(self.and(ok, result), self.call(self.rt("handle"), &[outcome, handler]))
+        })
     }
 
     pub(super) fn finally(&mut self, body: Expr<'a>, exits: Expr<'a>, dest: Dest<'a>) {
         let is_used = !matches!(dest, Dest::Discard);
-        let (function, protection) = self.protected(|this| this.lower(body, if is_used { Dest::Return(true) } else { Dest::Discard }));
+        let (function, protection) =
+            self.protected(|this| this.lower(body, if is_used { Dest::Return(true) } else { Dest::Discard }));
         let [ok, outcome] = self.pcall(function);
         self.lower(exits, Dest::Discard);
         self.when(self.not(ok), |this| this.evaluate(this.call(this.rt("throw"), &[outcome])));
@@ -117,7 +124,9 @@ impl<'a> Lowerer<'a, '_> {
         self.checking(|this| {
             let it = this.counter("it", this.nil());
             if attempt.handlers.is_empty() && attempt.retries.is_none() {
-                this.labelled(|this, end| attempt.steps.iter().for_each(|stage| this.stage(stage, it, &|this| this.leave(end))));
+                this.labelled(|this, end| {
+                    attempt.steps.iter().for_each(|stage| this.stage(stage, it, &|this| this.leave(end)))
+                });
             } else {
                 this.recovering(attempt, it);
             }
@@ -168,14 +177,23 @@ impl<'a> Lowerer<'a, '_> {
             this.leave_if(ok, again);
             let failure = this.hold("failure", this.ask("caught", &[outcome]));
             let thens = attempt.steps.iter().zip(1..).filter(|(stage, _)| stage.kind == StageKind::Then);
-            let in_then = thens.fold(this.bool(false), |any, (_, number)| this.or(any, this.equal(step, this.int(number))));
-            let tests: Vec<Lua> = attempt.handlers.iter().map(|(kind, _)| kind.map_or(this.bool(true), |kind| this.is_kind(failure, kind.text))).collect();
+            let in_then = thens
+                .fold(this.bool(false), |any, (_, number)| this.or(any, this.equal(step, this.int(number))));
+            let tests: Vec<Lua> = attempt
+                .handlers
+                .iter()
+                .map(|(kind, _)| kind.map_or(this.bool(true), |kind| this.is_kind(failure, kind.text)))
+                .collect();
             if let Some(retries) = retries {
-                let is_handled = this.both(in_then, tests.iter().fold(this.bool(false), |any, test| this.either(any, test)));
-                this.when(this.both(this.binary(Binary::Greater, retries, this.int(0)), this.not(is_handled)), |this| {
-                    this.assign_all(&[retries, step], &[this.plus(retries, -1), this.int(0)]);
-                    this.emit(StmtKind::Continue(again));
-                });
+                let is_handled = this
+                    .both(in_then, tests.iter().fold(this.bool(false), |any, test| this.either(any, test)));
+                this.when(
+                    this.both(this.binary(Binary::Greater, retries, this.int(0)), this.not(is_handled)),
+                    |this| {
+                        this.assign_all(&[retries, step], &[this.plus(retries, -1), this.int(0)]);
+                        this.emit(StmtKind::Continue(again));
+                    },
+                );
             }
             this.handlers(attempt, &tests, [failure, outcome], it);
             this.leave_if(this.not(in_then), again);
@@ -183,16 +201,29 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn is_kind(&self, failure: Lua<'a>, kind: &str) -> Lua<'a> {
-        self.equal(self.field(self.field(failure, "kind"), "key"), self.str(self.keep(&kind.to_ascii_lowercase())))
+        self.equal(
+            self.field(self.field(failure, "kind"), "key"),
+            self.str(self.keep(&kind.to_ascii_lowercase())),
+        )
     }
 
-    fn handlers(&mut self, attempt: &'a Attempt<'a>, tests: &[Lua<'a>], [failure, raised]: [Lua<'a>; 2], it: Lua<'a>) {
-        let Some((test, later)) = tests.split_first() else { return self.evaluate(self.call(self.rt("throw"), &[raised])) };
+    fn handlers(
+        &mut self,
+        attempt: &'a Attempt<'a>,
+        tests: &[Lua<'a>],
+        [failure, raised]: [Lua<'a>; 2],
+        it: Lua<'a>,
+    ) {
+        let Some((test, later)) = tests.split_first() else {
+            return self.evaluate(self.call(self.rt("throw"), &[raised]));
+        };
         let (_, handler) = &attempt.handlers[attempt.handlers.len() - tests.len()];
         let handle = |this: &mut Self| {
             this.feed(handler, this.field(failure, "message"));
             this.lower(handler.code, Dest::Assign(it));
         };
-        self.choose(test, handle, |this| crate::with_stack(|| this.handlers(attempt, later, [failure, raised], it)));
+        self.choose(test, handle, |this| {
+            crate::with_stack(|| this.handlers(attempt, later, [failure, raised], it))
+        });
     }
 }

@@ -76,12 +76,17 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn native_statement(&mut self, call: &'a NativeCall<'a>) -> bool {
         match (call.native.name, call.arguments) {
             ("append", _) => self.append(call).is_some(),
-            ("remove", [block, position]) if self.is(block, kinds::ANY_BLOCK) && self.assumes(position, kinds::INTEGER, kinds::EMPTY) => {
+            ("remove", [block, position])
+                if self.is(block, kinds::ANY_BLOCK)
+                    && self.assumes(position, kinds::INTEGER, kinds::EMPTY) =>
+            {
                 self.remove(block, position);
                 true
             }
             ("insert", [block, value, position]) if self.is_block(block) && !self.is_checked => {
-                let mut values = self.in_order(3, |this, index| if index == 1 { this.element_value(value) } else { this.value(call.arguments[index]) });
+                let mut values = self.in_order(3, |this, index| {
+                    if index == 1 { this.element_value(value) } else { this.value(call.arguments[index]) }
+                });
                 if values[1].effect.max(values[2].effect) >= Effect::Raises {
                     self.all_simple(&mut values);
                 }
@@ -100,7 +105,9 @@ impl<'a> Lowerer<'a, '_> {
             self.repeatable(&mut place);
         }
         if self.is_checked {
-            self.when(self.is_nil(self.index(place[0], place[1])), |this| this.evaluate(this.ask("pick", &place)));
+            self.when(self.is_nil(self.index(place[0], place[1])), |this| {
+                this.evaluate(this.ask("pick", &place))
+            });
         }
         if is_last {
             return self.assign(self.index(place[0], place[1]), self.nil());
@@ -115,7 +122,11 @@ impl<'a> Lowerer<'a, '_> {
         if !is_single || !self.is_block(block) {
             return None;
         }
-        let mut values = self.in_order(2, |this, index| if index == 0 { this.value(block) } else { this.element_value(value) });
+        let mut values =
+            self.in_order(
+                2,
+                |this, index| if index == 0 { this.value(block) } else { this.element_value(value) },
+            );
         values[0] = self.not_none(values[0], block);
         // The length is read before the element is evaluated, which must not change it.
         if values[1].effect == Effect::Writes {
@@ -130,7 +141,9 @@ impl<'a> Lowerer<'a, '_> {
         let found = self.kinds(whole);
         Some(match (call.native.name, call.arguments) {
             ("append", _) => self.append(call)?,
-            (name @ ("length" | "empty?"), [series]) if self.has_plain_length(series) || (name == "empty?" && self.is(series, kinds::SERIES)) => {
+            (name @ ("length" | "empty?"), [series])
+                if self.has_plain_length(series) || (name == "empty?" && self.is(series, kinds::SERIES)) =>
+            {
                 let value = self.value(series);
                 let length = self.not_none(value, series);
                 let length = self.length(length);
@@ -169,7 +182,11 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn pick(&mut self, block: Lua<'a>, position: Lua<'a>, holder: Expr<'a>, found: Kinds) -> Lua<'a> {
-        if self.is_checked { self.checked_element(block, position, holder, found, "pick") } else { self.unboxed(self.index(block, position), found) }
+        if self.is_checked {
+            self.checked_element(block, position, holder, found, "pick")
+        } else {
+            self.unboxed(self.index(block, position), found)
+        }
     }
 }
 
@@ -178,7 +195,9 @@ fn is_same_place(a: Lua, b: Lua) -> bool {
     match (a.kind, b.kind) {
         (ExprKind::Local(a), ExprKind::Local(b)) => a.id == b.id,
         (ExprKind::String(a), ExprKind::String(b)) => a == b,
-        (ExprKind::Index(a, key), ExprKind::Index(b, other)) => is_same_place(a, b) && is_same_place(key, other),
+        (ExprKind::Index(a, key), ExprKind::Index(b, other)) => {
+            is_same_place(a, b) && is_same_place(key, other)
+        }
         _ => false,
     }
 }

@@ -17,7 +17,11 @@ impl<'a> Lowerer<'a, '_> {
 
     pub(super) fn text(&mut self, expr: Expr<'a>) -> Lua<'a> {
         let value = self.value(expr);
-        if self.is_shown_natively(expr) && !self.is(expr, kinds::STRING) { self.pure("", "tostring", &[value]) } else { self.part_text(value, expr) }
+        if self.is_shown_natively(expr) && !self.is(expr, kinds::STRING) {
+            self.pure("", "tostring", &[value])
+        } else {
+            self.part_text(value, expr)
+        }
     }
 
     /// A string, or a number that `..` shows rightly.
@@ -25,7 +29,9 @@ impl<'a> Lowerer<'a, '_> {
         match value.kind {
             _ if self.is_shown_natively(expr) => value,
             ExprKind::Integer(integer) => self.str(self.keep(&integer.to_string())),
-            _ if self.is(expr, kinds::NUMBER) => self.call_with(self.rt("number_text"), None, &[value], Effect::Stable),
+            _ if self.is(expr, kinds::NUMBER) => {
+                self.call_with(self.rt("number_text"), None, &[value], Effect::Stable)
+            }
             _ => {
                 self.facts.observe(expr.node, true);
                 self.call_with(self.rt("text"), None, &[value], Effect::Reads)
@@ -36,8 +42,11 @@ impl<'a> Lowerer<'a, '_> {
     /// All the values are found before any is shown, as a later one may change an earlier.
     fn texts(&mut self, parts: &[Expr<'a>]) -> Vec<Lua<'a>> {
         let mut values = self.operands(parts);
-        let first_collection = parts.iter().position(|part| self.kinds(part).meets(kinds::COLLECTION | kinds::FOREIGN));
-        if first_collection.is_some_and(|first| values[first + 1..].iter().any(|later| later.effect == Effect::Writes)) {
+        let first_collection =
+            parts.iter().position(|part| self.kinds(part).meets(kinds::COLLECTION | kinds::FOREIGN));
+        if first_collection
+            .is_some_and(|first| values[first + 1..].iter().any(|later| later.effect == Effect::Writes))
+        {
             self.all_simple(&mut values);
         }
         values.iter().zip(parts).map(|(value, part)| self.part_text(value, part)).collect()
@@ -47,7 +56,9 @@ impl<'a> Lowerer<'a, '_> {
         match texts {
             [] => self.str(""),
             _ if texts.len() > LONGEST_CHAIN => self.pure("table", "concat", &[self.list(texts)]),
-            [earlier @ .., last] => earlier.iter().rev().fold(last, |rest, text| self.binary(Binary::Concat, text, rest)),
+            [earlier @ .., last] => {
+                earlier.iter().rev().fold(last, |rest, text| self.binary(Binary::Concat, text, rest))
+            }
         }
     }
 
@@ -68,8 +79,14 @@ impl<'a> Lowerer<'a, '_> {
     /// `rejoin` of a block that is known to hold only text.
     pub(super) fn rejoin_block(&mut self, piece: &str, arguments: &[Expr<'a>]) -> Option<Lua<'a>> {
         let shown = if self.on_luajit() { kinds::STRING } else { kinds::STRING | kinds::INTEGER };
-        let is_text = |this: &Self| this.is(arguments[0], kinds::BLOCK) && super::within(this.facts.contents(arguments[0].node), shown);
-        (piece == "rejoin" && is_text(self) && arguments[1..].iter().all(|separator| self.is(separator, kinds::STRING))).then(|| {
+        let is_text = |this: &Self| {
+            this.is(arguments[0], kinds::BLOCK)
+                && super::within(this.facts.contents(arguments[0].node), shown)
+        };
+        (piece == "rejoin"
+            && is_text(self)
+            && arguments[1..].iter().all(|separator| self.is(separator, kinds::STRING)))
+        .then(|| {
             let (values, concat) = (self.operands(arguments), self.library("table", "concat"));
             self.call_with(concat, None, &values, Effect::Reads)
         })
@@ -80,7 +97,10 @@ impl<'a> Lowerer<'a, '_> {
         let mut place = [text, position];
         if self.is_checked {
             self.all_simple(&mut place);
-            let is_outside = self.or(self.binary(Binary::Less, place[1], self.int(1)), self.binary(Binary::Greater, place[1], self.length(place[0])));
+            let is_outside = self.or(
+                self.binary(Binary::Less, place[1], self.int(1)),
+                self.binary(Binary::Greater, place[1], self.length(place[0])),
+            );
             self.when(is_outside, |this| this.evaluate(this.ask("pick", &place)));
         } else if place[1].depth > 0 {
             self.all_simple(&mut place);
@@ -93,7 +113,9 @@ impl<'a> Lowerer<'a, '_> {
         Some(match (call.native.name, call.arguments) {
             ("print", [value]) if !call.uses("no-newline") => self.print(value)?,
             ("join", parts) => self.concatenate(parts),
-            ("pick", [text, position]) if self.is(text, kinds::ASCII) && self.is(position, kinds::INTEGER) => {
+            ("pick", [text, position])
+                if self.is(text, kinds::ASCII) && self.is(position, kinds::INTEGER) =>
+            {
                 let (text, position) = self.two(text, position);
                 self.character(text, position)
             }
@@ -113,7 +135,11 @@ impl<'a> Lowerer<'a, '_> {
 
     fn print(&mut self, value: Expr<'a>) -> Option<Lua<'a>> {
         let is_logic = self.is(value, kinds::LOGIC);
-        if !is_logic && !self.is(value, kinds::STRING) && !self.is(value, kinds::NUMBER) && !self.is_shown_natively(value) {
+        if !is_logic
+            && !self.is(value, kinds::STRING)
+            && !self.is(value, kinds::NUMBER)
+            && !self.is_shown_natively(value)
+        {
             return None;
         }
         // Playdate can only print whole lines, so the prelude keeps what is printed without one.

@@ -38,7 +38,14 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Raises unless a value fits an annotation, when `applies` holds.
-    pub(super) fn check(&mut self, value: Lua<'a>, node: Node, annotation: Annotation<'a>, name: &'a str, applies: Lua<'a>) {
+    pub(super) fn check(
+        &mut self,
+        value: Lua<'a>,
+        node: Node,
+        annotation: Annotation<'a>,
+        name: &'a str,
+        applies: Lua<'a>,
+    ) {
         if self.always_passes(annotation.test, node) {
             return;
         }
@@ -54,14 +61,18 @@ impl<'a> Lowerer<'a, '_> {
         let (surely, possibly) = match *test {
             Test::Builtin("any-type!", _) => return Some(true),
             Test::Builtin("native!", members) => (kinds::EMPTY, members),
-            Test::Builtin(_, members) if members.only(kinds::RECORD) => (members & kinds::OBJECT, kinds::RECORD),
+            Test::Builtin(_, members) if members.only(kinds::RECORD) => {
+                (members & kinds::OBJECT, kinds::RECORD)
+            }
             // A whole number counts as both kinds there.
             Test::Builtin("integer!", members) if self.on_luajit() => (members, kinds::NUMBER),
             Test::Builtin("float!", _) if self.on_luajit() => (kinds::NUMBER, kinds::NUMBER),
             Test::Builtin(_, members) => (members, members),
             Test::Union(members) => {
                 let surely = members.iter().fold(kinds::EMPTY, |all, member| match member {
-                    Test::Builtin(_, kinds) if self.decided(member, found & *kinds) == Some(true) => all | *kinds,
+                    Test::Builtin(_, kinds) if self.decided(member, found & *kinds) == Some(true) => {
+                        all | *kinds
+                    }
                     _ => all,
                 });
                 (surely, kinds::ANY)
@@ -87,7 +98,10 @@ impl<'a> Lowerer<'a, '_> {
                 let held = self.observed(&[held], false)[0];
                 self.call(self.rt("is"), &[held, value])
             }
-            Test::Word(name, is_exact) if is_exact || !(subject.kinds.meets(kinds::CASED | kinds::FOREIGN) || has_capitals(name)) => {
+            Test::Word(name, is_exact)
+                if is_exact
+                    || !(subject.kinds.meets(kinds::CASED | kinds::FOREIGN) || has_capitals(name)) =>
+            {
                 let word = self.word(WordKind::Lit, name.text);
                 self.equal(value, word)
             }
@@ -95,7 +109,8 @@ impl<'a> Lowerer<'a, '_> {
                 let word = self.word(WordKind::Lit, name.text);
                 self.ask("equal", &[value, word])
             }
-            Test::Union(members) => self.short_circuit(false, members.len(), &mut |this, index| this.test(members[index], subject)),
+            Test::Union(members) => self
+                .short_circuit(false, members.len(), &mut |this, index| this.test(members[index], subject)),
             Test::Elements(block, each) => {
                 self.look_at(subject, true);
                 let (is_block, each) = (self.test(block, subject), self.tester(each));
@@ -120,7 +135,11 @@ impl<'a> Lowerer<'a, '_> {
         let Subject { value, kinds: found, .. } = subject;
         let lua_type = match name {
             "none!" => return self.is_nil(value),
-            _ if !found.is_empty() && self.decided(&Test::Builtin(name, members), found - kinds::NIL) == Some(true) => return self.not(self.is_nil(value)),
+            _ if !found.is_empty()
+                && self.decided(&Test::Builtin(name, members), found - kinds::NIL) == Some(true) =>
+            {
+                return self.not(self.is_nil(value));
+            }
             "integer!" | "float!" if !self.on_luajit() => {
                 let found = self.pure("math", "type", &[value]);
                 return self.equal(found, self.str(name.trim_end_matches('!')));
@@ -129,7 +148,15 @@ impl<'a> Lowerer<'a, '_> {
             "string!" => "string",
             "logic!" => "boolean",
             "function!" => "function",
-            "block!" if !found.is_empty() && within(found - kinds::BLOCK, kinds::NIL | kinds::LOGIC | kinds::NUMBER | kinds::STRING | kinds::FUNCTION) => "table",
+            "block!"
+                if !found.is_empty()
+                    && within(
+                        found - kinds::BLOCK,
+                        kinds::NIL | kinds::LOGIC | kinds::NUMBER | kinds::STRING | kinds::FUNCTION,
+                    ) =>
+            {
+                "table"
+            }
             _ => {
                 self.look_at(subject, false);
                 let piece = self.keep(&format!("is_{}", name.trim_end_matches('!').replace('-', "_")));
@@ -165,7 +192,9 @@ impl<'a> Lowerer<'a, '_> {
 
     fn guarded_tester(&mut self, test: &'a Test<'a>, guard: Option<Lua<'a>>) -> Lua<'a> {
         self.closure(&["value"], |this, parameters| {
-            let passes = crate::with_stack(|| this.test(test, Subject { value: parameters[0], kinds: kinds::ANY, node: None }));
+            let passes = crate::with_stack(|| {
+                this.test(test, Subject { value: parameters[0], kinds: kinds::ANY, node: None })
+            });
             let passes = guard.map_or(passes, |guard| this.and(passes, this.call(guard, parameters)));
             this.give_back(&[passes]);
         })
@@ -178,7 +207,12 @@ impl<'a> Lowerer<'a, '_> {
             self.hold("guard", function)
         });
         let test = self.guarded_tester(custom.test, guard);
-        self.call_with(self.rt("custom_type"), None, &[self.leaf(ExprKind::String(custom.name.get().as_bytes())), test], Effect::Reads)
+        self.call_with(
+            self.rt("custom_type"),
+            None,
+            &[self.leaf(ExprKind::String(custom.name.get().as_bytes())), test],
+            Effect::Reads,
+        )
     }
 }
 

@@ -27,7 +27,8 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Makes a variable another name for a place, such as a field.
     pub(super) fn alias(&mut self, variable: Variable, place: Lua<'a>) {
-        self.variables.places[variable.id as usize] = Some((self.variables.scopes[variable.scope.0 as usize].1, place));
+        self.variables.places[variable.id as usize] =
+            Some((self.variables.scopes[variable.scope.0 as usize].1, place));
     }
 
     pub(super) fn forget(&mut self, variable: Variable) {
@@ -36,11 +37,16 @@ impl<'a> Lowerer<'a, '_> {
 
     pub(super) fn place(&mut self, variable: Variable<'a>) -> Lua<'a> {
         let (depth, entry) = self.variables.scopes[variable.scope.0 as usize];
-        if let Some((_, place)) = self.variables.places[variable.id as usize].filter(|(made, _)| *made == entry) {
+        if let Some((_, place)) =
+            self.variables.places[variable.id as usize].filter(|(made, _)| *made == entry)
+        {
             return place;
         }
         let place = if variable.role == Role::Library {
-            let (library, name) = (self.library_table(), self.keep(&crate::emit::lua_name(&variable.name.text.replace('/', "-"))));
+            let (library, name) = (
+                self.library_table(),
+                self.keep(&crate::emit::lua_name(&variable.name.text.replace('/', "-"))),
+            );
             self.with_effect(self.field(library, name), Effect::Stable)
         } else {
             let role = match variable.role {
@@ -70,7 +76,11 @@ impl<'a> Lowerer<'a, '_> {
         }
         let place = self.place(variable);
         // Its one assignment may be still to come.
-        if self.kinds(expr).meets(kinds::UNSET) { self.with_effect(place, place.effect.max(Effect::Reads)) } else { place }
+        if self.kinds(expr).meets(kinds::UNSET) {
+            self.with_effect(place, place.effect.max(Effect::Reads))
+        } else {
+            place
+        }
     }
 
     pub(super) fn failure(&mut self, kind: &'a str, message: &'a str) -> Lua<'a> {
@@ -83,7 +93,9 @@ impl<'a> Lowerer<'a, '_> {
         if variable.role == Role::Constant {
             let value = self.value(value);
             self.assign(place, value);
-        } else if let (Kind::Loop(looped), true) = (value.kind, is_fresh(variable) && place.depth == 0 && self.frame.protections.is_empty()) {
+        } else if let (Kind::Loop(looped), true) =
+            (value.kind, is_fresh(variable) && place.depth == 0 && self.frame.protections.is_empty())
+        {
             self.loop_into(looped, Dest::Assign(place), Some(place));
         } else {
             self.lower(value, Dest::Assign(place));
@@ -93,7 +105,11 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Gives a variable that a dialect binds its value.
     pub(super) fn bind(&mut self, variable: Variable<'a>, value: Lua<'a>) {
-        if is_only_read(variable) && value.depth == 0 && value.effect == Effect::Stable && variable.reads.get() == 0 {
+        if is_only_read(variable)
+            && value.depth == 0
+            && value.effect == Effect::Stable
+            && variable.reads.get() == 0
+        {
             return;
         }
         let place = self.place(variable);

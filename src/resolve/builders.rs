@@ -25,21 +25,43 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn variables_of(&self, scope: ScopeId) -> Vec<Variable<'a>> {
         let own = |meaning| if let Meaning::Variable(variable) = meaning { Some(variable) } else { None };
         let entries = self.scope(scope).entries.iter();
-        let latest = entries.filter_map(|entry| own(entry.meaning)).filter(|variable| variable.scope == scope);
-        latest.filter(|variable| self.scope(scope).meaning(variable.name).and_then(own).is_some_and(|last| last.id == variable.id)).collect()
+        let latest =
+            entries.filter_map(|entry| own(entry.meaning)).filter(|variable| variable.scope == scope);
+        latest
+            .filter(|variable| {
+                self.scope(scope)
+                    .meaning(variable.name)
+                    .and_then(own)
+                    .is_some_and(|last| last.id == variable.id)
+            })
+            .collect()
     }
 
     /// Makes a context of some variables as they stand.
-    pub(super) fn finish_builder(&mut self, scope: ScopeId, code: Expr<'a>, variables: &[Variable<'a>], made: (Kinds, Option<Node>, Option<u32>)) -> (&'a Builder<'a>, Node) {
+    pub(super) fn finish_builder(
+        &mut self,
+        scope: ScopeId,
+        code: Expr<'a>,
+        variables: &[Variable<'a>],
+        made: (Kinds, Option<Node>, Option<u32>),
+    ) -> (&'a Builder<'a>, Node) {
         let object = self.graph.allocate(made.0, made.1, made.2);
-        let fields: Vec<Binding> = variables.iter().map(|&variable| Binding { variable, node: self.current(variable) }).collect();
-        fields.iter().for_each(|field| self.graph.initialise(object, Key::Field(field.variable.name.id), field.node));
+        let fields: Vec<Binding> =
+            variables.iter().map(|&variable| Binding { variable, node: self.current(variable) }).collect();
+        fields
+            .iter()
+            .for_each(|field| self.graph.initialise(object, Key::Field(field.variable.name.id), field.node));
         let holder = self.graph.holder(object);
         variables.iter().for_each(|variable| self.set_holder(variable, holder));
         (self.alloc(Builder { scope, code, fields: self.slice(&fields), object }), holder)
     }
 
-    fn builder(&mut self, kind: Kinds, sources: Option<Node>, inside: impl FnOnce(&mut Self) -> Expr<'a>) -> (&'a Builder<'a>, Node) {
+    fn builder(
+        &mut self,
+        kind: Kinds,
+        sources: Option<Node>,
+        inside: impl FnOnce(&mut Self) -> Expr<'a>,
+    ) -> (&'a Builder<'a>, Node) {
         let (scope, code) = self.in_scope(ScopeKind::Builder, inside);
         self.set_usage(code, Usage::Discarded);
         self.finish_builder(scope, code, &self.variables_of(scope), (kind, sources, None))
@@ -51,11 +73,20 @@ impl<'a> Resolver<'a, '_> {
         self.open_record(kind, contents, kinds::SIMPLE - kinds::ANY_WORD)
     }
 
-    pub(super) fn context(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+    pub(super) fn context(
+        &mut self,
+        token: &'a Value<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Grouped<'a> {
         let Some(block) = self.literal_block(cursor) else {
             let pairs = self.argument(token, cursor, place, false)?;
             let node = self.record_from(kinds::CONTEXT, pairs);
-            return Ok(self.expr(Kind::Runtime("context_from", self.slice(&[pairs])), token.span.to(pairs.span), node));
+            return Ok(self.expr(
+                Kind::Runtime("context_from", self.slice(&[pairs])),
+                token.span.to(pairs.span),
+                node,
+            ));
         };
         let (builder, node) = self.builder(kinds::CONTEXT, None, |this| this.block_code(block));
         Ok(self.expr(Kind::Context(builder), token.span.to(block.written), node))
@@ -68,7 +99,10 @@ impl<'a> Resolver<'a, '_> {
             (this.block_code(block), std::mem::replace(&mut this.frame.declared, outer))
         });
         self.set_usage(code, Usage::Discarded);
-        let template = self.alloc(Template { builder: Cell::new(None), declared: self.slice(&declared.map(|(_, fields)| fields).unwrap_or_default()) });
+        let template = self.alloc(Template {
+            builder: Cell::new(None),
+            declared: self.slice(&declared.map(|(_, fields)| fields).unwrap_or_default()),
+        });
         self.literals.push(Tagged::Template(template));
         let made = (kinds::OBJECT, None, Some(self.literals.len() as u32 - 1));
         let (builder, node) = self.finish_builder(scope, code, &self.variables_of(scope), made);
@@ -80,18 +114,29 @@ impl<'a> Resolver<'a, '_> {
         let token = path.token;
         if self.frame.declared.as_ref().is_none_or(|(scope, _)| *scope != self.frame.site.scope) {
             let diagnostic = self.unbound(path.name.head(), token.span, self.frame.site.scope);
-            return Err(self.complain(diagnostic.help("fields are declared directly inside `object [..]`"), "undefined"));
+            return Err(self.complain(
+                diagnostic.help("fields are declared directly inside `object [..]`"),
+                "undefined",
+            ));
         }
         let block = self.required_block(cursor, token, "a block")?;
         let mut assignments = Exprs::new();
         match (form, path.rest) {
-            (Form::Field, [Segment::Field(kind)]) => self.declare_fields(block, kind.text == "required", &mut assignments)?,
-            (Form::Field, _) => return Err(self.bad_dialect(token.span, "`field` needs /required or /optional", FIELDS)),
+            (Form::Field, [Segment::Field(kind)]) => {
+                self.declare_fields(block, kind.text == "required", &mut assignments)?
+            }
+            (Form::Field, _) => {
+                return Err(self.bad_dialect(token.span, "`field` needs /required or /optional", FIELDS));
+            }
             _ => {
                 let inner = &mut Cursor::new(block.values);
                 while let Some(keyword) = inner.take() {
                     if !keyword.is_word("required") && !keyword.is_word("optional") {
-                        return Err(self.bad_dialect(keyword.span, format!("expected `required` or `optional`, found `{}`", shown(keyword)), FIELDS));
+                        return Err(self.bad_dialect(
+                            keyword.span,
+                            format!("expected `required` or `optional`, found `{}`", shown(keyword)),
+                            FIELDS,
+                        ));
                     }
                     let list = self.required_block(inner, keyword, "a block")?;
                     self.declare_fields(list, keyword.is_word("required"), &mut assignments)?;
@@ -101,14 +146,28 @@ impl<'a> Resolver<'a, '_> {
         Ok(self.sequence(&assignments, token.span.to(block.written)))
     }
 
-    fn declare_fields(&mut self, block: Block<'a>, is_required: bool, assignments: &mut Exprs<'a>) -> Result<(), Expr<'a>> {
+    fn declare_fields(
+        &mut self,
+        block: Block<'a>,
+        is_required: bool,
+        assignments: &mut Exprs<'a>,
+    ) -> Result<(), Expr<'a>> {
         let cursor = &mut Cursor::new(block.values);
         while let Some(word) = cursor.take() {
             let Some(name) = word.word(WordKind::Plain).filter(|name| !name.is_path()) else {
-                return Err(self.bad_dialect(word.span, format!("expected the name of a field, found `{}`", shown(word)), FIELDS));
+                return Err(self.bad_dialect(
+                    word.span,
+                    format!("expected the name of a field, found `{}`", shown(word)),
+                    FIELDS,
+                ));
             };
-            let is_type = |values: &[Value]| values.first().is_some_and(|first| matches!(first.datum, Datum::Word(WordKind::Type | WordKind::Lit | WordKind::Plain, _)));
-            let annotation = cursor.peek().filter(|next| next.block().is_some_and(is_type)).and_then(|_| cursor.take());
+            let is_type = |values: &[Value]| {
+                values.first().is_some_and(|first| {
+                    matches!(first.datum, Datum::Word(WordKind::Type | WordKind::Lit | WordKind::Plain, _))
+                })
+            };
+            let annotation =
+                cursor.peek().filter(|next| next.block().is_some_and(is_type)).and_then(|_| cursor.take());
             let stamp = self.tick();
             let default = match self.next_operand(cursor) {
                 Some(_) if !is_required => self.expression(cursor, Place::LIST),
@@ -122,16 +181,26 @@ impl<'a> Resolver<'a, '_> {
         Ok(())
     }
 
-    pub(super) fn make(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+    pub(super) fn make(
+        &mut self,
+        token: &'a Value<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Grouped<'a> {
         let prototype = self.argument(token, cursor, place, true)?;
         let built_in = if let Kind::Type(name) = prototype.kind { name } else { "" };
         if !matches!(built_in, "" | "map!" | "set!") {
-            let diagnostic = Diagnostic::error("bad-type", prototype.span, format!("`make` cannot build {built_in}"));
-            return Err(self.reject(diagnostic.help("it takes map!, set!, an object or a context; `to` converts values")));
+            let diagnostic =
+                Diagnostic::error("bad-type", prototype.span, format!("`make` cannot build {built_in}"));
+            return Err(self.reject(
+                diagnostic.help("it takes map!, set!, an object or a context; `to` converts values"),
+            ));
         }
         let block = self.literal_block(cursor);
         let given = if block.is_none() { Some(self.argument(token, cursor, place, false)?) } else { None };
-        let span = token.span.to(block.map(|block| block.written).or(given.map(|given| given.span)).unwrap_or(token.span));
+        let span = token
+            .span
+            .to(block.map(|block| block.written).or(given.map(|given| given.span)).unwrap_or(token.span));
         let (kind, node) = match (built_in, block, given) {
             ("map!", Some(block), _) => self.within(block, |this| this.map(block))?,
             ("set!", Some(block), _) => {
@@ -140,19 +209,26 @@ impl<'a> Resolver<'a, '_> {
                 let list = self.expr(Kind::List(ListKind::Reduce, members), span, nothing);
                 (Kind::Runtime("set", self.slice(&[list])), self.set_of(all))
             }
-            ("map!", _, Some(pairs)) => (Kind::Runtime("map_from", self.slice(&[pairs])), self.record_from(kinds::MAP, pairs)),
+            ("map!", _, Some(pairs)) => {
+                (Kind::Runtime("map_from", self.slice(&[pairs])), self.record_from(kinds::MAP, pairs))
+            }
             ("set!", _, Some(members)) => {
                 let all = self.graph.read(members.node, Key::Any);
                 (Kind::Runtime("set_from", self.slice(&[members])), self.set_of(all))
             }
             (_, Some(block), _) => {
-                let (builder, node) = self.builder(kinds::CONTEXT, Some(prototype.node), |this| this.block_code(block));
+                let (builder, node) =
+                    self.builder(kinds::CONTEXT, Some(prototype.node), |this| this.block_code(block));
                 (Kind::Make(prototype, builder), node)
             }
             (_, _, overrides) => {
                 let overrides = overrides.unwrap_or(prototype);
-                let (named, pairs) = (self.graph.narrow(overrides.node, kinds::KEYED), self.graph.narrow(overrides.node, kinds::BLOCK));
-                let (sources, contents) = (self.graph.union(&[prototype.node, named]), self.graph.read(pairs, Key::Any));
+                let (named, pairs) = (
+                    self.graph.narrow(overrides.node, kinds::KEYED),
+                    self.graph.narrow(overrides.node, kinds::BLOCK),
+                );
+                let (sources, contents) =
+                    (self.graph.union(&[prototype.node, named]), self.graph.read(pairs, Key::Any));
                 let object = self.graph.allocate(kinds::CONTEXT, Some(sources), None);
                 let node = self.graph.holder(object);
                 self.graph.write(node, Key::Any, contents);
@@ -173,12 +249,17 @@ impl<'a> Resolver<'a, '_> {
         let (cursor, mut entries) = (&mut Cursor::new(block.values), Vec::new());
         while let Some(key) = self.next_operand(cursor).and_then(|_| cursor.take()) {
             let (name, key_expr) = match key.datum {
-                Datum::Word(WordKind::Set | WordKind::Lit | WordKind::Plain, name) if !name.is_path() => {
-                    (Some(name), self.made_literal(Datum::Text(TextKind::String, name.text.as_bytes()), key.span))
-                }
+                Datum::Word(WordKind::Set | WordKind::Lit | WordKind::Plain, name) if !name.is_path() => (
+                    Some(name),
+                    self.made_literal(Datum::Text(TextKind::String, name.text.as_bytes()), key.span),
+                ),
                 Datum::Paren(code) => (None, self.code(code, key.span, Place::STATEMENT)),
                 Datum::Word(..) | Datum::Op(_) | Datum::Block(_) => {
-                    return Err(self.bad_dialect(key.span, format!("`{}` cannot be the key of a map", shown(key)), "write `make map! [name: 1 \"two words\" 2]`"));
+                    return Err(self.bad_dialect(
+                        key.span,
+                        format!("`{}` cannot be the key of a map", shown(key)),
+                        "write `make map! [name: 1 \"two words\" 2]`",
+                    ));
                 }
                 _ => (None, self.literal(key)),
             };
@@ -191,13 +272,21 @@ impl<'a> Resolver<'a, '_> {
             name.into_iter().for_each(|name| self.graph.initialise(object, Key::Field(name.id), value.node));
         }
         let node = self.graph.holder(object);
-        entries.iter().filter(|(name, ..)| name.is_none()).for_each(|(.., value)| self.graph.write(node, Key::Any, value.node));
+        entries
+            .iter()
+            .filter(|(name, ..)| name.is_none())
+            .for_each(|(.., value)| self.graph.write(node, Key::Any, value.node));
         let flat: Vec<Expr> = entries.iter().flat_map(|&(_, key, value)| [key, value]).collect();
         Ok((Kind::Map(object, self.slice(&flat)), node))
     }
 
     /// Gives `CardReader` the type `card-reader!`, from which its other words follow.
-    pub(super) fn define_object_type(&mut self, variable: Variable<'a>, template: &'a Template<'a>, stamp: u32) {
+    pub(super) fn define_object_type(
+        &mut self,
+        variable: Variable<'a>,
+        template: &'a Template<'a>,
+        stamp: u32,
+    ) {
         let name = self.session.names.intern(&format!("{}!", hyphenated(variable.name.text)));
         if !matches!(self.scope(self.frame.site.scope).meaning(name), Some(Meaning::Variable(_))) {
             self.enter(name, Meaning::Template(variable, template), stamp);
@@ -205,12 +294,25 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// A call of `card-reader?` or `make-card-reader`.
-    pub(super) fn derived_call(&mut self, holder: Variable<'a>, template: &'a Template<'a>, path: Path<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+    pub(super) fn derived_call(
+        &mut self,
+        holder: Variable<'a>,
+        template: &'a Template<'a>,
+        path: Path<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Expr<'a> {
         let token = path.token;
         if path.name.text.ends_with('?') {
-            return self.type_test(self.alloc(Test::Fields(self.field_names(template))), token, cursor, place);
+            return self.type_test(
+                self.alloc(Test::Fields(self.field_names(template))),
+                token,
+                cursor,
+                place,
+            );
         }
-        let required: Vec<Name> = template.declared.iter().filter(|field| field.is_required).map(|field| field.name).collect();
+        let required: Vec<Name> =
+            template.declared.iter().filter(|field| field.is_required).map(|field| field.name).collect();
         let prototype = self.read(holder, token.span);
         let values = match self.arguments(token, required.len(), cursor, place) {
             Ok(values) => values,
@@ -219,19 +321,35 @@ impl<'a> Resolver<'a, '_> {
         let span = values.last().map_or(token.span, |last| token.span.to(last.span));
         let (builder, node) = self.builder(kinds::CONTEXT, Some(prototype.node), |this| {
             let stamp = this.tick();
-            let assignments: Exprs = required.iter().zip(values).map(|(name, value)| this.store(name, Span::NOWHERE, stamp, value)).collect();
+            let assignments: Exprs = required
+                .iter()
+                .zip(values)
+                .map(|(name, value)| this.store(name, Span::NOWHERE, stamp, value))
+                .collect();
             this.sequence(&assignments, span)
         });
         self.expr(Kind::Make(prototype, builder), span, node)
     }
 
     /// The same words as values.
-    pub(super) fn derived_function(&mut self, template: &'a Template<'a>, name: Name<'a>, span: Span) -> Expr<'a> {
-        let required = template.declared.iter().filter(|field| field.is_required).map(|field| field.name.text);
+    pub(super) fn derived_function(
+        &mut self,
+        template: &'a Template<'a>,
+        name: Name<'a>,
+        span: Span,
+    ) -> Expr<'a> {
+        let required =
+            template.declared.iter().filter(|field| field.is_required).map(|field| field.name.text);
         let parameters: Vec<&str> = if name.text.ends_with('?') { vec!["value"] } else { required.collect() };
         let arguments: String = parameters.iter().map(|parameter| format!(" :{parameter}")).collect();
         let text = format!("[{}] [{name}{arguments}]", parameters.join(" "));
-        let part = |index: usize| self.session.embedded(&text, || text.clone()).get(index).and_then(Value::block).unwrap_or_default();
+        let part = |index: usize| {
+            self.session
+                .embedded(&text, || text.clone())
+                .get(index)
+                .and_then(Value::block)
+                .unwrap_or_default()
+        };
         let (spec, body) = (part(0), part(1));
         let spec = self.spec(spec);
         self.function(spec, Code::Block(body, span), span)
@@ -243,7 +361,8 @@ pub fn hyphenated(name: &str) -> String {
     let letters: Vec<char> = name.chars().collect();
     let mut result = String::new();
     for (index, letter) in letters.iter().enumerate() {
-        let before = index.checked_sub(1).map(|index| letters[index]).filter(|before| before.is_alphanumeric());
+        let before =
+            index.checked_sub(1).map(|index| letters[index]).filter(|before| before.is_alphanumeric());
         let ends_capitals = letters.get(index + 1).is_some_and(|next| next.is_lowercase());
         if letter.is_uppercase() && before.is_some_and(|before| !before.is_uppercase() || ends_capitals) {
             result.push('-');

@@ -53,30 +53,43 @@ impl<'a> Resolver<'a, '_> {
             Err(failure) => return failure,
         };
         let span = rest.last().or(listed.last()).map_or(callee.span, |last| callee.span.to(last.span));
-        let refinements = self.session.names.arena.alloc_slice_fill_iter(used.iter().map(|&(name, count)| {
-            let own;
-            (own, rest) = rest.split_at(count);
-            (name, own)
-        }));
+        let refinements =
+            self.session.names.arena.alloc_slice_fill_iter(used.iter().map(|&(name, count)| {
+                let own;
+                (own, rest) = rest.split_at(count);
+                (name, own)
+            }));
         let style = if used.is_empty() { Style::Fixed } else { Style::Refined };
         self.call(callee, Passed::Listed(listed), refinements, style, span)
     }
 
     /// The refinements that a path names, in the order declared, each with its number of arguments.
-    fn refinements_used(&mut self, callee: Expr<'a>, hinted: Option<&'a Spec<'a>>, path: Path<'a>) -> Result<Vec<(Name<'a>, usize)>, Diagnostic> {
+    fn refinements_used(
+        &mut self,
+        callee: Expr<'a>,
+        hinted: Option<&'a Spec<'a>>,
+        path: Path<'a>,
+    ) -> Result<Vec<(Name<'a>, usize)>, Diagnostic> {
         if path.rest.is_empty() {
             return Ok(Vec::new());
         }
         let known = self.specs(callee.node).map(|(spec, _)| spec).chain(hinted);
-        let has = |spec: &Spec<'a>, segment: &Segment<'a>| spec.refinements.iter().any(|found| *segment == Segment::Field(found[0].name));
-        let spec = known.max_by_key(|spec| path.rest.iter().filter(|segment| has(spec, segment)).count()).unwrap_or(self.alloc(Spec::default()));
+        let has = |spec: &Spec<'a>, segment: &Segment<'a>| {
+            spec.refinements.iter().any(|found| *segment == Segment::Field(found[0].name))
+        };
+        let spec = known
+            .max_by_key(|spec| path.rest.iter().filter(|segment| has(spec, segment)).count())
+            .unwrap_or(self.alloc(Spec::default()));
         if let Some(segment) = path.rest.iter().find(|segment| !has(spec, segment)) {
             let function = path.name.text.rsplitn(path.rest.len() + 1, '/').last().unwrap_or("");
             let declared = spec.refinements.iter().map(|refinement| refinement[0].name.text);
             return Err(unknown_refinement(path.token.span, function, self.segment_name(*segment), declared));
         }
         self.review.refined.push((callee.node, path.token, path.rest, self.frame.site.is_lenient));
-        let used = spec.refinements.iter().filter(|refinement| path.rest.contains(&Segment::Field(refinement[0].name)));
+        let used = spec
+            .refinements
+            .iter()
+            .filter(|refinement| path.rest.contains(&Segment::Field(refinement[0].name)));
         Ok(used.map(|refinement| (refinement[0].name, refinement.len() - 1)).collect())
     }
 
@@ -119,7 +132,8 @@ impl<'a> Resolver<'a, '_> {
         let optional = refinements.iter().map(|(name, given)| (name.id, self.nodes_of(given)));
         let optional = self.session.names.arena.alloc_slice_fill_iter(optional);
         let (result, has_receiver) = (self.graph.node(), matches!(callee.kind, Kind::Get(..)));
-        self.graph.call(callee.node, Arguments { positional, refinements: optional, spread, has_receiver, result });
+        self.graph
+            .call(callee.node, Arguments { positional, refinements: optional, spread, has_receiver, result });
         let site = self.call_site(callee.node, style);
         self.group_reached();
         self.expr(Kind::Call(self.alloc(Call { callee, arguments, refinements, site })), span, result)
@@ -129,7 +143,8 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn callback(&mut self, callee: Node, positional: &[Node]) -> (usize, Node) {
         let (result, spread) = (self.graph.node(), Some(self.graph.constant(kinds::NONE)));
         let positional = self.slice(positional);
-        self.graph.call(callee, Arguments { positional, refinements: &[], spread, has_receiver: false, result });
+        self.graph
+            .call(callee, Arguments { positional, refinements: &[], spread, has_receiver: false, result });
         let site = self.call_site(callee, Style::Callback);
         self.group_reached();
         (site, result)
@@ -153,6 +168,10 @@ fn too_few(token: &Value, count: usize, taken: &[Expr]) -> Diagnostic {
     let message = format!("`{word}` takes {}, but has only {}", arguments(count), taken.len());
     let diagnostic = Diagnostic::error("too-few-arguments", token.span, message);
     let numbered = taken.iter().zip(1..).take(4);
-    let diagnostic = numbered.fold(diagnostic, |diagnostic, (argument, number)| diagnostic.related(argument.span, format!("argument {number}")));
-    diagnostic.help(format!("each argument is a whole expression; add what is missing, or write `:{word}` for the function itself"))
+    let diagnostic = numbered.fold(diagnostic, |diagnostic, (argument, number)| {
+        diagnostic.related(argument.span, format!("argument {number}"))
+    });
+    diagnostic.help(format!(
+        "each argument is a whole expression; add what is missing, or write `:{word}` for the function itself"
+    ))
 }

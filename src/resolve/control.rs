@@ -1,9 +1,9 @@
 //! Conditionals, jumps, lists of expressions, `apply` and `@compose`.
 
+use super::Resolver;
 use super::cursor::{Cursor, Place, Start};
 use super::expression::Exprs;
 use super::forms::Block;
-use super::Resolver;
 use crate::builtins::{Form, text_of};
 use crate::diagnostic::Diagnostic;
 use crate::infer::{Key, Node, Style, Usage};
@@ -14,7 +14,13 @@ use crate::tree::{Expr, Kind, ListKind, Passed, Piece};
 pub type Grouped<'a> = Result<Expr<'a>, Expr<'a>>;
 
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn conditional(&mut self, form: Form, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+    pub(super) fn conditional(
+        &mut self,
+        form: Form,
+        token: &'a Value<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Grouped<'a> {
         let place = Place { is_crowded: false, ..place };
         let condition = self.argument(token, cursor, place, false)?;
         let mut side = |this: &mut Self, when: bool, is_written: bool| {
@@ -27,7 +33,8 @@ impl<'a> Resolver<'a, '_> {
         let (otherwise, skipped) = side(self, false, form != Form::If);
         self.join(&[taken, skipped]);
         let none = self.graph.constant(kinds::NONE);
-        let node = self.graph.union(&[then, otherwise].map(|branch| branch.map_or(none, |branch| branch.node)));
+        let node =
+            self.graph.union(&[then, otherwise].map(|branch| branch.map_or(none, |branch| branch.node)));
         let span = token.span.to(otherwise.or(then).unwrap_or(condition).span);
         Ok(self.expr(Kind::If(condition, then, otherwise), span, node))
     }
@@ -47,7 +54,12 @@ impl<'a> Resolver<'a, '_> {
         self.expr(Kind::Runtime("branch_value", self.slice(&[value])), value.span, value.node)
     }
 
-    pub(super) fn return_form(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+    pub(super) fn return_form(
+        &mut self,
+        token: &'a Value<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Expr<'a> {
         let value = match self.next_operand(cursor) {
             Some(_) => self.expression(cursor, Place { start: Start::Statement, ..place }),
             None => self.sequence(&[], token.span),
@@ -57,7 +69,8 @@ impl<'a> Resolver<'a, '_> {
             return self.reject(diagnostic.help("to end the program, write `exit 0`"));
         };
         self.graph.flow(value.node, result);
-        if self.functions[self.frame.function.index()].is_some_and(|function| function.spec.returns.is_none()) {
+        if self.functions[self.frame.function.index()].is_some_and(|function| function.spec.returns.is_none())
+        {
             self.set_usage(value, Usage::Returned);
         }
         let never = self.never();
@@ -66,8 +79,14 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn jump(&mut self, token: &'a Value<'a>, is_break: bool) -> Expr<'a> {
         let Some(has_jump) = &mut self.frame.loop_breaks else {
-            let message = format!("`{}` is outside the body of any loop in this function", if is_break { "break" } else { "continue" });
-            return self.reject(Diagnostic::error("misplaced", token.span, message).help("to leave a function, write `return`"));
+            let message = format!(
+                "`{}` is outside the body of any loop in this function",
+                if is_break { "break" } else { "continue" }
+            );
+            return self.reject(
+                Diagnostic::error("misplaced", token.span, message)
+                    .help("to leave a function, write `return`"),
+            );
         };
         has_jump[usize::from(!is_break)] = true;
         let never = self.never();
@@ -82,7 +101,13 @@ impl<'a> Resolver<'a, '_> {
         self.slice(&items)
     }
 
-    pub(super) fn list(&mut self, kind: ListKind, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+    pub(super) fn list(
+        &mut self,
+        kind: ListKind,
+        token: &'a Value<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Grouped<'a> {
         let Some(block) = self.literal_block(cursor) else {
             let block = self.argument(token, cursor, place, false)?;
             let (piece, node) = match kind {
@@ -91,9 +116,17 @@ impl<'a> Resolver<'a, '_> {
                 ListKind::All => ("all", self.graph.constant(kinds::LOGIC)),
                 ListKind::Any => ("any", self.graph.constant(kinds::LOGIC)),
             };
-            return Ok(self.expr(Kind::Runtime(piece, self.slice(&[block])), token.span.to(block.span), node));
+            return Ok(self.expr(
+                Kind::Runtime(piece, self.slice(&[block])),
+                token.span.to(block.span),
+                node,
+            ));
         };
-        let items = if matches!(kind, ListKind::All | ListKind::Any) { self.short_circuit(block, kind == ListKind::All) } else { self.listed(block) };
+        let items = if matches!(kind, ListKind::All | ListKind::Any) {
+            self.short_circuit(block, kind == ListKind::All)
+        } else {
+            self.listed(block)
+        };
         let node = match kind {
             ListKind::Reduce => self.positional(self.nodes_of(items)),
             ListKind::Rejoin => self.text_of_all(items),
@@ -106,7 +139,11 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn positional(&mut self, elements: &[Node]) -> Node {
         let object = self.graph.allocate(kinds::BLOCK, None, None);
         for (&element, position) in elements.iter().zip(0..) {
-            self.graph.initialise(object, if position < 32 { Key::Position(position) } else { Key::Any }, element);
+            self.graph.initialise(
+                object,
+                if position < 32 { Key::Position(position) } else { Key::Any },
+                element,
+            );
         }
         self.graph.holder(object)
     }
@@ -137,29 +174,55 @@ impl<'a> Resolver<'a, '_> {
         self.slice(&items)
     }
 
-    pub(super) fn joined(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+    pub(super) fn joined(
+        &mut self,
+        token: &'a Value<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Grouped<'a> {
         let Some(block) = self.literal_block(cursor) else {
             let arguments = self.arguments(token, 2, cursor, place)?;
-            return Ok(self.typed(Kind::Runtime("rejoin", arguments), token.span.to(arguments[1].span), kinds::STRING));
+            return Ok(self.typed(
+                Kind::Runtime("rejoin", arguments),
+                token.span.to(arguments[1].span),
+                kinds::STRING,
+            ));
         };
         let items = self.listed(block);
         let separator = self.argument(token, cursor, place, false)?;
         Ok(self.typed(Kind::Joined(items, separator), token.span.to(separator.span), kinds::STRING))
     }
 
-    pub(super) fn apply(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+    pub(super) fn apply(
+        &mut self,
+        token: &'a Value<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Grouped<'a> {
         let function = self.argument(token, cursor, place, true)?;
         // Wrapped, so that a path there does not pass its holder as `self`.
         let function = self.sequence(&[function], function.span);
         if let Some(block) = self.literal_block(cursor) {
             let listed = self.listed(block);
-            return Ok(self.call(function, Passed::Listed(listed), &[], Style::Open(listed.len()), token.span.to(block.written)));
+            return Ok(self.call(
+                function,
+                Passed::Listed(listed),
+                &[],
+                Style::Open(listed.len()),
+                token.span.to(block.written),
+            ));
         }
         let block = self.argument(token, cursor, place, false)?;
         Ok(self.call(function, Passed::Spread(block), &[], Style::Spread, token.span.to(block.span)))
     }
 
-    pub(super) fn compose(&mut self, token: &'a Value<'a>, splices: bool, is_deep: bool, cursor: &mut Cursor<'a>) -> Grouped<'a> {
+    pub(super) fn compose(
+        &mut self,
+        token: &'a Value<'a>,
+        splices: bool,
+        is_deep: bool,
+        cursor: &mut Cursor<'a>,
+    ) -> Grouped<'a> {
         let block = self.required_block(cursor, token, "a template")?;
         let (pieces, node) = self.within(block, |this| this.pieces(block.values, splices, is_deep));
         Ok(self.expr(Kind::Compose(pieces), token.span.to(block.written), node))
@@ -169,7 +232,9 @@ impl<'a> Resolver<'a, '_> {
         let mut elements = Vec::new();
         let mut piece = |value: &'a Value<'a>| match value.datum {
             Datum::Paren(code) => {
-                let code = crate::with_stack(|| self.code(code, value.span, Place { start: Start::Paren, ..Place::STATEMENT }));
+                let code = crate::with_stack(|| {
+                    self.code(code, value.span, Place { start: Start::Paren, ..Place::STATEMENT })
+                });
                 elements.push(if splices { self.spliced(code.node).1 } else { code.node });
                 Piece::Code(code, splices)
             }
@@ -181,7 +246,9 @@ impl<'a> Resolver<'a, '_> {
             _ => Piece::Data(value),
         };
         let pieces: Vec<Piece> = values.iter().map(&mut piece).collect();
-        let mut data = pieces.iter().filter_map(|piece| if let Piece::Data(value) = piece { Some(*value) } else { None });
+        let mut data = pieces
+            .iter()
+            .filter_map(|piece| if let Piece::Data(value) = piece { Some(*value) } else { None });
         elements.push(self.data(&mut data));
         let elements = self.graph.union(&elements);
         (self.slice(&pieces), self.graph.collection(kinds::BLOCK, elements))

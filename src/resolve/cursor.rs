@@ -61,7 +61,11 @@ impl<'a> Cursor<'a> {
     /// The values taken since a mark, as they were before any insertion.
     pub fn since(&self, mark: &'a [Value<'a>]) -> &'a [Value<'a>] {
         let is_suffix = |values: &&&[Value]| values.as_ptr_range().end == mark.as_ptr_range().end;
-        let left = [self.rest].iter().chain(self.suspended.iter().rev()).find(is_suffix).map_or(0, |values| values.len());
+        let left = [self.rest]
+            .iter()
+            .chain(self.suspended.iter().rev())
+            .find(is_suffix)
+            .map_or(0, |values| values.len());
         &mark[..mark.len().saturating_sub(left)]
     }
 

@@ -72,13 +72,20 @@ pub struct Review<'a> {
 
 impl<'a> Resolver<'a, '_> {
     pub(super) fn occurrence<T>(&self, token: &T) -> Occurrence {
-        (std::ptr::from_ref(token) as usize, self.frame.site.expansion.map_or(0, |expansion| expansion.context))
+        (
+            std::ptr::from_ref(token) as usize,
+            self.frame.site.expansion.map_or(0, |expansion| expansion.context),
+        )
     }
 
     /// Chooses how to read a word, with the spec of a function there if an earlier round found one.
     pub(super) fn decide(&mut self, question: Question<'a>) -> (Reading, Option<&'a Spec<'a>>) {
         let occurrence = self.occurrence(question.token);
-        let hint = if self.hints.readings.is_empty() { None } else { self.hints.readings.get(&(occurrence, question.step)).copied() };
+        let hint = if self.hints.readings.is_empty() {
+            None
+        } else {
+            self.hints.readings.get(&(occurrence, question.step)).copied()
+        };
         let answer = hint.unwrap_or_else(|| (self.reading(&question), None));
         self.review.readings.push((question, occurrence.1, answer.0));
         answer
@@ -87,11 +94,16 @@ impl<'a> Resolver<'a, '_> {
     /// The table of the reference's section on functions.
     pub(super) fn reading(&self, question: &Question) -> Reading {
         let found = self.graph.kinds(question.node) & kinds::ANY;
-        let (functions, others) = (found & kinds::FUNCTION, found - kinds::FUNCTION - kinds::UNSET - kinds::FOREIGN);
+        let (functions, others) =
+            (found & kinds::FUNCTION, found - kinds::FUNCTION - kinds::UNSET - kinds::FOREIGN);
         if functions.is_empty() {
-            let is_foreign = found.meets(kinds::FOREIGN) && !question.has_more_segments && (others - kinds::NONE).is_empty();
+            let is_foreign = found.meets(kinds::FOREIGN)
+                && !question.has_more_segments
+                && (others - kinds::NONE).is_empty();
             return match question.holder {
-                Some(holder) if is_foreign && self.graph.kinds(holder).meets(kinds::FOREIGN) => Reading::Foreign,
+                Some(holder) if is_foreign && self.graph.kinds(holder).meets(kinds::FOREIGN) => {
+                    Reading::Foreign
+                }
                 _ if is_foreign && question.opens_paren => Reading::Open,
                 _ => Reading::Value,
             };
@@ -99,7 +111,9 @@ impl<'a> Resolver<'a, '_> {
         let arity = self.arity(question.node);
         if question.has_more_segments {
             return match arity {
-                _ if others.meets(kinds::COLLECTION | kinds::PAIR | kinds::TUPLE | kinds::STRING) => Reading::Value,
+                _ if others.meets(kinds::COLLECTION | kinds::PAIR | kinds::TUPLE | kinds::STRING) => {
+                    Reading::Value
+                }
                 Some(arity) => Reading::Call(arity),
                 None => Reading::Clash,
             };
@@ -125,11 +139,18 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn specs(&self, node: Node) -> impl Iterator<Item = (&'a Spec<'a>, Span)> {
-        self.graph.functions_of(node).filter_map(|id| self.functions[id.index()]).map(|function| (function.spec, function.span))
+        self.graph
+            .functions_of(node)
+            .filter_map(|id| self.functions[id.index()])
+            .map(|function| (function.spec, function.span))
     }
 
     /// The literal block that a word holds here, if it can hold nothing else and that never changes.
-    pub(super) fn named_block(&mut self, token: &'a Value<'a>, variable: Variable<'a>) -> Option<&'a [Value<'a>]> {
+    pub(super) fn named_block(
+        &mut self,
+        token: &'a Value<'a>,
+        variable: Variable<'a>,
+    ) -> Option<&'a [Value<'a>]> {
         if matches!(variable.role, Role::Parameter | Role::Flag | Role::Receiver) {
             return None;
         }
@@ -156,7 +177,8 @@ impl<'a> Resolver<'a, '_> {
             let now = self.reading(&question);
             if now != reading && !(self.graph.kinds(question.node) & kinds::ANY).is_empty() {
                 let key = ((std::ptr::from_ref(question.token) as usize, context), question.step);
-                let spec = self.specs(question.node).map(|(spec, _)| spec).max_by_key(|spec| spec.refinements.len());
+                let spec =
+                    self.specs(question.node).map(|(spec, _)| spec).max_by_key(|spec| spec.refinements.len());
                 self.hints.readings.insert(key, (now, spec));
                 overturned.push(question.token.span);
             }
@@ -164,7 +186,8 @@ impl<'a> Resolver<'a, '_> {
         for &(token, context, node, block) in &review.blocks {
             let now = self.fixed_block(node);
             if now.map(<[_]>::as_ptr) != block.map(<[_]>::as_ptr) && !self.graph.kinds(node).is_empty() {
-                let known = self.hints.blocks.entry((std::ptr::from_ref(token) as usize, context)).or_insert(now);
+                let known =
+                    self.hints.blocks.entry((std::ptr::from_ref(token) as usize, context)).or_insert(now);
                 // Once refused, a block stays refused: using it as code may be what changes it.
                 if block.is_some() || known.is_some() {
                     *known = if block.is_some() { None } else { now };
@@ -178,7 +201,10 @@ impl<'a> Resolver<'a, '_> {
         self.frame.site.expansion = None;
         for span in overturned.into_iter().take(3) {
             let message = "what this word holds depends on how it is grouped, so its arity cannot be settled";
-            self.report(Diagnostic::error("unsettled-arity", span, message).help("write `:word` for the value, or call it with `apply`"));
+            self.report(
+                Diagnostic::error("unsettled-arity", span, message)
+                    .help("write `:word` for the value, or call it with `apply`"),
+            );
         }
         self.report_findings(&review);
         true
@@ -198,7 +224,10 @@ impl<'a> Resolver<'a, '_> {
         }
         for &(node, word) in &review.rule_words {
             if (self.graph.kinds(node) & kinds::ANY).only(kinds::BLOCK | kinds::UNSET) {
-                self.report(macros::not_literal(word.span, &format!("the rules in `{}`", super::forms::shown(word))));
+                self.report(macros::not_literal(
+                    word.span,
+                    &format!("the rules in `{}`", super::forms::shown(word)),
+                ));
             }
         }
         for &(variable, node, span, is_remote) in &review.pair_stores {
@@ -215,7 +244,8 @@ impl<'a> Resolver<'a, '_> {
         let mut unbound: Vec<_> = std::mem::take(&mut self.forwards).into_values().flatten().collect();
         unbound.sort_by_key(|forward| forward.variable.id);
         for forward in unbound {
-            let mut diagnostic = self.unbound(forward.variable.name, forward.variable.span, forward.variable.scope);
+            let mut diagnostic =
+                self.unbound(forward.variable.name, forward.variable.span, forward.variable.scope);
             diagnostic.severity = if forward.is_lenient { Severity::Warning } else { Severity::Error };
             self.report(diagnostic);
         }
@@ -223,14 +253,24 @@ impl<'a> Resolver<'a, '_> {
 
     fn clash(&self, question: &Question) -> Diagnostic {
         let word = crate::syntax::source_form(std::slice::from_ref(question.token));
-        let others: Kinds = (self.graph.kinds(question.node) & kinds::ANY) - kinds::FUNCTION - kinds::UNSET - kinds::FOREIGN;
-        let what = if others.is_empty() { "functions of different arity".into() } else { format!("a function or {}", others.describe()) };
-        let message = format!("`{word}` can hold {what}, so its arguments cannot be counted; use `:{word}` or `apply`");
-        let mut diagnostic = Diagnostic::error("arity-clash", question.token.span, message)
-            .help(format!("write `:{word}` for the value, and `({word} a b)` or `apply :{word} [a b]` for a call"));
+        let others: Kinds =
+            (self.graph.kinds(question.node) & kinds::ANY) - kinds::FUNCTION - kinds::UNSET - kinds::FOREIGN;
+        let what = if others.is_empty() {
+            "functions of different arity".into()
+        } else {
+            format!("a function or {}", others.describe())
+        };
+        let message =
+            format!("`{word}` can hold {what}, so its arguments cannot be counted; use `:{word}` or `apply`");
+        let mut diagnostic = Diagnostic::error("arity-clash", question.token.span, message).help(format!(
+            "write `:{word}` for the value, and `({word} a b)` or `apply :{word} [a b]` for a call"
+        ));
         let mut shown = FxHashSet::default();
-        for (spec, span) in self.specs(question.node).filter(|(spec, _)| shown.insert(spec.parameters.len())).take(4) {
-            diagnostic = diagnostic.related(span, format!("this one takes {}", super::calls::arguments(spec.parameters.len())));
+        for (spec, span) in
+            self.specs(question.node).filter(|(spec, _)| shown.insert(spec.parameters.len())).take(4)
+        {
+            diagnostic = diagnostic
+                .related(span, format!("this one takes {}", super::calls::arguments(spec.parameters.len())));
         }
         diagnostic
     }
@@ -238,27 +278,37 @@ impl<'a> Resolver<'a, '_> {
     fn check_refinements(&mut self, callee: Node, token: &Value, used: &[Segment<'a>], is_lenient: bool) {
         for segment in used {
             let Segment::Field(name) = *segment else { continue };
-            let count = |spec: &Spec<'a>| spec.refinements.iter().find(|refinement| refinement[0].name == name).map(|found| found.len());
+            let count = |spec: &Spec<'a>| {
+                spec.refinements.iter().find(|refinement| refinement[0].name == name).map(|found| found.len())
+            };
             let expected = self.specs(callee).find_map(|(spec, _)| count(spec));
             let odd = self.specs(callee).find(|(spec, _)| count(spec).is_none() || count(spec) != expected);
             if let (Some((_, span)), Some(_)) = (odd, expected) {
-                let message = format!("the functions that reach this call do not agree on the refinement /{name}");
+                let message =
+                    format!("the functions that reach this call do not agree on the refinement /{name}");
                 let mut diagnostic = Diagnostic::error("unknown-refinement", token.span, message)
                     .related(span, "this one differs")
                     .help("give each of them the refinement, with the same number of parameters");
-                diagnostic.severity = if is_lenient && expected == Some(1) { Severity::Warning } else { Severity::Error };
+                diagnostic.severity =
+                    if is_lenient && expected == Some(1) { Severity::Warning } else { Severity::Error };
                 self.report(diagnostic);
             }
         }
     }
 }
 
-pub fn unknown_refinement<'c>(span: Span, function: &str, name: Name, known: impl Iterator<Item = &'c str>) -> Diagnostic {
+pub fn unknown_refinement<'c>(
+    span: Span,
+    function: &str,
+    name: Name,
+    known: impl Iterator<Item = &'c str>,
+) -> Diagnostic {
     let known: Vec<&str> = known.collect();
     let help = match (nearest(name.text, known.iter().copied()), known.is_empty()) {
         (Some(near), _) => format!("did you mean /{near}?"),
         (None, true) => "it has none; to read a field of its result, give the result a name first".into(),
         (None, false) => format!("it has /{}", known.join(" /")),
     };
-    Diagnostic::error("unknown-refinement", span, format!("`{function}` has no refinement /{name}")).help(help)
+    Diagnostic::error("unknown-refinement", span, format!("`{function}` has no refinement /{name}"))
+        .help(help)
 }

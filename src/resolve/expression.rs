@@ -19,7 +19,8 @@ impl<'a> Resolver<'a, '_> {
     /// A block of code, with its `@enter` and `@exit` hooks.
     pub(super) fn code(&mut self, values: &'a [Value<'a>], span: Span, first: Place) -> Expr<'a> {
         let hooks = |name: &'static str| {
-            let is_hook = move |value: &Value| value.word(WordKind::Meta).is_some_and(|word| word.text == name);
+            let is_hook =
+                move |value: &Value| value.word(WordKind::Meta).is_some_and(|word| word.text == name);
             values.windows(2).filter(move |pair| is_hook(&pair[0])).map(|pair| &pair[1])
         };
         if !values.iter().any(is_hook) {
@@ -27,7 +28,9 @@ impl<'a> Resolver<'a, '_> {
             return self.sequence(&statements, span);
         }
         let run = |this: &mut Self, name| -> Exprs<'a> {
-            hooks(name).map(|hook| this.code_argument(&mut Cursor::new(std::slice::from_ref(hook)), hook, "a hook")).collect()
+            hooks(name)
+                .map(|hook| this.code_argument(&mut Cursor::new(std::slice::from_ref(hook)), hook, "a hook"))
+                .collect()
         };
         let main = |this: &mut Self| {
             let mut statements = run(this, "enter");
@@ -82,7 +85,9 @@ impl<'a> Resolver<'a, '_> {
             Kind::Call(call) => self.sites[call.site].usage = usage,
             Kind::Sequence([.., last]) => self.set_usage(last, usage),
             Kind::Scope(_, inner) => self.set_usage(inner, usage),
-            Kind::If(_, then, otherwise) => then.into_iter().chain(otherwise).for_each(|branch| self.set_usage(branch, usage)),
+            Kind::If(_, then, otherwise) => {
+                then.into_iter().chain(otherwise).for_each(|branch| self.set_usage(branch, usage))
+            }
             Kind::Match(_, arms) => arms.iter().for_each(|arm| self.set_usage(arm.body, usage)),
             _ => {}
         }
@@ -103,7 +108,8 @@ impl<'a> Resolver<'a, '_> {
                     None => self.graph.constant(kinds::LOGIC),
                 },
                 _ => {
-                    let mask = if operator == Operator::And { kinds::FALSY } else { kinds::ANY - kinds::FALSY };
+                    let mask =
+                        if operator == Operator::And { kinds::FALSY } else { kinds::ANY - kinds::FALSY };
                     let kept = self.graph.narrow(left.node, mask);
                     self.graph.union(&[kept, right.node])
                 }
@@ -117,9 +123,9 @@ impl<'a> Resolver<'a, '_> {
         let Some(token) = cursor.take() else { return self.sequence(&[], Span::NOWHERE) };
         let mut operand = match token.datum {
             Datum::Op(_) => return self.reject(missing_operand(token, "before")),
-            Datum::Paren(values) => {
-                crate::with_stack(|| self.code(values, token.span, Place { start: Start::Paren, ..Place::STATEMENT }))
-            }
+            Datum::Paren(values) => crate::with_stack(|| {
+                self.code(values, token.span, Place { start: Start::Paren, ..Place::STATEMENT })
+            }),
             Datum::Word(WordKind::Lit, _) => return self.literal(token),
             Datum::Word(kind, name) => crate::with_stack(|| match kind {
                 WordKind::Set => self.assignment(token, name, cursor, place),
@@ -136,9 +142,16 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// The right side of a set-word.
-    pub(super) fn assigned_value(&mut self, token: &'a Value<'a>, name: Name<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+    pub(super) fn assigned_value(
+        &mut self,
+        token: &'a Value<'a>,
+        name: Name<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Expr<'a> {
         if self.next_operand(cursor).is_none() {
-            let diagnostic = Diagnostic::error("missing-value", token.span, format!("`{name}:` has no value after it"));
+            let diagnostic =
+                Diagnostic::error("missing-value", token.span, format!("`{name}:` has no value after it"));
             return self.complain(diagnostic.help("write the value to assign, or `none`"), "arity");
         }
         let value = self.expression(cursor, Place { start: Start::Statement, ..place });
@@ -150,7 +163,13 @@ impl<'a> Resolver<'a, '_> {
         value
     }
 
-    fn assignment(&mut self, token: &'a Value<'a>, name: Name<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+    fn assignment(
+        &mut self,
+        token: &'a Value<'a>,
+        name: Name<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Expr<'a> {
         if let Some(assignment) = self.foreign_assignment(token, name, cursor, place) {
             return assignment;
         }
@@ -165,7 +184,12 @@ impl<'a> Resolver<'a, '_> {
         let value = self.assigned_value(token, name, cursor, place);
         let assignment = self.store(name, token.span, stamp, value);
         let is_at_top = self.scope(self.frame.site.scope).parent.is_none();
-        if is_at_top && matches!(value.kind, Kind::Function(_) | Kind::Import(..) | Kind::Object(_) | Kind::CustomType(_)) {
+        if is_at_top
+            && matches!(
+                value.kind,
+                Kind::Function(_) | Kind::Import(..) | Kind::Object(_) | Kind::CustomType(_)
+            )
+        {
             self.define(token, cursor.since(mark), false);
         }
         assignment
@@ -175,11 +199,14 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn store(&mut self, name: Name<'a>, span: Span, stamp: u32, value: Expr<'a>) -> Expr<'a> {
         if name.text == "self" {
             let diagnostic = Diagnostic::error("self-assigned", span, "`self` cannot be assigned");
-            return self.reject(diagnostic.help("set one of its fields, as in `self/hp: 1`, or use another word"));
+            return self
+                .reject(diagnostic.help("set one of its fields, as in `self/hp: 1`, or use another word"));
         }
         let in_builder = self.scope(self.frame.site.scope).kind == ScopeKind::Builder;
         let variable = match self.assignable(name, !in_builder) {
-            Some(variable) if variable.role == Role::Constant => return self.reject(constant_assigned(variable, span)),
+            Some(variable) if variable.role == Role::Constant => {
+                return self.reject(constant_assigned(variable, span));
+            }
             Some(variable) => {
                 if self.is_predefined(name) && !self.owns(variable) {
                     self.enter(name, Meaning::Variable(variable), stamp);
@@ -204,22 +231,34 @@ impl<'a> Resolver<'a, '_> {
 
     /// The variable that a set-word writes to, looking outward or only in this scope.
     pub(super) fn assignable(&self, name: Name<'a>, outward: bool) -> Option<Variable<'a>> {
-        let meaning = if outward { self.lookup(name, false) } else { self.scope(self.frame.site.scope).meaning(name) };
+        let meaning =
+            if outward { self.lookup(name, false) } else { self.scope(self.frame.site.scope).meaning(name) };
         match meaning? {
-            Meaning::Variable(variable) if outward || variable.scope == self.frame.site.scope => Some(variable),
+            Meaning::Variable(variable) if outward || variable.scope == self.frame.site.scope => {
+                Some(variable)
+            }
             _ => None,
         }
     }
 
-    pub(super) fn constant(&mut self, token: &'a Value<'a>, name: Name<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+    pub(super) fn constant(
+        &mut self,
+        token: &'a Value<'a>,
+        name: Name<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Expr<'a> {
         let (stamp, mark) = (self.tick(), cursor.mark());
         let value = self.assigned_value(token, name, cursor, place);
         if name.is_path() || name.text == "self" {
-            let diagnostic = Diagnostic::error("bad-constant", token.span, format!("`{name}` cannot be a constant"));
+            let diagnostic =
+                Diagnostic::error("bad-constant", token.span, format!("`{name}` cannot be a constant"));
             return self.reject(diagnostic.help("@const takes a plain set-word, as in `@const SPEED: 100`"));
         }
         let variable = match self.assignable(name, false).filter(|variable| variable.role == Role::Constant) {
-            Some(variable) if self.latest(variable) != self.unset => return self.reject(constant_assigned(variable, token.span)),
+            Some(variable) if self.latest(variable) != self.unset => {
+                return self.reject(constant_assigned(variable, token.span));
+            }
             Some(from_other_branch) => from_other_branch,
             None => self.declare(name, token.span, Role::Constant, stamp),
         };
@@ -227,7 +266,13 @@ impl<'a> Resolver<'a, '_> {
         self.give(variable, token.span, stamp, value)
     }
 
-    fn set_path(&mut self, token: &'a Value<'a>, name: Name<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+    fn set_path(
+        &mut self,
+        token: &'a Value<'a>,
+        name: Name<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Expr<'a> {
         let value = self.assigned_value(token, name, cursor, place);
         let span = token.span.to(value.span);
         if let Some(variable) = self.environment_variable(token, name) {
@@ -239,10 +284,16 @@ impl<'a> Resolver<'a, '_> {
         let target = self.step(holder, last, token.span);
         if let Kind::Get(_, step) = target.kind {
             self.write_step(holder, step, value.node);
-            let may_be_component = matches!(step, Step::Field(name) if matches!(name.text, "x" | "y")) || matches!(last, Segment::Word(_));
+            let may_be_component = matches!(step, Step::Field(name) if matches!(name.text, "x" | "y"))
+                || matches!(last, Segment::Word(_));
             match holder.kind {
                 Kind::Read(variable) if may_be_component && self.may_name_component(step) => {
-                    self.review.pair_stores.push((variable, holder.node, token.span, !self.owns(variable) || variable.role == Role::Forward));
+                    self.review.pair_stores.push((
+                        variable,
+                        holder.node,
+                        token.span,
+                        !self.owns(variable) || variable.role == Role::Forward,
+                    ));
                 }
                 Kind::Get(outer, outer_step) if may_be_component && self.may_name_component(step) => {
                     let pairs = self.graph.narrow(holder.node, kinds::PAIR);
@@ -299,7 +350,11 @@ pub fn missing_operand(token: &Value, side: &str) -> Diagnostic {
 }
 
 pub fn constant_assigned(constant: Variable, span: Span) -> Diagnostic {
-    Diagnostic::error("constant-assigned", span, format!("`{}` is a constant and cannot be assigned again", constant.name))
-        .related(constant.span, "declared with @const here")
-        .help("use another word, or remove the @const")
+    Diagnostic::error(
+        "constant-assigned",
+        span,
+        format!("`{}` is a constant and cannot be assigned again", constant.name),
+    )
+    .related(constant.span, "declared with @const here")
+    .help("use another word, or remove the @const")
 }

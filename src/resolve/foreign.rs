@@ -48,7 +48,9 @@ pub type Taking<'c, 'a> = Option<(&'c mut Cursor<'a>, Place)>;
 
 impl<'a> Resolver<'a, '_> {
     pub(super) fn path_binding(&mut self, name: Name<'a>) -> Option<&'a ForeignBinding<'a>> {
-        match self.lookup(Some(name).filter(|name| name.is_path() && self.foreign.has_path_bindings)?, false)? {
+        match self
+            .lookup(Some(name).filter(|name| name.is_path() && self.foreign.has_path_bindings)?, false)?
+        {
             Meaning::Foreign(binding) => Some(binding),
             _ => None,
         }
@@ -56,7 +58,9 @@ impl<'a> Resolver<'a, '_> {
 
     /// Adopts the engine that the program uses. True if the round must be done again for it.
     pub(super) fn retarget(&mut self) -> bool {
-        let Some(engine) = self.foreign.engine.filter(|_| !self.modules.is_target_fixed) else { return false };
+        let Some(engine) = self.foreign.engine.filter(|_| !self.modules.is_target_fixed) else {
+            return false;
+        };
         let is_stale = self.session.target.replace(engine) != engine && self.session.target_was_read.get();
         if is_stale {
             self.session.routines.borrow_mut().clear();
@@ -73,8 +77,11 @@ impl<'a> Resolver<'a, '_> {
         };
         self.foreign.engine = self.foreign.engine.or(engine);
         if self.inherited.is_some() {
-            let diagnostic = Diagnostic::error("compile-time", span, "compile-time code cannot use foreign code or `raw`");
-            self.report(diagnostic.help("yield a block that holds the call, so that it runs with the program"));
+            let diagnostic =
+                Diagnostic::error("compile-time", span, "compile-time code cannot use foreign code or `raw`");
+            self.report(
+                diagnostic.help("yield a block that holds the call, so that it runs with the program"),
+            );
         }
     }
 
@@ -83,20 +90,35 @@ impl<'a> Resolver<'a, '_> {
         let is_plain = path.split('.').all(is_identifier);
         let pinned = self.pin(path, false);
         let mut parts = path.split('.');
-        let (Some(first), true) = (parts.next(), is_plain) else { return self.typed(Kind::Foreign(Foreign::Text(path, pinned)), span, kinds::FOREIGN) };
-        let root = match pinned.iter().find(|variable| variable.role == Role::Alias && lua_name(variable.name.text) == first) {
+        let (Some(first), true) = (parts.next(), is_plain) else {
+            return self.typed(Kind::Foreign(Foreign::Text(path, pinned)), span, kinds::FOREIGN);
+        };
+        let root = match pinned
+            .iter()
+            .find(|variable| variable.role == Role::Alias && lua_name(variable.name.text) == first)
+        {
             Some(alias) => Kind::Read(alias),
             None => Kind::Foreign(Foreign::Global(first)),
         };
         let root = self.typed(root, span, kinds::FOREIGN);
-        parts.fold(root, |holder, name| self.typed(Kind::Foreign(Foreign::Field(holder, name)), span, kinds::FOREIGN))
+        parts.fold(root, |holder, name| {
+            self.typed(Kind::Foreign(Foreign::Field(holder, name)), span, kinds::FOREIGN)
+        })
     }
 
     /// Extends a place by the named segments of a path, and its Lua spelling with it.
-    fn extend_place(&mut self, mut place: Expr<'a>, spelling: &mut String, segments: &[Segment<'a>], span: Span) -> Expr<'a> {
+    fn extend_place(
+        &mut self,
+        mut place: Expr<'a>,
+        spelling: &mut String,
+        segments: &[Segment<'a>],
+        span: Span,
+    ) -> Expr<'a> {
         for &segment in segments {
             place = match segment {
-                Segment::Field(name) => self.typed(Kind::Foreign(Foreign::Field(place, name.text)), span, kinds::FOREIGN),
+                Segment::Field(name) => {
+                    self.typed(Kind::Foreign(Foreign::Field(place, name.text)), span, kinds::FOREIGN)
+                }
                 _ => self.step(place, segment, span),
             };
             *spelling = format!("{spelling}.{}", self.segment_name(segment));
@@ -110,7 +132,8 @@ impl<'a> Resolver<'a, '_> {
             ("lua", rest) => ("_G", rest),
             other => other,
         };
-        let (mut spelling, root) = (root.to_string(), self.typed(Kind::Foreign(Foreign::Global(root)), span, kinds::FOREIGN));
+        let (mut spelling, root) =
+            (root.to_string(), self.typed(Kind::Foreign(Foreign::Global(root)), span, kinds::FOREIGN));
         (self.extend_place(root, &mut spelling, rest, span), spelling)
     }
 
@@ -120,19 +143,33 @@ impl<'a> Resolver<'a, '_> {
         self.unlisted_or_listed(place, &spelling, path, taking)
     }
 
-    fn unlisted_or_listed(&mut self, place: Expr<'a>, spelling: &str, path: Path<'a>, taking: Taking<'_, 'a>) -> Expr<'a> {
+    fn unlisted_or_listed(
+        &mut self,
+        place: Expr<'a>,
+        spelling: &str,
+        path: Path<'a>,
+        taking: Taking<'_, 'a>,
+    ) -> Expr<'a> {
         self.note_foreign(spelling, path.token.span);
         let entry = find_listed(spelling);
         let last = spelling.rsplit('.').next().unwrap_or("");
-        let is_playdate_constant = spelling.starts_with("playdate.") && last.strip_prefix('k').is_some_and(|rest| rest.starts_with(char::is_uppercase));
-        let is_value = is_playdate_constant || spelling == "playdate" || entry.map_or_else(|| is_namespace(spelling), |entry| entry.kind == ListedKind::Constant);
+        let is_playdate_constant = spelling.starts_with("playdate.")
+            && last.strip_prefix('k').is_some_and(|rest| rest.starts_with(char::is_uppercase));
+        let is_value = is_playdate_constant
+            || spelling == "playdate"
+            || entry.map_or_else(|| is_namespace(spelling), |entry| entry.kind == ListedKind::Constant);
         let Some((cursor, around)) = taking.filter(|_| !is_value) else { return place };
         let arguments = self.foreign_arguments(entry, path.token, cursor, around);
         let is_test = arguments.is_empty() && entry.is_none();
         self.foreign_call(place, None, &arguments, is_test, spelling)
     }
 
-    pub(super) fn bound_word(&mut self, binding: &'a ForeignBinding<'a>, path: Path<'a>, taking: Taking<'_, 'a>) -> Expr<'a> {
+    pub(super) fn bound_word(
+        &mut self,
+        binding: &'a ForeignBinding<'a>,
+        path: Path<'a>,
+        taking: Taking<'_, 'a>,
+    ) -> Expr<'a> {
         let (token, mut spelling) = (path.token, binding.path.to_string());
         let place = self.bound_place(binding.path, token.span);
         if !path.rest.is_empty() {
@@ -155,7 +192,9 @@ impl<'a> Resolver<'a, '_> {
                 let value = self.assigned_value(token, path.name, cursor, around);
                 self.store_foreign(place, &spelling, value)
             }
-            (BindingKind::Value, Some((cursor, around))) if around.start == Start::Paren && cursor.at_expression() => {
+            (BindingKind::Value, Some((cursor, around)))
+                if around.start == Start::Paren && cursor.at_expression() =>
+            {
                 let arguments = self.expressions(cursor, Place::LIST);
                 self.foreign_call(place, None, &arguments, false, &spelling)
             }
@@ -164,31 +203,60 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// `value/name` or `value -> name` on a foreign value.
-    pub(super) fn foreign_member(&mut self, member: Expr<'a>, path: Path<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+    pub(super) fn foreign_member(
+        &mut self,
+        member: Expr<'a>,
+        path: Path<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Expr<'a> {
         let Kind::Get(holder, step) = member.kind else { return member };
         let is_method = !path.name.is_path();
         let takes_arguments = is_method || place.start != Start::Nothing;
-        let arguments = if takes_arguments { self.foreign_arguments(None, path.token, cursor, place) } else { Exprs::new() };
+        let arguments = if takes_arguments {
+            self.foreign_arguments(None, path.token, cursor, place)
+        } else {
+            Exprs::new()
+        };
         match step {
-            Step::Field(name) if is_method => self.foreign_call(holder, Some(name.text), &arguments, false, ""),
+            Step::Field(name) if is_method => {
+                self.foreign_call(holder, Some(name.text), &arguments, false, "")
+            }
             _ => self.foreign_call(member, None, &arguments, arguments.is_empty(), ""),
         }
     }
 
-    fn foreign_arguments(&mut self, entry: Option<&Listed>, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Exprs<'a> {
+    fn foreign_arguments(
+        &mut self,
+        entry: Option<&Listed>,
+        token: &'a Value<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Exprs<'a> {
         let mut arguments = Exprs::new();
         if place.start == Start::Paren && cursor.at_expression() {
             while self.next_operand(cursor).is_some() && !cursor.at_arrow() {
-                arguments.push(self.expression(cursor, Place { ends_at_arrow: place.ends_at_arrow, ..Place::LIST }));
+                arguments.push(
+                    self.expression(cursor, Place { ends_at_arrow: place.ends_at_arrow, ..Place::LIST }),
+                );
             }
             return arguments;
         }
         let most = entry.and_then(|entry| entry.most);
         let is_fixed = entry.is_some_and(|entry| Some(entry.least) == most);
-        while most != Some(arguments.len()) && self.continues_foreign_call(cursor) && self.next_operand(cursor).is_some() {
+        while most != Some(arguments.len())
+            && self.continues_foreign_call(cursor)
+            && self.next_operand(cursor).is_some()
+        {
             if place.is_crowded && !is_fixed && arguments.is_empty() {
-                let message = format!("`{}` takes no fixed number of arguments, so here it needs parens to show where they end", shown(token));
-                self.report(Diagnostic::error("foreign-arguments", token.span, message).help(format!("write `({} a b)`, or `({0})` if it takes none", shown(token))));
+                let message = format!(
+                    "`{}` takes no fixed number of arguments, so here it needs parens to show where they end",
+                    shown(token)
+                );
+                self.report(
+                    Diagnostic::error("foreign-arguments", token.span, message)
+                        .help(format!("write `({} a b)`, or `({0})` if it takes none", shown(token))),
+                );
             }
             arguments.push(self.expression(cursor, place.argument(most != Some(arguments.len() + 1))));
         }
@@ -198,24 +266,37 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn continues_foreign_call(&mut self, cursor: &Cursor<'a>) -> bool {
         match cursor.peek().filter(|_| cursor.at_expression_on_line()).map(|next| next.datum) {
             None | Some(Datum::Block(_) | Datum::Word(WordKind::Set, _)) => false,
-            Some(Datum::Word(WordKind::Meta, name)) => !matches!(name.text, "const" | "macro" | "enter" | "exit"),
-            Some(Datum::Word(WordKind::Plain, name)) if self.lookup(name.head(), false).is_none() => match name.text {
-                "do" | "when" | "by" | "then" | "catch" | "fallback" | "retries" => false,
-                "to" => cursor.peek_second().is_some_and(|next| next.word(WordKind::Type).is_some()),
-                _ => !listed_word(name).is_some_and(|entry| entry.returns_nothing),
-            },
+            Some(Datum::Word(WordKind::Meta, name)) => {
+                !matches!(name.text, "const" | "macro" | "enter" | "exit")
+            }
+            Some(Datum::Word(WordKind::Plain, name)) if self.lookup(name.head(), false).is_none() => {
+                match name.text {
+                    "do" | "when" | "by" | "then" | "catch" | "fallback" | "retries" => false,
+                    "to" => cursor.peek_second().is_some_and(|next| next.word(WordKind::Type).is_some()),
+                    _ => !listed_word(name).is_some_and(|entry| entry.returns_nothing),
+                }
+            }
             _ => true,
         }
     }
 
-    fn foreign_call(&mut self, callee: Expr<'a>, method: Option<&'a str>, arguments: &[Expr<'a>], is_test: bool, spelling: &str) -> Expr<'a> {
+    fn foreign_call(
+        &mut self,
+        callee: Expr<'a>,
+        method: Option<&'a str>,
+        arguments: &[Expr<'a>],
+        is_test: bool,
+        spelling: &str,
+    ) -> Expr<'a> {
         let entry = find_listed(spelling).filter(|_| !self.foreign.assigned.contains(&spelling));
         let mask = if entry.is_some_and(Listed::only_reads) { kinds::FUNCTION } else { kinds::ANY };
-        let arguments: Vec<(Expr, usize)> = arguments.iter().map(|&argument| (argument, self.hand_over(argument.node, mask))).collect();
+        let arguments: Vec<(Expr, usize)> =
+            arguments.iter().map(|&argument| (argument, self.hand_over(argument.node, mask))).collect();
         if method.is_some() {
             self.graph.escape(callee.node);
         }
-        let is_engine = spelling.is_empty() || spelling.starts_with("love.") || spelling.starts_with("playdate.");
+        let is_engine =
+            spelling.is_empty() || spelling.starts_with("love.") || spelling.starts_with("playdate.");
         if self.foreign.assigned.contains(&spelling) || (entry.is_none() && !is_engine) {
             self.release_callbacks();
         }
@@ -235,11 +316,18 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// A set-word or set-path that names a Lua place.
-    pub(super) fn foreign_assignment(&mut self, token: &'a Value<'a>, name: Name<'a>, cursor: &mut Cursor<'a>, around: Place) -> Option<Expr<'a>> {
+    pub(super) fn foreign_assignment(
+        &mut self,
+        token: &'a Value<'a>,
+        name: Name<'a>,
+        cursor: &mut Cursor<'a>,
+        around: Place,
+    ) -> Option<Expr<'a>> {
         let (place, spelling) = match (self.path_binding(name), self.lookup(name.head(), false)) {
             (Some(binding), _) => (self.bound_place(binding.path, token.span), binding.path.to_string()),
             (_, Some(Meaning::Foreign(binding))) if name.is_path() || binding.kind == BindingKind::Assign => {
-                let (place, mut spelling) = (self.bound_place(binding.path, token.span), binding.path.to_string());
+                let (place, mut spelling) =
+                    (self.bound_place(binding.path, token.span), binding.path.to_string());
                 (self.extend_place(place, &mut spelling, name.segments(), token.span), spelling)
             }
             (_, None) if name.is_path() && matches!(self.predefined(name), Some(Predefined::Foreign)) => {
@@ -258,8 +346,13 @@ impl<'a> Resolver<'a, '_> {
         self.foreign.assigned.push(self.text(spelling));
         let site = match find_listed(spelling).filter(|entry| entry.kind == ListedKind::Callback) {
             Some(entry) if !matches!(spelling, "love.run" | "love.errorhandler") => {
-                let arguments: Vec<Node> = entry.argument_kinds().map(|kinds| self.graph.constant(kinds)).collect();
-                self.defer_callback(value.node, &arguments, if spelling == "love.quit" { Usage::Used } else { Usage::Discarded })
+                let arguments: Vec<Node> =
+                    entry.argument_kinds().map(|kinds| self.graph.constant(kinds)).collect();
+                self.defer_callback(
+                    value.node,
+                    &arguments,
+                    if spelling == "love.quit" { Usage::Used } else { Usage::Discarded },
+                )
             }
             _ => {
                 self.foreign.stored.push(value.node);
@@ -280,10 +373,23 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn release_callbacks(&mut self) {
         let log = self.graph.suspend_log(false);
-        while !self.foreign.callbacks.is_empty() || !self.foreign.stored.is_empty() || !self.graph.exposed.is_empty() || !self.graph.reached.is_empty() {
+        while !self.foreign.callbacks.is_empty()
+            || !self.foreign.stored.is_empty()
+            || !self.graph.exposed.is_empty()
+            || !self.graph.reached.is_empty()
+        {
             for (function, positional) in std::mem::take(&mut self.foreign.callbacks) {
                 let (result, spread) = (self.graph.node(), Some(self.graph.constant(kinds::FOREIGN)));
-                self.graph.call(function, crate::infer::Arguments { positional, refinements: &[], spread, has_receiver: false, result });
+                self.graph.call(
+                    function,
+                    crate::infer::Arguments {
+                        positional,
+                        refinements: &[],
+                        spread,
+                        has_receiver: false,
+                        result,
+                    },
+                );
                 self.group_reached();
             }
             std::mem::take(&mut self.foreign.stored).into_iter().for_each(|value| self.graph.escape(value));
@@ -294,47 +400,72 @@ impl<'a> Resolver<'a, '_> {
 
     /// Warns of a name that a known library does not have.
     fn check_listed(&mut self, spelling: &str, span: Span, is_assigned: bool) {
-        let is_known = |path: &str| find_listed(path).is_some() || is_namespace(path) || self.foreign.assigned.contains(&path);
+        let is_known = |path: &str| {
+            find_listed(path).is_some() || is_namespace(path) || self.foreign.assigned.contains(&path)
+        };
         let prefixes = spelling.match_indices('.').map(|(at, _)| &spelling[..at]).chain([spelling]);
-        let Some(unknown) = prefixes.take_while(|path| find_listed(path).is_none()).find(|path| !is_known(path)) else { return };
+        let Some(unknown) =
+            prefixes.take_while(|path| find_listed(path).is_none()).find(|path| !is_known(path))
+        else {
+            return;
+        };
         let (parent, name) = unknown.rsplit_once('.').unwrap_or(("", unknown));
         let prefix = if parent.is_empty() { String::new() } else { format!("{parent}.") };
-        let siblings = listed().iter().filter_map(|entry| entry.path.strip_prefix(prefix.as_str())?.split('.').next());
+        let siblings =
+            listed().iter().filter_map(|entry| entry.path.strip_prefix(prefix.as_str())?.split('.').next());
         let near = nearest(name, siblings).filter(|_| name.len() > 3 || !parent.is_empty());
         // A global, or something new stored in a library, is suspect only when it looks like a slip.
-        let is_open = parent.is_empty() || is_assigned || !is_namespace(parent) || name.starts_with([':', '_']);
-        if (is_open && near.is_none()) || matches!(unknown, "love.handlers" | "love.arg" | "love.errhand" | "playdate") {
+        let is_open =
+            parent.is_empty() || is_assigned || !is_namespace(parent) || name.starts_with([':', '_']);
+        if (is_open && near.is_none())
+            || matches!(unknown, "love.handlers" | "love.arg" | "love.errhand" | "playdate")
+        {
             return;
         }
         let library = if spelling.starts_with("love") { "LÖVE" } else { "Lua" };
-        let help = near.map_or("if you define it yourself, declare it with `bindings`".into(), |near| format!("did you mean `{near}`?"));
-        self.report(Diagnostic::warning("unknown-foreign", span, format!("{library} has no `{unknown}`")).help(help));
+        let help = near.map_or("if you define it yourself, declare it with `bindings`".into(), |near| {
+            format!("did you mean `{near}`?")
+        });
+        self.report(
+            Diagnostic::warning("unknown-foreign", span, format!("{library} has no `{unknown}`")).help(help),
+        );
     }
 
     pub(super) fn bindings(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>) -> Grouped<'a> {
         const SHAPE: &str = "each entry is `name \"lua.path\"` and then `'call N`, `'const`, `'alias`, `'assign` or `'override`";
         let values = match self.next_operand(cursor).map(|next| (next.datum, next.span)) {
-            Some((Datum::Paren([load, Value { datum: Datum::Text(TextKind::File, path), .. }]), span)) if load.is_word("load") => {
+            Some((Datum::Paren([load, Value { datum: Datum::Text(TextKind::File, path), .. }]), span))
+                if load.is_word("load") =>
+            {
                 cursor.take();
                 let path = self.beside(path);
                 self.session.read(&path).map_err(|error| {
-                    let message = format!("cannot read {}: {}", path.display(), crate::host::describe(&error));
-                    self.reject(Diagnostic::error("missing-module", span, message).help("the path is relative to this file"))
+                    let message =
+                        format!("cannot read {}: {}", path.display(), crate::host::describe(&error));
+                    self.reject(
+                        Diagnostic::error("missing-module", span, message)
+                            .help("the path is relative to this file"),
+                    )
                 })?
             }
             _ => self.required_block(cursor, token, "a block")?.values,
         };
         let (entries, mut aliases) = (&mut Cursor::new(values), Exprs::new());
         while let Some(word) = entries.take() {
-            let (Datum::Word(_, name), Some(Datum::Text(TextKind::String, path)), Some(Datum::Word(WordKind::Lit, kind))) =
-                (word.datum, entries.take().map(|path| path.datum), entries.take().map(|kind| kind.datum))
+            let (
+                Datum::Word(_, name),
+                Some(Datum::Text(TextKind::String, path)),
+                Some(Datum::Word(WordKind::Lit, kind)),
+            ) = (word.datum, entries.take().map(|path| path.datum), entries.take().map(|kind| kind.datum))
             else {
                 return Err(self.bad_dialect(word.span, "this binding is not complete", SHAPE));
             };
             let path = self.text(&String::from_utf8_lossy(path));
             self.note_foreign(path, word.span);
             let kind = match (kind.text, entries.peek().map(|count| count.datum)) {
-                ("call", Some(Datum::Integer(count @ 0..=250))) => entries.take().map_or(BindingKind::Value, |_| BindingKind::Call(count as usize)),
+                ("call", Some(Datum::Integer(count @ 0..=250))) => {
+                    entries.take().map_or(BindingKind::Value, |_| BindingKind::Call(count as usize))
+                }
                 ("const", _) => BindingKind::Value,
                 ("assign" | "override", _) => BindingKind::Assign,
                 ("alias", _) if !name.is_path() => {
@@ -344,7 +475,13 @@ impl<'a> Resolver<'a, '_> {
                     aliases.push(self.expr(Kind::Assign(alias, value), word.span, value.node));
                     continue;
                 }
-                _ => return Err(self.bad_dialect(word.span, format!("`{name}` has no kind of binding that can be used"), SHAPE)),
+                _ => {
+                    return Err(self.bad_dialect(
+                        word.span,
+                        format!("`{name}` has no kind of binding that can be used"),
+                        SHAPE,
+                    ));
+                }
             };
             self.foreign.has_path_bindings |= name.is_path();
             let stamp = self.tick();
@@ -355,8 +492,14 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn raw(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>) -> Expr<'a> {
-        let Some((Datum::Text(TextKind::String, text), span)) = self.next_operand(cursor).and_then(|_| cursor.take()).map(|next| (next.datum, next.span)) else {
-            return self.bad_dialect(token.span, "`raw` needs a literal string after it", "write `raw {print(1)}`");
+        let Some((Datum::Text(TextKind::String, text), span)) =
+            self.next_operand(cursor).and_then(|_| cursor.take()).map(|next| (next.datum, next.span))
+        else {
+            return self.bad_dialect(
+                token.span,
+                "`raw` needs a literal string after it",
+                "write `raw {print(1)}`",
+            );
         };
         let text = self.text(&String::from_utf8_lossy(text));
         self.note_foreign("", token.span);
@@ -376,7 +519,11 @@ impl<'a> Resolver<'a, '_> {
         for (identifier, is_assigned) in identifiers(text) {
             let asked = identifier.strip_prefix("is_").map(|stem| format!("{}?", stem.replace('_', "-")));
             for spelling in [identifier.to_string(), identifier.replace('_', "-")].into_iter().chain(asked) {
-                let Some(Meaning::Variable(variable)) = self.lookup(self.session.names.intern(&spelling), false) else { continue };
+                let Some(Meaning::Variable(variable)) =
+                    self.lookup(self.session.names.intern(&spelling), false)
+                else {
+                    continue;
+                };
                 if !is_statement && variable.role != Role::Alias {
                     continue;
                 }
@@ -404,11 +551,15 @@ pub fn listed_word(name: Name) -> Option<&'static Listed> {
 
 /// The names in some Lua that are not fields, each with whether it may be assigned there.
 fn identifiers(text: &str) -> impl Iterator<Item = (&str, bool)> {
-    text.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_').filter(|word| is_identifier(word)).filter_map(move |word| {
-        let at = word.as_ptr() as usize - text.as_ptr() as usize;
-        let (before, after) = (text[..at].trim_end(), text[at + word.len()..].trim_start());
-        let is_field = (before.ends_with('.') && !before.ends_with("..")) || before.ends_with(':');
-        let is_assigned = (after.starts_with('=') && !after.starts_with("==")) || after.starts_with(',') || before.ends_with("function");
-        (!is_field).then_some((word, is_assigned))
-    })
+    text.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_')
+        .filter(|word| is_identifier(word))
+        .filter_map(move |word| {
+            let at = word.as_ptr() as usize - text.as_ptr() as usize;
+            let (before, after) = (text[..at].trim_end(), text[at + word.len()..].trim_start());
+            let is_field = (before.ends_with('.') && !before.ends_with("..")) || before.ends_with(':');
+            let is_assigned = (after.starts_with('=') && !after.starts_with("=="))
+                || after.starts_with(',')
+                || before.ends_with("function");
+            (!is_field).then_some((word, is_assigned))
+        })
 }

@@ -1,12 +1,12 @@
 //! The words that take code or a dialect: finding their blocks, and sending each to its own pass.
 
+use super::Resolver;
 use super::cursor::{Cursor, Place};
 use super::decisions::unknown_refinement;
 use super::macros::not_literal;
 use super::predefined::Predefined;
 use super::scopes::{Meaning, ScopeKind};
 use super::words::Path;
-use super::Resolver;
 use crate::builtins::{Form, FormInfo};
 use crate::diagnostic::Diagnostic;
 use crate::kinds;
@@ -26,24 +26,50 @@ pub struct Block<'a> {
 }
 
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn meta_word(&mut self, token: &'a Value<'a>, name: Name<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+    pub(super) fn meta_word(
+        &mut self,
+        token: &'a Value<'a>,
+        name: Name<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Expr<'a> {
         let word = self.session.names.intern(&format!("@{}", name.head()));
         match self.predefined(word) {
-            Some(Predefined::Form(form)) => self.form(form, Path { token, name, rest: name.segments() }, cursor, place),
+            Some(Predefined::Form(form)) => {
+                self.form(form, Path { token, name, rest: name.segments() }, cursor, place)
+            }
             _ => {
                 let near = crate::diagnostic::nearest(word.text, super::predefined::spellings());
-                let help = near.map_or("outside a dialect, only the built-in @words mean anything".into(), |near| format!("did you mean `{near}`?"));
-                self.complain(Diagnostic::error("unbound-word", token.span, format!("{word} has no value")).help(help), "undefined")
+                let help = near
+                    .map_or("outside a dialect, only the built-in @words mean anything".into(), |near| {
+                        format!("did you mean `{near}`?")
+                    });
+                self.complain(
+                    Diagnostic::error("unbound-word", token.span, format!("{word} has no value")).help(help),
+                    "undefined",
+                )
             }
         }
     }
 
-    pub(super) fn form(&mut self, info: &'static FormInfo, path: Path<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+    pub(super) fn form(
+        &mut self,
+        info: &'static FormInfo,
+        path: Path<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Expr<'a> {
         let token = path.token;
-        let is_named = |segment: &Segment, name: &str| matches!(segment, Segment::Field(field) if field.text == name);
-        if let Some(&segment) = path.rest.iter().find(|segment| !info.refinements.iter().any(|(name, _)| is_named(segment, name))) {
+        let is_named =
+            |segment: &Segment, name: &str| matches!(segment, Segment::Field(field) if field.text == name);
+        if let Some(&segment) =
+            path.rest.iter().find(|segment| !info.refinements.iter().any(|(name, _)| is_named(segment, name)))
+        {
             let known = info.refinements.iter().map(|(name, _)| *name);
-            return self.complain(unknown_refinement(token.span, info.name, self.segment_name(segment), known), "arity");
+            return self.complain(
+                unknown_refinement(token.span, info.name, self.segment_name(segment), known),
+                "arity",
+            );
         }
         let uses = |name: &str| path.rest.iter().any(|segment| is_named(segment, name));
         let result = match info.form {
@@ -58,7 +84,8 @@ impl<'a> Resolver<'a, '_> {
             Form::Rejoin if uses("with") => self.joined(token, cursor, place),
             Form::Rejoin => self.list(ListKind::Rejoin, token, cursor, place),
             Form::Scope => {
-                let (scope, code) = self.in_scope(ScopeKind::Builder, |this| this.code_argument(cursor, token, "a body"));
+                let (scope, code) =
+                    self.in_scope(ScopeKind::Builder, |this| this.code_argument(cursor, token, "a body"));
                 Ok(self.expr(Kind::Scope(scope, code), token.span.to(code.span), code.node))
             }
             Form::Set => self.destructure(token, cursor, place),
@@ -81,8 +108,11 @@ impl<'a> Resolver<'a, '_> {
             Form::Compose => self.compose(token, !uses("only"), uses("deep"), cursor),
             Form::Macro => Ok(self.define_macro(token, cursor)),
             Form::Preprocess | Form::Inline | Form::Enter | Form::Exit => {
-                let diagnostic = Diagnostic::error("misplaced", token.span, format!("{} cannot stand here", info.name));
-                Err(self.reject(diagnostic.help("write it, with its block, as a statement of its own in the source")))
+                let diagnostic =
+                    Diagnostic::error("misplaced", token.span, format!("{} cannot stand here", info.name));
+                Err(self.reject(
+                    diagnostic.help("write it, with its block, as a statement of its own in the source"),
+                ))
             }
         };
         result.unwrap_or_else(|failure| failure)
@@ -95,14 +125,21 @@ impl<'a> Resolver<'a, '_> {
                 self.constant(word, name, cursor, place)
             }
             None => {
-                let diagnostic = Diagnostic::error("bad-constant", token.span, "@const needs a set-word next to it");
+                let diagnostic =
+                    Diagnostic::error("bad-constant", token.span, "@const needs a set-word next to it");
                 self.reject(diagnostic.help("write `@const SPEED: 100`"))
             }
         }
     }
 
     /// One argument of a form, given whether the form can take more after it.
-    pub(super) fn argument(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place, more: bool) -> Result<Expr<'a>, Expr<'a>> {
+    pub(super) fn argument(
+        &mut self,
+        token: &'a Value<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+        more: bool,
+    ) -> Result<Expr<'a>, Expr<'a>> {
         if self.next_operand(cursor).is_none() || !cursor.at_expression() {
             return Err(self.lacks(token, "a value"));
         }
@@ -111,7 +148,10 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn lacks(&mut self, token: &Value, what: &str) -> Expr<'a> {
         let message = format!("`{}` needs {what} after it", source_form(std::slice::from_ref(token)));
-        self.complain(Diagnostic::error("too-few-arguments", token.span, message).help("add what is missing"), "arity")
+        self.complain(
+            Diagnostic::error("too-few-arguments", token.span, message).help("add what is missing"),
+            "arity",
+        )
     }
 
     /// Takes a literal block, or a word that can only hold one, if that is next.
@@ -131,11 +171,21 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// The same where nothing else will do; a mistake is reported.
-    pub(super) fn block_argument(&mut self, cursor: &mut Cursor<'a>, token: &'a Value<'a>, what: &str) -> Option<Block<'a>> {
+    pub(super) fn block_argument(
+        &mut self,
+        cursor: &mut Cursor<'a>,
+        token: &'a Value<'a>,
+        what: &str,
+    ) -> Option<Block<'a>> {
         self.required_block(cursor, token, what).ok()
     }
 
-    pub(super) fn required_block(&mut self, cursor: &mut Cursor<'a>, token: &'a Value<'a>, what: &str) -> Result<Block<'a>, Expr<'a>> {
+    pub(super) fn required_block(
+        &mut self,
+        cursor: &mut Cursor<'a>,
+        token: &'a Value<'a>,
+        what: &str,
+    ) -> Result<Block<'a>, Expr<'a>> {
         if let Some(block) = self.literal_block(cursor) {
             return Ok(block);
         }
@@ -161,8 +211,14 @@ impl<'a> Resolver<'a, '_> {
         self.within(block, |this| this.code(block.values, block.span, Place::STATEMENT))
     }
 
-    pub(super) fn code_argument(&mut self, cursor: &mut Cursor<'a>, token: &'a Value<'a>, what: &str) -> Expr<'a> {
-        self.required_block(cursor, token, what).map_or_else(|failure| failure, |block| self.block_code(block))
+    pub(super) fn code_argument(
+        &mut self,
+        cursor: &mut Cursor<'a>,
+        token: &'a Value<'a>,
+        what: &str,
+    ) -> Expr<'a> {
+        self.required_block(cursor, token, what)
+            .map_or_else(|failure| failure, |block| self.block_code(block))
     }
 
     pub(super) fn bad_dialect(&mut self, span: Span, message: impl Into<String>, help: &str) -> Expr<'a> {

@@ -28,11 +28,18 @@ pub enum Code<'a> {
 }
 
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn function_form(&mut self, token: &'a Value<'a>, has_spec: bool, cursor: &mut Cursor<'a>) -> Expr<'a> {
+    pub(super) fn function_form(
+        &mut self,
+        token: &'a Value<'a>,
+        has_spec: bool,
+        cursor: &mut Cursor<'a>,
+    ) -> Expr<'a> {
         let spec = if has_spec { self.block_argument(cursor, token, "a spec") } else { None };
         let spec = self.spec(spec.map_or(&[], |spec| spec.values));
         match self.block_argument(cursor, token, "a body") {
-            Some(body) => self.within(body, |this| this.function(spec, Code::Block(body.values, body.span), token.span.to(body.written))),
+            Some(body) => self.within(body, |this| {
+                this.function(spec, Code::Block(body.values, body.span), token.span.to(body.written))
+            }),
             None => self.typed(Kind::Sequence(&[]), token.span, kinds::EMPTY),
         }
     }
@@ -51,18 +58,31 @@ impl<'a> Resolver<'a, '_> {
                     groups.push(Vec::new());
                     self.session.names.intern(&name.text[1..])
                 }
-                Datum::Word(WordKind::Plain | WordKind::Type, name) if !name.is_path() && name.text != "self" => name,
+                Datum::Word(WordKind::Plain | WordKind::Type, name)
+                    if !name.is_path() && name.text != "self" =>
+                {
+                    name
+                }
                 _ => {
-                    let diagnostic = Diagnostic::error("bad-spec", value.span, "this cannot stand in a function's spec");
+                    let diagnostic =
+                        Diagnostic::error("bad-spec", value.span, "this cannot stand in a function's spec");
                     self.report(diagnostic.help("a spec looks like `[name [string!] /loud /times n return: [string!]]`; `self` is never listed"));
                     continue;
                 }
             };
-            if let Some(earlier) = groups.iter().flatten().find(|earlier| earlier.name == name && name.text != "_") {
-                let diagnostic = Diagnostic::error("bad-spec", value.span, format!("`{name}` is in this spec twice"));
-                self.report(diagnostic.related(earlier.span, "first here").help("give each parameter its own name"));
+            if let Some(earlier) =
+                groups.iter().flatten().find(|earlier| earlier.name == name && name.text != "_")
+            {
+                let diagnostic =
+                    Diagnostic::error("bad-spec", value.span, format!("`{name}` is in this spec twice"));
+                self.report(
+                    diagnostic.related(earlier.span, "first here").help("give each parameter its own name"),
+                );
             }
-            groups.last_mut().into_iter().for_each(|group| group.push(Parameter { name, span: value.span, annotation }));
+            groups
+                .last_mut()
+                .into_iter()
+                .for_each(|group| group.push(Parameter { name, span: value.span, annotation }));
         }
         let groups: Vec<&[Parameter]> = groups.iter().map(|group| self.slice(group)).collect();
         self.alloc(Spec { parameters: groups[0], refinements: self.slice(&groups[1..]), returns })
@@ -80,12 +100,23 @@ impl<'a> Resolver<'a, '_> {
         let (receiver, result) = (graph.shared_node(), graph.shared_node());
         let mut nodes = |count: usize| &*arena.alloc_slice_fill_with(count, |_| graph.shared_node());
         let parameters = nodes(spec.parameters.len());
-        let refinements = arena.alloc_slice_fill_iter(spec.refinements.iter().map(|group| (group[0].name.id, nodes(group.len()))));
+        let refinements = arena.alloc_slice_fill_iter(
+            spec.refinements.iter().map(|group| (group[0].name.id, nodes(group.len()))),
+        );
         let ports = self.alloc(Ports { parameters, refinements, receiver, result });
         let (Code::Block(values, _) | Code::Pipeline(values, _)) = code;
-        let uses_self = mentions_self(values, false) || self.hints.self_users.contains(&(values.as_ptr() as usize));
+        let uses_self =
+            mentions_self(values, false) || self.hints.self_users.contains(&(values.as_ptr() as usize));
         let (id, node) = self.graph.function(ports, uses_self, self.frame.site.file.is_library);
-        let function = self.alloc(Function { id, name: Cell::new(None), span, spec, ports, is_native: Cell::new(false), body: Cell::new(None) });
+        let function = self.alloc(Function {
+            id,
+            name: Cell::new(None),
+            span,
+            spec,
+            ports,
+            is_native: Cell::new(false),
+            body: Cell::new(None),
+        });
         let stamp = self.tick();
         self.functions.push(Some(function));
         self.ungrouped.push(Some(Ungrouped { site: self.frame.site, code, stamp, uses_self, holder: None }));
@@ -117,7 +148,9 @@ impl<'a> Resolver<'a, '_> {
         loop {
             self.release_callbacks();
             while let Some((site, field, annotation)) = self.late_annotations.pop() {
-                field.annotation.set(Some(self.in_frame(Frame::new(FunctionId::TOP, site), |this| this.annotation(annotation))));
+                field.annotation.set(Some(
+                    self.in_frame(Frame::new(FunctionId::TOP, site), |this| this.annotation(annotation)),
+                ));
             }
             if self.graph.reached.is_empty() && next < self.ungrouped.len() {
                 if self.inherited.is_none() {
@@ -131,13 +164,18 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn group(&mut self, id: FunctionId, is_uncalled: bool) {
-        let (Some(ungrouped), Some(function)) = (self.ungrouped[id.index()].take(), self.functions[id.index()]) else { return };
+        let (Some(ungrouped), Some(function)) =
+            (self.ungrouped[id.index()].take(), self.functions[id.index()])
+        else {
+            return;
+        };
         let Ungrouped { mut site, code, stamp, uses_self, holder } = ungrouped;
         site.is_lenient |= is_uncalled && holder.is_some_and(|holder| holder.reads.get() == 0);
         let is_field = self.scope(site.scope).kind == ScopeKind::Builder;
         site.scope = self.new_scope(ScopeKind::Function(stamp), Some(site.scope), id);
         let (Code::Block(values, _) | Code::Pipeline(values, _)) = code;
-        let frame = Frame { selfless: (!uses_self).then_some(values.as_ptr() as usize), ..Frame::new(id, site) };
+        let frame =
+            Frame { selfless: (!uses_self).then_some(values.as_ptr() as usize), ..Frame::new(id, site) };
         let body = self.in_frame(frame, |this| {
             let receiver = uses_self.then(|| this.receiver(function, is_field));
             let (parameters, checks) = this.parameters(function);
@@ -176,7 +214,8 @@ impl<'a> Resolver<'a, '_> {
             }
             None => {
                 // One that nothing calls through a path must still fail properly.
-                let unset = self.graph.compute(|given, _| given & kinds::UNSET, function.ports.receiver, self.unset);
+                let unset =
+                    self.graph.compute(|given, _| given & kinds::UNSET, function.ports.receiver, self.unset);
                 self.graph.union(&[function.ports.receiver, unset])
             }
         };
@@ -185,16 +224,30 @@ impl<'a> Resolver<'a, '_> {
 
     fn parameters(&mut self, function: &Function<'a>) -> (&'a [Variable<'a>], &'a [Check<'a>]) {
         let (mut variables, mut checks) = (Vec::new(), Vec::new());
-        let optional = function.spec.refinements.iter().zip(function.ports.refinements).map(|(group, (_, nodes))| (*group, *nodes, true));
-        for (group, nodes, is_optional) in [(function.spec.parameters, function.ports.parameters, false)].into_iter().chain(optional) {
+        let optional = function
+            .spec
+            .refinements
+            .iter()
+            .zip(function.ports.refinements)
+            .map(|(group, (_, nodes))| (*group, *nodes, true));
+        for (group, nodes, is_optional) in
+            [(function.spec.parameters, function.ports.parameters, false)].into_iter().chain(optional)
+        {
             let mut flag = None;
             for (parameter, &node) in group.iter().zip(nodes) {
                 let role = if is_optional && flag.is_none() { Role::Flag } else { Role::Parameter };
-                let annotation = parameter.annotation.filter(|_| role != Role::Flag).map(|block| self.annotation(block));
-                let value = annotation.map_or(node, |annotation| self.checked_argument(node, annotation.test, is_optional));
+                let annotation =
+                    parameter.annotation.filter(|_| role != Role::Flag).map(|block| self.annotation(block));
+                let value = annotation
+                    .map_or(node, |annotation| self.checked_argument(node, annotation.test, is_optional));
                 let variable = self.bind(parameter.name, parameter.span, role, value);
                 let argument = self.expr(Kind::Read(variable), parameter.span, node);
-                checks.extend(annotation.map(|annotation| Check { argument, name: parameter.name, annotation, flag }));
+                checks.extend(annotation.map(|annotation| Check {
+                    argument,
+                    name: parameter.name,
+                    annotation,
+                    flag,
+                }));
                 flag = flag.or((role == Role::Flag).then_some(variable));
                 variables.push(variable);
             }

@@ -47,7 +47,9 @@ impl<'a> Resolver<'a, '_> {
                 _ => simple |= kinds_of(value),
             }
         }
-        for (kind, lists) in [kinds::BLOCK, kinds::PAREN].into_iter().zip(nested).filter(|(_, lists)| !lists.is_empty()) {
+        for (kind, lists) in
+            [kinds::BLOCK, kinds::PAREN].into_iter().zip(nested).filter(|(_, lists)| !lists.is_empty())
+        {
             let elements = crate::with_stack(|| self.data(&mut lists.into_iter().flatten()));
             parts.push(self.graph.collection(kind, elements));
         }
@@ -123,7 +125,11 @@ pub fn kinds_of(value: &Value) -> Kinds {
         Datum::Text(TextKind::Url, _) => kinds::URL,
         Datum::Text(TextKind::Email, _) => kinds::EMAIL,
         Datum::Word(kind, name) => {
-            let cased = if name.text.bytes().any(|byte| byte.is_ascii_uppercase()) { kinds::CASED } else { kinds::EMPTY };
+            let cased = if name.text.bytes().any(|byte| byte.is_ascii_uppercase()) {
+                kinds::CASED
+            } else {
+                kinds::EMPTY
+            };
             match kind {
                 WordKind::Plain => kinds::WORD | cased,
                 WordKind::Set => kinds::SET_WORD | cased,

@@ -13,7 +13,8 @@ use crate::source::Span;
 use crate::syntax::{Datum, Value, WordKind};
 use crate::tree::*;
 
-const SHAPE: &str = "a loop is `[for [x] in series when [guard] do [body]]` or `[for [i] from a to b by step do [body]]`";
+const SHAPE: &str =
+    "a loop is `[for [x] in series when [guard] do [body]]` or `[for [i] from a to b by step do [body]]`";
 
 struct Header<'a> {
     words: Vec<(Name<'a>, Span)>,
@@ -29,11 +30,21 @@ impl<'a> Resolver<'a, '_> {
         let refinement = match *path.rest {
             [] => "",
             [Segment::Field(name)] => name.text,
-            _ => return Err(self.bad_dialect(path.token.span, "a loop takes one refinement", "choose /collect, /fold or /partition")),
+            _ => {
+                return Err(self.bad_dialect(
+                    path.token.span,
+                    "a loop takes one refinement",
+                    "choose /collect, /fold or /partition",
+                ));
+            }
         };
         if !block.values.first().is_some_and(|first| first.is_word("for") || first.is_word("from")) {
             if !refinement.is_empty() {
-                return Err(self.bad_dialect(span, format!("loop/{refinement} needs `for` or `from`"), SHAPE));
+                return Err(self.bad_dialect(
+                    span,
+                    format!("loop/{refinement} needs `for` or `from`"),
+                    SHAPE,
+                ));
             }
             return Ok(self.forever(block, span));
         }
@@ -48,12 +59,23 @@ impl<'a> Resolver<'a, '_> {
 
     fn forever(&mut self, block: Block<'a>, span: Span) -> Expr<'a> {
         let outer = self.frame.loop_breaks.replace([false; 2]);
-        let (scope, body) = self.in_scope(ScopeKind::Plain, |this| this.region(|this| this.block_code(block)));
-        let [has_break, has_continue] = std::mem::replace(&mut self.frame.loop_breaks, outer).unwrap_or_default();
+        let (scope, body) =
+            self.in_scope(ScopeKind::Plain, |this| this.region(|this| this.block_code(block)));
+        let [has_break, has_continue] =
+            std::mem::replace(&mut self.frame.loop_breaks, outer).unwrap_or_default();
         self.group_reached();
         self.set_usage(body, Usage::Discarded);
         let events = (self.frame.function, 0..0);
-        let looped = Loop { source: Source::Forever, gather: Gather::Nothing, scope, bindings: &[], guard: None, body: Some(body), has_continue, events };
+        let looped = Loop {
+            source: Source::Forever,
+            gather: Gather::Nothing,
+            scope,
+            bindings: &[],
+            guard: None,
+            body: Some(body),
+            has_continue,
+            events,
+        };
         let node = if has_break { self.graph.constant(kinds::NONE) } else { self.never() };
         self.expr(Kind::Loop(self.alloc(looped)), span, node)
     }
@@ -64,8 +86,18 @@ impl<'a> Resolver<'a, '_> {
         if let Some(keyword) = cursor.take_word("for") {
             for value in self.required_block(cursor, keyword, "a block of words")?.values {
                 match value.datum {
-                    Datum::Word(WordKind::Plain | WordKind::Type, name) if !name.is_path() && name.text != "self" => words.push((name, value.span)),
-                    _ => return Err(self.bad_dialect(value.span, format!("`{}` cannot be a loop variable", shown(value)), SHAPE)),
+                    Datum::Word(WordKind::Plain | WordKind::Type, name)
+                        if !name.is_path() && name.text != "self" =>
+                    {
+                        words.push((name, value.span))
+                    }
+                    _ => {
+                        return Err(self.bad_dialect(
+                            value.span,
+                            format!("`{}` cannot be a loop variable", shown(value)),
+                            SHAPE,
+                        ));
+                    }
                 }
             }
         } else {
@@ -82,13 +114,23 @@ impl<'a> Resolver<'a, '_> {
                 _ => None,
             },
         };
-        let mut part = |this: &mut Self, word: &str| cursor.take_word(word).map(|keyword| this.required_block(cursor, keyword, "a block")).transpose();
+        let mut part = |this: &mut Self, word: &str| {
+            cursor.take_word(word).map(|keyword| this.required_block(cursor, keyword, "a block")).transpose()
+        };
         let (guard, body) = (part(self, "when")?, part(self, "do")?);
         match (cursor.peek(), source, body) {
             (None, Some(source), Some(body)) => Ok(Header { words, source, guard, body }),
-            (Some(stray), _, None) if stray.block().is_some() => Err(self.bad_dialect(stray.span, "the body of this loop needs `do` before it", SHAPE)),
-            (Some(stray), ..) => Err(self.bad_dialect(stray.span, format!("`{}` does not belong here in a loop", shown(stray)), SHAPE)),
-            (None, None, _) => Err(self.bad_dialect(block.span, "this loop needs `in`, or `from` and `to`", SHAPE)),
+            (Some(stray), _, None) if stray.block().is_some() => {
+                Err(self.bad_dialect(stray.span, "the body of this loop needs `do` before it", SHAPE))
+            }
+            (Some(stray), ..) => Err(self.bad_dialect(
+                stray.span,
+                format!("`{}` does not belong here in a loop", shown(stray)),
+                SHAPE,
+            )),
+            (None, None, _) => {
+                Err(self.bad_dialect(block.span, "this loop needs `in`, or `from` and `to`", SHAPE))
+            }
             (None, _, None) => Err(self.bad_dialect(block.span, "this loop has no `do` and body", SHAPE)),
         }
     }
@@ -98,10 +140,17 @@ impl<'a> Resolver<'a, '_> {
         let most = if matches!(header.source, Source::Series(_)) { 2 } else { 1 };
         if !(1..=most).contains(&header.words.len()) {
             let help = "write `for [x]`; with `in` also `for [x position]` or `for [key value]`; with /fold `for [total x]`";
-            return Err(self.bad_dialect(span, "this loop has the wrong number of variables after `for`", help));
+            return Err(self.bad_dialect(
+                span,
+                "this loop has the wrong number of variables after `for`",
+                help,
+            ));
         }
         let items: Vec<Node> = match header.source {
-            Source::Series(series) => [Key::First, Key::Second][..header.words.len()].iter().map(|&key| self.graph.read(series.node, key)).collect(),
+            Source::Series(series) => [Key::First, Key::Second][..header.words.len()]
+                .iter()
+                .map(|&key| self.graph.read(series.node, key))
+                .collect(),
             Source::Range { from, by, .. } => {
                 let step = by.map_or(self.graph.constant(kinds::INTEGER), |by| by.node);
                 vec![self.graph.compute(crate::builtins::numbers, from.node, step)]
@@ -112,8 +161,12 @@ impl<'a> Resolver<'a, '_> {
         self.frame.loop_breaks = Some([false; 2]);
         let (scope, (bindings, guard, total, body)) = self.region(|this| {
             this.in_scope(ScopeKind::Plain, |this| {
-                let bind = |this: &mut Self, (name, span), node| Binding { variable: this.bind(name, span, Role::Bound, node), node };
-                let bindings: Vec<Binding> = header.words.iter().zip(&items).map(|(&word, &node)| bind(this, word, node)).collect();
+                let bind = |this: &mut Self, (name, span), node| Binding {
+                    variable: this.bind(name, span, Role::Bound, node),
+                    node,
+                };
+                let bindings: Vec<Binding> =
+                    header.words.iter().zip(&items).map(|(&word, &node)| bind(this, word, node)).collect();
                 let guard = header.guard.map(|guard| this.block_code(guard));
                 guard.into_iter().for_each(|guard| this.assume(guard, true));
                 let total = accumulator.map(|word| {
@@ -121,7 +174,12 @@ impl<'a> Resolver<'a, '_> {
                     this.graph.flow(items[0], node);
                     bind(this, word, node)
                 });
-                (bindings, guard, total, (!header.body.values.is_empty()).then(|| this.block_code(header.body)))
+                (
+                    bindings,
+                    guard,
+                    total,
+                    (!header.body.values.is_empty()).then(|| this.block_code(header.body)),
+                )
             })
         });
         let value = body.map_or(items[0], |body| body.node);
@@ -143,7 +201,16 @@ impl<'a> Resolver<'a, '_> {
         self.group_reached();
         let events = (self.frame.function, first_event..self.events[self.frame.function.index()].len());
         let [_, has_continue] = self.frame.loop_breaks.unwrap_or_default();
-        let looped = Loop { source: header.source, gather, scope, bindings: self.slice(&bindings), guard, body, has_continue, events };
+        let looped = Loop {
+            source: header.source,
+            gather,
+            scope,
+            bindings: self.slice(&bindings),
+            guard,
+            body,
+            has_continue,
+            events,
+        };
         Ok(self.expr(Kind::Loop(self.alloc(looped)), span, node))
     }
 }

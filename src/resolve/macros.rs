@@ -78,17 +78,26 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn next_operand(&mut self, cursor: &mut Cursor<'a>) -> Option<&'a Value<'a>> {
         loop {
             let token = cursor.peek()?;
-            let Some(name @ ("preprocess" | "inline")) = token.word(WordKind::Meta).map(|name| name.text) else { return Some(token) };
+            let Some(name @ ("preprocess" | "inline")) = token.word(WordKind::Meta).map(|name| name.text)
+            else {
+                return Some(token);
+            };
             let depth = cursor.depth() + 1;
             cursor.take();
             let Some(block) = self.block_argument(cursor, token, "a block") else { continue };
-            let routine = self.routine_here(self.alloc(Spec::default()), block.values, token.span.to(block.written), name == "preprocess");
+            let routine = self.routine_here(
+                self.alloc(Spec::default()),
+                block.values,
+                token.span.to(block.written),
+                name == "preprocess",
+            );
             let occurrence = self.occurrence(token);
-            let inserted = match self.run(&routine, occurrence, occurrence, token.span, &[], &format!("@{name}")) {
-                Some(Value { datum: Datum::Block(values), .. }) => values,
-                Some(Value { datum: Datum::None, .. }) | None => &[],
-                Some(value) => self.slice(&[Value { starts_line: token.starts_line, ..value }]),
-            };
+            let inserted =
+                match self.run(&routine, occurrence, occurrence, token.span, &[], &format!("@{name}")) {
+                    Some(Value { datum: Datum::Block(values), .. }) => values,
+                    Some(Value { datum: Datum::None, .. }) | None => &[],
+                    Some(value) => self.slice(&[Value { starts_line: token.starts_line, ..value }]),
+                };
             if depth > DEEPEST_EXPANSION {
                 self.report(runaway(token.span, &format!("@{name}")));
             } else if self.may_expand(token.span, inserted.len(), "this code") {
@@ -97,37 +106,65 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
-    fn routine_here(&self, spec: &'a Spec<'a>, body: &'a [Value<'a>], span: Span, emits: bool) -> Routine<'a> {
-        Routine { spec, body, span, emits, file: self.frame.site.file, definitions: self.frame.site.definitions }
+    fn routine_here(
+        &self,
+        spec: &'a Spec<'a>,
+        body: &'a [Value<'a>],
+        span: Span,
+        emits: bool,
+    ) -> Routine<'a> {
+        Routine {
+            spec,
+            body,
+            span,
+            emits,
+            file: self.frame.site.file,
+            definitions: self.frame.site.definitions,
+        }
     }
 
     /// Notes a definition for later compile-time code.
     pub(super) fn define(&mut self, word: &'a Value<'a>, values: &'a [Value<'a>], is_constant: bool) {
         let source = if is_constant { Source::Constant(values) } else { Source::Word(values) };
-        let definition = Definition { word, source, is_known: is_constant && self.is_known(values), earlier: self.frame.site.definitions };
+        let definition = Definition {
+            word,
+            source,
+            is_known: is_constant && self.is_known(values),
+            earlier: self.frame.site.definitions,
+        };
         self.frame.site.definitions = Some(self.alloc(definition));
     }
 
     fn definition(&self, name: Name<'a>) -> Option<&'a Definition<'a>> {
-        let defines = |definition: &Definition<'a>| match (definition.word.word(WordKind::Set), definition.source) {
-            (Some(word), Source::Word([form, ..])) if form.is_word("object") && word != name => {
-                let stem = name.text.strip_suffix(['!', '?']).or(name.text.strip_prefix("make-"));
-                stem.is_some_and(|stem| stem == super::builders::hyphenated(word.text))
-            }
-            (word, _) => word == Some(name),
-        };
-        std::iter::successors(self.frame.site.definitions, |definition| definition.earlier).find(|definition| defines(definition))
+        let defines =
+            |definition: &Definition<'a>| match (definition.word.word(WordKind::Set), definition.source) {
+                (Some(word), Source::Word([form, ..])) if form.is_word("object") && word != name => {
+                    let stem = name.text.strip_suffix(['!', '?']).or(name.text.strip_prefix("make-"));
+                    stem.is_some_and(|stem| stem == super::builders::hyphenated(word.text))
+                }
+                (word, _) => word == Some(name),
+            };
+        std::iter::successors(self.frame.site.definitions, |definition| definition.earlier)
+            .find(|definition| defines(definition))
     }
 
     /// Whether some code is only literals, known constants and operators.
     fn is_known(&mut self, values: &'a [Value<'a>]) -> bool {
         values.iter().all(|value| match value.datum {
             Datum::Paren(inner) => !inner.is_empty() && self.is_known(inner),
-            Datum::Word(WordKind::Plain | WordKind::Type, name) if operator(value).is_none() => match self.lookup(name, false) {
-                Some(Meaning::Variable(variable)) => variable.role == Role::Constant && self.definition(name).is_some_and(|found| found.is_known),
-                Some(_) => false,
-                None => matches!(name.text, "on" | "off" | "yes" | "no" | "pi") || Kinds::of_type(name.text).is_some(),
-            },
+            Datum::Word(WordKind::Plain | WordKind::Type, name) if operator(value).is_none() => {
+                match self.lookup(name, false) {
+                    Some(Meaning::Variable(variable)) => {
+                        variable.role == Role::Constant
+                            && self.definition(name).is_some_and(|found| found.is_known)
+                    }
+                    Some(_) => false,
+                    None => {
+                        matches!(name.text, "on" | "off" | "yes" | "no" | "pi")
+                            || Kinds::of_type(name.text).is_some()
+                    }
+                }
+            }
             Datum::Word(kind, _) => matches!(kind, WordKind::Lit | WordKind::Plain),
             _ => true,
         })
@@ -149,7 +186,8 @@ impl<'a> Resolver<'a, '_> {
             let site = Site { scope, definitions, expansion: None, is_lenient: false, ..self.frame.site };
             self.in_frame(Frame::new(FunctionId::TOP, site), |this| {
                 let word = definition.word.word(WordKind::Set).unwrap_or(name);
-                let value = this.assigned_value(definition.word, word, &mut Cursor::new(values), Place::STATEMENT);
+                let value =
+                    this.assigned_value(definition.word, word, &mut Cursor::new(values), Place::STATEMENT);
                 this.frame.site.scope = holder;
                 let assignment = this.store(word, definition.word.span, 0, value);
                 this.support.push(assignment);
@@ -167,19 +205,41 @@ impl<'a> Resolver<'a, '_> {
     /// The code of a routine's program, which yields the function.
     pub(super) fn routine(&mut self, routine: &Routine<'a>, scope: ScopeId) -> Expr<'a> {
         self.inherited = Some(Inherited::default());
-        self.frame.site = Site { scope, file: routine.file, definitions: routine.definitions, expansion: None, is_lenient: false };
+        self.frame.site = Site {
+            scope,
+            file: routine.file,
+            definitions: routine.definitions,
+            expansion: None,
+            is_lenient: false,
+        };
         let mut body = routine.body;
         if routine.emits {
-            let frame = self.session.embedded("emit", || "emitted~: [] emit: function [value] [append emitted~ :value none] scope [] emitted~".into());
-            let filled = |value: &Value<'a>| if value.span == frame[7].span { Value { datum: Datum::Block(body), ..*value } } else { *value };
+            let frame = self.session.embedded("emit", || {
+                "emitted~: [] emit: function [value] [append emitted~ :value none] scope [] emitted~".into()
+            });
+            let filled = |value: &Value<'a>| {
+                if value.span == frame[7].span {
+                    Value { datum: Datum::Block(body), ..*value }
+                } else {
+                    *value
+                }
+            };
             body = self.slice(&frame.iter().map(filled).collect::<Vec<_>>());
         }
         let function = self.function(routine.spec, Code::Block(body, routine.span), routine.span);
         let data = self.any_data();
-        let optional: Vec<_> = routine.spec.refinements.iter().map(|group| (group[0].name.id, self.slice(&vec![data; group.len()]))).collect();
+        let optional: Vec<_> = routine
+            .spec
+            .refinements
+            .iter()
+            .map(|group| (group[0].name.id, self.slice(&vec![data; group.len()])))
+            .collect();
         let result = self.graph.node();
         for refinements in [&[], self.slice(&optional)] {
-            self.graph.call(function.node, Arguments { positional: &[], refinements, spread: Some(data), has_receiver: false, result });
+            self.graph.call(
+                function.node,
+                Arguments { positional: &[], refinements, spread: Some(data), has_receiver: false, result },
+            );
         }
         self.call_site(function.node, Style::Callback);
         self.group_reached();
@@ -187,56 +247,107 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn define_macro(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>) -> Expr<'a> {
-        let word = cursor.take().and_then(|word| Some((word, word.word(WordKind::Set).filter(|name| !name.is_path())?)));
+        let word = cursor
+            .take()
+            .and_then(|word| Some((word, word.word(WordKind::Set).filter(|name| !name.is_path())?)));
         let has_spec = cursor.take_word("function").is_some();
         let Some((word, name)) = word.filter(|_| has_spec || cursor.take_word("does").is_some()) else {
-            return self.bad_dialect(token.span, "@macro needs a set-word and a function", "write `@macro name: function [a] [..]`");
+            return self.bad_dialect(
+                token.span,
+                "@macro needs a set-word and a function",
+                "write `@macro name: function [a] [..]`",
+            );
         };
         let spec = if has_spec { self.block_argument(cursor, token, "a spec") } else { None };
         let spec = self.spec(spec.map_or(&[], |spec| spec.values));
-        let Some(body) = self.block_argument(cursor, token, "a body") else { return self.sequence(&[], token.span) };
+        let Some(body) = self.block_argument(cursor, token, "a body") else {
+            return self.sequence(&[], token.span);
+        };
         // An argument may arrive as code, so the function itself checks nothing.
-        let bare = |group: &[Parameter<'a>]| self.slice(&group.iter().map(|parameter| Parameter { annotation: None, ..*parameter }).collect::<Vec<_>>());
+        let bare = |group: &[Parameter<'a>]| {
+            self.slice(
+                &group
+                    .iter()
+                    .map(|parameter| Parameter { annotation: None, ..*parameter })
+                    .collect::<Vec<_>>(),
+            )
+        };
         let refinements = self.slice(&spec.refinements.iter().map(|group| bare(group)).collect::<Vec<_>>());
-        let unchecked = self.alloc(Spec { parameters: bare(spec.parameters), refinements, returns: spec.returns });
+        let unchecked =
+            self.alloc(Spec { parameters: bare(spec.parameters), refinements, returns: spec.returns });
         let routine = self.routine_here(unchecked, body.values, word.span, false);
         let found = self.alloc(Macro { name, spec, routine, occurrence: self.occurrence(token) });
         let stamp = self.tick();
         self.enter(name, Meaning::Macro(found), stamp);
-        self.frame.site.definitions = Some(self.alloc(Definition { word, source: Source::Macro(found), is_known: false, earlier: routine.definitions }));
+        self.frame.site.definitions = Some(self.alloc(Definition {
+            word,
+            source: Source::Macro(found),
+            is_known: false,
+            earlier: routine.definitions,
+        }));
         self.sequence(&[], token.span.to(body.written))
     }
 
-    pub(super) fn imported_macro(&mut self, variable: Variable<'a>, rest: &[Segment<'a>]) -> Option<&'a Macro<'a>> {
-        let (Some(module), [Segment::Field(name), ..]) = (self.state(variable).module, rest) else { return None };
+    pub(super) fn imported_macro(
+        &mut self,
+        variable: Variable<'a>,
+        rest: &[Segment<'a>],
+    ) -> Option<&'a Macro<'a>> {
+        let (Some(module), [Segment::Field(name), ..]) = (self.state(variable).module, rest) else {
+            return None;
+        };
         let Meaning::Macro(found) = self.offered(module, name)? else { return None };
         variable.reads.set(variable.reads.get() + 1);
         Some(found)
     }
 
-    pub(super) fn expand_macro(&mut self, found: &'a Macro<'a>, path: Path<'a>, cursor: &mut Cursor<'a>) -> Expr<'a> {
+    pub(super) fn expand_macro(
+        &mut self,
+        found: &'a Macro<'a>,
+        path: Path<'a>,
+        cursor: &mut Cursor<'a>,
+    ) -> Expr<'a> {
         let (arguments, span) = match self.macro_arguments(found, path, cursor) {
             Ok(arguments) => arguments,
             Err(failure) => return failure,
         };
         let what = format!("the macro `{}`", found.name);
-        let result = self.run(&found.routine, found.occurrence, self.occurrence(path.token), span, &arguments, &what);
+        let result =
+            self.run(&found.routine, found.occurrence, self.occurrence(path.token), span, &arguments, &what);
         match result.map(|value| value.datum) {
             Some(Datum::Block(code)) if self.may_expand(span, code.len(), &what) => {
-                self.expanding(path.token, Some(found.routine.span), |this| this.code(code, span, Place { start: Start::Paren, ..Place::STATEMENT }))
+                self.expanding(path.token, Some(found.routine.span), |this| {
+                    this.code(code, span, Place { start: Start::Paren, ..Place::STATEMENT })
+                })
             }
             Some(Datum::Block(_)) | None => self.typed(Kind::Sequence(&[]), span, kinds::EMPTY),
             Some(datum) => self.made_literal(datum, span),
         }
     }
 
-    fn macro_arguments(&mut self, found: &'a Macro<'a>, path: Path<'a>, cursor: &mut Cursor<'a>) -> Result<(Vec<Value<'a>>, Span), Expr<'a>> {
+    fn macro_arguments(
+        &mut self,
+        found: &'a Macro<'a>,
+        path: Path<'a>,
+        cursor: &mut Cursor<'a>,
+    ) -> Result<(Vec<Value<'a>>, Span), Expr<'a>> {
         let (token, declared) = (path.token, found.spec.refinements.iter().map(|group| group[0].name));
-        if let Some(&segment) = path.rest.iter().find(|segment| declared.clone().all(|name| **segment != Segment::Field(name))) {
-            return Err(self.reject(super::decisions::unknown_refinement(token.span, found.name.text, self.segment_name(segment), declared.map(|name| name.text))));
+        if let Some(&segment) =
+            path.rest.iter().find(|segment| declared.clone().all(|name| **segment != Segment::Field(name)))
+        {
+            return Err(self.reject(super::decisions::unknown_refinement(
+                token.span,
+                found.name.text,
+                self.segment_name(segment),
+                declared.map(|name| name.text),
+            )));
         }
         let (mut arguments, mut span) = (Vec::new(), token.span);
-        let optional = found.spec.refinements.iter().map(|group| (Some(path.rest.contains(&Segment::Field(group[0].name))), &group[1..]));
+        let optional = found
+            .spec
+            .refinements
+            .iter()
+            .map(|group| (Some(path.rest.contains(&Segment::Field(group[0].name))), &group[1..]));
         for (flag, parameters) in [(None, found.spec.parameters)].into_iter().chain(optional) {
             arguments.extend(flag.map(|flag| *self.made_value(Datum::Logic(flag), token.span)));
             for parameter in parameters {
@@ -245,7 +356,9 @@ impl<'a> Resolver<'a, '_> {
                     continue;
                 }
                 let code = self.skim(cursor);
-                let Some(last) = code.last() else { return Err(self.lacks(token, &format!("its argument `{}`", parameter.name))) };
+                let Some(last) = code.last() else {
+                    return Err(self.lacks(token, &format!("its argument `{}`", parameter.name)));
+                };
                 span = span.to(last.span);
                 arguments.push(self.macro_argument(code, parameter, token)?);
             }
@@ -253,14 +366,27 @@ impl<'a> Resolver<'a, '_> {
         Ok((arguments, span))
     }
 
-    fn macro_argument(&mut self, code: &'a [Value<'a>], parameter: &Parameter<'a>, call: &'a Value<'a>) -> Result<Value<'a>, Expr<'a>> {
+    fn macro_argument(
+        &mut self,
+        code: &'a [Value<'a>],
+        parameter: &Parameter<'a>,
+        call: &'a Value<'a>,
+    ) -> Result<Value<'a>, Expr<'a>> {
         let span = code[0].span.to(code[code.len() - 1].span);
         let value = match code {
-            [only] if !matches!(only.datum, Datum::Paren(_) | Datum::Word(..)) || only.word(WordKind::Lit).is_some() => *only,
+            [only]
+                if !matches!(only.datum, Datum::Paren(_) | Datum::Word(..))
+                    || only.word(WordKind::Lit).is_some() =>
+            {
+                *only
+            }
             _ if self.is_known(code) => {
                 let routine = self.routine_here(self.alloc(Spec::default()), code, span, false);
                 let (address, context) = self.occurrence(call);
-                let occurrence = (address, context ^ (u64::from(span.start) << 32 | u64::from(parameter.name.id) | 1 << 31));
+                let occurrence = (
+                    address,
+                    context ^ (u64::from(span.start) << 32 | u64::from(parameter.name.id) | 1 << 31),
+                );
                 match self.run(&routine, occurrence, occurrence, span, &[], "this argument") {
                     Some(value) => value,
                     None => return Err(self.typed(Kind::Sequence(&[]), span, kinds::EMPTY)),
@@ -269,18 +395,35 @@ impl<'a> Resolver<'a, '_> {
             [only @ Value { datum: Datum::Paren(_), .. }] => return Ok(*only),
             _ => return Ok(Value { datum: Datum::Paren(code), span, starts_line: code[0].starts_line }),
         };
-        let (annotation, found) = (parameter.annotation.map(|block| self.annotation(block)), super::literals::kinds_of(&value));
+        let (annotation, found) =
+            (parameter.annotation.map(|block| self.annotation(block)), super::literals::kinds_of(&value));
         match annotation.filter(|annotation| !self.passing(annotation.test).meets(found - kinds::CASED)) {
             Some(Annotation { text, .. }) => {
-                let diagnostic = Diagnostic::error("compile-time", span, format!("{} expects {text}, got {}", parameter.name, found.describe()));
-                Err(self.reject(diagnostic.related(parameter.span, "the macro's parameter").help("pass a value of that type")))
+                let diagnostic = Diagnostic::error(
+                    "compile-time",
+                    span,
+                    format!("{} expects {text}, got {}", parameter.name, found.describe()),
+                );
+                Err(self.reject(
+                    diagnostic
+                        .related(parameter.span, "the macro's parameter")
+                        .help("pass a value of that type"),
+                ))
             }
             None => Ok(value),
         }
     }
 
     /// Runs a routine, or recalls what it gave at this place. Failures are reported.
-    fn run(&mut self, routine: &Routine<'a>, defined: Occurrence, called: Occurrence, at: Span, arguments: &[Value<'a>], what: &str) -> Option<Value<'a>> {
+    fn run(
+        &mut self,
+        routine: &Routine<'a>,
+        defined: Occurrence,
+        called: Occurrence,
+        at: Span,
+        arguments: &[Value<'a>],
+        what: &str,
+    ) -> Option<Value<'a>> {
         let session = self.session;
         if session.has_run_away.get() && !session.expansions.borrow().contains_key(&called) {
             return None;
@@ -289,24 +432,49 @@ impl<'a> Resolver<'a, '_> {
         let result = known.unwrap_or_else(|| {
             let failed = |failure: Failure| {
                 session.has_run_away.set(session.has_run_away.get() || failure.is_limit);
-                let help = if failure.is_limit { "look for a loop or recursion that never ends" } else { "this ran while compiling; fix it, or move it to run time" };
-                let diagnostic = Diagnostic::error("compile-time", at, format!("{what} failed while compiling: {}", failure.message)).help(help);
-                vec![if routine.span.start == at.start { diagnostic } else { diagnostic.related(routine.span, "defined here") }]
+                let help = if failure.is_limit {
+                    "look for a loop or recursion that never ends"
+                } else {
+                    "this ran while compiling; fix it, or move it to run time"
+                };
+                let diagnostic = Diagnostic::error(
+                    "compile-time",
+                    at,
+                    format!("{what} failed while compiling: {}", failure.message),
+                )
+                .help(help);
+                vec![if routine.span.start == at.start {
+                    diagnostic
+                } else {
+                    diagnostic.related(routine.span, "defined here")
+                }]
             };
             let loaded = session.routines.borrow().get(&defined).cloned();
             let loaded = loaded.unwrap_or_else(|| {
                 let depth = session.nesting.replace(session.nesting.get() + 1);
-                let lua = if depth < DEEPEST_NESTING { (session.backend)(session, routine) } else { Err(vec![runaway(at, what)]) };
+                let lua = if depth < DEEPEST_NESTING {
+                    (session.backend)(session, routine)
+                } else {
+                    Err(vec![runaway(at, what)])
+                };
                 session.nesting.set(depth);
                 let loaded = lua.and_then(|lua| session.sandbox.borrow_mut().load(&lua).map_err(failed));
                 session.routines.borrow_mut().insert(defined, loaded.clone());
                 loaded
             });
-            let result = loaded.and_then(|loaded| session.sandbox.borrow_mut().call(loaded, arguments, routine.body, at, session.names).map_err(failed));
+            let result = loaded.and_then(|loaded| {
+                session
+                    .sandbox
+                    .borrow_mut()
+                    .call(loaded, arguments, routine.body, at, session.names)
+                    .map_err(failed)
+            });
             session.expansions.borrow_mut().insert(called, result.clone());
             result
         });
-        result.map_err(|diagnostics| diagnostics.into_iter().for_each(|diagnostic| self.report(diagnostic))).ok()
+        result
+            .map_err(|diagnostics| diagnostics.into_iter().for_each(|diagnostic| self.report(diagnostic)))
+            .ok()
     }
 
     /// Whether there is room for one more expansion of this size; if not, that is reported.
@@ -322,11 +490,22 @@ impl<'a> Resolver<'a, '_> {
         self.review.expanded <= MOST_EXPANDED
     }
 
-    pub(super) fn expanding<T>(&mut self, call: &'a Value<'a>, definition: Option<Span>, inside: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn expanding<T>(
+        &mut self,
+        call: &'a Value<'a>,
+        definition: Option<Span>,
+        inside: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let (outer, mut context) = (self.frame.site.expansion, FxHasher::default());
         self.occurrence(call).hash(&mut context);
         let depth = outer.map_or(1, |outer| outer.depth + 1);
-        self.frame.site.expansion = Some(self.alloc(Expansion { context: context.finish(), depth, call: call.span, definition, outer }));
+        self.frame.site.expansion = Some(self.alloc(Expansion {
+            context: context.finish(),
+            depth,
+            call: call.span,
+            definition,
+            outer,
+        }));
         let result = inside(self);
         self.frame.site.expansion = outer;
         result
@@ -336,10 +515,14 @@ impl<'a> Resolver<'a, '_> {
 /// Adds to a diagnostic the outermost call that it lies in, and the macro that made the code.
 pub fn trace(expansion: Option<&Expansion>, mut diagnostic: Diagnostic) -> Diagnostic {
     let chain = || std::iter::successors(expansion, |expansion| expansion.outer);
-    if let Some(outermost) = chain().last().filter(|outermost| outermost.call.start != diagnostic.span.start) {
+    if let Some(outermost) = chain().last().filter(|outermost| outermost.call.start != diagnostic.span.start)
+    {
         diagnostic = diagnostic.related(outermost.call, "in the code that this stands for");
     }
-    chain().find_map(|expansion| expansion.definition).into_iter().fold(diagnostic, |diagnostic, span| diagnostic.related(span, "made by this macro"))
+    chain()
+        .find_map(|expansion| expansion.definition)
+        .into_iter()
+        .fold(diagnostic, |diagnostic, span| diagnostic.related(span, "made by this macro"))
 }
 
 fn runaway(span: Span, what: &str) -> Diagnostic {
@@ -348,6 +531,12 @@ fn runaway(span: Span, what: &str) -> Diagnostic {
 }
 
 pub fn not_literal(span: Span, what: &str) -> Diagnostic {
-    Diagnostic::error("block-as-code", span, format!("{what} must be a literal block, or a word that holds one unchanged; use a function or a @macro"))
-        .help("compiled programs cannot run a block that is built, changed or passed in at run time")
+    Diagnostic::error(
+        "block-as-code",
+        span,
+        format!(
+            "{what} must be a literal block, or a word that holds one unchanged; use a function or a @macro"
+        ),
+    )
+    .help("compiled programs cannot run a block that is built, changed or passed in at run time")
 }

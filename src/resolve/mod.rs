@@ -161,8 +161,13 @@ impl<'a, 's> Resolver<'a, 's> {
     fn new(session: &'s Session<'a>, hints: &'s mut decisions::Hints<'a>) -> Self {
         let arena = session.names.arena;
         let mut graph = Graph::new(arena);
-        let (unset, thrown, tested) = (graph.constant(kinds::UNSET), graph.shared_node(), graph.shared_node());
-        graph.function(arena.alloc(Ports { parameters: &[], refinements: &[], receiver: unset, result: unset }), false, false);
+        let (unset, thrown, tested) =
+            (graph.constant(kinds::UNSET), graph.shared_node(), graph.shared_node());
+        graph.function(
+            arena.alloc(Ports { parameters: &[], refinements: &[], receiver: unset, result: unset }),
+            false,
+            false,
+        );
         let file = arena.alloc(modules::File::default());
         let site = Site { scope: ScopeId(0), file, definitions: None, expansion: None, is_lenient: false };
         Resolver {
@@ -258,7 +263,9 @@ impl<'a, 's> Resolver<'a, 's> {
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {
-        if self.diagnostics.len() < MOST_DIAGNOSTICS || (diagnostic.is_error() && !self.diagnostics.iter().any(Diagnostic::is_error)) {
+        if self.diagnostics.len() < MOST_DIAGNOSTICS
+            || (diagnostic.is_error() && !self.diagnostics.iter().any(Diagnostic::is_error))
+        {
             self.diagnostics.push(macros::trace(self.frame.site.expansion, diagnostic));
         }
     }

@@ -78,7 +78,8 @@ impl<'a> Resolver<'a, '_> {
                 self.modules.is_target_fixed = true;
                 let scope = self.open_module(PathBuf::new());
                 let code = self.routine(routine, scope);
-                self.modules.list[0].module.builder = Some(self.finish_builder(scope, code, &[], (kinds::CONTEXT, None, None)).0);
+                self.modules.list[0].module.builder =
+                    Some(self.finish_builder(scope, code, &[], (kinds::CONTEXT, None, None)).0);
             }
         }
     }
@@ -104,13 +105,21 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn header_using(&mut self, header: &'a [Value<'a>]) -> &'a [(Name<'a>, usize)] {
-        let words = header_field(header, "using").map_or(&[][..], |value| value.block().unwrap_or(std::slice::from_ref(value)));
+        let words = header_field(header, "using")
+            .map_or(&[][..], |value| value.block().unwrap_or(std::slice::from_ref(value)));
         let mut modules = Vec::new();
         for word in words {
-            match LIBRARY.iter().position(|(name, _)| matches!(word.datum, Datum::Word(_, found) if found.text == *name)) {
+            match LIBRARY
+                .iter()
+                .position(|(name, _)| matches!(word.datum, Datum::Word(_, found) if found.text == *name))
+            {
                 Some(module) => modules.push(module),
                 None => {
-                    let diagnostic = Diagnostic::error("bad-header", word.span, format!("std has no module `{}`", super::forms::shown(word)));
+                    let diagnostic = Diagnostic::error(
+                        "bad-header",
+                        word.span,
+                        format!("std has no module `{}`", super::forms::shown(word)),
+                    );
                     self.report(diagnostic.help("its modules are math, collections, bits and json"));
                 }
             }
@@ -121,11 +130,22 @@ impl<'a> Resolver<'a, '_> {
     fn open_module(&mut self, path: PathBuf) -> ScopeId {
         let scope = self.new_scope(ScopeKind::Plain, None, FunctionId::TOP);
         self.modules.by_identity.insert(self.session.files.identity(&path), self.modules.list.len());
-        self.modules.list.push(Loaded { module: Module { path, builder: None }, scope, exports: None, node: None });
+        self.modules.list.push(Loaded {
+            module: Module { path, builder: None },
+            scope,
+            exports: None,
+            node: None,
+        });
         scope
     }
 
-    fn load_module(&mut self, path: &Path, values: &'a [Value<'a>], has_exports: bool, yields_value: bool) -> Node {
+    fn load_module(
+        &mut self,
+        path: &Path,
+        values: &'a [Value<'a>],
+        has_exports: bool,
+        yields_value: bool,
+    ) -> Node {
         let (module, (header, values)) = (self.modules.list.len(), split_header(values));
         let scope = self.open_module(path.to_path_buf());
         let folder = self.text(&path.parent().unwrap_or(Path::new("")).to_string_lossy());
@@ -133,7 +153,8 @@ impl<'a> Resolver<'a, '_> {
         let file = self.alloc(File { module, folder, using, is_library: false });
         let site = Site { scope, file, definitions: None, expansion: None, is_lenient: false };
         let (builder, node) = self.in_frame(Frame::new(FunctionId::TOP, site), |this| {
-            let span = values.first().map_or(Span::NOWHERE, |first| first.span.to(values[values.len() - 1].span));
+            let span =
+                values.first().map_or(Span::NOWHERE, |first| first.span.to(values[values.len() - 1].span));
             let mut code = this.code(values, span, Place::STATEMENT);
             if !yields_value {
                 this.set_usage(code, Usage::Discarded);
@@ -155,26 +176,40 @@ impl<'a> Resolver<'a, '_> {
     /// Defines, as ordinary words, those that a module's objects bring and that it offers.
     fn object_words(&mut self, module: usize) -> Vec<Expr<'a>> {
         let scope = self.modules.list[module].scope;
-        let objects = self.scope(scope).entries.iter().filter_map(|entry| match self.scope(scope).meaning(entry.name) {
-            Some(Meaning::Template(variable, template)) => Some((variable, template)),
-            _ => None,
+        let objects = self.scope(scope).entries.iter().filter_map(|entry| {
+            match self.scope(scope).meaning(entry.name) {
+                Some(Meaning::Template(variable, template)) => Some((variable, template)),
+                _ => None,
+            }
         });
         let mut definitions = Vec::new();
         for (variable, template) in objects.collect::<Vec<_>>() {
             let stem = hyphenated(variable.name.text);
             for text in [format!("{stem}?"), format!("make-{stem}"), format!("{stem}!")] {
                 let name = self.session.names.intern(&text);
-                let is_offered = self.modules.list[module].exports.as_ref().is_none_or(|words| words.iter().any(|(word, _)| *word == name));
+                let is_offered = self.modules.list[module]
+                    .exports
+                    .as_ref()
+                    .is_none_or(|words| words.iter().any(|(word, _)| *word == name));
                 if !is_offered || matches!(self.scope(scope).meaning(name), Some(Meaning::Variable(_))) {
                     continue;
                 }
                 // Its own scope keeps the object's type in sight, whatever the module goes on to define.
                 let (inner, value) = self.in_scope(ScopeKind::Plain, |this| {
-                    this.enter(this.session.names.intern(&format!("{stem}!")), Meaning::Template(variable, template), 0);
+                    this.enter(
+                        this.session.names.intern(&format!("{stem}!")),
+                        Meaning::Template(variable, template),
+                        0,
+                    );
                     this.hide(name);
-                    if text.ends_with('!') { this.object_type(name, template, variable.span) } else { this.derived_function(template, name, variable.span) }
+                    if text.ends_with('!') {
+                        this.object_type(name, template, variable.span)
+                    } else {
+                        this.derived_function(template, name, variable.span)
+                    }
                 });
-                let (stamp, value) = (self.tick(), self.expr(Kind::Scope(inner, value), value.span, value.node));
+                let (stamp, value) =
+                    (self.tick(), self.expr(Kind::Scope(inner, value), value.span, value.node));
                 let word = self.declare(name, Span::NOWHERE, Role::Word, stamp);
                 self.assign(word, value.node);
                 definitions.push(self.expr(Kind::Assign(word, value), variable.span, value.node));
@@ -189,11 +224,21 @@ impl<'a> Resolver<'a, '_> {
         let mut variables = Vec::<Variable>::new();
         for (name, span) in words {
             match self.scope(scope).meaning(name) {
-                Some(Meaning::Variable(variable)) if variables.iter().all(|known| known.id != variable.id) => variables.push(variable),
+                Some(Meaning::Variable(variable))
+                    if variables.iter().all(|known| known.id != variable.id) =>
+                {
+                    variables.push(variable)
+                }
                 Some(Meaning::Variable(_) | Meaning::Macro(_)) => {}
                 _ => {
-                    let help = nearest(name.text, self.visible_names(scope)).map_or("set it at the top level of this file".into(), |near| format!("did you mean `{near}`?"));
-                    self.report(Diagnostic::error("unbound-word", span, format!("{name} has no value to export")).help(help));
+                    let help = nearest(name.text, self.visible_names(scope))
+                        .map_or("set it at the top level of this file".into(), |near| {
+                            format!("did you mean `{near}`?")
+                        });
+                    self.report(
+                        Diagnostic::error("unbound-word", span, format!("{name} has no value to export"))
+                            .help(help),
+                    );
                 }
             }
         }
@@ -203,46 +248,73 @@ impl<'a> Resolver<'a, '_> {
     /// What a module offers under a name.
     pub(super) fn offered(&self, module: usize, name: Name<'a>) -> Option<Meaning<'a>> {
         let loaded = &self.modules.list[module];
-        self.scope(loaded.scope).meaning(name).filter(|_| loaded.exports.as_ref().is_none_or(|words| words.iter().any(|(word, _)| *word == name)))
+        self.scope(loaded.scope).meaning(name).filter(|_| {
+            loaded.exports.as_ref().is_none_or(|words| words.iter().any(|(word, _)| *word == name))
+        })
     }
 
     pub(super) fn exports(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>) -> Grouped<'a> {
         let block = self.required_block(cursor, token, "a block of words")?;
         let module = self.frame.site.file.module;
         if self.modules.list.get(module).is_none_or(|loaded| loaded.scope != self.frame.site.scope) {
-            return Err(self.reject(Diagnostic::error("misplaced", token.span, "`exports` belongs at the top level of a file").help("move it there")));
+            return Err(self.reject(
+                Diagnostic::error("misplaced", token.span, "`exports` belongs at the top level of a file")
+                    .help("move it there"),
+            ));
         }
         let mut words = self.modules.list[module].exports.take().unwrap_or_default();
         for value in block.values {
             match value.datum {
                 Datum::Word(WordKind::Plain | WordKind::Type, name) => words.push((name, value.span)),
-                _ => _ = self.bad_dialect(value.span, "only words can be exported", "write `exports [update draw]`"),
+                _ => {
+                    _ = self.bad_dialect(
+                        value.span,
+                        "only words can be exported",
+                        "write `exports [update draw]`",
+                    )
+                }
             }
         }
         self.modules.list[module].exports = Some(words);
         Ok(self.sequence(&[], token.span.to(block.written)))
     }
 
-    pub(super) fn import_form(&mut self, token: &'a Value<'a>, is_fresh: bool, cursor: &mut Cursor<'a>) -> Expr<'a> {
+    pub(super) fn import_form(
+        &mut self,
+        token: &'a Value<'a>,
+        is_fresh: bool,
+        cursor: &mut Cursor<'a>,
+    ) -> Expr<'a> {
         match self.next_operand(cursor).map(|next| (next.datum, next.span)) {
             Some((Datum::Text(TextKind::File | TextKind::String, path), span)) => {
                 cursor.take();
                 self.import(path, token.span.to(span), is_fresh)
             }
             _ => {
-                let span = self.argument(token, cursor, Place::default(), false).map_or(token.span, |path| path.span);
-                let diagnostic = Diagnostic::error("bad-import", span, "import needs a literal file, as modules are found while compiling");
-                self.reject(diagnostic.help("write `import %enemies.ktg`; to choose at run time, import each one"))
+                let span = self
+                    .argument(token, cursor, Place::default(), false)
+                    .map_or(token.span, |path| path.span);
+                let diagnostic = Diagnostic::error(
+                    "bad-import",
+                    span,
+                    "import needs a literal file, as modules are found while compiling",
+                );
+                self.reject(
+                    diagnostic.help("write `import %enemies.ktg`; to choose at run time, import each one"),
+                )
             }
         }
     }
 
     pub(super) fn beside(&self, path: &[u8]) -> PathBuf {
         let mut result = PathBuf::new();
-        for part in Path::new(self.frame.site.file.folder).join(&*String::from_utf8_lossy(path)).components() {
+        for part in Path::new(self.frame.site.file.folder).join(&*String::from_utf8_lossy(path)).components()
+        {
             match (part, result.components().next_back()) {
                 (Component::CurDir, _) => {}
-                (Component::ParentDir, Some(Component::Normal(_))) if !result.is_symlink() => _ = result.pop(),
+                (Component::ParentDir, Some(Component::Normal(_))) if !result.is_symlink() => {
+                    _ = result.pop()
+                }
                 _ => result.push(part),
             }
         }
@@ -250,7 +322,11 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// `load/eval` of a source file that the program never writes.
-    pub(super) fn load_as_import(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>) -> Option<Expr<'a>> {
+    pub(super) fn load_as_import(
+        &mut self,
+        token: &'a Value<'a>,
+        cursor: &mut Cursor<'a>,
+    ) -> Option<Expr<'a>> {
         let next = self.next_operand(cursor)?;
         let Datum::Text(TextKind::File, path) = next.datum else { return None };
         if !path.ends_with(b".ktg") || self.hints.data_files.contains(path) || self.inherited.is_some() {
@@ -270,9 +346,15 @@ impl<'a> Resolver<'a, '_> {
         let path = self.beside(written);
         let module = self.modules.by_identity.get(&self.session.files.identity(&path)).copied();
         let failure = match (module, module.and_then(|module| self.modules.list[module].node)) {
-            (Some(module), Some(node)) if module > 0 => return self.expr(Kind::Import(module, is_fresh), span, node),
-            (Some(_), _) => Diagnostic::error("import-cycle", span, format!("this import of {} makes a cycle", path.display()))
-                .help("move what both files need into a third, or pass it as an argument"),
+            (Some(module), Some(node)) if module > 0 => {
+                return self.expr(Kind::Import(module, is_fresh), span, node);
+            }
+            (Some(_), _) => Diagnostic::error(
+                "import-cycle",
+                span,
+                format!("this import of {} makes a cycle", path.display()),
+            )
+            .help("move what both files need into a third, or pass it as an argument"),
             (None, _) => match self.session.read(&path) {
                 Ok(values) => {
                     let module = self.modules.list.len();
@@ -281,22 +363,37 @@ impl<'a> Resolver<'a, '_> {
                     self.modules.chain.pop();
                     return self.expr(Kind::Import(module, is_fresh), span, node);
                 }
-                Err(error) => Diagnostic::error("missing-module", span, format!("cannot import {}: {}", path.display(), crate::host::describe(&error)))
-                    .help("the path is relative to the file that imports it"),
+                Err(error) => Diagnostic::error(
+                    "missing-module",
+                    span,
+                    format!("cannot import {}: {}", path.display(), crate::host::describe(&error)),
+                )
+                .help("the path is relative to the file that imports it"),
             },
         };
-        let failure = self.modules.chain.iter().rev().take(20).fold(failure, |failure, &link| failure.related(link, "reached through this import"));
+        let failure = self
+            .modules
+            .chain
+            .iter()
+            .rev()
+            .take(20)
+            .fold(failure, |failure, &link| failure.related(link, "reached through this import"));
         self.reject(failure)
     }
 }
 
 fn split_header<'a>(values: &'a [Value<'a>]) -> (Option<&'a [Value<'a>]>, &'a [Value<'a>]) {
     match values {
-        [word, Value { datum: Datum::Block(header), .. }, rest @ ..] if word.is_word("Kintsugi") => (Some(header), rest),
+        [word, Value { datum: Datum::Block(header), .. }, rest @ ..] if word.is_word("Kintsugi") => {
+            (Some(header), rest)
+        }
         _ => (None, values),
     }
 }
 
 fn header_field<'a>(header: &'a [Value<'a>], name: &str) -> Option<&'a Value<'a>> {
-    header.windows(2).find(|pair| pair[0].word(WordKind::Set).is_some_and(|word| word.text == name)).map(|pair| &pair[1])
+    header
+        .windows(2)
+        .find(|pair| pair[0].word(WordKind::Set).is_some_and(|word| word.text == name))
+        .map(|pair| &pair[1])
 }

@@ -12,12 +12,27 @@ use crate::syntax::{Datum, WordKind};
 use crate::tree::{Expr, Kind, NativeCall};
 
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn native_call(&mut self, native: &'static Native, path: Path<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
-        let is_named = |segment: &Segment, name: &str| matches!(segment, Segment::Field(field) if field.text == name);
-        if let Some(&segment) = path.rest.iter().find(|segment| !native.refinements.iter().any(|(name, _)| is_named(segment, name))) {
-            let variants = NATIVES.iter().filter_map(|other| other.name.strip_prefix(native.name)?.strip_prefix('/'));
+    pub(super) fn native_call(
+        &mut self,
+        native: &'static Native,
+        path: Path<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Expr<'a> {
+        let is_named =
+            |segment: &Segment, name: &str| matches!(segment, Segment::Field(field) if field.text == name);
+        if let Some(&segment) = path
+            .rest
+            .iter()
+            .find(|segment| !native.refinements.iter().any(|(name, _)| is_named(segment, name)))
+        {
+            let variants =
+                NATIVES.iter().filter_map(|other| other.name.strip_prefix(native.name)?.strip_prefix('/'));
             let known = native.refinements.iter().map(|(name, _)| *name).chain(variants);
-            return self.complain(unknown_refinement(path.token.span, native.name, self.segment_name(segment), known), "arity");
+            return self.complain(
+                unknown_refinement(path.token.span, native.name, self.segment_name(segment), known),
+                "arity",
+            );
         }
         let is_used = |name: &str| path.rest.iter().any(|segment| is_named(segment, name));
         let special = match native.name {
@@ -28,27 +43,33 @@ impl<'a> Resolver<'a, '_> {
         if let Some(special) = special {
             return special;
         }
-        let extra: usize = native.refinements.iter().filter(|(name, _)| is_used(name)).map(|(_, extra)| extra.len()).sum();
+        let extra: usize =
+            native.refinements.iter().filter(|(name, _)| is_used(name)).map(|(_, extra)| extra.len()).sum();
         let mentioned = self.modules.mentioned.len();
         let all = match self.arguments(path.token, native.parameters.len() + extra, cursor, place) {
             Ok(all) => all,
             Err(failure) => return failure,
         };
-        if matches!(native.helper, "read" | "read_lines" | "exists" | "load") && matches!(all[0].kind, Kind::Literal(_)) {
+        if matches!(native.helper, "read" | "read_lines" | "exists" | "load")
+            && matches!(all[0].kind, Kind::Literal(_))
+        {
             self.modules.mentioned.truncate(mentioned);
         }
         let (arguments, mut rest) = all.split_at(native.parameters.len());
-        let refinements = self.session.names.arena.alloc_slice_fill_iter(native.refinements.iter().map(|(name, extra)| {
-            is_used(name).then(|| {
-                let own;
-                (own, rest) = rest.split_at(extra.len());
-                own
-            })
-        }));
+        let refinements =
+            self.session.names.arena.alloc_slice_fill_iter(native.refinements.iter().map(|(name, extra)| {
+                is_used(name).then(|| {
+                    let own;
+                    (own, rest) = rest.split_at(extra.len());
+                    own
+                })
+            }));
         let mut call = NativeCall { native, arguments, refinements, callback: None, spliced: None };
         let node = match native.yields {
             Yields::Kinds(kinds) => self.graph.constant(kinds),
-            Yields::Computed(rule) => self.graph.compute(rule, arguments[0].node, arguments[arguments.len() - 1].node),
+            Yields::Computed(rule) => {
+                self.graph.compute(rule, arguments[0].node, arguments[arguments.len() - 1].node)
+            }
             Yields::Element => self.graph.read(arguments[0].node, Key::Any),
             Yields::Special => self.special_flow(&mut call),
             Yields::Nothing => self.never(),
@@ -76,7 +97,8 @@ impl<'a> Resolver<'a, '_> {
     /// The elements of the blocks in a node, and everything else there.
     pub(super) fn spliced(&mut self, value: Node) -> (Node, Node) {
         let blocks = self.graph.narrow(value, kinds::BLOCK);
-        let (elements, others) = (self.graph.read(blocks, Key::Any), self.graph.narrow(value, kinds::ANY - kinds::BLOCK));
+        let (elements, others) =
+            (self.graph.read(blocks, Key::Any), self.graph.narrow(value, kinds::ANY - kinds::BLOCK));
         (elements, self.graph.union(&[elements, others]))
     }
 
@@ -90,12 +112,18 @@ impl<'a> Resolver<'a, '_> {
                 self.never()
             }
             "rethrow" => {
-                let [data, value] = ["data", "value"].map(|name| self.graph.read(argument(0), Key::Field(self.session.names.intern(name).id)));
+                let [data, value] = ["data", "value"]
+                    .map(|name| self.graph.read(argument(0), Key::Field(self.session.names.intern(name).id)));
                 self.graph.flow(data, self.thrown);
                 self.or_none(value)
             }
             "append" => {
-                let (elements, added) = if call.uses("only") { (None, argument(1)) } else { let (elements, all) = self.spliced(argument(1)); (Some(elements), all) };
+                let (elements, added) = if call.uses("only") {
+                    (None, argument(1))
+                } else {
+                    let (elements, all) = self.spliced(argument(1));
+                    (Some(elements), all)
+                };
                 self.graph.write(argument(0), Key::Any, added);
                 self.graph.change(argument(0), Change::Grow);
                 call.spliced = elements;
@@ -116,7 +144,9 @@ impl<'a> Resolver<'a, '_> {
             "find" => self.graph.constant(kinds::INTEGER | kinds::NONE),
             "select" | "random/choice" => {
                 let key = match call.arguments.get(1).map(|key| key.kind) {
-                    Some(Kind::Literal(value)) => value.word(WordKind::Lit).map_or(Key::Any, |name| Key::Field(name.id)),
+                    Some(Kind::Literal(value)) => {
+                        value.word(WordKind::Lit).map_or(Key::Any, |name| Key::Field(name.id))
+                    }
                     _ => Key::Any,
                 };
                 let found = self.graph.read(argument(0), key);
@@ -129,7 +159,11 @@ impl<'a> Resolver<'a, '_> {
             "read/lines" | "read/dir" | "system/args" => self.block_of(kinds::STRING),
             "words" => {
                 let keys = self.graph.read(argument(0), Key::Keys);
-                let words = self.graph.compute(|keys, _| (keys - kinds::STRING) | kinds::WORD | kinds::CASED, keys, keys);
+                let words = self.graph.compute(
+                    |keys, _| (keys - kinds::STRING) | kinds::WORD | kinds::CASED,
+                    keys,
+                    keys,
+                );
                 self.graph.collection(kinds::BLOCK, words)
             }
             "charset" => {
@@ -154,7 +188,13 @@ impl<'a> Resolver<'a, '_> {
             "to" => self.converted(call.arguments[0], argument(1)),
             _ => {
                 let data = self.any_data();
-                let whole = if call.uses("eval") { kinds::ANY } else if call.uses("header") { kinds::BLOCK | kinds::NONE } else { kinds::BLOCK };
+                let whole = if call.uses("eval") {
+                    kinds::ANY
+                } else if call.uses("header") {
+                    kinds::BLOCK | kinds::NONE
+                } else {
+                    kinds::BLOCK
+                };
                 self.graph.narrow(data, whole)
             }
         }
@@ -162,7 +202,11 @@ impl<'a> Resolver<'a, '_> {
 
     /// A series with something put into it, which may make a string wide.
     fn edited(&mut self, series: Node) -> Node {
-        let widened = self.graph.compute(|series, _| if series.meets(kinds::STRING) { kinds::STRING } else { kinds::EMPTY }, series, series);
+        let widened = self.graph.compute(
+            |series, _| if series.meets(kinds::STRING) { kinds::STRING } else { kinds::EMPTY },
+            series,
+            series,
+        );
         self.graph.union(&[series, widened])
     }
 
@@ -205,6 +249,7 @@ impl<'a> Resolver<'a, '_> {
 
     /// Whether `error` here raises, as it does before a lit-word, although a handler has bound it.
     pub(super) fn raises_anyway(path: Path, cursor: &Cursor) -> bool {
-        path.name.text == "error" && cursor.peek().is_some_and(|next| matches!(next.datum, Datum::Word(WordKind::Lit, _)))
+        path.name.text == "error"
+            && cursor.peek().is_some_and(|next| matches!(next.datum, Datum::Word(WordKind::Lit, _)))
     }
 }

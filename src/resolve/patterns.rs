@@ -13,10 +13,16 @@ use crate::source::Span;
 use crate::syntax::{Datum, Value, WordKind};
 use crate::tree::*;
 
-const ARMS: &str = "each arm is `[pattern] [body]` or `[pattern] when [guard] [body]`, and `default [body]` comes last";
+const ARMS: &str =
+    "each arm is `[pattern] [body]` or `[pattern] when [guard] [body]`, and `default [body]` comes last";
 
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn match_form(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+    pub(super) fn match_form(
+        &mut self,
+        token: &'a Value<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Grouped<'a> {
         let subject = self.argument(token, cursor, Place { is_crowded: false, ..place }, false)?;
         let block = self.required_block(cursor, token, "a block of arms")?;
         let (arms, is_total) = self.within(block, |this| this.arms(subject, block))?;
@@ -37,9 +43,18 @@ impl<'a> Resolver<'a, '_> {
             let pattern = match (cursor.take_word("default"), first.block()) {
                 (Some(_), _) => None,
                 (None, Some(values)) => cursor.take().map(|_| values),
-                (None, None) => return Err(self.bad_dialect(first.span, format!("expected a pattern block, found `{}`", shown(first)), ARMS)),
+                (None, None) => {
+                    return Err(self.bad_dialect(
+                        first.span,
+                        format!("expected a pattern block, found `{}`", shown(first)),
+                        ARMS,
+                    ));
+                }
             };
-            let guard = cursor.take_word("when").map(|keyword| self.required_block(cursor, keyword, "a guard")).transpose()?;
+            let guard = cursor
+                .take_word("when")
+                .map(|keyword| self.required_block(cursor, keyword, "a guard"))
+                .transpose()?;
             if cursor.peek().is_none() {
                 return Err(self.bad_dialect(first.span, "this arm has no body", ARMS));
             }
@@ -56,7 +71,11 @@ impl<'a> Resolver<'a, '_> {
                 });
                 (pattern, guard, body)
             });
-            is_total |= guard.is_none() && matches!(pattern, None | Some([Pattern { kind: PatternKind::Anything | PatternKind::Bind(_), .. }]));
+            is_total |= guard.is_none()
+                && matches!(
+                    pattern,
+                    None | Some([Pattern { kind: PatternKind::Anything | PatternKind::Bind(_), .. }])
+                );
             arms.push(Arm { span: first.span, scope, pattern, guard, body });
             outcomes.push(outcome);
         }
@@ -65,26 +84,44 @@ impl<'a> Resolver<'a, '_> {
         Ok((arms, is_total))
     }
 
-    fn arm_test(&mut self, subject: Expr<'a>, pattern: Option<&'a [Value<'a>]>, guard: Option<Block<'a>>) -> (Option<&'a [Pattern<'a>]>, Option<Expr<'a>>) {
+    fn arm_test(
+        &mut self,
+        subject: Expr<'a>,
+        pattern: Option<&'a [Value<'a>]>,
+        guard: Option<Block<'a>>,
+    ) -> (Option<&'a [Pattern<'a>]>, Option<Expr<'a>>) {
         let mut words = Vec::new();
-        let mut patterns = pattern.map(|values| self.patterns(values, subject.node, values.len() == 1, &mut words));
-        if let (Some([_]), Some([Value { datum: Datum::Word(..), .. }]), [(.., node)]) = (&patterns.as_deref(), pattern, &mut words[..]) {
+        let mut patterns =
+            pattern.map(|values| self.patterns(values, subject.node, values.len() == 1, &mut words));
+        if let (Some([_]), Some([Value { datum: Datum::Word(..), .. }]), [(.., node)]) =
+            (&patterns.as_deref(), pattern, &mut words[..])
+        {
             *node = self.graph.union(&[*node, subject.node]);
         }
-        let variables: Vec<Variable> = words.into_iter().map(|(name, span, node)| self.bind(name, span, Role::Bound, node)).collect();
-        let patterns = patterns.as_mut().map(|patterns| self.settle_patterns(patterns, &mut variables.into_iter()));
+        let variables: Vec<Variable> =
+            words.into_iter().map(|(name, span, node)| self.bind(name, span, Role::Bound, node)).collect();
+        let patterns =
+            patterns.as_mut().map(|patterns| self.settle_patterns(patterns, &mut variables.into_iter()));
         (patterns, guard.map(|guard| self.region(|this| this.block_code(guard))))
     }
 
     /// Parens are grouped before any word is bound, as they do not see the arm's bindings.
-    fn patterns(&mut self, values: &'a [Value<'a>], holder: Node, is_alone: bool, words: &mut Vec<(Name<'a>, Span, Node)>) -> Vec<(Draft<'a>, Node)> {
+    fn patterns(
+        &mut self,
+        values: &'a [Value<'a>],
+        holder: Node,
+        is_alone: bool,
+        words: &mut Vec<(Name<'a>, Span, Node)>,
+    ) -> Vec<(Draft<'a>, Node)> {
         let blocks = self.graph.narrow(holder, kinds::BLOCK);
         let mut drafts = Vec::new();
         for (value, position) in values.iter().zip(0..) {
             let element = self.graph.read(blocks, Key::Position(position));
             let draft = match value.datum {
                 Datum::Word(WordKind::Plain, name) if name.text == "_" => Draft::Ready(PatternKind::Anything),
-                Datum::Word(WordKind::Plain, name) if !name.is_path() && name.text != "self" && !name.text.starts_with(['|', '/', '-']) => {
+                Datum::Word(WordKind::Plain, name)
+                    if !name.is_path() && name.text != "self" && !name.text.starts_with(['|', '/', '-']) =>
+                {
                     words.push((name, value.span, element));
                     Draft::Word
                 }
@@ -103,7 +140,11 @@ impl<'a> Resolver<'a, '_> {
                 }
                 Datum::Word(..) | Datum::Op(_) => {
                     let help = "a pattern holds literals, words, 'words, types, (expressions) and blocks; put a path in parens";
-                    self.bad_dialect(value.span, format!("`{}` cannot stand in a pattern", shown(value)), help);
+                    self.bad_dialect(
+                        value.span,
+                        format!("`{}` cannot stand in a pattern", shown(value)),
+                        help,
+                    );
                     Draft::Ready(PatternKind::Anything)
                 }
                 _ => Draft::Ready(PatternKind::Equal(self.literal(value))),
@@ -113,7 +154,11 @@ impl<'a> Resolver<'a, '_> {
         drafts
     }
 
-    fn settle_patterns(&self, drafts: &[(Draft<'a>, Node)], variables: &mut dyn Iterator<Item = Variable<'a>>) -> &'a [Pattern<'a>] {
+    fn settle_patterns(
+        &self,
+        drafts: &[(Draft<'a>, Node)],
+        variables: &mut dyn Iterator<Item = Variable<'a>>,
+    ) -> &'a [Pattern<'a>] {
         self.session.names.arena.alloc_slice_fill_iter(drafts.iter().map(|(draft, element)| {
             let kind = match draft {
                 Draft::Ready(kind) => *kind,
@@ -124,21 +169,35 @@ impl<'a> Resolver<'a, '_> {
         }))
     }
 
-    pub(super) fn destructure(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+    pub(super) fn destructure(
+        &mut self,
+        token: &'a Value<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Grouped<'a> {
         let words = self.required_block(cursor, token, "a block of words")?.values;
         let stamp = self.tick();
         if self.next_operand(cursor).is_none() {
             return Err(self.lacks(token, "a value"));
         }
         let source = self.expression(cursor, Place { start: Start::Statement, ..place });
-        let is_spread = matches!(source.kind, Kind::ForeignCall(_) | Kind::Sequence([ExprData { kind: Kind::ForeignCall(_), .. }]));
+        let is_spread = matches!(
+            source.kind,
+            Kind::ForeignCall(_) | Kind::Sequence([ExprData { kind: Kind::ForeignCall(_), .. }])
+        );
         let from = if is_spread { self.block_of(kinds::FOREIGN) } else { source.node };
-        let (blocks, keyed) = (self.graph.narrow(from, kinds::ANY_BLOCK), self.graph.narrow(from, kinds::KEYED));
+        let (blocks, keyed) =
+            (self.graph.narrow(from, kinds::ANY_BLOCK), self.graph.narrow(from, kinds::KEYED));
         let (mut bindings, mut rest) = (Vec::new(), None);
         for (value, position) in words.iter().zip(0..) {
             match value.datum {
-                Datum::Word(WordKind::Plain | WordKind::Type, name) if !name.is_path() && name.text != "self" => {
-                    let parts = [self.graph.read(blocks, Key::Position(position)), self.graph.read(keyed, Key::Field(name.id))];
+                Datum::Word(WordKind::Plain | WordKind::Type, name)
+                    if !name.is_path() && name.text != "self" =>
+                {
+                    let parts = [
+                        self.graph.read(blocks, Key::Position(position)),
+                        self.graph.read(keyed, Key::Field(name.id)),
+                    ];
                     let absent = self.graph.absent(&parts);
                     let node = self.graph.union(&[parts[0], parts[1], absent]);
                     bindings.push(Binding { variable: self.bind_here(name, value.span, stamp, node)?, node });
@@ -148,15 +207,31 @@ impl<'a> Resolver<'a, '_> {
                     let node = self.graph.collection(kinds::BLOCK, elements);
                     rest = Some(self.bind_here(name, value.span, stamp, node)?);
                 }
-                _ => return Err(self.bad_dialect(value.span, format!("`set` cannot bind `{}`", shown(value)), "write `set [a b @rest] block`")),
+                _ => {
+                    return Err(self.bad_dialect(
+                        value.span,
+                        format!("`set` cannot bind `{}`", shown(value)),
+                        "write `set [a b @rest] block`",
+                    ));
+                }
             }
         }
         let set = self.alloc(Destructure { source, bindings: self.slice(&bindings), rest });
         Ok(self.expr(Kind::Destructure(set), token.span.to(source.span), from))
     }
 
-    fn bind_here(&mut self, name: Name<'a>, span: Span, stamp: u32, value: Node) -> Result<Variable<'a>, Expr<'a>> {
-        let role = if self.scope(self.frame.site.scope).kind == ScopeKind::Builder { Role::Field } else { Role::Word };
+    fn bind_here(
+        &mut self,
+        name: Name<'a>,
+        span: Span,
+        stamp: u32,
+        value: Node,
+    ) -> Result<Variable<'a>, Expr<'a>> {
+        let role = if self.scope(self.frame.site.scope).kind == ScopeKind::Builder {
+            Role::Field
+        } else {
+            Role::Word
+        };
         let variable = self.assignable(name, false).unwrap_or_else(|| self.declare(name, span, role, stamp));
         if variable.role == Role::Constant {
             return Err(self.reject(constant_assigned(variable, span)));
@@ -165,7 +240,12 @@ impl<'a> Resolver<'a, '_> {
         Ok(variable)
     }
 
-    pub(super) fn capture(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+    pub(super) fn capture(
+        &mut self,
+        token: &'a Value<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Grouped<'a> {
         let data = self.argument(token, cursor, place, true)?;
         let schema = self.required_block(cursor, token, "a schema")?;
         let mut keywords = Vec::<Keyword>::new();
@@ -177,7 +257,13 @@ impl<'a> Resolver<'a, '_> {
             });
             match keyword.filter(|keyword| keywords.iter().all(|earlier| earlier.name != keyword.name)) {
                 Some(keyword) => keywords.push(keyword),
-                None => return Err(self.bad_dialect(value.span, format!("`{}` is not a new keyword", shown(value)), "a schema looks like `[@name @size/2]`")),
+                None => {
+                    return Err(self.bad_dialect(
+                        value.span,
+                        format!("`{}` is not a new keyword", shown(value)),
+                        "a schema looks like `[@name @size/2]`",
+                    ));
+                }
             }
         }
         let elements = self.graph.read(data.node, Key::Any);

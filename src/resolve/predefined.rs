@@ -47,7 +47,12 @@ pub struct Cache<'a> {
 /// Every predefined word.
 pub fn spellings<'c>() -> impl Iterator<Item = &'c str> {
     let types = kinds::TYPES.iter().map(|(name, _)| *name);
-    NATIVES.iter().map(|native| native.name).chain(FORMS.iter().map(|form| form.name)).chain(types).chain(["true", "false", "none"])
+    NATIVES
+        .iter()
+        .map(|native| native.name)
+        .chain(FORMS.iter().map(|form| form.name))
+        .chain(types)
+        .chain(["true", "false", "none"])
 }
 
 impl<'a> Resolver<'a, '_> {
@@ -55,7 +60,8 @@ impl<'a> Resolver<'a, '_> {
         if let Some(Some(known)) = self.predefined.known.get(name.id as usize) {
             return *known;
         }
-        let stem = name.text.strip_suffix('?').or(name.text.strip_prefix("make-")).filter(|_| !name.is_path());
+        let stem =
+            name.text.strip_suffix('?').or(name.text.strip_prefix("make-")).filter(|_| !name.is_path());
         let derived_from = stem.map(|stem| self.session.names.intern(&format!("{stem}!")));
         let known = Known { predefined: self.classify(name, derived_from), derived_from };
         if self.predefined.known.len() <= name.id as usize {
@@ -84,7 +90,9 @@ impl<'a> Resolver<'a, '_> {
             "lua" | "love" | "playdate" => Predefined::Foreign,
             _ if let Some(form) = FORMS.iter().find(|form| form.name == text) => Predefined::Form(form),
             _ if self.builtin_test(text).is_some() => Predefined::Type,
-            _ => Predefined::Predicate(self.builtin_test(derived_from.filter(|_| text.ends_with('?'))?.text)?),
+            _ => {
+                Predefined::Predicate(self.builtin_test(derived_from.filter(|_| text.ends_with('?'))?.text)?)
+            }
         })
     }
 
@@ -104,28 +112,43 @@ impl<'a> Resolver<'a, '_> {
     /// The object that defines a word such as `enemy?` or `make-enemy`.
     pub(super) fn deriving_object(&mut self, name: Name<'a>) -> Option<(Variable<'a>, &'a Template<'a>)> {
         let Known { predefined, derived_from } = self.known(name);
-        match self.lookup(derived_from?, predefined.is_some()).or_else(|| self.inherit_object(derived_from?))? {
+        match self
+            .lookup(derived_from?, predefined.is_some())
+            .or_else(|| self.inherit_object(derived_from?))?
+        {
             Meaning::Template(variable, template) => Some((variable, template)),
             _ => None,
         }
     }
 
-    pub(super) fn predefined_word(&mut self, path: Path<'a>, cursor: &mut Cursor<'a>, place: Place) -> Option<Expr<'a>> {
+    pub(super) fn predefined_word(
+        &mut self,
+        path: Path<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Option<Expr<'a>> {
         if let Some((variable, template)) = self.deriving_object(path.name) {
             return Some(self.derived_call(variable, template, path, cursor, place));
         }
         if let Some((value, rest)) = self.library_word(path) {
             return Some(self.follow(value, Path { rest, ..path }, cursor, place));
         }
-        if let (true, "runtime", [Segment::Field(piece)]) = (self.frame.site.file.is_library, path.name.head().text, path.rest) {
+        if let (true, "runtime", [Segment::Field(piece)]) =
+            (self.frame.site.file.is_library, path.name.head().text, path.rest)
+        {
             return Some(self.runtime_call(piece.text, path.token.span, cursor));
         }
         Some(match self.predefined(path.name) {
             Some(Predefined::Form(form)) => self.form(form, path, cursor, place),
-            Some(Predefined::Native(native, is_whole)) => {
-                self.native_call(native, if is_whole { Path { rest: &[], ..path } } else { path }, cursor, place)
+            Some(Predefined::Native(native, is_whole)) => self.native_call(
+                native,
+                if is_whole { Path { rest: &[], ..path } } else { path },
+                cursor,
+                place,
+            ),
+            Some(Predefined::Predicate(test)) if path.rest.is_empty() => {
+                self.type_test(test, path.token, cursor, place)
             }
-            Some(Predefined::Predicate(test)) if path.rest.is_empty() => self.type_test(test, path.token, cursor, place),
             Some(Predefined::Foreign) => self.global_word(path, Some((cursor, place))),
             _ => return self.predefined_value(path),
         })
@@ -140,7 +163,11 @@ impl<'a> Resolver<'a, '_> {
             return Some(value);
         }
         if let Some(variable) = self.environment_variable(token, name) {
-            return Some(self.typed(Kind::Runtime("getenv", self.slice(&[variable])), token.span, kinds::STRING | kinds::NONE));
+            return Some(self.typed(
+                Kind::Runtime("getenv", self.slice(&[variable])),
+                token.span,
+                kinds::STRING | kinds::NONE,
+            ));
         }
         let word = |text| Datum::Word(WordKind::Lit, self.session.names.intern(text));
         let datum = match name.text {
@@ -148,7 +175,9 @@ impl<'a> Resolver<'a, '_> {
             "system/target" => word(self.session.target().name()),
             _ => match self.predefined(name)? {
                 Predefined::Foreign => return Some(self.global_word(path, None)),
-                Predefined::Native(native, true) => return Some(self.native_value(name, Some(native), token.span)),
+                Predefined::Native(native, true) => {
+                    return Some(self.native_value(name, Some(native), token.span));
+                }
                 _ if !rest.is_empty() => return None,
                 Predefined::Logic(logic) => Datum::Logic(logic),
                 Predefined::Pi => Datum::Float(std::f64::consts::PI),
@@ -169,7 +198,9 @@ impl<'a> Resolver<'a, '_> {
             return None;
         }
         match *name.segments() {
-            [_, Segment::Field(key)] => Some(self.made_literal(Datum::Text(TextKind::String, key.text.as_bytes()), token.span)),
+            [_, Segment::Field(key)] => {
+                Some(self.made_literal(Datum::Text(TextKind::String, key.text.as_bytes()), token.span))
+            }
             [_, Segment::Word(key)] => Some(self.path_head(token, key)),
             _ => None,
         }
@@ -186,14 +217,19 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// The words of a `std` module, each with its definition.
-    pub(super) fn library_words(&self, module: usize) -> impl Iterator<Item = (Name<'a>, &'a [Value<'a>])> + use<'a> {
+    pub(super) fn library_words(
+        &self,
+        module: usize,
+    ) -> impl Iterator<Item = (Name<'a>, &'a [Value<'a>])> + use<'a> {
         let (name, source) = LIBRARY[module];
         let values = self.session.embedded(&format!("std/{name}"), || source.into());
         values.chunks_exact(4).filter_map(|definition| Some((definition[0].word(WordKind::Set)?, definition)))
     }
 
     pub(super) fn library_module_of(&self, name: Name<'a>) -> Option<&'static str> {
-        (0..LIBRARY.len()).find(|&module| self.library_words(module).any(|(word, _)| word == name)).map(|module| LIBRARY[module].0)
+        (0..LIBRARY.len())
+            .find(|&module| self.library_words(module).any(|(word, _)| word == name))
+            .map(|module| LIBRARY[module].0)
     }
 
     /// A word of `std`, by its path or through `using:`, with the rest of the path.
@@ -204,14 +240,23 @@ impl<'a> Resolver<'a, '_> {
                 (LIBRARY.iter().position(|(name, _)| *name == module.text), Some(*word), rest)
             }
             ("std", _) => (None, None, &[][..]),
-            _ => (Some(self.frame.site.file.using.iter().find(|(word, _)| *word == head)?.1), Some(head), path.rest),
+            _ => (
+                Some(self.frame.site.file.using.iter().find(|(word, _)| *word == head)?.1),
+                Some(head),
+                path.rest,
+            ),
         };
-        let found = module.and_then(|module| self.library_words(module).find(|(name, _)| Some(*name) == word));
+        let found =
+            module.and_then(|module| self.library_words(module).find(|(name, _)| Some(*name) == word));
         let (Some(module), Some((word, definition))) = (module, found) else {
-            let all = (0..LIBRARY.len()).flat_map(|at| self.library_words(at).map(move |(word, _)| format!("std/{}/{word}", LIBRARY[at].0)));
+            let all = (0..LIBRARY.len()).flat_map(|at| {
+                self.library_words(at).map(move |(word, _)| format!("std/{}/{word}", LIBRARY[at].0))
+            });
             let all: Vec<String> = all.collect();
-            let help = nearest(path.name.text, all.iter().map(String::as_str))
-                .map_or("write `std/module/word`; the modules are math, collections, bits and json".into(), |near| format!("did you mean `{near}`?"));
+            let help = nearest(path.name.text, all.iter().map(String::as_str)).map_or(
+                "write `std/module/word`; the modules are math, collections, bits and json".into(),
+                |near| format!("did you mean `{near}`?"),
+            );
             let diagnostic = Diagnostic::error("unbound-word", span, format!("{} has no value", path.name));
             return Some((self.complain(diagnostic.help(help), "undefined"), &[]));
         };
@@ -219,13 +264,17 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn using(&self, modules: &[usize]) -> &'a [(Name<'a>, usize)] {
-        let words = modules.iter().flat_map(|&module| self.library_words(module).map(move |(word, _)| (word, module)));
+        let words = modules
+            .iter()
+            .flat_map(|&module| self.library_words(module).map(move |(word, _)| (word, module)));
         self.slice(&words.collect::<Vec<_>>())
     }
 
     /// A function that does what a built-in does, so that it can be passed around.
     fn native_value(&mut self, name: Name<'a>, native: Option<&'static Native>, span: Span) -> Expr<'a> {
-        self.library_value(name, span, |this| (this.session.embedded(name.text, || wrapper(name.text, native)), &[]))
+        self.library_value(name, span, |this| {
+            (this.session.embedded(name.text, || wrapper(name.text, native)), &[])
+        })
     }
 
     fn library_value(
@@ -260,15 +309,25 @@ impl<'a> Resolver<'a, '_> {
 /// The source of a function that passes its arguments and refinements on to a built-in.
 fn wrapper(name: &str, native: Option<&Native>) -> String {
     fn calls(path: &str, arguments: &str, refinements: &[(&str, &[&str])]) -> String {
-        let Some(((flag, extra), rest)) = refinements.split_first() else { return format!("{path}{arguments}") };
+        let Some(((flag, extra), rest)) = refinements.split_first() else {
+            return format!("{path}{arguments}");
+        };
         let more: String = extra.iter().map(|name| format!(" :{name}")).collect();
-        let (with, without) = (calls(&format!("{path}/{flag}"), &format!("{arguments}{more}"), rest), calls(path, arguments, rest));
+        let (with, without) = (
+            calls(&format!("{path}/{flag}"), &format!("{arguments}{more}"), rest),
+            calls(path, arguments, rest),
+        );
         format!("either {flag} [{with}] [{without}]")
     }
-    let parameters: Vec<&str> = native.map_or(vec!["value"], |native| native.parameters.iter().map(|(name, _)| *name).collect());
-    let parameters: Vec<String> = parameters.iter().map(|parameter| if *parameter == name { "value".into() } else { parameter.to_string() }).collect();
+    let parameters: Vec<&str> =
+        native.map_or(vec!["value"], |native| native.parameters.iter().map(|(name, _)| *name).collect());
+    let parameters: Vec<String> = parameters
+        .iter()
+        .map(|parameter| if *parameter == name { "value".into() } else { parameter.to_string() })
+        .collect();
     let refinements = native.map_or(&[][..], |native| native.refinements);
-    let optional: String = refinements.iter().map(|(flag, extra)| format!(" /{flag} {}", extra.join(" "))).collect();
+    let optional: String =
+        refinements.iter().map(|(flag, extra)| format!(" /{flag} {}", extra.join(" "))).collect();
     let arguments: String = parameters.iter().map(|parameter| format!(" :{parameter}")).collect();
     format!("function [{}{optional}] [{}]", parameters.join(" "), calls(name, &arguments, refinements))
 }

@@ -31,12 +31,19 @@ impl<'a> Resolver<'a, '_> {
         result
     }
 
-    pub(super) fn try_form(&mut self, token: &'a Value<'a>, has_handler: bool, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+    pub(super) fn try_form(
+        &mut self,
+        token: &'a Value<'a>,
+        has_handler: bool,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Grouped<'a> {
         let block = self.required_block(cursor, token, "a block")?;
         // The handler is an argument, so it is evaluated before the block is run.
         let function = has_handler.then(|| self.argument(token, cursor, place, false)).transpose()?;
         let code = self.guarded(|this| this.block_code(block));
-        let [kind, message] = [kinds::LIT_WORD | kinds::CASED, kinds::STRING].map(|kinds| self.graph.constant(kinds));
+        let [kind, message] =
+            [kinds::LIT_WORD | kinds::CASED, kinds::STRING].map(|kinds| self.graph.constant(kinds));
         let failure = [("kind", kind), ("message", message), ("data", self.or_none(self.thrown))];
         let (mut value, mut handler) = (code.node, None);
         if let Some(function) = function {
@@ -45,7 +52,9 @@ impl<'a> Resolver<'a, '_> {
             (value, handler) = (self.graph.union(&[value, result]), Some((function, site)));
         }
         let mut fields = vec![("ok", self.graph.constant(kinds::LOGIC))];
-        fields.extend([("value", value)].into_iter().chain(failure).map(|(name, node)| (name, self.or_none(node))));
+        fields.extend(
+            [("value", value)].into_iter().chain(failure).map(|(name, node)| (name, self.or_none(node))),
+        );
         let node = self.record(&fields);
         let span = token.span.to(handler.map_or(block.written, |(function, _)| function.span));
         Ok(self.expr(Kind::Try(code, handler), span, node))
@@ -61,7 +70,12 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// The steps of an `attempt`, fed by a parameter if they have no `source`.
-    pub(super) fn pipeline(&mut self, values: &'a [Value<'a>], span: Span, parameter: Option<Variable<'a>>) -> Expr<'a> {
+    pub(super) fn pipeline(
+        &mut self,
+        values: &'a [Value<'a>],
+        span: Span,
+        parameter: Option<Variable<'a>>,
+    ) -> Expr<'a> {
         let steps = match self.steps(values) {
             Ok(steps) => steps,
             Err(failure) => return failure,
@@ -69,7 +83,11 @@ impl<'a> Resolver<'a, '_> {
         let (handled, result) = (self.graph.node(), self.graph.node());
         let (stages, handlers) = self.guarded(|this| {
             let mut stages: Vec<Stage> = Vec::new();
-            stages.extend(parameter.map(|parameter| Stage { kind: StageKind::Source, input: None, code: this.read(parameter, span) }));
+            stages.extend(parameter.map(|parameter| Stage {
+                kind: StageKind::Source,
+                input: None,
+                code: this.read(parameter, span),
+            }));
             let mut it = stages.first().map_or(handled, |stage| stage.code.node);
             for &(kind, block) in &steps.stages {
                 let stage = this.stage(kind, "it", it, block);
@@ -82,11 +100,15 @@ impl<'a> Resolver<'a, '_> {
             }
             [it, handled].into_iter().for_each(|value| this.graph.flow(value, result));
             let message = this.graph.constant(kinds::STRING);
-            let handlers = steps.handlers.iter().map(|&(kind, block)| (kind, this.stage(StageKind::Handler, "error", message, block)));
+            let handlers = steps
+                .handlers
+                .iter()
+                .map(|&(kind, block)| (kind, this.stage(StageKind::Handler, "error", message, block)));
             (stages, handlers.collect::<Vec<_>>())
         });
         handlers.iter().for_each(|(_, handler)| self.graph.flow(handler.code.node, handled));
-        let attempt = Attempt { steps: self.slice(&stages), handlers: self.slice(&handlers), retries: steps.retries };
+        let attempt =
+            Attempt { steps: self.slice(&stages), handlers: self.slice(&handlers), retries: steps.retries };
         self.expr(Kind::Attempt(self.alloc(attempt)), span, result)
     }
 
@@ -95,8 +117,11 @@ impl<'a> Resolver<'a, '_> {
             return Stage { kind, input: None, code: self.region(|this| this.block_code(block)) };
         }
         let name = self.session.names.intern(word);
-        let (scope, (variable, code)) =
-            self.region(|this| this.in_scope(ScopeKind::Plain, |this| (this.bind(name, block.span, Role::Bound, input), this.block_code(block))));
+        let (scope, (variable, code)) = self.region(|this| {
+            this.in_scope(ScopeKind::Plain, |this| {
+                (this.bind(name, block.span, Role::Bound, input), this.block_code(block))
+            })
+        });
         Stage { kind, input: Some((scope, variable)), code }
     }
 
@@ -105,16 +130,32 @@ impl<'a> Resolver<'a, '_> {
         while let Some(keyword) = cursor.take() {
             let has_source = steps.stages.first().is_some_and(|(kind, _)| *kind == StageKind::Source);
             match keyword.word(WordKind::Plain).map_or("", |name| name.text) {
-                "source" if !has_source => steps.stages.insert(0, (StageKind::Source, self.required_block(cursor, keyword, "a block")?)),
-                "then" => steps.stages.push((StageKind::Then, self.required_block(cursor, keyword, "a block")?)),
-                "when" => steps.stages.push((StageKind::When, self.required_block(cursor, keyword, "a block")?)),
+                "source" if !has_source => steps
+                    .stages
+                    .insert(0, (StageKind::Source, self.required_block(cursor, keyword, "a block")?)),
+                "then" => {
+                    steps.stages.push((StageKind::Then, self.required_block(cursor, keyword, "a block")?))
+                }
+                "when" => {
+                    steps.stages.push((StageKind::When, self.required_block(cursor, keyword, "a block")?))
+                }
                 "catch" if let Some(kind) = cursor.peek().and_then(|kind| kind.word(WordKind::Lit)) => {
                     cursor.take();
                     steps.handlers.push((Some(kind), self.required_block(cursor, keyword, "a block")?));
                 }
-                "fallback" if fallback.is_none() => fallback = Some((None, self.required_block(cursor, keyword, "a block")?)),
-                "retries" if steps.retries.is_none() => steps.retries = Some(self.argument(keyword, cursor, Place::default(), false)?),
-                _ => return Err(self.bad_dialect(keyword.span, format!("`{}` does not belong here in an attempt", shown(keyword)), STEPS)),
+                "fallback" if fallback.is_none() => {
+                    fallback = Some((None, self.required_block(cursor, keyword, "a block")?))
+                }
+                "retries" if steps.retries.is_none() => {
+                    steps.retries = Some(self.argument(keyword, cursor, Place::default(), false)?)
+                }
+                _ => {
+                    return Err(self.bad_dialect(
+                        keyword.span,
+                        format!("`{}` does not belong here in an attempt", shown(keyword)),
+                        STEPS,
+                    ));
+                }
             }
         }
         steps.handlers.extend(fallback);

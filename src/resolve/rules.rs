@@ -27,19 +27,41 @@ struct Grammar<'a> {
 }
 
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn parse(&mut self, token: &'a Value<'a>, only_logic: bool, cursor: &mut Cursor<'a>, place: Place) -> Grouped<'a> {
+    pub(super) fn parse(
+        &mut self,
+        token: &'a Value<'a>,
+        only_logic: bool,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Grouped<'a> {
         let input = self.argument(token, cursor, place, true)?;
         let block = self.required_block(cursor, token, "the rules")?;
         let mut grammar = Grammar::default();
         let rule = self.region(|this| this.within(block, |this| this.choice(block.values, &mut grammar)));
-        let (object, node) = if only_logic { (None, self.graph.constant(kinds::LOGIC)) } else { self.parse_result(input.node, &grammar) };
-        let named: Vec<_> = grammar.named.iter().map(|&(name, rule)| (name, rule.unwrap_or(&Rule::Fail))).collect();
+        let (object, node) = if only_logic {
+            (None, self.graph.constant(kinds::LOGIC))
+        } else {
+            self.parse_result(input.node, &grammar)
+        };
+        let named: Vec<_> =
+            grammar.named.iter().map(|&(name, rule)| (name, rule.unwrap_or(&Rule::Fail))).collect();
         if named.iter().any(|(_, rule)| jumps_out(rule)) {
-            let help = "move the `return`, `break` or `continue` out of the rule, and set a word there instead";
-            return Err(self.bad_dialect(block.written, "code in a recursive or much-used rule cannot jump out of the parse", help));
+            let help =
+                "move the `return`, `break` or `continue` out of the rule, and set a word there instead";
+            return Err(self.bad_dialect(
+                block.written,
+                "code in a recursive or much-used rule cannot jump out of the parse",
+                help,
+            ));
         }
         let captures: Vec<Name> = grammar.captures.iter().map(|(name, ..)| *name).collect();
-        let parse = Parse { input, rule: self.alloc(rule), named: self.slice(&named), captures: self.slice(&captures), object };
+        let parse = Parse {
+            input,
+            rule: self.alloc(rule),
+            named: self.slice(&named),
+            captures: self.slice(&captures),
+            object,
+        };
         Ok(self.expr(Kind::Parse(self.alloc(parse)), token.span.to(block.written), node))
     }
 
@@ -53,14 +75,21 @@ impl<'a> Resolver<'a, '_> {
         let collected = self.graph.collection(kinds::BLOCK, pieces);
         let several = self.graph.copy(blocks);
         let several = self.graph.narrow(several, kinds::BLOCK);
-        let from_parens = self.graph.compute(|input, _| if input.meets(kinds::PAREN) { kinds::FOREIGN } else { kinds::EMPTY }, blocks, blocks);
+        let from_parens = self.graph.compute(
+            |input, _| if input.meets(kinds::PAREN) { kinds::FOREIGN } else { kinds::EMPTY },
+            blocks,
+            blocks,
+        );
         let matched = self.graph.union(&[pieces, several, from_parens]);
         let object = self.graph.allocate(kinds::CONTEXT, None, None);
         let (logic, none) = (self.graph.constant(kinds::LOGIC), self.graph.constant(kinds::NONE));
         self.graph.initialise(object, Key::Field(self.session.names.intern("ok").id), logic);
         for &(name, is_collected, is_matched) in &grammar.captures {
             let values = [Some(none), is_collected.then_some(collected), is_matched.then_some(matched)];
-            values.into_iter().flatten().for_each(|value| self.graph.initialise(object, Key::Field(name.id), value));
+            values
+                .into_iter()
+                .flatten()
+                .for_each(|value| self.graph.initialise(object, Key::Field(name.id), value));
         }
         (Some(object), self.graph.holder(object))
     }
@@ -96,7 +125,9 @@ impl<'a> Resolver<'a, '_> {
         };
         match value.datum {
             Datum::Block(values) => self.choice(values, grammar),
-            Datum::Paren(code) => Rule::Code(self.region(|this| this.code(code, value.span, Place { start: Start::Paren, ..Place::STATEMENT }))),
+            Datum::Paren(code) => Rule::Code(self.region(|this| {
+                this.code(code, value.span, Place { start: Start::Paren, ..Place::STATEMENT })
+            })),
             Datum::Integer(least) => {
                 let most = match cursor.peek().map(|next| next.datum) {
                     Some(Datum::Integer(most)) => cursor.take().map(|_| most),
@@ -115,8 +146,15 @@ impl<'a> Resolver<'a, '_> {
                 "end" => Rule::End,
                 "fail" => Rule::Fail,
                 "break" => Rule::Break,
-                "opt" => Rule::Repeat { least: 0, most: Some(1), gives_back: false, rule: inner(self, cursor) },
-                "some" | "any" => Rule::Repeat { least: (name.text == "some").into(), most: None, gives_back: true, rule: inner(self, cursor) },
+                "opt" => {
+                    Rule::Repeat { least: 0, most: Some(1), gives_back: false, rule: inner(self, cursor) }
+                }
+                "some" | "any" => Rule::Repeat {
+                    least: (name.text == "some").into(),
+                    most: None,
+                    gives_back: true,
+                    rule: inner(self, cursor),
+                },
                 "not" | "ahead" => Rule::Look(name.text == "ahead", inner(self, cursor)),
                 "to" | "thru" => Rule::Scan(name.text == "thru", inner(self, cursor)),
                 "into" => Rule::Into(inner(self, cursor)),
@@ -133,7 +171,13 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
-    fn captured(&mut self, name: Name<'a>, span: Span, rule: &'a Rule<'a>, grammar: &mut Grammar<'a>) -> Rule<'a> {
+    fn captured(
+        &mut self,
+        name: Name<'a>,
+        span: Span,
+        rule: &'a Rule<'a>,
+        grammar: &mut Grammar<'a>,
+    ) -> Rule<'a> {
         if name.text == "ok" {
             return self.bad_rule(span, "`ok` is the result's own field, so it cannot be a capture".into());
         }
@@ -171,7 +215,11 @@ impl<'a> Resolver<'a, '_> {
         let block = Block { values, span: token.span, written: token.span, word: Some(token) };
         let rule = self.within(block, |this| this.choice(values, grammar));
         grammar.open.pop();
-        if position(grammar).is_none() && grammar.size > INLINE_BUDGET && !has_free_break(&rule) && !jumps_out(&rule) {
+        if position(grammar).is_none()
+            && grammar.size > INLINE_BUDGET
+            && !has_free_break(&rule)
+            && !jumps_out(&rule)
+        {
             grammar.named.push((name, None));
         }
         position(grammar).map_or(rule, |index| {
@@ -195,14 +243,18 @@ fn class(name: &str) -> Option<&'static [(u8, u8)]> {
 }
 
 fn has_free_break(rule: &Rule) -> bool {
-    matches!(rule, Rule::Break) || (!matches!(rule, Rule::Repeat { most: None, .. }) && rule.children().iter().any(has_free_break))
+    matches!(rule, Rule::Break)
+        || (!matches!(rule, Rule::Repeat { most: None, .. }) && rule.children().iter().any(has_free_break))
 }
 
 fn jumps_out(rule: &Rule) -> bool {
     fn jumps(expr: Expr, in_loop: bool) -> bool {
-        let mut found = matches!(expr.kind, Kind::Return(_)) || (!in_loop && matches!(expr.kind, Kind::Break | Kind::Continue));
+        let mut found = matches!(expr.kind, Kind::Return(_))
+            || (!in_loop && matches!(expr.kind, Kind::Break | Kind::Continue));
         if !matches!(expr.kind, Kind::Function(_)) {
-            expr.children(&mut |child| found |= crate::with_stack(|| jumps(child, in_loop || matches!(expr.kind, Kind::Loop(_)))));
+            expr.children(&mut |child| {
+                found |= crate::with_stack(|| jumps(child, in_loop || matches!(expr.kind, Kind::Loop(_))))
+            });
         }
         found
     }

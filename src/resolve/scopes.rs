@@ -4,10 +4,10 @@
 //! names that are set by then. Macros and the shadowing of built-ins go by the text instead: each
 //! entry has a stamp, and those later than the function's own do not count.
 
+use super::Resolver;
 use super::foreign::ForeignBinding;
 use super::macros::Macro;
 use super::versions::State;
-use super::Resolver;
 use crate::infer::{FunctionId, Node};
 use crate::kinds;
 use crate::name::Name;
@@ -78,7 +78,8 @@ impl<'a> Scope<'a> {
 
     /// The entries of a name, latest first.
     fn named(&self, name: Name<'a>) -> impl Iterator<Item = &Entry<'a>> {
-        std::iter::successors(self.position(name), |&at| self.entries[at as usize].hidden).map(|at| &self.entries[at as usize])
+        std::iter::successors(self.position(name), |&at| self.entries[at as usize].hidden)
+            .map(|at| &self.entries[at as usize])
     }
 
     pub fn meaning(&self, name: Name<'a>) -> Option<Meaning<'a>> {
@@ -96,13 +97,29 @@ impl<'a> Resolver<'a, '_> {
         &self.scopes[id.0 as usize]
     }
 
-    pub(super) fn new_scope(&mut self, kind: ScopeKind, parent: Option<ScopeId>, function: FunctionId) -> ScopeId {
+    pub(super) fn new_scope(
+        &mut self,
+        kind: ScopeKind,
+        parent: Option<ScopeId>,
+        function: FunctionId,
+    ) -> ScopeId {
         let stamp = self.tick();
-        self.scopes.push(Scope { parent, kind, function, stamp, entries: Vec::new(), latest: FxHashMap::default() });
+        self.scopes.push(Scope {
+            parent,
+            kind,
+            function,
+            stamp,
+            entries: Vec::new(),
+            latest: FxHashMap::default(),
+        });
         ScopeId(self.scopes.len() as u32 - 1)
     }
 
-    pub(super) fn in_scope<T>(&mut self, kind: ScopeKind, inside: impl FnOnce(&mut Self) -> T) -> (ScopeId, T) {
+    pub(super) fn in_scope<T>(
+        &mut self,
+        kind: ScopeKind,
+        inside: impl FnOnce(&mut Self) -> T,
+    ) -> (ScopeId, T) {
         let (outer, definitions) = (self.frame.site.scope, self.frame.site.definitions);
         let scope = self.new_scope(kind, Some(outer), self.frame.function);
         self.frame.site.scope = scope;
@@ -117,7 +134,9 @@ impl<'a> Resolver<'a, '_> {
         scope.entries.push(Entry { name, meaning, stamp, hidden });
         if scope.entries.len() > SMALL {
             let from = if scope.latest.is_empty() { 0 } else { scope.entries.len() - 1 };
-            scope.latest.extend(scope.entries.iter().zip(0..).skip(from).map(|(entry, at)| (entry.name.id, at)));
+            scope
+                .latest
+                .extend(scope.entries.iter().zip(0..).skip(from).map(|(entry, at)| (entry.name.id, at)));
         }
     }
 
@@ -129,7 +148,9 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn lookup(&self, name: Name<'a>, is_predefined: bool) -> Option<Meaning<'a>> {
         let (mut at, mut limit) = (Some(self.frame.site.scope), u32::MAX);
         while let Some(scope) = at.map(|id| self.scope(id)) {
-            let counts = |entry: &&Entry| entry.stamp <= limit || !(is_predefined || matches!(entry.meaning, Meaning::Macro(_)));
+            let counts = |entry: &&Entry| {
+                entry.stamp <= limit || !(is_predefined || matches!(entry.meaning, Meaning::Macro(_)))
+            };
             if let Some(entry) = scope.named(name).find(counts) {
                 return Some(entry.meaning).filter(|meaning| !matches!(meaning, Meaning::Hidden));
             }
@@ -143,7 +164,8 @@ impl<'a> Resolver<'a, '_> {
 
     /// Every name in sight of a scope.
     pub(super) fn visible_names(&self, scope: ScopeId) -> impl Iterator<Item = &'a str> {
-        let scopes = std::iter::successors(Some(self.scope(scope)), |scope| scope.parent.map(|id| self.scope(id)));
+        let scopes =
+            std::iter::successors(Some(self.scope(scope)), |scope| scope.parent.map(|id| self.scope(id)));
         scopes.flat_map(|scope| &scope.entries).map(|entry| entry.name.text)
     }
 
@@ -172,7 +194,8 @@ impl<'a> Resolver<'a, '_> {
         let variable = self.new_variable(name, span, role);
         self.enter(name, Meaning::Variable(variable), stamp);
         if let Some(waiting) = self.forwards.remove(&name.id) {
-            let (met, waiting): (Vec<_>, Vec<_>) = waiting.into_iter().partition(|forward| self.is_meant(forward, variable));
+            let (met, waiting): (Vec<_>, Vec<_>) =
+                waiting.into_iter().partition(|forward| self.is_meant(forward, variable));
             met.into_iter().for_each(|forward| self.link_forward(&forward, variable));
             if !waiting.is_empty() {
                 self.forwards.insert(name.id, waiting);
@@ -207,14 +230,19 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn forward(&mut self, name: Name<'a>, span: Span) -> Expr<'a> {
         let variable = self.new_variable(name, span, Role::Forward);
         let node = self.graph.shared_node();
-        let forward = Forward { variable, node, reader: self.frame.function, is_lenient: self.frame.site.is_lenient };
+        let forward =
+            Forward { variable, node, reader: self.frame.function, is_lenient: self.frame.site.is_lenient };
         self.forwards.entry(name.id).or_default().push(forward);
         self.expr(Kind::Read(variable), span, node)
     }
 
     pub(super) fn read(&mut self, variable: Variable<'a>, span: Span) -> Expr<'a> {
         variable.reads.set(variable.reads.get() + 1);
-        let node = if self.owns(variable) { self.current(variable) } else { self.view(variable, self.frame.function) };
+        let node = if self.owns(variable) {
+            self.current(variable)
+        } else {
+            self.view(variable, self.frame.function)
+        };
         self.expr(Kind::Read(variable), span, node)
     }
 

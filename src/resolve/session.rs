@@ -42,7 +42,13 @@ pub struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(names: &'a Names<'a>, files: &'a dyn Files, entry: &Path, is_script: bool, backend: Backend<'a>) -> Self {
+    pub fn new(
+        names: &'a Names<'a>,
+        files: &'a dyn Files,
+        entry: &Path,
+        is_script: bool,
+        backend: Backend<'a>,
+    ) -> Self {
         let folder = entry.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         Session {
             names,
@@ -89,7 +95,8 @@ impl<'a> Session<'a> {
     }
 
     fn parse(&self, path: PathBuf, bytes: Vec<u8>, embedded: bool) -> &'a [Value<'a>] {
-        let (mut sources, mut diagnostics) = (self.sources.borrow_mut(), self.syntax_diagnostics.borrow_mut());
+        let (mut sources, mut diagnostics) =
+            (self.sources.borrow_mut(), self.syntax_diagnostics.borrow_mut());
         syntax::read_file(path, bytes, embedded, &mut sources, self.names, &mut diagnostics)
     }
 

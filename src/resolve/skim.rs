@@ -26,8 +26,13 @@ impl<'a> Resolver<'a, '_> {
         let (mark, mut taken) = (cursor.mark(), Vec::new());
         self.skim_expression(cursor, &mut taken);
         // The source's own values keep their addresses from one round to the next.
-        let is_in_place = taken.iter().zip(mark).filter(|(a, b)| std::ptr::eq(**a, *b)).count() == taken.len();
-        if is_in_place { &mark[..taken.len()] } else { self.slice(&taken.into_iter().copied().collect::<Vec<_>>()) }
+        let is_in_place =
+            taken.iter().zip(mark).filter(|(a, b)| std::ptr::eq(**a, *b)).count() == taken.len();
+        if is_in_place {
+            &mark[..taken.len()]
+        } else {
+            self.slice(&taken.into_iter().copied().collect::<Vec<_>>())
+        }
     }
 
     fn skim_expression(&mut self, cursor: &mut Cursor<'a>, taken: &mut Vec<&'a Value<'a>>) {
@@ -45,8 +50,14 @@ impl<'a> Resolver<'a, '_> {
         taken.push(token);
         let (mut takes, mut receiver) = match token.datum {
             Datum::Word(WordKind::Set, _) => (Takes::Exactly(1), None),
-            Datum::Word(WordKind::Plain | WordKind::Type, name) => self.takes(Path { token, name, rest: name.segments() }),
-            Datum::Word(WordKind::Meta, name) => self.takes(Path { token, name: self.session.names.intern(&format!("@{name}")), rest: name.segments() }),
+            Datum::Word(WordKind::Plain | WordKind::Type, name) => {
+                self.takes(Path { token, name, rest: name.segments() })
+            }
+            Datum::Word(WordKind::Meta, name) => self.takes(Path {
+                token,
+                name: self.session.names.intern(&format!("@{name}")),
+                rest: name.segments(),
+            }),
             _ => (Takes::Exactly(0), None),
         };
         loop {
@@ -58,16 +69,28 @@ impl<'a> Resolver<'a, '_> {
                 self.skim_expression(cursor, taken);
                 count += 1;
             }
-            let Some(method) = cursor.peek_second().and_then(|method| method.word(WordKind::Plain)).filter(|_| cursor.at_arrow()) else { return };
+            let Some(method) = cursor
+                .peek_second()
+                .and_then(|method| method.word(WordKind::Plain))
+                .filter(|_| cursor.at_arrow())
+            else {
+                return;
+            };
             taken.extend(cursor.take().into_iter().chain(cursor.take()));
-            let segments: Vec<Segment> = [Segment::Field(method.head())].into_iter().chain(method.segments().iter().copied()).collect();
-            (takes, receiver) = receiver.map_or((Takes::Line(None), None), |node| self.takes_from(node, &segments));
+            let segments: Vec<Segment> = [Segment::Field(method.head())]
+                .into_iter()
+                .chain(method.segments().iter().copied())
+                .collect();
+            (takes, receiver) =
+                receiver.map_or((Takes::Line(None), None), |node| self.takes_from(node, &segments));
         }
     }
 
     /// What a word takes, and its value if it is not a call.
     fn takes(&mut self, path: Path<'a>) -> (Takes, Option<Node>) {
-        let uses = |name: &str| path.rest.iter().any(|segment| matches!(segment, Segment::Field(field) if field.text == name));
+        let uses = |name: &str| {
+            path.rest.iter().any(|segment| matches!(segment, Segment::Field(field) if field.text == name))
+        };
         let binding = self.path_binding(path.name).map(|binding| (Meaning::Foreign(binding), true));
         let takes = match binding.or_else(|| Some((self.meaning(path.name.head())?, path.rest.is_empty()))) {
             Some((Meaning::Variable(variable), _)) => match self.imported_macro(variable, path.rest) {
@@ -85,16 +108,39 @@ impl<'a> Resolver<'a, '_> {
             Some((Meaning::Foreign(_), false)) => Takes::Line(None),
             Some(_) => Takes::Exactly(0),
             None if let Some((_, template)) = self.deriving_object(path.name) => {
-                Takes::Exactly(if path.name.text.ends_with('?') { 1 } else { template.declared.iter().filter(|field| field.is_required).count() })
+                Takes::Exactly(if path.name.text.ends_with('?') {
+                    1
+                } else {
+                    template.declared.iter().filter(|field| field.is_required).count()
+                })
             }
-            None if let Some((value, rest)) = self.library_word(path) => return self.takes_from(value.node, rest),
+            None if let Some((value, rest)) = self.library_word(path) => {
+                return self.takes_from(value.node, rest);
+            }
             None => match self.predefined(path.name) {
-                Some(Predefined::Form(form)) => Takes::Exactly(form.parameters.len() + form.refinements.iter().filter(|(name, _)| uses(name)).map(|(_, extra)| extra).sum::<usize>()),
-                Some(Predefined::Native(native, _)) => {
-                    Takes::Exactly(native.parameters.len() + native.refinements.iter().filter(|(name, _)| uses(name)).map(|(_, extra)| extra.len()).sum::<usize>())
-                }
+                Some(Predefined::Form(form)) => Takes::Exactly(
+                    form.parameters.len()
+                        + form
+                            .refinements
+                            .iter()
+                            .filter(|(name, _)| uses(name))
+                            .map(|(_, extra)| extra)
+                            .sum::<usize>(),
+                ),
+                Some(Predefined::Native(native, _)) => Takes::Exactly(
+                    native.parameters.len()
+                        + native
+                            .refinements
+                            .iter()
+                            .filter(|(name, _)| uses(name))
+                            .map(|(_, extra)| extra.len())
+                            .sum::<usize>(),
+                ),
                 Some(Predefined::Predicate(_)) => Takes::Exactly(1),
-                Some(Predefined::Foreign) => Takes::Line(listed_word(path.name).and_then(|entry| entry.most.or(entry.parameters.is_empty().then_some(0)))),
+                Some(Predefined::Foreign) => Takes::Line(
+                    listed_word(path.name)
+                        .and_then(|entry| entry.most.or(entry.parameters.is_empty().then_some(0))),
+                ),
                 _ => Takes::Exactly(0),
             },
         };
@@ -104,7 +150,10 @@ impl<'a> Resolver<'a, '_> {
     fn takes_from(&mut self, mut node: Node, mut rest: &[Segment<'a>]) -> (Takes, Option<Node>) {
         loop {
             if self.graph.kinds(node).meets(kinds::FUNCTION) {
-                return (Takes::Exactly(self.specs(node).map(|(spec, _)| count(spec, rest)).max().unwrap_or(0)), None);
+                return (
+                    Takes::Exactly(self.specs(node).map(|(spec, _)| count(spec, rest)).max().unwrap_or(0)),
+                    None,
+                );
             }
             let Some((segment, later)) = rest.split_first() else { return (Takes::Exactly(0), Some(node)) };
             let key = if let Segment::Field(name) = segment { Key::Field(name.id) } else { Key::Any };
@@ -115,5 +164,11 @@ impl<'a> Resolver<'a, '_> {
 
 fn count<'a>(spec: &Spec<'a>, refinements: &[Segment<'a>]) -> usize {
     let is_used = |name: Name<'a>| refinements.contains(&Segment::Field(name));
-    spec.parameters.len() + spec.refinements.iter().filter(|group| is_used(group[0].name)).map(|group| group.len() - 1).sum::<usize>()
+    spec.parameters.len()
+        + spec
+            .refinements
+            .iter()
+            .filter(|group| is_used(group[0].name))
+            .map(|group| group.len() - 1)
+            .sum::<usize>()
 }

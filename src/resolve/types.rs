@@ -15,7 +15,8 @@ use crate::syntax::{Datum, Value, WordKind, source_form};
 use crate::tree::*;
 use std::cell::Cell;
 
-const RULES: &str = "write `[integer!]`, `[string! | none!]`, `[block! integer!]`, `['a | 'b]` or `['x [integer!]]`";
+const RULES: &str =
+    "write `[integer!]`, `[string! | none!]`, `[block! integer!]`, `['a | 'b]` or `['x [integer!]]`";
 
 impl<'a> Resolver<'a, '_> {
     pub(super) fn annotation(&mut self, block: &'a Value<'a>) -> Annotation<'a> {
@@ -24,18 +25,26 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn type_rule(&mut self, values: &'a [Value<'a>], span: Span, is_exact: bool) -> &'a Test<'a> {
-        let members: Vec<&Test> = values.split(|value| value.is_word("|")).map(|member| self.type_member(member, span, is_exact)).collect();
+        let members: Vec<&Test> = values
+            .split(|value| value.is_word("|"))
+            .map(|member| self.type_member(member, span, is_exact))
+            .collect();
         if let [only] = members[..] { only } else { self.alloc(Test::Union(self.slice(&members))) }
     }
 
     fn type_member(&mut self, values: &'a [Value<'a>], span: Span, is_exact: bool) -> &'a Test<'a> {
         let field = |pair: &'a [Value<'a>]| Some((pair[0].word(WordKind::Lit)?, pair.get(1)?.block()?));
-        if let Some(fields) = values.chunks(2).map(field).collect::<Option<Vec<_>>>().filter(|fields| !fields.is_empty()) {
-            let fields: Vec<_> = fields.into_iter().map(|(name, rule)| (name, self.type_rule(rule, span, is_exact))).collect();
+        if let Some(fields) =
+            values.chunks(2).map(field).collect::<Option<Vec<_>>>().filter(|fields| !fields.is_empty())
+        {
+            let fields: Vec<_> =
+                fields.into_iter().map(|(name, rule)| (name, self.type_rule(rule, span, is_exact))).collect();
             return self.alloc(Test::Structure(self.slice(&fields)));
         }
         let found = match values {
-            [Value { datum: Datum::Word(WordKind::Lit, name), .. }] => Some(self.alloc(Test::Word(name, is_exact))),
+            [Value { datum: Datum::Word(WordKind::Lit, name), .. }] => {
+                Some(self.alloc(Test::Word(name, is_exact)))
+            }
             [Value { datum: Datum::Block(inner), span, .. }] => Some(self.type_rule(inner, *span, is_exact)),
             [only] => self.named_type(only),
             [first, rest @ ..] => match self.named_type(first) {
@@ -49,7 +58,10 @@ impl<'a> Resolver<'a, '_> {
         };
         found.unwrap_or_else(|| {
             let span = values.first().map_or(span, |first| first.span.to(values[values.len() - 1].span));
-            self.report(Diagnostic::error("bad-type", span, format!("`{}` is not a type", source_form(values))).help(RULES));
+            self.report(
+                Diagnostic::error("bad-type", span, format!("`{}` is not a type", source_form(values)))
+                    .help(RULES),
+            );
             self.alloc(Test::Builtin("any-type!", kinds::ANY))
         })
     }
@@ -61,7 +73,9 @@ impl<'a> Resolver<'a, '_> {
             return None;
         }
         let held = match self.meaning(name.head()) {
-            Some(Meaning::Template(_, template)) => return Some(self.alloc(Test::Fields(self.field_names(template)))),
+            Some(Meaning::Template(_, template)) => {
+                return Some(self.alloc(Test::Fields(self.field_names(template))));
+            }
             Some(Meaning::Variable(variable)) => {
                 variable.is_captured.set(true);
                 self.read(variable, value.span)
@@ -69,11 +83,19 @@ impl<'a> Resolver<'a, '_> {
             None if let Some(test) = self.builtin_test(name.text) => return Some(test),
             _ => {
                 let types = self.visible_names(self.frame.site.scope).chain(super::predefined::spellings());
-                let help = nearest(name.text, types).map_or("define it first, with `@type` or `object`".into(), |near| format!("did you mean `{near}`?"));
-                self.complain(Diagnostic::error("unknown-type", value.span, format!("{} has no value", shown(value))).help(help), "undefined")
+                let help = nearest(name.text, types)
+                    .map_or("define it first, with `@type` or `object`".into(), |near| {
+                        format!("did you mean `{near}`?")
+                    });
+                self.complain(
+                    Diagnostic::error("unknown-type", value.span, format!("{} has no value", shown(value)))
+                        .help(help),
+                    "undefined",
+                )
             }
         };
-        let held = name.segments().iter().fold(held, |holder, &segment| self.step(holder, segment, value.span));
+        let held =
+            name.segments().iter().fold(held, |holder, &segment| self.step(holder, segment, value.span));
         Some(self.alloc(Test::Held(held)))
     }
 
@@ -81,7 +103,14 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn field_names(&self, template: &Template<'a>) -> &'a str {
         let mut names: Vec<&str> = template.declared.iter().map(|field| field.name.text).collect();
         if names.is_empty() {
-            names.extend(template.builder.get().iter().flat_map(|builder| builder.fields).map(|field| field.variable.name.text));
+            names.extend(
+                template
+                    .builder
+                    .get()
+                    .iter()
+                    .flat_map(|builder| builder.fields)
+                    .map(|field| field.variable.name.text),
+            );
         }
         self.text(&names.join(" "))
     }
@@ -92,11 +121,19 @@ impl<'a> Resolver<'a, '_> {
             Test::Builtin("native!", _) => kinds::FUNCTION | kinds::UNSET,
             // `freeze/deep` turns contexts into objects behind the analysis's back.
             Test::Builtin(_, members) if members.only(kinds::RECORD) => kinds::RECORD,
-            Test::Builtin(_, members) if members.only(kinds::NUMBER) && members != kinds::NUMBER && self.session.target().is_luajit() => kinds::NUMBER,
+            Test::Builtin(_, members)
+                if members.only(kinds::NUMBER)
+                    && members != kinds::NUMBER
+                    && self.session.target().is_luajit() =>
+            {
+                kinds::NUMBER
+            }
             Test::Builtin(_, members) if members.meets(kinds::ANY_WORD) => members | kinds::CASED,
             Test::Builtin(_, members) => members,
             Test::Word(..) => kinds::LIT_WORD | kinds::CASED,
-            Test::Union(members) => members.iter().fold(kinds::EMPTY, |all, member| all | self.passing(member)),
+            Test::Union(members) => {
+                members.iter().fold(kinds::EMPTY, |all, member| all | self.passing(member))
+            }
             Test::Elements(block, _) => self.passing(block),
             Test::Structure(_) => kinds::KEYED | kinds::ANY_BLOCK,
             Test::Fields(_) => kinds::RECORD,
@@ -115,7 +152,13 @@ impl<'a> Resolver<'a, '_> {
         self.graph.narrow(value, self.passing(test))
     }
 
-    pub(super) fn type_test(&mut self, test: &'a Test<'a>, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+    pub(super) fn type_test(
+        &mut self,
+        test: &'a Test<'a>,
+        token: &'a Value<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Expr<'a> {
         match self.arguments(token, 1, cursor, place) {
             Ok(value) => {
                 if !matches!(test, Test::Builtin(..)) {
@@ -128,28 +171,49 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// `is?` with a type that is known while compiling.
-    pub(super) fn literal_type_test(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Option<Expr<'a>> {
+    pub(super) fn literal_type_test(
+        &mut self,
+        token: &'a Value<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Option<Expr<'a>> {
         let next = self.next_operand(cursor)?;
         let test = match next.datum {
             Datum::Block(values) => self.type_rule(values, next.span, false),
-            Datum::Word(WordKind::Type, name) if !matches!(self.meaning(name), Some(Meaning::Variable(_))) => self.named_type(next)?,
+            Datum::Word(WordKind::Type, name)
+                if !matches!(self.meaning(name), Some(Meaning::Variable(_))) =>
+            {
+                self.named_type(next)?
+            }
             _ => return None,
         };
         cursor.take();
         Some(self.type_test(test, token, cursor, place))
     }
 
-    pub(super) fn custom_type(&mut self, token: &'a Value<'a>, is_enum: bool, has_guard: bool, cursor: &mut Cursor<'a>) -> Grouped<'a> {
+    pub(super) fn custom_type(
+        &mut self,
+        token: &'a Value<'a>,
+        is_enum: bool,
+        has_guard: bool,
+        cursor: &mut Cursor<'a>,
+    ) -> Grouped<'a> {
         let block = self.required_block(cursor, token, "a rule block")?;
         let test = self.type_rule(block.values, block.span, is_enum);
         let (mut guard, mut span) = (None, token.span.to(block.written));
         if has_guard {
             let code = self.required_block(cursor, token, "a guard")?;
-            let function = self.within(code, |this| this.function(this.spec_of_it(code.span), Code::Block(code.values, code.span), code.span));
+            let function = self.within(code, |this| {
+                this.function(this.spec_of_it(code.span), Code::Block(code.values, code.span), code.span)
+            });
             guard = Some((function, self.guard_site(function.node, self.passing(test))));
             span = span.to(code.written);
         }
-        Ok(self.typed(Kind::CustomType(self.alloc(CustomType { name: Cell::new("type!"), test, guard })), span, kinds::TYPE))
+        Ok(self.typed(
+            Kind::CustomType(self.alloc(CustomType { name: Cell::new("type!"), test, guard })),
+            span,
+            kinds::TYPE,
+        ))
     }
 
     /// A guard is called by the prelude, with anything that passes its base: a tested value, a
@@ -163,6 +227,10 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn object_type(&mut self, name: Name<'a>, template: &'a Template<'a>, span: Span) -> Expr<'a> {
         let test = self.alloc(Test::Fields(self.field_names(template)));
-        self.typed(Kind::CustomType(self.alloc(CustomType { name: Cell::new(name.text), test, guard: None })), span, kinds::TYPE)
+        self.typed(
+            Kind::CustomType(self.alloc(CustomType { name: Cell::new(name.text), test, guard: None })),
+            span,
+            kinds::TYPE,
+        )
     }
 }

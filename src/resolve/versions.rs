@@ -88,7 +88,9 @@ impl<'a> Resolver<'a, '_> {
     /// The value of one of this function's own variables here.
     pub(super) fn current(&mut self, variable: Variable<'a>) -> Node {
         let State { current: mut node, stamp, .. } = *self.state(variable);
-        for index in self.frame.regions.partition_point(|region| region.start < stamp)..self.frame.regions.len() {
+        for index in
+            self.frame.regions.partition_point(|region| region.start < stamp)..self.frame.regions.len()
+        {
             node = match self.frame.regions[index].phis.get(&variable.id) {
                 Some(&(phi, _)) => phi,
                 None => {
@@ -110,7 +112,11 @@ impl<'a> Resolver<'a, '_> {
             shared.view.iter().for_each(|view| self.graph.shared_flow(node, view.node));
             shared.remote.into_iter().for_each(|remote| self.graph.shared_flow(remote, node));
             let time = self.events[FunctionId::TOP.index()].len();
-            self.delayed.extend(shared.retired.iter().map(|view| Delayed { version: node, view: view.clone(), time }));
+            self.delayed.extend(shared.retired.iter().map(|view| Delayed {
+                version: node,
+                view: view.clone(),
+                time,
+            }));
         }
         node
     }
@@ -132,7 +138,10 @@ impl<'a> Resolver<'a, '_> {
             return self.assign_remotely(variable, value);
         }
         let opened = scope.stamp;
-        if self.frame.function == FunctionId::TOP && self.frame.branches == 0 && scope.kind != ScopeKind::Support {
+        if self.frame.function == FunctionId::TOP
+            && self.frame.branches == 0
+            && scope.kind != ScopeKind::Support
+        {
             self.start_afresh(variable, value);
         }
         self.current(variable);
@@ -153,7 +162,10 @@ impl<'a> Resolver<'a, '_> {
         let state = &mut self.states[variable.id as usize];
         state.versions.clear();
         let Some(shared) = &mut state.shared else { return };
-        let (old, new) = (shared.view.as_ref().map_or(kinds::EMPTY, |view| self.graph.kinds(view.node)), self.graph.kinds(value));
+        let (old, new) = (
+            shared.view.as_ref().map_or(kinds::EMPTY, |view| self.graph.kinds(view.node)),
+            self.graph.kinds(value),
+        );
         let has_values = |found: Kinds| !(found - kinds::NIL).is_empty();
         if has_values(old) && has_values(new) && old & kinds::FUNCTION != new & kinds::FUNCTION {
             shared.retired.extend(shared.view.take());
@@ -180,7 +192,8 @@ impl<'a> Resolver<'a, '_> {
         let state = &mut self.states[variable.id as usize];
         let shared = state.shared.get_or_insert_default();
         let is_new = shared.view.is_none();
-        let view = shared.view.get_or_insert_with(|| View { node: self.graph.shared_node(), readers: Vec::new() });
+        let view =
+            shared.view.get_or_insert_with(|| View { node: self.graph.shared_node(), readers: Vec::new() });
         if view.readers.last() != Some(&reader) {
             view.readers.push(reader);
         }
@@ -201,7 +214,9 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn set_holder(&mut self, variable: Variable<'a>, holder: Node) {
         let state = self.state(variable);
         state.holder = Some(holder);
-        if let Some(view) = state.shared.as_ref().and_then(|shared| shared.view.as_ref()).map(|view| view.node) {
+        if let Some(view) =
+            state.shared.as_ref().and_then(|shared| shared.view.as_ref()).map(|view| view.node)
+        {
             self.see_field(variable, holder, view);
         }
     }
@@ -219,8 +234,10 @@ impl<'a> Resolver<'a, '_> {
             return false;
         }
         let last = self.graph.last_called(&self.events[FunctionId::TOP.index()], &self.events);
-        let is_due = |delayed: &Delayed| delayed.view.readers.iter().any(|reader| last[reader.index()] > delayed.time);
-        let (due, waiting): (Vec<_>, Vec<_>) = std::mem::take(&mut self.delayed).into_iter().partition(is_due);
+        let is_due =
+            |delayed: &Delayed| delayed.view.readers.iter().any(|reader| last[reader.index()] > delayed.time);
+        let (due, waiting): (Vec<_>, Vec<_>) =
+            std::mem::take(&mut self.delayed).into_iter().partition(is_due);
         self.delayed = waiting;
         due.iter().for_each(|delayed| self.graph.shared_flow(delayed.version, delayed.view.node));
         !due.is_empty()
@@ -228,11 +245,15 @@ impl<'a> Resolver<'a, '_> {
 
     /// Groups code that may not run, and undoes what it did to the variables.
     pub(super) fn branch<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> (T, Outcome<'a>) {
-        let (mark, start, was_dead) = (self.frame.trail.len(), self.tick(), std::mem::take(&mut self.frame.is_dead));
+        let (mark, start, was_dead) =
+            (self.frame.trail.len(), self.tick(), std::mem::take(&mut self.frame.is_dead));
         self.frame.branches += 1;
         let result = inside(self);
         self.frame.branches -= 1;
-        let mut outcome = Outcome { changes: SmallVec::new(), is_dead: std::mem::replace(&mut self.frame.is_dead, was_dead) };
+        let mut outcome = Outcome {
+            changes: SmallVec::new(),
+            is_dead: std::mem::replace(&mut self.frame.is_dead, was_dead),
+        };
         let mut undone = self.frame.trail.split_off(mark);
         undone.sort_by_key(|undo| undo.variable.id);
         for steps in undone.chunk_by(|a, b| a.variable.id == b.variable.id) {
@@ -251,11 +272,16 @@ impl<'a> Resolver<'a, '_> {
         let live: SmallVec<[&Outcome; 4]> = outcomes.iter().filter(|outcome| !outcome.is_dead).collect();
         self.frame.is_dead |= live.is_empty();
         if let [only] = live[..] {
-            return only.changes.iter().for_each(|&(variable, node, is_assignment)| self.set_current(variable, node, is_assignment));
+            return only.changes.iter().for_each(|&(variable, node, is_assignment)| {
+                self.set_current(variable, node, is_assignment)
+            });
         }
         let mut changes: SmallVec<[_; 8]> = live.iter().flat_map(|outcome| &outcome.changes).collect();
         changes.sort_by_key(|(variable, ..)| variable.id);
-        for versions in changes.chunk_by(|a, b| a.0.id == b.0.id).filter(|versions| versions.iter().any(|change| change.2)) {
+        for versions in changes
+            .chunk_by(|a, b| a.0.id == b.0.id)
+            .filter(|versions| versions.iter().any(|change| change.2))
+        {
             let variable = versions[0].0;
             let unchanged = if versions.len() < live.len() { self.current(variable) } else { versions[0].1 };
             let phi = self.version(variable, unchanged, kinds::ANY);
@@ -277,7 +303,8 @@ impl<'a> Resolver<'a, '_> {
 
     /// Narrows the variables that a condition tests, given how it came out.
     pub(super) fn assume(&mut self, condition: Expr<'a>, is_true: bool) {
-        let is_none = |expr: Expr| matches!(expr.kind, Kind::Literal(value) if matches!(value.datum, Datum::None));
+        let is_none =
+            |expr: Expr| matches!(expr.kind, Kind::Literal(value) if matches!(value.datum, Datum::None));
         let side = |kinds: Kinds, is_inside: bool| if is_inside { kinds } else { kinds::ANY - kinds };
         match condition.kind {
             Kind::Read(_) if is_true => self.narrow(condition, kinds::ANY - kinds::FALSY),
@@ -292,7 +319,9 @@ impl<'a> Resolver<'a, '_> {
             Kind::Binary(Operator::Op(op @ (Op::Equal | Op::NotEqual)), value, none) if is_none(none) => {
                 self.narrow(value, side(kinds::NIL, is_true == (op == Op::Equal)));
             }
-            Kind::List(kind @ (ListKind::All | ListKind::Any), items) if is_true == (kind == ListKind::All) => {
+            Kind::List(kind @ (ListKind::All | ListKind::Any), items)
+                if is_true == (kind == ListKind::All) =>
+            {
                 items.iter().for_each(|item| self.assume(item, is_true));
             }
             _ => {}

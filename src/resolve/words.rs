@@ -30,7 +30,13 @@ impl<'a> Resolver<'a, '_> {
         self.lookup(name, is_predefined).or_else(|| self.inherit(name))
     }
 
-    pub(super) fn word(&mut self, token: &'a Value<'a>, name: Name<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+    pub(super) fn word(
+        &mut self,
+        token: &'a Value<'a>,
+        name: Name<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Expr<'a> {
         let path = Path { token, name, rest: name.segments() };
         if let Some(binding) = self.path_binding(name) {
             return self.bound_word(binding, Path { rest: &[], ..path }, Some((cursor, place)));
@@ -60,7 +66,13 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// Follows the rest of a path from a value, and calls what it finds if that is a function.
-    pub(super) fn follow(&mut self, mut value: Expr<'a>, mut path: Path<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+    pub(super) fn follow(
+        &mut self,
+        mut value: Expr<'a>,
+        mut path: Path<'a>,
+        cursor: &mut Cursor<'a>,
+        place: Place,
+    ) -> Expr<'a> {
         loop {
             let question = Question {
                 token: path.token,
@@ -73,7 +85,9 @@ impl<'a> Resolver<'a, '_> {
             };
             match (self.decide(question), path.rest.split_first()) {
                 ((Reading::Value, _), None) => return value,
-                ((Reading::Call(arity), spec), _) => return self.fixed_call(value, arity as usize, spec, path, cursor, place),
+                ((Reading::Call(arity), spec), _) => {
+                    return self.fixed_call(value, arity as usize, spec, path, cursor, place);
+                }
                 ((Reading::Clash, _), _) => {
                     while cursor.at_expression_on_line() && self.next_operand(cursor).is_some() {
                         self.expression(cursor, place.argument(false));
@@ -81,7 +95,9 @@ impl<'a> Resolver<'a, '_> {
                     let nothing = self.nothing();
                     return self.expr(Kind::Sequence(&[]), value.span, nothing);
                 }
-                (_, Some((&segment, rest))) => (value, path.rest) = (self.step(value, segment, path.token.span), rest),
+                (_, Some((&segment, rest))) => {
+                    (value, path.rest) = (self.step(value, segment, path.token.span), rest)
+                }
                 ((Reading::Test, _), None) => return self.tested_call(value),
                 ((Reading::Open, _), None) => return self.open_call(value, cursor),
                 ((Reading::Foreign, _), None) => return self.foreign_member(value, path, cursor, place),
@@ -107,7 +123,9 @@ impl<'a> Resolver<'a, '_> {
             Some(Meaning::Foreign(binding)) => self.bound_word(binding, path, None),
             Some(Meaning::Template(_, template)) => self.object_type(name, template, token.span),
             Some(Meaning::Macro(_)) => self.reject(no_value(name, token.span, "a macro")),
-            Some(Meaning::Hidden) | None => self.predefined_value(path).unwrap_or_else(|| self.unknown(name, token.span)),
+            Some(Meaning::Hidden) | None => {
+                self.predefined_value(path).unwrap_or_else(|| self.unknown(name, token.span))
+            }
         }
     }
 
@@ -134,8 +152,11 @@ impl<'a> Resolver<'a, '_> {
     /// `receiver -> method arguments`
     pub(super) fn arrow(&mut self, receiver: Expr<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
         let span = cursor.take().map_or(receiver.span, |arrow| arrow.span);
-        let Some((token, name)) = cursor.take().and_then(|token| Some((token, token.word(crate::syntax::WordKind::Plain)?))) else {
-            let diagnostic = Diagnostic::error("missing-method", span, "`->` needs the name of a method after it");
+        let Some((token, name)) =
+            cursor.take().and_then(|token| Some((token, token.word(crate::syntax::WordKind::Plain)?)))
+        else {
+            let diagnostic =
+                Diagnostic::error("missing-method", span, "`->` needs the name of a method after it");
             return self.reject(diagnostic.help("write it as `enemy -> damage 10`"));
         };
         let method = self.step(receiver, Segment::Field(name.head()), token.span);
@@ -160,15 +181,22 @@ impl<'a> Resolver<'a, '_> {
         }
         let is_bound = |text: &str| self.visible_names(scope).any(|visible| visible == text);
         let is_operand = |text: &str| is_bound(text) || text.parse::<f64>().is_ok();
-        let difference = name.text.match_indices('-').map(|(at, _)| (&name.text[..at], &name.text[at + 1..])).find(|(a, b)| is_bound(a) && is_operand(b));
-        let is_assigned_by_equals = self.session.sources.borrow().text(Span { start: span.end, end: span.end + 3 }) == " = ";
+        let difference = name
+            .text
+            .match_indices('-')
+            .map(|(at, _)| (&name.text[..at], &name.text[at + 1..]))
+            .find(|(a, b)| is_bound(a) && is_operand(b));
+        let is_assigned_by_equals =
+            self.session.sources.borrow().text(Span { start: span.end, end: span.end + 3 }) == " = ";
         let help = if let Some((a, b)) = difference {
             format!("`{name}` is one word; to subtract, write `{a} - {b}`")
         } else if let Some(module) = self.library_module_of(name) {
             format!("it is in std: write `std/{module}/{name}`, or put `using: [{module}]` in the header")
         } else if name.text == "self" {
             "`self` exists only inside a function that is called through a path".into()
-        } else if let Some(near) = nearest(name.text, self.visible_names(scope).chain(super::predefined::spellings())) {
+        } else if let Some(near) =
+            nearest(name.text, self.visible_names(scope).chain(super::predefined::spellings()))
+        {
             format!("did you mean `{near}`?")
         } else if self.inherited.is_some() {
             "compile-time code sees only earlier constants, macros and top-level functions".into()
@@ -182,5 +210,6 @@ impl<'a> Resolver<'a, '_> {
 }
 
 pub fn no_value(name: Name, span: Span, what: &str) -> Diagnostic {
-    Diagnostic::error("not-a-value", span, format!("`{name}` is {what}, and cannot be held as a value")).help("wrap its use in a function")
+    Diagnostic::error("not-a-value", span, format!("`{name}` is {what}, and cannot be held as a value"))
+        .help("wrap its use in a function")
 }

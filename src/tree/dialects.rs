@@ -199,7 +199,12 @@ pub enum Rule<'a> {
     Fail,
     Break,
     Code(Expr<'a>),
-    Repeat { least: i64, most: Option<i64>, gives_back: bool, rule: &'a Rule<'a> },
+    Repeat {
+        least: i64,
+        most: Option<i64>,
+        gives_back: bool,
+        rule: &'a Rule<'a>,
+    },
     /// Matches without moving, if the rule's success is as given.
     Look(bool, &'a Rule<'a>),
     /// Scans for the rule, and whether it is consumed.

@@ -22,7 +22,12 @@ impl<'a> ExprData<'a> {
     pub fn children(&self, visit: Visit<'_, 'a>) {
         let mut all = |exprs: &[Expr<'a>]| exprs.iter().for_each(|expr| visit(expr));
         match self.kind {
-            Kind::Literal(_) | Kind::Type(_) | Kind::Read(_) | Kind::Break | Kind::Continue | Kind::Fail(..) => {}
+            Kind::Literal(_)
+            | Kind::Type(_)
+            | Kind::Read(_)
+            | Kind::Break
+            | Kind::Continue
+            | Kind::Fail(..) => {}
             Kind::Import(..) | Kind::Raw(..) | Kind::Foreign(Foreign::Global(_) | Foreign::Text(..)) => {}
             Kind::Assign(_, inner)
             | Kind::Get(inner, Step::Field(_))
@@ -38,7 +43,9 @@ impl<'a> ExprData<'a> {
             | Kind::Finally(a, b)
             | Kind::Try(a, Some((b, _)))
             | Kind::ForeignAssign(a, b, _) => all(&[a, b]),
-            Kind::Sequence(exprs) | Kind::Runtime(_, exprs) | Kind::List(_, exprs) | Kind::Map(_, exprs) => all(exprs),
+            Kind::Sequence(exprs) | Kind::Runtime(_, exprs) | Kind::List(_, exprs) | Kind::Map(_, exprs) => {
+                all(exprs)
+            }
             Kind::Joined(exprs, separator) => [exprs, &[separator]].into_iter().for_each(all),
             Kind::Function(function) => {
                 if let Some(body) = function.body.get() {
@@ -56,8 +63,12 @@ impl<'a> ExprData<'a> {
                 }
                 call.refinements.iter().for_each(|(_, arguments)| all(arguments));
             }
-            Kind::Native(call) => [Some(call.arguments)].iter().chain(call.refinements).flatten().for_each(|exprs| all(exprs)),
-            Kind::If(condition, then, otherwise) => [Some(condition), then, otherwise].into_iter().flatten().for_each(visit),
+            Kind::Native(call) => {
+                [Some(call.arguments)].iter().chain(call.refinements).flatten().for_each(|exprs| all(exprs))
+            }
+            Kind::If(condition, then, otherwise) => {
+                [Some(condition), then, otherwise].into_iter().flatten().for_each(visit)
+            }
             Kind::Compose(pieces) => visit_pieces(pieces, visit),
             Kind::Destructure(set) => visit(set.source),
             Kind::Loop(looped) => {
@@ -81,11 +92,18 @@ impl<'a> ExprData<'a> {
             }
             Kind::Parse(parse) => {
                 visit(parse.input);
-                [parse.rule].into_iter().chain(parse.named.iter().map(|(_, rule)| *rule)).for_each(|rule| visit_rule(rule, visit));
+                [parse.rule]
+                    .into_iter()
+                    .chain(parse.named.iter().map(|(_, rule)| *rule))
+                    .for_each(|rule| visit_rule(rule, visit));
             }
             Kind::Context(builder) => visit(builder.code),
             Kind::Object(template) => {
-                template.declared.iter().filter_map(|field| field.annotation.get()).for_each(|annotation| annotation.test.children(visit));
+                template
+                    .declared
+                    .iter()
+                    .filter_map(|field| field.annotation.get())
+                    .for_each(|annotation| annotation.test.children(visit));
                 template.builder.get().into_iter().for_each(|builder| visit(builder.code));
             }
             Kind::Make(prototype, builder) => all(&[prototype, builder.code]),

@@ -22,7 +22,9 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn atom(&mut self, m: &Matcher<'a>, rule: &'a Rule<'a>) -> Option<Atom<'a>> {
         let (next, has_more) = (self.plus(m.position, 1), self.binary(Binary::AtMost, m.position, m.length));
         let test = match (*rule, m.text) {
-            (Rule::Sequence([only]), _) if !matches!(only, Rule::Repeat { .. }) => return crate::with_stack(|| self.atom(m, only)),
+            (Rule::Sequence([only]), _) if !matches!(only, Rule::Repeat { .. }) => {
+                return crate::with_stack(|| self.atom(m, only));
+            }
             (_, Some(_)) if let Some(class) = class_of(rule) => self.class_test(m, class),
             (Rule::Literal(literal), Some(_)) => return Some(self.text_atom(m, literal)),
             (Rule::Skip, Some(true)) => return Some(Atom { test: has_more, after: self.after_character(m) }),
@@ -32,13 +34,25 @@ impl<'a> Lowerer<'a, '_> {
                 let expected = self.value(literal);
                 let expected = self.boxed(expected, self.kinds(literal));
                 let element = self.index(m.input, m.position);
-                if self.is(literal, kinds::NUMBER | kinds::STRING | kinds::LOGIC | kinds::NIL) { self.equal(element, expected) } else { self.ask("equal", &[element, expected]) }
+                if self.is(literal, kinds::NUMBER | kinds::STRING | kinds::LOGIC | kinds::NIL) {
+                    self.equal(element, expected)
+                } else {
+                    self.ask("equal", &[element, expected])
+                }
             }
-            (Rule::Named(name), None) => self.is_named(name, Subject { value: self.index(m.input, m.position), kinds: ELEMENT, node: None }),
+            (Rule::Named(name), None) => self.is_named(
+                name,
+                Subject { value: self.index(m.input, m.position), kinds: ELEMENT, node: None },
+            ),
             (Rule::Type(test), None) => self.short_circuit(true, 2, &mut |this, index| match index {
                 0 => has_more,
                 _ => {
-                    let element = this.call_with(this.rt("unbox"), None, &[this.index(m.input, m.position)], Effect::Reads);
+                    let element = this.call_with(
+                        this.rt("unbox"),
+                        None,
+                        &[this.index(m.input, m.position)],
+                        Effect::Reads,
+                    );
                     this.test(test, Subject { value: element, kinds: ELEMENT, node: None })
                 }
             }),
@@ -53,14 +67,22 @@ impl<'a> Lowerer<'a, '_> {
         }
         let byte = self.pure("string", "byte", &[m.input, m.position]);
         let is_narrow = self.binary(Binary::Less, self.or(byte, self.int(0)), self.int(128));
-        self.binary(Binary::Add, m.position, self.or(self.and(is_narrow, self.int(1)), self.ask("char_width", &[m.input, m.position])))
+        self.binary(
+            Binary::Add,
+            m.position,
+            self.or(self.and(is_narrow, self.int(1)), self.ask("char_width", &[m.input, m.position])),
+        )
     }
 
     fn text_atom(&mut self, m: &Matcher<'a>, literal: Expr<'a>) -> Atom<'a> {
         let Some(text) = text_of(literal) else { return Atom { test: self.bool(false), after: m.position } };
         let after = self.plus(m.position, text.len() as i64);
         if text.len() > 3 {
-            let found = self.pure("string", "sub", &[m.input, m.position, self.plus(m.position, text.len() as i64 - 1)]);
+            let found = self.pure(
+                "string",
+                "sub",
+                &[m.input, m.position, self.plus(m.position, text.len() as i64 - 1)],
+            );
             return Atom { test: self.equal(found, self.leaf(ExprKind::String(text))), after };
         }
         let test = text.iter().zip(0..).fold(self.bool(true), |all, (&byte, offset)| {
@@ -82,20 +104,34 @@ impl<'a> Lowerer<'a, '_> {
         };
         // Letters are commonest, and have the highest codes.
         runs.iter().rev().fold(self.bool(false), |any, run| match **run {
-            [first, .., last] => self.or(any, self.and(self.binary(Binary::AtLeast, byte, self.int(first)), self.binary(Binary::AtMost, byte, self.int(last)))),
+            [first, .., last] => self.or(
+                any,
+                self.and(
+                    self.binary(Binary::AtLeast, byte, self.int(first)),
+                    self.binary(Binary::AtMost, byte, self.int(last)),
+                ),
+            ),
             _ => self.or(any, self.equal(byte, self.int(run[0]))),
         })
     }
 
     fn index_class(&mut self, byte: Lua<'a>, members: &[i64]) -> Lua<'a> {
         let key = self.keep(&format!("{members:?}"));
-        let table = self.shared("class", key, |this| ("class".into(), this.table(&members.iter().map(|&member| (this.int(member), this.bool(true))).collect::<Vec<_>>())));
+        let table = self.shared("class", key, |this| {
+            (
+                "class".into(),
+                this.table(
+                    &members.iter().map(|&member| (this.int(member), this.bool(true))).collect::<Vec<_>>(),
+                ),
+            )
+        });
         self.index(table, byte)
     }
 
     /// Whether giving back a repetition could ever let the steps after it match.
     pub(super) fn may_need_back(&self, m: &Matcher<'a>, repeated: &Rule<'a>, later: &[Step<'a>]) -> bool {
-        let mut rules = later.iter().filter_map(|step| if let Step::Rule(rule) = step { Some(*rule) } else { None });
+        let mut rules =
+            later.iter().filter_map(|step| if let Step::Rule(rule) = step { Some(*rule) } else { None });
         if !rules.clone().any(can_fail) {
             return false;
         }
@@ -115,7 +151,9 @@ pub fn text_of<'a>(literal: Expr<'a>) -> Option<&'a [u8]> {
 /// The characters of a rule that matches exactly one ASCII character.
 pub fn class_of(rule: &Rule) -> Option<Class> {
     match *rule {
-        Rule::Class(ranges) => Some(ranges.iter().flat_map(|&(low, high)| low..=high).fold(0, |class, byte| class | 1 << byte)),
+        Rule::Class(ranges) => {
+            Some(ranges.iter().flat_map(|&(low, high)| low..=high).fold(0, |class, byte| class | 1 << byte))
+        }
         Rule::Literal(literal) if let Some(&[byte @ ..128]) = text_of(literal) => Some(1 << byte),
         Rule::Sequence([only]) => class_of(only),
         Rule::Choice(choices) => choices.iter().try_fold(0, |class, choice| Some(class | class_of(choice)?)),
@@ -128,7 +166,10 @@ fn first_of(rule: &Rule) -> Option<Class> {
     match *rule {
         Rule::Class(_) => class_of(rule),
         Rule::Literal(literal) if let Some(&[byte @ ..128, ..]) = text_of(literal) => Some(1 << byte),
-        Rule::Sequence([first, ..]) | Rule::Repeat { least: 1.., rule: first, .. } | Rule::Capture(_, first) | Rule::Keep(first) => first_of(first),
+        Rule::Sequence([first, ..])
+        | Rule::Repeat { least: 1.., rule: first, .. }
+        | Rule::Capture(_, first)
+        | Rule::Keep(first) => first_of(first),
         Rule::Choice(choices) => choices.iter().try_fold(0, |class, choice| Some(class | first_of(choice)?)),
         Rule::End => Some(0),
         _ => None,
@@ -138,7 +179,9 @@ fn first_of(rule: &Rule) -> Option<Class> {
 fn can_fail(rule: &Rule) -> bool {
     match *rule {
         Rule::Repeat { least: ..=0, .. } | Rule::Code(_) | Rule::Break => false,
-        Rule::Sequence(_) | Rule::Capture(..) | Rule::Keep(_) | Rule::Collect(..) => rule.children().iter().any(can_fail),
+        Rule::Sequence(_) | Rule::Capture(..) | Rule::Keep(_) | Rule::Collect(..) => {
+            rule.children().iter().any(can_fail)
+        }
         Rule::Choice(choices) => choices.iter().all(can_fail),
         _ => true,
     }
@@ -147,7 +190,14 @@ fn can_fail(rule: &Rule) -> bool {
 /// Whether a rule that fails has changed nothing.
 pub fn fails_cleanly(rule: &Rule) -> bool {
     match *rule {
-        Rule::Literal(_) | Rule::Class(_) | Rule::Named(_) | Rule::Type(_) | Rule::Held(_) | Rule::Skip | Rule::End | Rule::Fail => true,
+        Rule::Literal(_)
+        | Rule::Class(_)
+        | Rule::Named(_)
+        | Rule::Type(_)
+        | Rule::Held(_)
+        | Rule::Skip
+        | Rule::End
+        | Rule::Fail => true,
         Rule::Sequence([first, rest @ ..]) => fails_cleanly(first) && !rest.iter().any(can_fail),
         Rule::Choice(choices) => choices.last().is_none_or(fails_cleanly),
         Rule::Repeat { least: ..=1, .. } => true,
@@ -161,7 +211,11 @@ pub fn always_moves(rule: &Rule) -> bool {
     match *rule {
         Rule::Literal(literal) => text_of(literal).is_none_or(|text| !text.is_empty()),
         Rule::Class(_) | Rule::Named(_) | Rule::Type(_) | Rule::Skip | Rule::Into(_) | Rule::Fail => true,
-        Rule::Sequence(_) | Rule::Repeat { least: 1.., .. } | Rule::Capture(..) | Rule::Keep(_) | Rule::Scan(true, _) => rule.children().iter().any(always_moves),
+        Rule::Sequence(_)
+        | Rule::Repeat { least: 1.., .. }
+        | Rule::Capture(..)
+        | Rule::Keep(_)
+        | Rule::Scan(true, _) => rule.children().iter().any(always_moves),
         Rule::Choice(choices) => choices.iter().all(always_moves),
         _ => false,
     }

@@ -45,8 +45,13 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn parse(&mut self, parse: &'a Parse<'a>) -> Lua<'a> {
         let (value, found) = (self.value(parse.input), self.kinds(parse.input));
         self.facts.observe(parse.input.node, true);
-        let input = if uses(parse, &|rule| matches!(rule, Rule::Into(_))) { self.counter("input", value) } else { self.stable(value) };
-        let captures: Vec<Lua> = parse.captures.iter().map(|name| self.counter(name.text, self.nil())).collect();
+        let input = if uses(parse, &|rule| matches!(rule, Rule::Into(_))) {
+            self.counter("input", value)
+        } else {
+            self.stable(value)
+        };
+        let captures: Vec<Lua> =
+            parse.captures.iter().map(|name| self.counter(name.text, self.nil())).collect();
         let ok = self.hold("ok", self.bool(false));
         let run = |this: &mut Self, text| this.run_matcher(parse, text, input, &captures, ok);
         let as_text = |this: &mut Self| run(this, Some(found.meets(kinds::WIDE | kinds::FOREIGN)));
@@ -58,18 +63,36 @@ impl<'a> Lowerer<'a, '_> {
                 run(this, None);
             }
         };
-        let is_text = if found.is_empty() { self.bool(true) } else { self.test(&crate::tree::Test::Builtin("string!", kinds::STRING), self.subject(input, parse.input.node)) };
+        let is_text = if found.is_empty() {
+            self.bool(true)
+        } else {
+            self.test(
+                &crate::tree::Test::Builtin("string!", kinds::STRING),
+                self.subject(input, parse.input.node),
+            )
+        };
         self.choose(is_text, as_text, as_block);
-        let fields = [("ok", ok)].into_iter().chain(parse.captures.iter().map(|name| name.text).zip(captures));
+        let fields =
+            [("ok", ok)].into_iter().chain(parse.captures.iter().map(|name| name.text).zip(captures));
         parse.object.map_or(ok, |object| self.record(&fields.collect::<Vec<_>>(), Some(object)))
     }
 
-    fn run_matcher(&mut self, parse: &'a Parse<'a>, text: Option<bool>, input: Lua<'a>, captures: &[Lua<'a>], ok: Lua<'a>) {
-        let (length, position) = (self.counter("length", self.length(input)), self.counter("position", self.int(1)));
+    fn run_matcher(
+        &mut self,
+        parse: &'a Parse<'a>,
+        text: Option<bool>,
+        input: Lua<'a>,
+        captures: &[Lua<'a>],
+        ok: Lua<'a>,
+    ) {
+        let (length, position) =
+            (self.counter("length", self.length(input)), self.counter("position", self.int(1)));
         let keeps = uses(parse, &|rule| matches!(rule, Rule::Keep(_) | Rule::Collect(..)));
         let kept = keeps.then(|| [self.counter("kept", self.list(&[])), self.counter("count", self.int(0))]);
-        let functions = parse.named.iter().map(|(name, _)| self.temporary(self.keep(&format!("match-{name}")))).collect();
-        let matcher = &Matcher { parse, text, input, length, position, captures: captures.to_vec(), kept, functions };
+        let functions =
+            parse.named.iter().map(|(name, _)| self.temporary(self.keep(&format!("match-{name}")))).collect();
+        let matcher =
+            &Matcher { parse, text, input, length, position, captures: captures.to_vec(), kept, functions };
         for (&(_, rule), &place) in parse.named.iter().zip(&matcher.functions) {
             let function = self.closure(&[], |this, _| {
                 this.labelled(|this, fail| {
@@ -114,7 +137,8 @@ impl<'a> Lowerer<'a, '_> {
             Rule::Collect(capture, inner) => self.collect(m, capture, inner, exits),
             Rule::Sequence(_) | Rule::Repeat { .. } | Rule::Capture(..) | Rule::Keep(_) => {
                 let mut steps = Vec::new();
-                let rules = if let Rule::Sequence(rules) = *rule { rules } else { std::slice::from_ref(rule) };
+                let rules =
+                    if let Rule::Sequence(rules) = *rule { rules } else { std::slice::from_ref(rule) };
                 rules.iter().for_each(|rule| self.open_up(rule, &mut steps));
                 self.steps(m, &steps, exits);
             }
@@ -123,11 +147,17 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn open_up(&mut self, rule: &'a Rule<'a>, steps: &mut Vec<Step<'a>>) {
-        let (Rule::Capture(_, inner) | Rule::Keep(inner)) = *rule else { return steps.push(Step::Rule(rule)) };
+        let (Rule::Capture(_, inner) | Rule::Keep(inner)) = *rule else {
+            return steps.push(Step::Rule(rule));
+        };
         let start = self.temporary("start");
         steps.push(Step::Start(start));
         crate::with_stack(|| self.open_up(inner, steps));
-        steps.push(if let Rule::Capture(index, _) = *rule { Step::Capture(index, start) } else { Step::Keep(start) });
+        steps.push(if let Rule::Capture(index, _) = *rule {
+            Step::Capture(index, start)
+        } else {
+            Step::Keep(start)
+        });
     }
 
     fn steps(&mut self, m: &Matcher<'a>, steps: &[Step<'a>], exits: Exits) {
@@ -180,8 +210,14 @@ impl<'a> Lowerer<'a, '_> {
             let fills = |rule: &Rule| matches!(*rule, Rule::Capture(filled, _) | Rule::Collect(Some(filled), _) if filled == index);
             changes(&fills, &|step| matches!(*step, Step::Capture(filled, _) if filled == index))
         });
-        let count = m.kept.filter(|_| changes(&|rule| matches!(rule, Rule::Keep(_)), &|step| matches!(step, Step::Keep(_))));
-        [m.position].into_iter().chain(captures.map(|(_, capture)| *capture)).chain(count.map(|[_, count]| count)).collect()
+        let count = m.kept.filter(|_| {
+            changes(&|rule| matches!(rule, Rule::Keep(_)), &|step| matches!(step, Step::Keep(_)))
+        });
+        [m.position]
+            .into_iter()
+            .chain(captures.map(|(_, capture)| *capture))
+            .chain(count.map(|[_, count]| count))
+            .collect()
     }
 
     fn save(&mut self, variables: &[Lua<'a>]) -> Vec<Lua<'a>> {
@@ -193,7 +229,13 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Tries a rule, and runs `then` if it matches; if not, puts everything back and falls through.
-    fn attempt_rule(&mut self, m: &Matcher<'a>, rule: &'a Rule<'a>, stop: Option<Label>, then: impl FnOnce(&mut Self)) {
+    fn attempt_rule(
+        &mut self,
+        m: &Matcher<'a>,
+        rule: &'a Rule<'a>,
+        stop: Option<Label>,
+        then: impl FnOnce(&mut Self),
+    ) {
         if let Some(atom) = self.atom(m, rule) {
             return self.when(atom.test, |this| {
                 this.assign(m.position, atom.after);
@@ -212,7 +254,9 @@ impl<'a> Lowerer<'a, '_> {
     fn choice(&mut self, m: &Matcher<'a>, choices: &'a [Rule<'a>], exits: Exits) {
         let Some((last, earlier)) = choices.split_last() else { return };
         self.labelled(|this, matched| {
-            earlier.iter().for_each(|choice| this.attempt_rule(m, choice, exits.stop, |this| this.leave(matched)));
+            earlier
+                .iter()
+                .for_each(|choice| this.attempt_rule(m, choice, exits.stop, |this| this.leave(matched)));
             this.rule(m, last, exits);
         });
     }
@@ -254,7 +298,10 @@ impl<'a> Lowerer<'a, '_> {
             return self.leave(exits.fail);
         }
         let nested = self.hold("nested", self.index(m.input, m.position));
-        self.leave_if(self.not(self.call_with(self.rt("is_any_block"), None, &[nested], Effect::Reads)), exits.fail);
+        self.leave_if(
+            self.not(self.call_with(self.rt("is_any_block"), None, &[nested], Effect::Reads)),
+            exits.fail,
+        );
         self.with_changed(&[m.input, m.length, m.position], exits, |this, exits| {
             this.assign_all(&[m.input, m.length, m.position], &[nested, this.length(nested), this.int(1)]);
             this.rule(m, inner, exits);
@@ -267,9 +314,13 @@ impl<'a> Lowerer<'a, '_> {
         let Some([kept, count]) = m.kept else { return };
         self.with_changed(&[kept, count], exits, |this, exits| {
             this.assign_all(&[kept, count], &[this.list(&[]), this.int(0)]);
-            this.labelled(|this, stop| this.rule(m, inner, Exits { stop: exits.stop.or(Some(stop)), ..exits }));
+            this.labelled(|this, stop| {
+                this.rule(m, inner, Exits { stop: exits.stop.or(Some(stop)), ..exits })
+            });
             // What was kept on a path that failed may still lie past the end.
-            this.count("i", this.plus(count, 1), this.length(kept), |this, at, _| this.assign(this.index(kept, at), this.nil()));
+            this.count("i", this.plus(count, 1), this.length(kept), |this, at, _| {
+                this.assign(this.index(kept, at), this.nil())
+            });
             capture.into_iter().for_each(|capture| this.assign(m.captures[capture], kept));
         });
     }

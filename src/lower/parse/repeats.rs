@@ -8,25 +8,43 @@ use crate::tree::Rule;
 
 impl<'a> Lowerer<'a, '_> {
     /// Matches a rule as often as it will. Before each time, `trail` gets the state.
-    pub(super) fn repetition(&mut self, m: &Matcher<'a>, (least, most): (i64, Option<i64>), rule: &'a Rule<'a>, exits: Exits, trail: Option<(Lua<'a>, &[Lua<'a>])>) {
+    pub(super) fn repetition(
+        &mut self,
+        m: &Matcher<'a>,
+        (least, most): (i64, Option<i64>),
+        rule: &'a Rule<'a>,
+        exits: Exits,
+        trail: Option<(Lua<'a>, &[Lua<'a>])>,
+    ) {
         if (least, most) == (0, Some(1)) {
-            return self.labelled(|this, matched| this.attempt_rule(m, rule, exits.stop, |this| this.leave(matched)));
+            return self.labelled(|this, matched| {
+                this.attempt_rule(m, rule, exits.stop, |this| this.leave(matched))
+            });
         }
         let has_break = super::contains(rule, &|inner| matches!(inner, Rule::Break));
         let is_steady = always_moves(rule) && !has_break;
-        let count = (most.is_some() || least > 1 || (least == 1 && !is_steady)).then(|| self.counter("times", self.int(0)));
+        let count = (most.is_some() || least > 1 || (least == 1 && !is_steady))
+            .then(|| self.counter("times", self.int(0)));
         let start = (least == 1 && count.is_none()).then(|| self.hold("start", m.position));
-        let goes_on = count.zip(most).map_or(self.bool(true), |(count, most)| self.binary(Binary::Less, count, self.int(most)));
+        let goes_on = count
+            .zip(most)
+            .map_or(self.bool(true), |(count, most)| self.binary(Binary::Less, count, self.int(most)));
         self.repeat_while(goes_on, |this, again| {
-            let before = trail.map(|(_, state)| this.save(state)).or_else(|| (!is_steady).then(|| this.save(&[m.position])));
-            let counted = |this: &mut Self| count.into_iter().for_each(|count| this.assign(count, this.plus(count, 1)));
+            let before = trail
+                .map(|(_, state)| this.save(state))
+                .or_else(|| (!is_steady).then(|| this.save(&[m.position])));
+            let counted =
+                |this: &mut Self| count.into_iter().for_each(|count| this.assign(count, this.plus(count, 1)));
             this.labelled(|this, stop| {
                 this.attempt_rule(m, rule, Some(stop), |this| {
                     counted(this);
                     if let Some(before) = before.as_ref().filter(|_| !is_steady) {
                         this.when(this.equal(m.position, before[0]), |this| {
                             // It would match in the same way any number of times.
-                            count.filter(|_| least > 1).into_iter().for_each(|count| this.assign(count, this.int(least)));
+                            count
+                                .filter(|_| least > 1)
+                                .into_iter()
+                                .for_each(|count| this.assign(count, this.int(least)));
                             this.leave(again);
                         });
                     }
@@ -46,21 +64,33 @@ impl<'a> Lowerer<'a, '_> {
             this.leave(again);
         });
         match (count, start) {
-            (Some(count), _) if least > 0 => self.leave_if(self.binary(Binary::Less, count, self.int(least)), exits.fail),
+            (Some(count), _) if least > 0 => {
+                self.leave_if(self.binary(Binary::Less, count, self.int(least)), exits.fail)
+            }
             (_, Some(start)) => self.leave_if(self.equal(m.position, start), exits.fail),
             _ => {}
         }
     }
 
     /// `some` or `any`, and then the later steps, tried again with one repetition fewer each time.
-    pub(super) fn giving_back(&mut self, m: &Matcher<'a>, least: i64, rule: &'a Rule<'a>, later: &[Step<'a>], exits: Exits) {
+    pub(super) fn giving_back(
+        &mut self,
+        m: &Matcher<'a>,
+        least: i64,
+        rule: &'a Rule<'a>,
+        later: &[Step<'a>],
+        exits: Exits,
+    ) {
         let is_single = match m.text {
             Some(is_wide) => class_of(rule).is_some() || (!is_wide && matches!(rule, Rule::Skip)),
             None => matches!(rule, Rule::Literal(_) | Rule::Named(_) | Rule::Type(_) | Rule::Skip),
         };
         let repeated = self.state(m, &[Step::Rule(rule)]);
         // Each repetition of a single element moves by one, so there is nothing to remember.
-        let trail = self.hold(if is_single { "shortest" } else { "trail" }, if is_single { self.plus(m.position, least) } else { self.list(&[]) });
+        let trail = self.hold(
+            if is_single { "shortest" } else { "trail" },
+            if is_single { self.plus(m.position, least) } else { self.list(&[]) },
+        );
         self.repetition(m, (least, None), rule, exits, (!is_single).then_some((trail, &repeated)));
         self.repeat_while(self.bool(true), |this, again| {
             let state = this.state(m, later);
@@ -77,7 +107,9 @@ impl<'a> Lowerer<'a, '_> {
             this.leave_if(this.binary(Binary::AtMost, this.length(trail), this.int(least)), exits.fail);
             let remove = this.library("table", "remove");
             let entry = this.hold("earlier", this.call(remove, &[trail]));
-            let parts: Vec<Lua> = (1..=repeated.len() as i64).map(|part| if repeated.len() == 1 { entry } else { this.index(entry, this.int(part)) }).collect();
+            let parts: Vec<Lua> = (1..=repeated.len() as i64)
+                .map(|part| if repeated.len() == 1 { entry } else { this.index(entry, this.int(part)) })
+                .collect();
             this.restore(&repeated, &parts);
         });
     }
@@ -91,7 +123,11 @@ impl<'a> Lowerer<'a, '_> {
             _ => None,
         };
         if let (Some(text), Some(_)) = (literal, m.text) {
-            let found = self.pure("string", "find", &[m.input, self.leaf(ExprKind::String(text)), m.position, self.bool(true)]);
+            let found = self.pure(
+                "string",
+                "find",
+                &[m.input, self.leaf(ExprKind::String(text)), m.position, self.bool(true)],
+            );
             let found = self.hold("found", found);
             self.leave_if(self.not(found), exits.fail);
             return self.assign(m.position, self.plus(found, if consumes { text.len() as i64 } else { 0 }));
