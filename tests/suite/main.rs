@@ -7,6 +7,7 @@ mod diff;
 mod docs;
 mod love;
 mod nothing_lost;
+mod output;
 mod playdate;
 mod projects;
 mod run;
