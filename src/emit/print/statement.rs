@@ -90,7 +90,8 @@ impl<'t> Printer<'_, 't> {
         let site = stmt.site.get();
         let is_definition = matches!(stmt.kind, Kind::Assign(_, Expr::Function(id))
             if !self.program.funcs[id as usize].body.is_empty());
-        self.wants_blank_line |= is_definition && !self.separator.is_empty();
+        let is_export = self.indent == 0 && matches!(stmt.kind, Kind::Return(_));
+        self.wants_blank_line |= (is_definition || is_export) && !self.separator.is_empty();
         self.declare(self.survey.declared_at(site).iter(), Form::Before, stmt.span);
         if let Kind::Labelled(exit, label, body) = stmt.kind {
             self.labelled(exit, label, body, stmt.span);
