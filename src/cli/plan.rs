@@ -7,9 +7,11 @@ use super::arguments::target_parser;
 use super::files::{self, has_extension, identity};
 use super::{Refusal, line_map};
 use crate::compile::{Compilation, Options, Output, Purpose};
+use crate::emit::emit_prelude;
 use crate::target::Target;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, clap::Args)]
@@ -151,8 +153,33 @@ impl Plan {
             let imported: FxHashSet<_> =
                 imports.filter_map(|output| output.source.as_deref()).map(identity).collect();
             self.units.retain(|unit| !imported.contains(&identity(&unit.entry)));
+            self.share_preludes()?;
         }
         if self.units.is_empty() { Err(files::no_sources(folder)) } else { Ok(self) }
+    }
+
+    /// Gives the programs that split into one folder a prelude that serves them all.
+    fn share_preludes(&mut self) -> Result<(), Refusal> {
+        let place = |unit: &Unit| (files::folder_of(&unit.output).to_path_buf(), unit.compilation.target);
+        let mut wanted: FxHashMap<_, BTreeSet<String>> = FxHashMap::default();
+        for unit in &self.units {
+            let pieces = unit.compilation.outputs.iter().flat_map(|output| output.emitted.pieces.clone());
+            wanted.entry(place(unit)).or_default().extend(pieces);
+        }
+        for unit in &mut self.units {
+            let pieces = Vec::from_iter(wanted[&place(unit)].iter().cloned());
+            let target = unit.compilation.target;
+            if let Some(prelude) =
+                unit.compilation.outputs.last_mut().filter(|output| output.source.is_none())
+            {
+                prelude.emitted =
+                    emit_prelude(&pieces, target).map_err(|failure| Refusal(failure.message))?;
+                if unit.has_line_map {
+                    line_map::add_loader(&mut prelude.emitted);
+                }
+            }
+        }
+        Ok(())
     }
 
     pub fn compilations(&self) -> impl Iterator<Item = &Compilation> {
