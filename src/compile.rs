@@ -31,6 +31,19 @@ pub enum Purpose {
     Run,
     /// As `Run`, and prints the last value unless it is `none`.
     Eval,
+    /// As `Eval`, in source form, after the values of this many files that [`repl_entry`] names.
+    Repl(usize),
+}
+
+impl Purpose {
+    fn is_script(self) -> bool {
+        !matches!(self, Purpose::Build | Purpose::Split)
+    }
+}
+
+/// The file that holds one entry of a REPL session, counting from 0.
+pub fn repl_entry(number: usize) -> PathBuf {
+    format!("<entry {number}>").into()
 }
 
 /// The result of compiling. It has outputs only if it has no errors.
@@ -88,18 +101,20 @@ pub fn analyse<T>(
 ) -> io::Result<(Compilation, T)> {
     let arena = Bump::new();
     let names = Names::new(&arena);
-    let is_script = matches!(options.purpose, Purpose::Run | Purpose::Eval);
+    let is_script = options.purpose.is_script();
     let session = Session::new(&names, files, entry, is_script, compile_routine);
     let outcome = match options.purpose {
         Purpose::Build | Purpose::Split => Outcome::Exports,
         Purpose::Run => Outcome::Nothing,
-        Purpose::Eval => Outcome::Value,
+        Purpose::Eval | Purpose::Repl(_) => Outcome::Value,
     };
+    let mut values = session.read(entry)?;
+    if let Purpose::Repl(earlier) = options.purpose {
+        let files = (0..earlier).map(|number| session.read(&repl_entry(number))).chain([Ok(values)]);
+        values = arena.alloc_slice_copy(&files.collect::<io::Result<Vec<_>>>()?.concat());
+    }
     let target = if is_script { Some(Target::Lua54) } else { options.target };
-    let (program, found) = resolve::resolve(
-        &session,
-        Entry::File { path: entry, values: session.read(entry)?, target, outcome },
-    );
+    let (program, found) = resolve::resolve(&session, Entry::File { path: entry, values, target, outcome });
     let mut diagnostics = session.syntax_diagnostics.take();
     // What follows from a syntax error would only mislead.
     if !diagnostics.iter().any(Diagnostic::is_error) {
@@ -128,13 +143,11 @@ fn generate<'a>(
     arena: &'a Bump,
     options: &Options,
 ) -> Result<Vec<Output>, Vec<Diagnostic>> {
-    let (target, is_script, split) = (
-        program.target,
-        matches!(options.purpose, Purpose::Run | Purpose::Eval),
-        options.purpose == Purpose::Split,
-    );
+    let (target, is_script, split) =
+        (program.target, options.purpose.is_script(), options.purpose == Purpose::Split);
     let ending = match options.purpose {
-        Purpose::Eval => Ending::Print,
+        Purpose::Eval => Ending::Print("print"),
+        Purpose::Repl(_) => Ending::Print("probe"),
         Purpose::Build | Purpose::Split if !program.has_header => Ending::Exports,
         _ => Ending::Nothing,
     };

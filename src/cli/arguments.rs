@@ -1,7 +1,7 @@
 //! The commands, and the short spellings that work without one.
 
 use super::plan::Flags;
-use super::{Outcome, Refusal, Status, build, check, diff, fmt, new, package, run, trace};
+use super::{Outcome, Refusal, build, check, diff, fmt, new, package, run, trace};
 use crate::target::Target;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
@@ -52,6 +52,8 @@ pub enum Command {
     Package(package::Package),
     /// Turn the Lua lines of a traceback into Kintsugi lines
     Trace(trace::Trace),
+    /// Try code line by line; `kintsugi` alone does the same
+    Repl,
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  kintsugi completions bash > ~/.local/share/bash-completion/completions/kintsugi"
@@ -93,7 +95,7 @@ impl Short {
                 self.file.map(OsString::from).into_iter().chain(self.args).collect();
             return run::evaluate(expression, &arguments, self.flags);
         }
-        let Some(path) = self.file else { return Ok(Status::Trouble) };
+        let Some(path) = self.file else { return super::repl::start() };
         if !self.compile && !self.dry_run {
             return run::path(&path, &self.args, self.flags)
                 .map_err(|refusal| as_command(&path).unwrap_or(refusal));

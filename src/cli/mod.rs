@@ -14,6 +14,7 @@ mod line_map;
 mod new;
 mod package;
 mod plan;
+mod repl;
 mod report;
 mod run;
 mod terminal;
@@ -70,6 +71,7 @@ fn dispatch(arguments: Arguments) -> Outcome {
         Command::Build(command) => command.execute(),
         Command::Check(command) => command.execute(),
         Command::Diff(command) => command.execute(),
+        Command::Repl => repl::start(),
         Command::Fmt(command) => command.execute(),
         Command::Lsp { .. } => match crate::lsp::serve() {
             Ok(was_shut_down) => Ok(Status::fault_if(!was_shut_down)),

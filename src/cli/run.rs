@@ -65,21 +65,23 @@ fn execute(compilation: &Compilation, script: &Path, arguments: &[OsString]) -> 
     let has_errors = report::has_errors([compilation])?;
     let Some(output) = compilation.outputs.first().filter(|_| !has_errors) else { return Ok(Status::Fault) };
     terminal::end_at_closed_pipe();
-    let result = start(script, arguments)?.run(0, &output.emitted.lua);
-    Ok(Status::fault_if(result.inspect_err(|uncaught| show_uncaught(uncaught, &[compilation])).is_err()))
+    let result = start(script, arguments)?.run(&output.emitted.lua);
+    Ok(Status::fault_if(result.inspect_err(|uncaught| show_uncaught(uncaught, compilation)).is_err()))
 }
 
 pub fn start(script: &Path, arguments: &[OsString]) -> Result<Machine, Refusal> {
-    Machine::new(script, arguments).map_err(|error| Refusal(format!("cannot start Lua: {error}")))
+    Machine::new(script, arguments).map_err(cannot_start)
 }
 
-/// `chunks` holds the compilation of each chunk that the machine ran, by number.
-pub fn show_uncaught(uncaught: &Uncaught, chunks: &[&Compilation]) {
-    let mut calls: Vec<(&Compilation, Span, Option<&str>)> = Vec::new();
+pub fn cannot_start(error: mlua::Error) -> Refusal {
+    Refusal(format!("cannot start Lua: {error}"))
+}
+
+pub fn show_uncaught(uncaught: &Uncaught, compilation: &Compilation) {
+    let emitted = &compilation.outputs[0].emitted;
+    let mut calls: Vec<(Span, Option<&str>)> = Vec::new();
     let mut is_inside_caller = false;
     for frame in &uncaught.frames {
-        let Some(&compilation) = chunks.get(frame.chunk) else { continue };
-        let Some(emitted) = compilation.outputs.first().map(|output| &output.emitted) else { continue };
         let Some(span) = line_map::source_of(&compilation.sources, emitted, frame.line) else { continue };
         let around = |(_, lines): &&(String, std::ops::RangeInclusive<usize>)| {
             lines.contains(&frame.line) && *lines.start() <= frame.defined
@@ -87,22 +89,22 @@ pub fn show_uncaught(uncaught: &Uncaught, chunks: &[&Compilation]) {
         let function = emitted.functions.iter().rfind(around);
         let name = function.map(|(name, _)| name.as_str());
         // The body of a `try` is a function in Lua, but no call in Kintsugi.
-        if !(is_inside_caller && calls.last().is_some_and(|call| call.2 == name)) {
-            calls.push((compilation, span, name));
+        if !(is_inside_caller && calls.last().is_some_and(|call| call.1 == name)) {
+            calls.push((span, name));
         }
         is_inside_caller = frame.defined != function.map_or(0, |(_, lines)| *lines.start());
     }
     let separator = if uncaught.message.is_empty() { "" } else { ": " };
     let message = format!("uncaught '{}{separator}{}", uncaught.kind, uncaught.message);
-    let Some(&(compilation, span, _)) = calls.first() else { return report::refusal(&Refusal(message)) };
-    let lines = calls.iter().filter_map(|&(compilation, span, function)| {
+    let Some(&(span, _)) = calls.first() else { return report::refusal(&Refusal(message)) };
+    let lines = calls.iter().filter_map(|&(span, function)| {
         let Position { file, line, .. } = Position::of(&compilation.sources, span)?;
         Some(format!(
             "{file}:{line}: {}",
             function.map_or("at the top level".into(), |name| format!("in {name}"))
         ))
     });
-    let is_shallow = matches!(calls[..], [(_, _, None)]);
+    let is_shallow = matches!(calls[..], [(_, None)]);
     let notes = if is_shallow { Vec::new() } else { vec![call_stack(lines.collect(), uncaught.is_cut)] };
     let first_line = compilation.sources.text(span).lines().next().unwrap_or_default();
     let span = Span { end: span.start + first_line.len() as u32, ..span };

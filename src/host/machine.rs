@@ -1,11 +1,12 @@
 //! Runs compiled programs, with all of Lua's libraries, and says where an uncaught error began.
 
 use super::{CHUNK, host_table, kind_and_message};
-use mlua::{Function, Lua, Table};
+use mlua::{Function, HookTriggers, Lua, Table, VmState};
 use std::ffi::OsString;
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-/// One Lua state, which may run many chunks.
+/// One Lua state.
 pub struct Machine {
     lua: Lua,
     runner: Table,
@@ -24,8 +25,6 @@ pub struct Uncaught {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Frame {
-    /// The number given to [`Machine::run`].
-    pub chunk: usize,
     pub line: usize,
     /// The first line of the running function; 0 for the chunk itself.
     pub defined: usize,
@@ -49,9 +48,9 @@ impl Machine {
         Ok(Machine { lua, runner })
     }
 
-    /// Runs Lua text, then flushes what it printed. `chunk` tells its frames from other chunks'.
-    pub fn run(&self, chunk: usize, code: &str) -> Result<(), Uncaught> {
-        self.try_run(chunk, code).unwrap_or_else(|error| {
+    /// Runs Lua text, then flushes what it printed.
+    pub fn run(&self, code: &str) -> Result<(), Uncaught> {
+        self.try_run(code).unwrap_or_else(|error| {
             Err(Uncaught {
                 kind: "lua".into(),
                 message: error.to_string(),
@@ -61,8 +60,18 @@ impl Machine {
         })
     }
 
-    fn try_run(&self, chunk: usize, code: &str) -> mlua::Result<Result<(), Uncaught>> {
-        let program = self.lua.load(code).set_name(format!("={CHUNK}{chunk}")).into_function()?;
+    /// Readies the machine for a REPL, whose code stops when `interrupted` is set.
+    pub fn replaying(&self, interrupted: &'static AtomicBool) -> mlua::Result<Replay> {
+        let is_interrupted = || interrupted.load(Ordering::Relaxed);
+        self.lua.set_global_hook(HookTriggers::new().every_nth_instruction(10_000), move |_, _| {
+            if is_interrupted() { Err(mlua::Error::runtime("interrupted")) } else { Ok(VmState::Continue) }
+        })?;
+        let setup = self.lua.load(include_str!("lua/replay.lua")).set_name("=host");
+        setup.call(self.lua.create_function(move |_, ()| Ok(is_interrupted()))?).map(Replay)
+    }
+
+    fn try_run(&self, code: &str) -> mlua::Result<Result<(), Uncaught>> {
+        let program = self.lua.load(code).set_name(format!("={CHUNK}")).into_function()?;
         let run: Function = self.runner.get("run")?;
         let (ok, raised, stack): (bool, mlua::Value, Option<Table>) = run.call(program)?;
         if ok {
@@ -72,10 +81,23 @@ impl Machine {
         let mut uncaught = Uncaught { kind, message, frames: Vec::new(), is_cut: false };
         if let Some(stack) = stack {
             let numbers: Vec<usize> = stack.sequence_values().collect::<mlua::Result<_>>()?;
-            let frame = |n: &[usize]| Frame { chunk: n[0], line: n[1], defined: n[2] };
-            uncaught.frames = numbers.chunks_exact(3).map(frame).collect();
+            let frame = |n: &[usize]| Frame { line: n[0], defined: n[1] };
+            uncaught.frames = numbers.chunks_exact(2).map(frame).collect();
             uncaught.is_cut = stack.get("is_cut")?;
         }
         Ok(Err(uncaught))
+    }
+}
+
+/// The record of what a REPL's entries did outside Lua.
+pub struct Replay(Function);
+
+impl Replay {
+    /// The Lua global that a program must call before each entry.
+    pub const NEXT_ENTRY: &str = "kintsugi_next_entry";
+
+    /// Prepares for a program in which this many entries have run before, and the last is new.
+    pub fn rewind(&self, earlier_entries: usize) -> mlua::Result<()> {
+        self.0.call(earlier_entries)
     }
 }

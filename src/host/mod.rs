@@ -82,8 +82,8 @@ fn kind_and_message(raised: &mlua::Value) -> (String, String) {
     (kind, without_position(&message).to_string())
 }
 
-/// How the name of every generated chunk starts.
-const CHUNK: &str = "kintsugi#";
+/// The name that Lua knows generated code by.
+const CHUNK: &str = "<generated>";
 
 /// A line of generated Lua means nothing to the user; a line of a Lua library does.
 fn without_position(message: &str) -> &str {

@@ -74,7 +74,7 @@ impl Sandbox {
             self.state = Some(self.start()?);
         }
         let routine = self.metered(|state| {
-            let chunk = state.lua.load(lua).set_name(format!("={CHUNK}0"));
+            let chunk = state.lua.load(lua).set_name(format!("={CHUNK}"));
             let chunk = chunk.set_environment(state.globals.clone()).into_function()?;
             Ok(state.lua.unpack_multi(state.call(&chunk, MultiValue::new())?)?)
         })?;

@@ -20,8 +20,8 @@ pub enum Ending {
     Nothing,
     /// Returns its exports, under Lua spellings.
     Exports,
-    /// Prints its last value.
-    Print,
+    /// Prints its last value, with this piece of the prelude.
+    Print(&'static str),
     /// Returns its last value, a function for the sandbox, with these pieces of the prelude.
     Routine(&'static [&'static str]),
 }
@@ -155,14 +155,14 @@ impl<'a> Lowerer<'a, '_> {
                 let exports: Vec<_> = builder.fields.iter().map(export).collect();
                 self.give_back(&[self.table(&exports)]);
             }
-            Ending::Print => {
+            Ending::Print(piece) => {
                 let value = self.observed(&[builder.code], true)[0];
                 if self.is(builder.code, kinds::NIL) {
                     return self.evaluate(value);
                 }
                 let value = self.simple(value);
                 self.when(self.not(self.is_nil(value)), |this| {
-                    this.evaluate(this.call(this.rt("print"), &[value]))
+                    this.evaluate(this.call(this.rt(piece), &[value]))
                 });
             }
             Ending::Routine(pieces) => {

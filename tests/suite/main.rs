@@ -10,6 +10,7 @@ mod nothing_lost;
 mod output;
 mod playdate;
 mod projects;
+mod repl;
 mod run;
 mod runtime;
 mod sandbox;

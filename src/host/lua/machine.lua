@@ -1,6 +1,6 @@
 -- Prepares a Lua state for running programs, and records the stack at which each error is first
 -- raised. `@exit` and `attempt` catch an error and raise it again, by when that stack is gone.
-local host, folder, chunk_prefix = ...
+local host, folder, chunk_name = ...
 
 local getinfo, xpcall, type, stdout = debug.getinfo, xpcall, type, io.stdout
 local MOST_LEVELS = 80
@@ -11,21 +11,13 @@ if folder ~= "" and not folder:find("[;?]") then
 end
 collectgarbage("generational")
 
-local chunk_numbers = setmetatable({}, {
-  __index = function(known, source)
-    known[source] = source:sub(2, #chunk_prefix + 1) == chunk_prefix and tonumber(source:sub(#chunk_prefix + 2))
-    return known[source]
-  end,
-})
-
 local function current_stack()
   local stack = {}
   for level = 3, MOST_LEVELS do
     local frame = getinfo(level, "Sl")
     if not frame then return stack end
-    local chunk, count = chunk_numbers[frame.source], #stack
-    if chunk and frame.currentline > 0 then
-      stack[count + 1], stack[count + 2], stack[count + 3] = chunk, frame.currentline, frame.linedefined
+    if frame.short_src == chunk_name and frame.currentline > 0 then
+      stack[#stack + 1], stack[#stack + 2] = frame.currentline, frame.linedefined
     end
   end
   stack.is_cut = true

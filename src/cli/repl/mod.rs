@@ -1,0 +1,129 @@
+//! `kintsugi repl`: reading entries, and the commands that start with a dot.
+
+mod session;
+mod words;
+
+use super::{Outcome, Refusal, Status, terminal};
+use crate::name::Names;
+use crate::source::Sources;
+use crate::syntax::read_file;
+use rustyline::error::ReadlineError;
+use rustyline::history::FileHistory;
+use rustyline::{CompletionType, Config, Editor};
+use session::Session;
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+use words::Words;
+
+const COMMANDS: &str = "\
+.doc WORD   What a word takes and does
+.lua CODE   The Lua for some code, which is not run
+.undo       Forget the last entry
+.reset      Forget every entry
+.help       This list
+.quit       Leave; so does Ctrl-D
+";
+
+pub fn start() -> Outcome {
+    let mut input = Input::open()?;
+    let mut session = Session::new()?;
+    if let Input::Terminal(_) = input {
+        session::catch_interrupts()?;
+        terminal::print(concat!("Kintsugi ", env!("CARGO_PKG_VERSION"), ". Type .help for commands.\n"))?;
+    }
+    terminal::end_at_closed_pipe();
+    while let Some(entry) = input.entry(&session)? {
+        let trimmed = entry.trim();
+        let (command, rest) = trimmed.split_once(char::is_whitespace).unwrap_or((trimmed, ""));
+        match (command, rest.trim()) {
+            ("", _) => {}
+            (".quit" | ".exit", _) => break,
+            (".help", _) | (".doc" | ".lua", "") => terminal::print(COMMANDS)?,
+            (".doc", word) => terminal::print(Words::new(session.entries()).describe(word))?,
+            (".lua", code) => session.show_lua(code)?,
+            (".undo", _) => session.undo(),
+            (".reset", _) => session = Session::new()?,
+            _ if command.starts_with('.') => {
+                terminal::say(format!("There is no {command}. Try:\n{COMMANDS}"))
+            }
+            _ => session.enter(&entry)?,
+        }
+    }
+    Ok(Status::Success)
+}
+
+enum Input {
+    Terminal(Box<Editor<Words, FileHistory>>),
+    /// Read with no prompts.
+    Piped,
+}
+
+impl Input {
+    fn open() -> Result<Input, Refusal> {
+        if !io::stdin().is_terminal() {
+            return Ok(Input::Piped);
+        }
+        let config = Config::builder().completion_type(CompletionType::List).build();
+        let mut editor = Editor::with_config(config).map_err(cannot_read)?;
+        // There is no history the first time, and the REPL works without one.
+        let _ = history_file().map(|file| editor.load_history(&file));
+        Ok(Input::Terminal(Box::new(editor)))
+    }
+
+    /// Lines up to one that leaves nothing open; none at the end of the input.
+    fn entry(&mut self, session: &Session) -> Result<Option<String>, Refusal> {
+        let mut entry = String::new();
+        loop {
+            match self.line(session, entry.is_empty()) {
+                Ok(line) => entry = entry + line.trim_end_matches(['\r', '\n']) + "\n",
+                Err(ReadlineError::Interrupted) => return Ok(Some(String::new())),
+                Err(ReadlineError::Eof) => return Ok(Some(entry).filter(|entry| !entry.is_empty())),
+                Err(error) => return Err(cannot_read(error)),
+            }
+            if !is_open(entry.trim_start().strip_prefix(".lua").unwrap_or(&entry)) {
+                break;
+            }
+        }
+        if let Input::Terminal(editor) = self {
+            let _ = editor.add_history_entry(entry.trim_end());
+            let _ = history_file().map(|file| editor.append_history(&file));
+        }
+        Ok(Some(entry))
+    }
+
+    fn line(&mut self, session: &Session, is_first: bool) -> Result<String, ReadlineError> {
+        let Input::Terminal(editor) = self else {
+            let mut line = Vec::new();
+            let length = io::BufRead::read_until(&mut io::stdin().lock(), b'\n', &mut line)?;
+            return if length == 0 {
+                Err(ReadlineError::Eof)
+            } else {
+                Ok(String::from_utf8_lossy(&line).into())
+            };
+        };
+        editor.set_helper(Some(Words::new(session.entries())));
+        editor.readline(if is_first { ">> " } else { ".. " })
+    }
+}
+
+fn is_open(code: &str) -> bool {
+    let (arena, mut diagnostics) = (bumpalo::Bump::new(), Vec::new());
+    read_file(
+        PathBuf::new(),
+        code.into(),
+        false,
+        &mut Sources::default(),
+        &Names::new(&arena),
+        &mut diagnostics,
+    );
+    let has = |code| diagnostics.iter().any(|diagnostic| diagnostic.code == code);
+    (has("unclosed-bracket") || has("unclosed-string")) && !has("unexpected-bracket")
+}
+
+fn history_file() -> Option<PathBuf> {
+    Some(std::env::home_dir()?.join(".kintsugi_history"))
+}
+
+fn cannot_read(error: ReadlineError) -> Refusal {
+    Refusal(format!("cannot read the input: {error}"))
+}

@@ -1,0 +1,42 @@
+//! The REPL, through a pipe.
+
+use crate::support::{Project, Ran};
+
+fn repl(input: &str) -> Ran {
+    Project::with(&[]).feed("", input)
+}
+
+#[test]
+fn results_print_in_source_form_and_entries_span_lines() {
+    repl("\"a\"\nprint \"b\"\nnone\nreduce [\n1 + 1\n{x\ny}]\n").prints("\"a\"\nb\n[2 \"x\\ny\"]\n");
+}
+
+#[test]
+fn functions_and_macros_persist_and_can_be_redefined() {
+    let input = "twice: function [f x] [f f x]\ninc: function [n] [n + 1]\ntwice :inc 1\n\
+                 inc: function [a b] [a + b]\ninc 1 2\n@macro seven: does [[3 + 4]]\nseven\n";
+    repl(input).prints("function!\nfunction!\n3\nfunction!\n3\n7\n");
+}
+
+#[test]
+fn a_failed_entry_changes_nothing_and_the_session_goes_on() {
+    repl("n: 1\nnope\nn: 2 1 / 0\nn\n").prints("1\n1\n").says("<entry 2>:1:1").says("'math");
+}
+
+#[test]
+fn nothing_outside_happens_twice() {
+    let project = Project::with(&[("log", "a")]);
+    let input = "print \"once\"\nwrite %log join old: read %log \"b\"\nr: random/int 1000000000\nr\nold\n";
+    let ran = project.feed("repl", input).exits(0);
+    let lines: Vec<&str> = ran.stdout.lines().collect();
+    assert_eq!(lines, ["once", lines[1], lines[1], "\"a\""]);
+    assert_eq!(project.read("log"), "ab");
+}
+
+#[test]
+fn commands_show_lua_and_documentation_and_forget() {
+    let ran =
+        repl("hp: 1\n.lua hp: hp * 77\n.doc clamp\n.doc append\nhp: 5\n.undo\nhp\n.reset\nhp\n.quit\n9\n");
+    let ran = ran.exits(0).shows("* 77").shows("clamp v lo hi\n  The nearest").shows("/only").says("hp");
+    assert!(ran.stdout.ends_with("5\n1\n"), "{}", ran.stdout);
+}
