@@ -85,6 +85,12 @@ impl<'a> Names<'a> {
         name
     }
 
+    /// The spellings of the names with these ids, which must be sorted.
+    pub fn spellings(&self, ids: &[u32]) -> Vec<&'a str> {
+        let known = self.known.borrow();
+        known.values().filter(|name| ids.binary_search(&name.id).is_ok()).map(|name| name.text).collect()
+    }
+
     fn split_path(&self, text: &'a str) -> Option<(Name<'a>, &'a [Segment<'a>])> {
         let (head, rest) = text.split_once('/').filter(|(head, _)| !head.is_empty())?;
         let segment = |part: &str| match (part.strip_prefix(':'), part.parse()) {

@@ -164,6 +164,16 @@ impl<'a> Facts<'a> {
         names
     }
 
+    /// The places that built the values of a node, and those that built what they were made from.
+    pub fn lineage(&self, node: Node) -> FxHashSet<Object> {
+        let (mut seen, mut rest) = (FxHashSet::default(), vec![node]);
+        while let Some(node) = rest.pop() {
+            let fresh = self.graph.objects_of(node).into_iter().filter(|&object| seen.insert(object));
+            rest.extend(fresh.filter_map(|object| self.graph.objects[object.0 as usize].sources));
+        }
+        seen.into_iter().map(|object| self.graph.origin(object)).collect()
+    }
+
     /// Notes that the prelude will look at these values, so contexts among them need a shape.
     pub fn observe(&self, node: Node, deeply: bool) {
         if !self.graph.kinds(node).meets(kinds::COLLECTION) {

@@ -3,7 +3,8 @@
 use super::position;
 use crate::source::{Files, Sources, Span};
 use lsp_types::{
-    DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, Location, Uri,
+    DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, Location, Position,
+    TextEdit, Uri,
 };
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use std::io::{self, Read};
@@ -49,6 +50,28 @@ impl Documents {
 
     pub fn close(&mut self, parameters: DidCloseTextDocumentParams) {
         self.open.retain(|document| document.uri != parameters.text_document.uri);
+    }
+
+    /// A file's text as the compiler sees it.
+    pub fn text(&self, path: &Path) -> Option<String> {
+        crate::syntax::decoded(self.read(path).ok()?)
+    }
+
+    /// These documents as they would be after some edits to one file, which are in source order.
+    pub fn edited(mut self, path: &Path, edits: &[TextEdit]) -> Documents {
+        let Some((old, uri)) = self.text(path).zip(self.uri(path)) else { return self };
+        let (mut text, mut at, mut line, mut line_start) = (String::new(), 0, 0, 0);
+        for TextEdit { range, new_text } in edits {
+            let offset = |from: usize, line, to: Position| {
+                from + position::offset(&old[from..], Position { line: to.line - line, ..to })
+            };
+            (line, line_start) =
+                (range.start.line, offset(line_start, line, Position { character: 0, ..range.start }));
+            text.extend([&old[at..offset(line_start, line, range.start)], new_text]);
+            at = offset(line_start, line, range.end);
+        }
+        self.open.push(Document { uri, path: path.into(), version: 0, text: text + &old[at..] });
+        self
     }
 
     pub fn latest_first(&self) -> impl Iterator<Item = &Document> {

@@ -4,12 +4,21 @@
 //! the editor's unsaved text. One thread does all the work. It takes in everything that the editor
 //! has sent before it analyses anything, so a burst of edits costs one compile.
 
+mod completion;
+mod declarations;
 mod diagnostics;
 mod documents;
+mod grouping;
+mod hover;
+mod mentions;
+mod model;
 mod outline;
 mod position;
 mod project;
+mod references;
 mod requests;
+mod signature;
+mod words;
 
 use diagnostics::Published;
 use documents::Documents;
@@ -43,6 +52,11 @@ pub fn serve() -> Outcome<bool> {
     drop(server);
     threads.join()?;
     Ok(shut_down)
+}
+
+/// A fault in the compiler goes to the log and costs one answer, not the session.
+fn surviving<T>(work: impl FnOnce() -> T) -> Option<T> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).ok()
 }
 
 struct Server {
@@ -99,7 +113,8 @@ impl Server {
         {
             refuse(ErrorCode::ContentModified, "the document has changed since this request")
         } else {
-            requests::answer(request, &self.documents, &mut self.project)
+            let failure = refuse(ErrorCode::InternalError, "kintsugi failed; its log has the details");
+            surviving(|| requests::answer(request, &self.documents, &mut self.project)).unwrap_or(failure)
         }
     }
 
@@ -130,7 +145,7 @@ impl Server {
     fn publish(&mut self) -> Outcome<()> {
         let mut checked = diagnostics::Checked::default();
         for document in self.documents.latest_first() {
-            checked.cover(&document.path, &self.documents, &mut self.project);
+            surviving(|| checked.cover(&document.path, &self.documents, &mut self.project));
             self.inbox.extend(self.connection.receiver.try_iter());
             if self.waiting(notice::DidChangeTextDocument::METHOD).next().is_some() {
                 return Ok(());

@@ -21,7 +21,9 @@ pub use value::*;
 
 use crate::diagnostic::Diagnostic;
 use crate::name::Names;
-use crate::source::{Sources, Span};
+use crate::source::{SourceFile, Sources, Span};
+use lexer::Rule;
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 /// The size of the largest source file, in bytes.
@@ -49,4 +51,40 @@ pub fn read_file<'a>(
         return &[];
     }
     reader::read(&file.text, file.base, names, diagnostics)
+}
+
+/// The text that [`read_file`] would read, unless the encoding is at fault.
+pub fn decoded(bytes: Vec<u8>) -> Option<String> {
+    let (text, fault) = decode::decode(bytes);
+    fault.is_none().then_some(text)
+}
+
+/// The values of a decoded file, with its mistakes unreported.
+pub fn values_of<'a>(file: &SourceFile, names: &Names<'a>) -> &'a [Value<'a>] {
+    reader::read(&file.text, file.base, names, &mut Vec::new())
+}
+
+/// Whether a text is one word, with no prefix, suffix or slash.
+pub fn is_word(text: &str) -> bool {
+    let arena = bumpalo::Bump::new();
+    let values = reader::read(text, 1, &Names::new(&arena), &mut Vec::new());
+    let is_whole = |name: crate::name::Name| name.text == text && !text.contains(['/', '|', '>']);
+    matches!(values, [Value { datum: Datum::Word(_, name), .. }] if is_whole(name) && !matches!(text, "and" | "or"))
+}
+
+/// Whether an offset lies inside a string or comment.
+pub fn is_in_text(file: &SourceFile, offset: u32) -> bool {
+    let (offset, mut is_inside) = (offset - file.base, false);
+    let _ = lexer::each_token(&file.text, |token| {
+        if token.start >= offset {
+            return ControlFlow::Break(());
+        }
+        is_inside = match token.rule {
+            Rule::comment | Rule::shebang | Rule::unclosed_string => offset <= token.end,
+            Rule::string | Rule::braced | Rule::quoted_file => offset < token.end,
+            _ => false,
+        };
+        ControlFlow::Continue(())
+    });
+    is_inside
 }

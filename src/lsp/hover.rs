@@ -1,0 +1,114 @@
+//! Hover and go to definition.
+
+use super::declarations::Declarations;
+use super::mentions::{Mention, group_at};
+use super::model::Model;
+use super::position;
+use super::requests::Query;
+use super::signature::{self, Signature, type_block};
+use super::words::{Part, part_at, token_at};
+use crate::kinds;
+use crate::source::Span;
+use crate::tree::Kind;
+use lsp_types::Location;
+use serde_json::{Value as Json, json};
+
+/// More would not fit in a pop-up.
+const MOST_SHOWN: usize = 12;
+
+pub fn hover(query: &Query, model: &Model) -> Option<Json> {
+    let part = name_at(query, model)?;
+    let (code, doc) = match group_at(model, part.text, part.span) {
+        Some(group) => inferred(model, part, &group),
+        None => {
+            let path =
+                model.sources.text(Span { start: token_at(model.file, part.span.start).start, ..part.span });
+            let declared = declared(model, part).map(|(signature, _)| signature);
+            let signature =
+                declared.or_else(|| signature::predefined(path.trim_start_matches(':')).cloned())?;
+            (signature.line(), signature.doc)
+        }
+    };
+    let value = format!("```kintsugi\n{code}\n```\n{doc}");
+    Some(
+        json!({ "contents": { "kind": "markdown", "value": value.trim_end() }, "range": position::range(model.file, part.span) }),
+    )
+}
+
+pub fn definition(query: &Query, model: &Model) -> Option<Json> {
+    let offset = query.offset(model.file);
+    let imported = model.around(offset).into_iter().find_map(|expr| match expr.kind {
+        Kind::Import(module, _) => query.documents.uri(&model.program.modules[module].path),
+        _ => None,
+    });
+    if let Some(uri) = imported {
+        return Some(json!([Location { uri, range: Default::default() }]));
+    }
+    let part = name_at(query, model)?;
+    let places = match group_at(model, part.text, part.span) {
+        Some(group) => definitions(&group).map(|mention| mention.span).collect(),
+        None => vec![declared(model, part)?.1],
+    };
+    Some(json!(Vec::from_iter(
+        places.iter().filter_map(|&span| query.documents.location(model.sources, span))
+    )))
+}
+
+/// The name under the cursor, unless it is in a string or comment.
+pub fn name_at<'m>(query: &Query, model: &Model<'m, '_>) -> Option<Part<'m>> {
+    part_at(model.sources, query.offset(model.file))
+        .filter(|part| !crate::syntax::is_in_text(model.file, part.span.end))
+}
+
+/// A field that only set-paths make has its first mention in place of a definition.
+fn definitions(group: &[Mention]) -> impl Iterator<Item = &Mention> {
+    let has_none = !group.iter().any(|mention| mention.is_definition) && group.len() > 1;
+    group.iter().filter(|mention| mention.is_definition).chain(group.first().filter(|_| has_none))
+}
+
+/// A macro or binding; after a slash, one of any module.
+fn declared(model: &Model, part: Part) -> Option<(Signature, Span)> {
+    let files = model.sources.files().iter().filter(|file| !file.embedded && file.text.contains(part.text));
+    let mut words = files
+        .filter(|file| !part.is_word || file.base == model.file.base)
+        .flat_map(|file| Declarations::of(file).words);
+    words.find(|(signature, _)| signature.name == part.text)
+}
+
+fn inferred(model: &Model, part: Part, group: &[Mention]) -> (String, String) {
+    let here = group.iter().filter(|mention| mention.span == part.span);
+    let Some(node) = here.chain(group).find_map(|mention| mention.node) else {
+        return (part.text.into(), String::new());
+    };
+    let signatures: Vec<_> = model
+        .functions(node)
+        .iter()
+        .take(MOST_SHOWN)
+        .map(|function| Signature::inferred(part.text, function, model))
+        .collect();
+    let mut lines: Vec<String> = signatures.iter().map(Signature::line).collect();
+    let mut doc = signatures.into_iter().map(|signature| signature.doc).find(|doc| !doc.is_empty());
+    let kinds = model.program.facts.kinds(node);
+    if lines.is_empty() || type_block(kinds - kinds::FUNCTION - kinds::UNSET).is_some() {
+        let types = type_block(kinds - kinds::FUNCTION).unwrap_or("[any-type!]".into());
+        let origin = if kinds.meets(kinds::FOREIGN) { "  ; may come from Lua" } else { "" };
+        lines.push(format!("{} {types}{origin}", part.text));
+        let fields = super::completion::field_names(model, node);
+        if !fields.is_empty() {
+            let more = if fields.len() > MOST_SHOWN { " …" } else { "" };
+            lines.push(format!("; fields: {}{more}", fields[..fields.len().min(MOST_SHOWN)].join(" ")));
+        }
+        let starts_line = |span: Span| {
+            model.sources.file_of(span).is_some_and(|file| {
+                let before = &file.text[file.line_starts()[file.line(span.start) - 1] as usize
+                    ..(span.start - file.base) as usize];
+                !before.contains(':')
+            })
+        };
+        doc = doc.or(definitions(group)
+            .find(|mention| starts_line(mention.span))
+            .map(|mention| model.comment_above(mention.span)));
+    }
+    lines.dedup();
+    (lines.join("\n"), doc.unwrap_or_default())
+}

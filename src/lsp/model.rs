@@ -1,0 +1,94 @@
+//! One analysed program, as the features see it.
+
+use super::documents::Documents;
+use super::project::Project;
+use crate::compile::{Analysis, Options, Purpose, analyse};
+use crate::infer::Node;
+use crate::name::Names;
+use crate::source::{Files, SourceFile, Sources, Span};
+use crate::tree::{Expr, Function, Program};
+use std::path::Path;
+
+pub struct Model<'m, 'a> {
+    pub program: &'m Program<'a>,
+    pub names: &'m Names<'a>,
+    pub sources: &'m Sources,
+    /// The file that was asked about.
+    pub file: &'m SourceFile,
+}
+
+/// Analyses the program that `path` is part of, and asks about it.
+pub fn ask<T>(
+    path: &Path,
+    documents: &Documents,
+    project: &mut Project,
+    question: impl Fn(&Model) -> T,
+) -> Option<T> {
+    let entry = project.entries(path, documents).into_iter().next().filter(|entry| entry != path);
+    // The importer may be too broken to reach the file.
+    entry
+        .as_deref()
+        .into_iter()
+        .chain([path])
+        .find_map(|entry| ask_through(entry, path, documents, &question))
+}
+
+/// Nothing if the program at `entry` does not include `path`.
+pub fn ask_through<T>(
+    entry: &Path,
+    path: &Path,
+    documents: &Documents,
+    question: impl FnOnce(&Model) -> T,
+) -> Option<T> {
+    // Building a file with no header hands its words to Lua, after which little is known of them.
+    let may_have_header = documents.text(entry).is_some_and(|text| text.contains("Kintsugi"));
+    let options = Options {
+        purpose: if may_have_header { Purpose::Build } else { Purpose::Run },
+        ..Options::default()
+    };
+    let answer = analyse(documents, entry, &options, |Analysis { program, names, sources, .. }| {
+        let file =
+            sources.files().iter().find(|file| !file.embedded && documents.identity(&file.path) == path)?;
+        Some(question(&Model { program, names, sources, file }))
+    });
+    answer.ok()?.1
+}
+
+impl<'a> Model<'_, 'a> {
+    /// The expressions that hold an offset or end at it, each before those inside it.
+    pub fn around(&self, offset: u32) -> Vec<Expr<'a>> {
+        let mut found = Vec::new();
+        self.program.walk(&mut |expr| {
+            if holds(expr.span, offset) {
+                found.push(expr);
+            }
+        });
+        found
+    }
+
+    /// The functions that can reach a node, in the order they were met.
+    pub fn functions(&self, node: Node) -> Vec<&'a Function<'a>> {
+        let mut ids: Vec<_> = self.program.facts.graph.functions_of(node).collect();
+        ids.sort_unstable();
+        ids.dedup();
+        ids.into_iter().filter_map(|id| self.program.functions[id.index()]).collect()
+    }
+
+    /// The comment lines directly above the line on which a span starts.
+    pub fn comment_above(&self, span: Span) -> String {
+        self.sources.file_of(span).map(|file| comment_above(file, span)).unwrap_or_default()
+    }
+}
+
+pub fn comment_above(file: &SourceFile, span: Span) -> String {
+    let line_start = file.line_starts()[file.line(span.start) - 1] as usize;
+    let above = file.text[..line_start].lines().rev().map_while(|line| line.trim_start().strip_prefix(';'));
+    let mut lines: Vec<&str> = above.map(|line| line.trim_start_matches(';').trim()).collect();
+    lines.reverse();
+    lines.join("\n")
+}
+
+/// A cursor just after a thing is still on it.
+pub fn holds(span: Span, offset: u32) -> bool {
+    (span.start..=span.end).contains(&offset)
+}
