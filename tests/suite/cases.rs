@@ -96,7 +96,11 @@ impl Case {
         match mode {
             _ if !self.marks(";!error").is_empty() => mode == LUA54,
             Mode::Run => true,
-            Mode::Built { target: "playdate", .. } if needs("64-bits") || self.reaches_outside() => false,
+            Mode::Built { target: "playdate", .. }
+                if needs("64-bits") || needs("desktop") || self.reaches_outside() =>
+            {
+                false
+            }
             Mode::Built { target, release } => {
                 !(needs("run") || release && needs("checks") || target == "luajit" && needs("integers"))
             }
