@@ -38,6 +38,8 @@ pub struct Graph<'a> {
     pub(super) escaped: Node,
     /// Callbacks of the engine and guards of types.
     pub(super) lasting: Vec<Node>,
+    /// Set once a library is handed to Lua, which does not count as changing its blocks of code.
+    pub is_exporting: bool,
     /// Functions newly found to be called, and newly handed to foreign code.
     pub reached: Vec<super::FunctionId>,
     pub exposed: Vec<super::FunctionId>,
@@ -109,6 +111,7 @@ impl<'a> Graph<'a> {
             copies: Vec::new(),
             escaped: Node(0),
             lasting: Vec::new(),
+            is_exporting: false,
             reached: Vec::new(),
             exposed: Vec::new(),
         };

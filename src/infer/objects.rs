@@ -295,7 +295,9 @@ impl<'a> Graph<'a> {
         }
         let origin = self.origin(object);
         self.objects[origin.0 as usize].escaped = true;
+        let was_changed = self.is_changed(object);
         self.mark_changed(object, Change::Shuffle);
+        self.objects[origin.0 as usize].changed = was_changed || !self.is_exporting;
         let (all, rest) = (self.all(object), self.rest(object));
         self.attach(all, Rule::Flow(self.escaped, kinds::ANY));
         let kind = self.objects[object.0 as usize].kind;

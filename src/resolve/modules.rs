@@ -90,6 +90,7 @@ impl<'a> Resolver<'a, '_> {
         written.for_each(|file| self.review.is_overturned |= self.hints.data_files.insert(file));
         let Some(context) = self.modules.for_lua.take() else { return false };
         let values = self.graph.read(context, crate::infer::Key::Any);
+        self.graph.is_exporting = true;
         self.graph.escape(values);
         true
     }
