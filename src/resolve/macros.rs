@@ -316,8 +316,11 @@ impl<'a> Resolver<'a, '_> {
             self.run(&found.routine, found.occurrence, self.occurrence(path.token), span, &arguments, &what);
         match result.map(|value| value.datum) {
             Some(Datum::Block(code)) if self.may_expand(span, code.len(), &what) => {
+                // A foreign call at the start would otherwise take the statements under it as arguments.
+                let has_lines = code.iter().skip(1).any(|value| value.starts_line);
+                let start = if has_lines { Place::STATEMENT.start } else { Start::Paren };
                 self.expanding(path.token, Some(found.routine.span), |this| {
-                    this.code(code, span, Place { start: Start::Paren, ..Place::STATEMENT })
+                    this.code(code, span, Place { start, ..Place::STATEMENT })
                 })
             }
             Some(Datum::Block(_)) | None => self.typed(Kind::Sequence(&[]), span, kinds::EMPTY),
