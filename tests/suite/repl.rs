@@ -24,6 +24,16 @@ fn a_failed_entry_changes_nothing_and_the_session_goes_on() {
 }
 
 #[test]
+fn hooks_run_with_their_own_entry_only() {
+    repl("@exit [print 2] @enter [print 1]\n3\n").prints("1\n2\n3\n");
+}
+
+#[test]
+fn a_header_brings_in_std() {
+    repl("n: 9\nKintsugi [using: [math]] clamp n 1 2\nsign n\n").prints("9\n2\n1\n");
+}
+
+#[test]
 fn nothing_outside_happens_twice() {
     let project = Project::with(&[("log", "a")]);
     let input = "print \"once\"\nwrite %log join old: read %log \"b\"\nr: random/int 1000000000\nr\nold\n";

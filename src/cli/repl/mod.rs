@@ -4,9 +4,10 @@ mod session;
 mod words;
 
 use super::{Outcome, Refusal, Status, terminal};
+use crate::diagnostic::Diagnostic;
 use crate::name::Names;
 use crate::source::Sources;
-use crate::syntax::read_file;
+use crate::syntax::{Value, WordKind, read_file};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Editor};
@@ -46,7 +47,10 @@ pub fn start() -> Outcome {
             _ if command.starts_with('.') => {
                 terminal::say(format!("There is no {command}. Try:\n{COMMANDS}"))
             }
-            _ => session.enter(&entry)?,
+            _ => {
+                let (header, code) = entry.split_at(header_length(&entry));
+                session.enter(header, &with_own_hooks(code))?;
+            }
         }
     }
     Ok(Status::Success)
@@ -75,7 +79,9 @@ impl Input {
         let mut entry = String::new();
         loop {
             match self.line(session, entry.is_empty()) {
-                Ok(line) => entry = entry + line.trim_end_matches(['\r', '\n']) + "\n",
+                Ok(line) => {
+                    entry = entry + line.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']) + "\n"
+                }
                 Err(ReadlineError::Interrupted) => return Ok(Some(String::new())),
                 Err(ReadlineError::Eof) => return Ok(Some(entry).filter(|entry| !entry.is_empty())),
                 Err(error) => return Err(cannot_read(error)),
@@ -106,18 +112,44 @@ impl Input {
     }
 }
 
-fn is_open(code: &str) -> bool {
+fn read<T>(code: &str, inspect: impl FnOnce(&[Value], &[Diagnostic]) -> T) -> T {
     let (arena, mut diagnostics) = (bumpalo::Bump::new(), Vec::new());
-    read_file(
-        PathBuf::new(),
-        code.into(),
-        false,
-        &mut Sources::default(),
-        &Names::new(&arena),
-        &mut diagnostics,
-    );
-    let has = |code| diagnostics.iter().any(|diagnostic| diagnostic.code == code);
-    (has("unclosed-bracket") || has("unclosed-string")) && !has("unexpected-bracket")
+    let names = Names::new(&arena);
+    let values =
+        read_file(PathBuf::new(), code.into(), false, &mut Sources::default(), &names, &mut diagnostics);
+    inspect(values, &diagnostics)
+}
+
+fn is_open(code: &str) -> bool {
+    read(code, |_, diagnostics| {
+        let has = |code| diagnostics.iter().any(|diagnostic| diagnostic.code == code);
+        (has("unclosed-bracket") || has("unclosed-string")) && !has("unexpected-bracket")
+    })
+}
+
+/// The bytes that a `Kintsugi [..]` header takes at the start of an entry.
+fn header_length(entry: &str) -> usize {
+    let end = read(entry, |values, diagnostics| match values {
+        [word, block, ..]
+            if word.is_word("Kintsugi") && block.block().is_some() && diagnostics.is_empty() =>
+        {
+            // Offsets count from 1.
+            block.span.end as usize - 1
+        }
+        _ => 0,
+    });
+    if entry.is_char_boundary(end) { end } else { 0 }
+}
+
+/// `@enter` and `@exit` belong to the entry that has them, not to the whole session.
+fn with_own_hooks(entry: &str) -> String {
+    let is_hook =
+        |value: &Value| value.word(WordKind::Meta).is_some_and(|word| matches!(word.text, "enter" | "exit"));
+    if read(entry, |values, _| values.iter().any(is_hook)) {
+        format!("if true [{entry}]")
+    } else {
+        entry.into()
+    }
 }
 
 fn history_file() -> Option<PathBuf> {

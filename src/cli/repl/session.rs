@@ -38,6 +38,8 @@ pub struct Session {
 }
 
 struct Entry {
+    /// The session's header from this entry on, which may be empty.
+    header: String,
     text: String,
     /// The modules that it first imported, as they were then, so that it always runs the same way.
     modules: Texts,
@@ -65,8 +67,14 @@ impl Session {
         }
     }
 
-    pub fn enter(&mut self, text: &str) -> Result<(), Refusal> {
-        let Some((compilation, modules)) = self.compile(text)? else { return Ok(()) };
+    fn header(&self) -> &str {
+        self.entries.last().map_or("", |entry| &entry.header)
+    }
+
+    /// Runs an entry. A `header` that is not empty replaces the session's.
+    pub fn enter(&mut self, header: &str, text: &str) -> Result<(), Refusal> {
+        let header = if header.is_empty() { self.header() } else { header }.to_string();
+        let Some((compilation, modules)) = self.compile(&header, text)? else { return Ok(()) };
         INTERRUPTED.store(false, Ordering::Relaxed);
         self.replay.rewind(self.entries.len()).map_err(run::cannot_start)?;
         let started = Instant::now();
@@ -81,14 +89,14 @@ impl Session {
                         "That was slow, and it runs again before each later entry; .undo forgets it.\n",
                     );
                 }
-                self.entries.push(Entry { text: text.to_string(), modules, time });
+                self.entries.push(Entry { header, text: text.to_string(), modules, time });
             }
         }
         Ok(())
     }
 
     pub fn show_lua(&self, text: &str) -> Result<(), Refusal> {
-        let Some((compilation, _)) = self.compile(text)? else { return Ok(()) };
+        let Some((compilation, _)) = self.compile(self.header(), text)? else { return Ok(()) };
         let lua = &compilation.outputs[0].emitted.lua;
         let own =
             lua.rsplit_once(&format!("{}()\n", Replay::NEXT_ENTRY)).map_or(lua.as_str(), |(_, own)| own);
@@ -96,9 +104,9 @@ impl Session {
     }
 
     /// None, after a report, if the entry has an error.
-    fn compile(&self, text: &str) -> Result<Option<(Compilation, Texts)>, Refusal> {
+    fn compile(&self, header: &str, text: &str) -> Result<Option<(Compilation, Texts)>, Refusal> {
         let entry = repl_entry(self.entries.len() + 1);
-        let declaration = format!("bindings [{NEXT_ENTRY} \"{}\" 'call 0]", Replay::NEXT_ENTRY);
+        let declaration = format!("{header}\nbindings [{NEXT_ENTRY} \"{}\" 'call 0]", Replay::NEXT_ENTRY);
         let mut known = FxHashMap::from_iter([(entry.clone(), text.into())]);
         for (number, earlier) in [declaration.as_str()].into_iter().chain(self.entries()).enumerate() {
             known.insert(repl_entry(number), format!("{earlier}\n{NEXT_ENTRY}").into());
