@@ -4,3 +4,5 @@ globals = { "rt" }
 files["prelude-lua/luajit"] = { std = "luajit" }
 files["prelude-lua/love2d"] = { std = "lua51", read_globals = { "love" } }
 files["prelude-lua/playdate"] = { read_globals = { "playdate" }, not_globals = { "os", "io", "package", "require" } }
+-- A line map defines these above the shared code.
+files["src/cli/templates"] = { std = "luajit", globals = { "love", "debug" }, read_globals = { "sources", "checksum" } }
