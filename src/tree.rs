@@ -25,6 +25,8 @@ pub struct Program<'a> {
     /// Definitions that run before everything else: the `std` words in use, built-ins held as
     /// values, and for compile-time code the earlier constants and functions that it names.
     pub support: Vec<Expr<'a>>,
+    /// Reads of words whose literal block was compiled in their place. Only editors need them.
+    pub inlined: Vec<Expr<'a>>,
     /// By [`FunctionId`]; none for the top level.
     pub functions: Vec<Option<&'a Function<'a>>>,
     /// By the tag of their objects.

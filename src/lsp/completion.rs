@@ -191,7 +191,8 @@ fn members(model: &Model, at: u32, path: &str, offers: &mut Offers) {
     });
     let Some(holder) = holder else { return };
     let is_pair = model.program.facts.kinds(holder.node).meets(crate::kinds::PAIR);
-    for field in field_names(model, holder.node).into_iter().chain(["x", "y"].into_iter().filter(|_| is_pair))
+    for field in
+        field_names(model, model.holder(holder)).into_iter().chain(["x", "y"].into_iter().filter(|_| is_pair))
     {
         offers.add(field, ItemKind::FIELD, true);
     }

@@ -36,6 +36,7 @@ pub fn groups(model: &Model, name: &str) -> Vec<Vec<Mention>> {
         finder.definition(variable);
     }
     model.program.walk(&mut |expr| finder.visit(expr));
+    model.program.inlined.iter().for_each(|read| finder.visit(read));
     finder.modules();
     finder.finish()
 }
@@ -119,8 +120,9 @@ impl<'f, 'a> Finder<'f, 'a> {
         let Some(part) = parts.get(steps - usize::from(root.span.end != get.span.end)) else { return };
         if part.text == self.name {
             self.note(part.span, Some(get.node), Thing::Place(part.span));
-            self.unite_with_fields(Thing::Place(part.span), holder.node);
-            if (self.model.program.facts.kinds(holder.node) - kinds::NIL).is_empty() {
+            let holder = self.model.holder(holder);
+            self.unite_with_fields(Thing::Place(part.span), holder);
+            if (self.model.program.facts.kinds(holder) - kinds::NIL).is_empty() {
                 self.unreached.push(part.span);
             }
         }

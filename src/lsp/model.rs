@@ -4,9 +4,11 @@ use super::documents::Documents;
 use super::project::Project;
 use crate::compile::{Analysis, Options, Purpose, analyse};
 use crate::infer::Node;
+use crate::kinds;
 use crate::name::Names;
 use crate::source::{Files, SourceFile, Sources, Span};
-use crate::tree::{Expr, Function, Program};
+use crate::tree::{Expr, Function, Kind, Program, Role};
+use std::cell::OnceCell;
 use std::path::Path;
 
 pub struct Model<'m, 'a> {
@@ -15,6 +17,8 @@ pub struct Model<'m, 'a> {
     pub sources: &'m Sources,
     /// The file that was asked about.
     pub file: &'m SourceFile,
+    /// Each before those inside it.
+    builders: OnceCell<Vec<Expr<'a>>>,
 }
 
 /// Analyses the program that `path` is part of, and asks about it.
@@ -49,7 +53,7 @@ pub fn ask_through<T>(
     let answer = analyse(documents, entry, &options, |Analysis { program, names, sources, .. }| {
         let file =
             sources.files().iter().find(|file| !file.embedded && documents.identity(&file.path) == path)?;
-        Some(question(&Model { program, names, sources, file }))
+        Some(question(&Model { program, names, sources, file, builders: OnceCell::new() }))
     });
     answer.ok()?.1
 }
@@ -64,6 +68,28 @@ impl<'a> Model<'_, 'a> {
             }
         });
         found
+    }
+
+    /// What the head of a path can be. In a method that nothing calls yet, `self` is taken to be
+    /// the context that the method is written in.
+    pub fn holder(&self, expr: Expr<'a>) -> Node {
+        let Kind::Read(variable) = expr.kind else { return expr.node };
+        if variable.role != Role::Receiver || self.program.facts.kinds(expr.node).meets(kinds::RECORD) {
+            return expr.node;
+        }
+        let builders = self.builders.get_or_init(|| {
+            let mut builders = Vec::new();
+            self.program.walk(&mut |expr| {
+                if matches!(expr.kind, Kind::Context(_) | Kind::Object(_) | Kind::Make(..)) {
+                    builders.push(expr);
+                }
+            });
+            builders
+        });
+        builders
+            .iter()
+            .rfind(|builder| holds(builder.span, expr.span.start))
+            .map_or(expr.node, |builder| builder.node)
     }
 
     /// The functions that can reach a node, in the order they were met.

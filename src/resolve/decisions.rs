@@ -154,9 +154,11 @@ impl<'a> Resolver<'a, '_> {
         if matches!(variable.role, Role::Parameter | Role::Flag | Role::Receiver) {
             return None;
         }
-        let (node, occurrence) = (self.read(variable, token.span).node, self.occurrence(token));
+        let read = self.read(variable, token.span);
+        let (node, occurrence) = (read.node, self.occurrence(token));
         let answer = self.hints.blocks.get(&occurrence).copied().unwrap_or_else(|| self.fixed_block(node));
         self.review.blocks.push((token, occurrence.1, node, answer));
+        self.inlined.extend(answer.map(|_| read));
         answer
     }
 

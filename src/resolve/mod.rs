@@ -102,6 +102,7 @@ struct Resolver<'a, 's> {
     modules: modules::Modules<'a>,
     foreign: foreign::Uses<'a>,
     support: Vec<Expr<'a>>,
+    inlined: Vec<Expr<'a>>,
     /// Present in compile-time code.
     inherited: Option<macros::Inherited<'a>>,
     late_annotations: Vec<(Site<'a>, &'a Declared<'a>, &'a Value<'a>)>,
@@ -192,6 +193,7 @@ impl<'a, 's> Resolver<'a, 's> {
             modules: Default::default(),
             foreign: Default::default(),
             support: Vec::new(),
+            inlined: Vec::new(),
             inherited: None,
             late_annotations: Vec::new(),
             unset,
@@ -206,6 +208,7 @@ impl<'a, 's> Resolver<'a, 's> {
             load_order: self.modules.load_order.clone(),
             modules: self.modules.into_list(),
             support: self.support,
+            inlined: self.inlined,
             functions: self.functions,
             literals: self.literals,
             variables: self.variables,

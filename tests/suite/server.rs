@@ -91,6 +91,8 @@ fn definitions_are_found_through_scopes_modules_and_fields() {
         ("f: does [‸g]\ng: does [1]\nf", "main.ktg 1:0"),
         ("m: import %lib.ktg\nm/‸double 1", "lib.ktg 2:0"),
         ("m: import %lib.ktg\nm/double/pl‸us 1 2", "lib.ktg 2:21"),
+        ("body: [print 1]\nif true bo‸dy", "main.ktg 0:0"),
+        ("A: object [n: 1]\nB: object [n: 2 f: does [self/‸n]]", "main.ktg 1:11"),
         ("m: import %li‸b.ktg", "lib.ktg 0:0"),
         ("a: context [n: 1]\nb: context [n: 2]\nprint b/n‸", "main.ktg 1:12"),
         ("a: context [a: context [a: 1]]\nprint a/a‸/a", "main.ktg 0:12"),
