@@ -115,6 +115,9 @@ impl Short {
 fn as_command(path: &std::path::Path) -> Option<Refusal> {
     let word = path.to_str().filter(|_| !path.exists())?;
     let all = <Arguments as clap::CommandFactory>::command();
+    if all.find_subcommand(word).is_some() {
+        return Some(Refusal(format!("the command comes first: write `kintsugi {word}`, then the options")));
+    }
     let nearest = crate::diagnostic::nearest(word, all.get_subcommands().map(clap::Command::get_name))?;
     Some(Refusal(format!("there is no file or command `{word}`; did you mean `kintsugi {nearest}`?")))
 }

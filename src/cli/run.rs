@@ -99,16 +99,26 @@ pub fn show_uncaught(uncaught: &Uncaught, compilation: &Compilation) {
     let Some(&(span, _)) = calls.first() else { return report::refusal(&Refusal(message)) };
     let lines = calls.iter().filter_map(|&(span, function)| {
         let Position { file, line, .. } = Position::of(&compilation.sources, span)?;
-        Some(format!(
-            "{file}:{line}: {}",
-            function.map_or("at the top level".into(), |name| format!("in {name}"))
-        ))
+        Some(format!("{file}:{line}: {}", describe(function)))
     });
     let is_shallow = matches!(calls[..], [(_, None)]);
     let notes = if is_shallow { Vec::new() } else { vec![call_stack(lines.collect(), uncaught.is_cut)] };
     let first_line = compilation.sources.text(span).lines().next().unwrap_or_default();
     let span = Span { end: span.start + first_line.len() as u32, ..span };
-    report::show(&compilation.sources, &Diagnostic::error("", span, message), notes);
+    let mut diagnostic = Diagnostic::error("", span, message);
+    if ["(global 'love')", "(global 'playdate')"].iter().any(|engine| uncaught.message.ends_with(engine)) {
+        diagnostic =
+            diagnostic.help("`run` has no engine: build the game with `kintsugi build`, and open it there");
+    }
+    report::show(&compilation.sources, &diagnostic, notes);
+}
+
+fn describe(function: Option<&str>) -> String {
+    match function {
+        None => "at the top level".into(),
+        Some("function") => "in a function with no name".into(),
+        Some(name) => format!("in {name}"),
+    }
 }
 
 fn call_stack(calls: Vec<String>, is_cut: bool) -> String {

@@ -1,10 +1,12 @@
 //! Runs compiled programs, with all of Lua's libraries, and says where an uncaught error began.
 
 use super::{CHUNK, host_table, kind_and_message};
-use mlua::{Function, HookTriggers, Lua, Table, VmState};
+use mlua::{Function, HookTriggers, Lua, LuaString, Table, VmState};
 use std::ffi::OsString;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
+
+const MOST_LEVELS: usize = 80;
 
 /// One Lua state.
 pub struct Machine {
@@ -43,8 +45,11 @@ impl Machine {
         lua.globals().set("arg", arg)?;
         let host = host_table(&lua, |path| Ok(path.to_path_buf()))?;
         let folder = lua.create_string(script.parent().unwrap_or(script).as_os_str().as_encoded_bytes())?;
-        let runner =
-            lua.load(include_str!("lua/machine.lua")).set_name("=host").call((host, folder, CHUNK))?;
+        let runner = lua.load(include_str!("lua/machine.lua")).set_name("=host").call((
+            host,
+            folder,
+            lua.create_function(current_stack)?,
+        ))?;
         Ok(Machine { lua, runner })
     }
 
@@ -73,20 +78,40 @@ impl Machine {
     fn try_run(&self, code: &str) -> mlua::Result<Result<(), Uncaught>> {
         let program = self.lua.load(code).set_name(format!("={CHUNK}")).into_function()?;
         let run: Function = self.runner.get("run")?;
-        let (ok, raised, stack): (bool, mlua::Value, Option<Table>) = run.call(program)?;
+        let (ok, raised, stack): (bool, mlua::Value, Option<LuaString>) = run.call(program)?;
         if ok {
             return Ok(Ok(()));
         }
         let (kind, message) = kind_and_message(&raised);
         let mut uncaught = Uncaught { kind, message, frames: Vec::new(), is_cut: false };
         if let Some(stack) = stack {
-            let numbers: Vec<usize> = stack.sequence_values().collect::<mlua::Result<_>>()?;
-            let frame = |n: &[usize]| Frame { line: n[0], defined: n[1] };
-            uncaught.frames = numbers.chunks_exact(2).map(frame).collect();
-            uncaught.is_cut = stack.get("is_cut")?;
+            let bytes = stack.as_bytes();
+            let numbers: Vec<usize> =
+                bytes.as_chunks().0.iter().map(|bytes| usize::from_ne_bytes(*bytes)).collect();
+            uncaught.frames =
+                numbers.chunks_exact(2).map(|pair| Frame { line: pair[0], defined: pair[1] }).collect();
+            uncaught.is_cut = numbers.len() % 2 == 1;
         }
         Ok(Err(uncaught))
     }
+}
+
+/// The two numbers of each [`Frame`], and one more if the stack goes on. It is taken for every error,
+/// caught or not, so it is packed in a string, which costs Lua least.
+fn current_stack(lua: &Lua, (): ()) -> mlua::Result<LuaString> {
+    let mut packed = Vec::new();
+    let mut add = |frame: &mlua::debug::Debug| {
+        let Some(line) = frame.current_line() else { return };
+        let source = frame.source();
+        if source.short_src.as_deref() == Some(CHUNK) {
+            packed.extend([line, source.line_defined.unwrap_or(0)].map(usize::to_ne_bytes).as_flattened());
+        }
+    };
+    // The first two levels are this function and the error handler.
+    if (2..MOST_LEVELS).all(|level| lua.inspect_stack(level, &mut add).is_some()) {
+        packed.extend(0usize.to_ne_bytes());
+    }
+    lua.create_string(packed)
 }
 
 /// The record of what a REPL's entries did outside Lua.

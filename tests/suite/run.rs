@@ -89,6 +89,14 @@ fn a_closed_pipe_ends_quietly() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn output_keeps_its_order_and_a_full_disk_is_reported() {
+    let project = Project::with(&[("a.ktg", "print 1\nlua/os/execute \"echo 2\"\nprint 3")]);
+    project.kintsugi("run a.ktg").prints("1\n2\n3\n");
+    project.execute("sh", &["-c", "\"$0\" -e 1 >/dev/full", KINTSUGI]).exits(1).says("cannot write");
+}
+
+#[test]
 fn help_has_examples_and_completions_name_the_commands() {
     let project = Project::with(&[]);
     for command in ["", "run", "build", "check", "diff", "new", "package", "trace"] {

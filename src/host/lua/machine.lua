@@ -1,9 +1,8 @@
 -- Prepares a Lua state for running programs, and records the stack at which each error is first
 -- raised. `@exit` and `attempt` catch an error and raise it again, by when that stack is gone.
-local host, folder, chunk_name = ...
+local host, folder, current_stack = ...
 
 local getinfo, xpcall, type, stdout = debug.getinfo, xpcall, type, io.stdout
-local MOST_LEVELS = 80
 
 package.loaded["kintsugi.host"] = host
 if folder ~= "" and not folder:find("[;?]") then
@@ -11,17 +10,26 @@ if folder ~= "" and not folder:find("[;?]") then
 end
 collectgarbage("generational")
 
-local function current_stack()
-  local stack = {}
-  for level = 3, MOST_LEVELS do
-    local frame = getinfo(level, "Sl")
-    if not frame then return stack end
-    if frame.short_src == chunk_name and frame.currentline > 0 then
-      stack[#stack + 1], stack[#stack + 2] = frame.currentline, frame.linedefined
-    end
+-- Lua's own `print` flushes each line, which is slow into a file or a pipe and hides a full disk.
+local write = stdout.write
+
+function _G.print(...)
+  if select("#", ...) == 1 then
+    write(stdout, tostring((...)), "\n")
+    return
   end
-  stack.is_cut = true
-  return stack
+  local parts = table.pack(...)
+  for position = 1, parts.n do parts[position] = tostring(parts[position]) end
+  write(stdout, table.concat(parts, "\t"), "\n")
+end
+
+-- Another process must not write ahead of what is waiting in our buffer.
+for library, name in pairs({ [os] = "execute", [io] = "popen" }) do
+  local start, flush = library[name], stdout.flush
+  library[name] = function(...)
+    flush(stdout)
+    return start(...)
+  end
 end
 
 local origins = setmetatable({}, { __mode = "k" })
