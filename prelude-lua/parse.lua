@@ -18,3 +18,16 @@ function rt.slice(b, from, to)
   if to == from then return rt.unbox(b[from]) end
   return rt.move(b, from, to, 1, {})
 end
+
+-- By the first and last character of each of its ranges, a table that is true at the bytes in them.
+rt.classes = setmetatable({}, {
+  __index = function(classes, ranges)
+    local class = {}
+    for byte = 1, 255 do class[byte] = false end
+    for i = 1, #ranges, 2 do
+      for byte = ranges:byte(i), ranges:byte(i + 1) do class[byte] = true end
+    end
+    classes[ranges] = class
+    return class
+  end,
+})

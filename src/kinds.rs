@@ -26,7 +26,8 @@ bits! { 0;
     /// Any other string.
     WIDE,
     FILE, URL, EMAIL, WORD, SET_WORD, GET_WORD, LIT_WORD, META_WORD,
-    /// Goes with a kind of word when the name may have capitals, so that `=` is not identity.
+    /// Goes with a kind of word when the name may be more than lower-case ASCII, so that `=` is
+    /// not identity and its text may be wide.
     CASED,
     TYPE, OP, BLOCK, PAREN, CONTEXT, OBJECT, MAP, SET,
     /// Anything that foreign code handed over.

@@ -67,6 +67,8 @@ pub struct VariableData<'a> {
     /// Bindings and assignments in the source.
     pub writes: Cell<u32>,
     pub reads: Cell<u32>,
+    /// The reads that only do arithmetic on it or take its `x` or `y`, and that always find it set.
+    pub part_reads: Cell<u32>,
     /// Whether a function other than its own reads or writes it, and whether one writes it.
     pub is_captured: Cell<bool>,
     pub is_written_remotely: Cell<bool>,

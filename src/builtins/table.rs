@@ -26,7 +26,7 @@ const POWER: Yields = Yields::Computed(|a, b| if a.only(FLOAT) || b.only(FLOAT) 
 
 /// The kinds of string that the text of such a value can be.
 pub fn text_of(kinds: Kinds) -> Kinds {
-    if (kinds - (NIL | LOGIC | SCALAR | ASCII)).is_empty() { ASCII } else { STRING }
+    if (kinds - (NIL | LOGIC | SCALAR | ASCII | (ANY_WORD - CASED))).is_empty() { ASCII } else { STRING }
 }
 
 macro_rules! natives {

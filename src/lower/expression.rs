@@ -33,6 +33,9 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Match(subject, arms) => this.match_into(subject, arms, dest),
             Kind::Finally(body, exits) => this.finally(body, exits, dest),
             Kind::Return(value) => this.return_form(value),
+            Kind::Call(call) if this.inline_into(call, dest) => {}
+            Kind::Assign(variable, value)
+                if matches!(dest, Dest::Discard) && this.split_pair(variable, value) => {}
             Kind::Break | Kind::Continue => this.jump(matches!(expr.kind, Kind::Break)),
             Kind::Literal(_) | Kind::Type(_) if matches!(dest, Dest::Discard) => {}
             Kind::Put(place, value) if matches!(dest, Dest::Discard) => _ = this.put(place, value, false),
@@ -101,7 +104,7 @@ impl<'a> Lowerer<'a, '_> {
                 self.value(inner)
             }
             Kind::Function(function) => self.function(function),
-            Kind::Call(call) => self.user_call(call),
+            Kind::Call(call) => self.inlined_value(call).unwrap_or_else(|| self.user_call(call)),
             Kind::Native(call) => self.native(call, expr),
             Kind::Runtime(piece, arguments) => self.runtime_call(piece, arguments),
             Kind::Fail(kind, message) => self.failure(kind, message),
@@ -148,6 +151,12 @@ impl<'a> Lowerer<'a, '_> {
         self.at(expr, |this| match expr.kind {
             Kind::Sequence([only]) => this.condition(only),
             Kind::Read(variable) => this.read(variable, expr),
+            _ if !this.kinds(expr).meets(kinds::FALSE)
+                && let Some(element) = this.boxed_element(expr) =>
+            {
+                let none = this.hot("NONE");
+                this.not(this.equal(element, none))
+            }
             Kind::List(kind @ (ListKind::All | ListKind::Any), items) => {
                 this.short_circuit(kind == ListKind::All, items.len(), &mut |this, index| {
                     this.condition(items[index])

@@ -28,7 +28,14 @@ impl<'a> Lowerer<'a, '_> {
             }
             Datum::Pair(parts) => {
                 let parts = parts.map(|part| self.number(part, value.span));
-                made(self, "pair", &parts)
+                let pair = made(self, "pair", &parts);
+                if self.depth == 0 {
+                    return pair;
+                }
+                let text = self.keep(&crate::syntax::source_form(std::slice::from_ref(value)));
+                self.shared("pair", text, |_| {
+                    (format!("pair_{}", text.replace('-', "m").replace(['.', '+'], "_")), pair)
+                })
             }
             Datum::Tuple(parts) => {
                 let parts: Vec<Lua> = parts.iter().map(|&part| self.int(part.into())).collect();

@@ -102,11 +102,7 @@ impl<'a> Lowerer<'a, '_> {
     ) -> Gathered<'a> {
         let bounds: Vec<Expr> = [from, to].into_iter().chain(by).collect();
         let mut values = self.operands(&bounds);
-        let known = |value: Lua| match value.kind {
-            ExprKind::Integer(integer) => Some(integer as f64),
-            ExprKind::Float(float) => Some(float),
-            _ => None,
-        };
+        let known = |value: Lua| self.known_number(value);
         let is_sure = bounds.iter().all(|bound| self.is(bound, kinds::NUMBER)) || !self.is_checked;
         let step = match (known(values[0]), known(values[1]), values.get(2).map(|by| known(by))) {
             (Some(from), Some(to), None) => self.int(if to < from { -1 } else { 1 }),

@@ -11,6 +11,7 @@ mod control;
 mod expression;
 mod foreign;
 mod functions;
+mod inline;
 mod literals;
 mod loops;
 mod modules;
@@ -76,6 +77,9 @@ pub fn lower<'a>(
         late: Vec::new(),
         plans: FxHashMap::default(),
         links: modules::Links::default(),
+        small: FxHashMap::default(),
+        numbers: FxHashMap::default(),
+        split_pairs: FxHashMap::default(),
         diagnostics: Vec::new(),
     };
     let units = lowerer.units();
@@ -109,6 +113,12 @@ struct Lowerer<'a, 'p> {
     late: Vec<(Object, &'a ir::Late<'a>, Lua<'a>)>,
     plans: FxHashMap<Object, &'a [builders::Planned<'a>]>,
     links: modules::Links<'a>,
+    /// By variable: the small function that it always holds.
+    small: FxHashMap<u32, inline::Small<'a>>,
+    /// By local: the number that it always holds.
+    numbers: FxHashMap<u32, f64>,
+    /// By variable: the parts of a pair that is never needed whole.
+    split_pairs: FxHashMap<u32, pairs::Parts<'a>>,
     diagnostics: Vec<Diagnostic>,
 }
 

@@ -4,7 +4,7 @@ use super::operators::unwrapped;
 use super::{Exprs, Lowerer, Lua};
 use crate::ir::{Binary, Effect, ExprKind, Unary};
 use crate::kinds;
-use crate::syntax::{Op, WordKind};
+use crate::syntax::{Datum, Op, WordKind};
 use crate::tree::{Expr, Kind, ListKind, NativeCall, Operator};
 
 impl<'a> Lowerer<'a, '_> {
@@ -117,10 +117,13 @@ impl<'a> Lowerer<'a, '_> {
             }
             (name @ ("min" | "max"), [a, b]) if is_number(self, a) || is_number(self, b) => {
                 let (a, b) = self.numbers(a, b, false);
-                if self.on_luajit() || a.depth > 0 || b.depth > 0 {
+                if self.on_luajit() || self.depth == 0 || (self.is_checked && a.depth + b.depth > 0) {
                     return Some(self.pure("math", name, &[a, b]));
                 }
                 // On Lua 5.4 a comparison is several times as fast as a call.
+                let mut sides = [a, b];
+                self.all_simple(&mut sides);
+                let [a, b] = sides;
                 let is_second = self.binary(if name == "min" { Binary::Less } else { Binary::Greater }, b, a);
                 self.or(self.and(is_second, b), a)
             }
@@ -130,6 +133,16 @@ impl<'a> Lowerer<'a, '_> {
                     self.binary(Binary::Modulo, operand, self.int(2)),
                     self.int((name == "odd?").into()),
                 )
+            }
+            ("pow", [base, exponent]) if matches!(exponent.kind, Kind::Literal(two) if matches!(two.datum, Datum::Integer(2))) =>
+            {
+                let base = self.number_operand(base, false);
+                let base = self.simple(base);
+                self.binary(Binary::Multiply, base, base)
+            }
+            ("round", [operand]) if !call.uses("down") && !call.uses("up") => {
+                let (operand, nearest) = (self.number_operand(operand, true), self.hot("nearest"));
+                self.call_with(nearest, None, &[operand], Effect::Stable)
             }
             ("pow", [base, exponent])
                 if self.on_luajit() || self.is(base, kinds::FLOAT) || self.is(exponent, kinds::FLOAT) =>

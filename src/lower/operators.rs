@@ -142,6 +142,17 @@ impl<'a> Lowerer<'a, '_> {
         let (a, b) = self.numbers(left, right, has_float && op != Op::Modulo);
         if op == Op::Divide && !(as_float || has_float || self.on_luajit()) {
             let (a, b) = self.nonzero(a, b);
+            if !self.is_checked
+                && self.depth > 0
+                && self.is(left, kinds::INTEGER)
+                && self.is(right, kinds::INTEGER)
+            {
+                let mut parts = [a, b];
+                self.all_simple(&mut parts);
+                let [rest, whole, exact] = [Binary::Modulo, Binary::FloorDivide, Binary::Divide]
+                    .map(|op| self.binary(op, parts[0], parts[1]));
+                return self.or(self.and(self.equal(rest, self.int(0)), whole), exact);
+            }
             let quotient = self.hot("quotient");
             return self.call_with(quotient, None, &[a, b], Effect::Stable);
         }
@@ -151,8 +162,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// A dividend and divisor, once the divisor has been checked.
     pub(super) fn nonzero(&mut self, dividend: Lua<'a>, divisor: Lua<'a>) -> (Lua<'a>, Lua<'a>) {
-        let is_known = matches!(divisor.kind, ExprKind::Integer(value) if value != 0)
-            || matches!(divisor.kind, ExprKind::Float(value) if value != 0.0);
+        let is_known = self.known_number(divisor).is_some_and(|number| number != 0.0);
         if !self.is_checked || is_known {
             return (dividend, divisor);
         }

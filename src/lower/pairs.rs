@@ -5,7 +5,7 @@ use super::{Lowerer, Lua};
 use crate::ir::{Effect, Unary};
 use crate::kinds;
 use crate::syntax::{Datum, Op};
-use crate::tree::{Expr, Kind, ListKind, Operator};
+use crate::tree::{Expr, Kind, ListKind, Operator, Role, Variable};
 
 /// The most operators fused in one expression.
 const DEEPEST: u32 = 12;
@@ -19,6 +19,8 @@ enum Shape<'a> {
     /// `to pair! reduce [x y]`
     Parts(Expr<'a>, Expr<'a>),
     Literal(Expr<'a>),
+    /// A variable that is held in parts.
+    Split(Parts<'a>),
     Opaque,
 }
 
@@ -29,6 +31,38 @@ impl<'a> Lowerer<'a, '_> {
             let parts = self.parts(expr);
             self.new_pair(parts)
         })
+    }
+
+    /// Assigns a pair as two numbers, if only its parts are ever used. True if it did.
+    pub(super) fn split_pair(&mut self, variable: Variable<'a>, value: Expr<'a>) -> bool {
+        let is_local = variable.role == Role::Word
+            && variable.writes.get() == 1
+            && !variable.is_captured.get()
+            && !variable.is_pinned.get();
+        if !is_local
+            || self.depth == 0
+            || variable.reads.get() != variable.part_reads.get()
+            || !self.has_parts(value)
+        {
+            return false;
+        }
+        let places = ["x", "y"].map(|part| {
+            let local = self.new_local(
+                self.keep(&format!("{}-{part}", variable.name)),
+                crate::ir::Role::Variable,
+                self.depth_of(variable),
+                variable.span,
+            );
+            self.leaf(crate::ir::ExprKind::Local(local))
+        });
+        let parts = self.parts(value);
+        places.into_iter().zip(parts).for_each(|(place, part)| self.assign(place, part));
+        self.split_pairs.insert(variable.id, places);
+        true
+    }
+
+    pub(super) fn split_parts(&self, variable: Variable) -> Option<&Parts<'a>> {
+        if variable.part_reads.get() == 0 { None } else { self.split_pairs.get(&variable.id) }
     }
 
     pub(super) fn has_parts(&self, expr: Expr<'a>) -> bool {
@@ -55,6 +89,9 @@ impl<'a> Lowerer<'a, '_> {
         }
         match unwrapped(expr).kind {
             Kind::Literal(_) => Shape::Literal(unwrapped(expr)),
+            Kind::Read(variable) => {
+                self.split_parts(variable).map_or(Shape::Opaque, |&parts| Shape::Split(parts))
+            }
             Kind::Binary(Operator::Op(op), left, right) => {
                 let fits = match op {
                     Op::Add | Op::Subtract => self.is_pair(left) && self.is_pair(right),
@@ -108,7 +145,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             Shape::Negation(pair) => self.leaves(pair, depth + 1, leaves),
             Shape::Parts(x, y) => leaves.extend([x, y]),
-            Shape::Literal(_) => {}
+            Shape::Literal(_) | Shape::Split(_) => {}
             Shape::Opaque => leaves.push(expr),
         }
     }
@@ -129,6 +166,7 @@ impl<'a> Lowerer<'a, '_> {
                 self.combine(pair, depth + 1, values).map(|part| self.unary(Unary::Negate, part))
             }
             Shape::Parts(..) => [next(self), next(self)],
+            Shape::Split(parts) => parts,
             Shape::Literal(literal) => match literal.kind {
                 Kind::Literal(value) if let Datum::Pair(parts) = value.datum => {
                     parts.map(|part| self.number(part, value.span))

@@ -68,6 +68,12 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn get(&mut self, holder: Expr<'a>, step: Step<'a>, whole: Expr<'a>) -> Lua<'a> {
+        if let (Kind::Read(variable), Step::Field(name)) = (holder.kind, step)
+            && let (Some(parts), Some(index)) =
+                (self.split_parts(variable), ["x", "y"].iter().position(|part| *part == name.text))
+        {
+            return parts[index];
+        }
         let place = self.holder_and_key(holder, step);
         self.fetch(place, holder, step, whole)
     }
@@ -169,7 +175,11 @@ impl<'a> Lowerer<'a, '_> {
             return new;
         }
         let key = if let Step::Computed(key) = step { Some(key) } else { None };
-        let mut values = self.operands(&[value, holder].into_iter().chain(key).collect::<super::Exprs>());
+        let (exprs, access) = ([value, holder, key.unwrap_or(holder)], self.access(holder, step));
+        let is_boxed = !is_used && matches!(access, Access::Element | Access::Entry);
+        let mut values = self.in_order(2 + usize::from(key.is_some()), |this, index| {
+            if index == 0 && is_boxed { this.element_value(value) } else { this.value(exprs[index]) }
+        });
         values.extend(if let Step::Field(name) = step { Some(self.str(name.text)) } else { None });
         let path_effect = values[1].effect.max(values[2].effect).max(
             if self.is_checked && self.kinds(holder).meets(kinds::NIL) {
@@ -178,7 +188,6 @@ impl<'a> Lowerer<'a, '_> {
                 Effect::Stable
             },
         );
-        let access = self.access(holder, step);
         let is_tested = access == Access::Element && self.is_checked;
         let conflicts = match values[0].effect {
             Effect::Writes => path_effect >= Effect::Reads || is_tested,
@@ -187,7 +196,13 @@ impl<'a> Lowerer<'a, '_> {
             _ => false,
         };
         let new = if is_used || conflicts { self.stable(values[0]) } else { values[0] };
-        self.store_at([values[1], values[2]], holder, step, new, value);
+        self.store_at(
+            [values[1], values[2]],
+            holder,
+            step,
+            new,
+            if is_boxed { kinds::EMPTY } else { self.kinds(value) },
+        );
         new
     }
 
@@ -197,7 +212,7 @@ impl<'a> Lowerer<'a, '_> {
         holder: Expr<'a>,
         step: Step<'a>,
         new: Lua<'a>,
-        value: Expr<'a>,
+        found: Kinds,
     ) {
         match self.access(holder, step) {
             Access::Field => {
@@ -209,11 +224,11 @@ impl<'a> Lowerer<'a, '_> {
                 self.when(self.is_nil(self.index(checked, place[1])), |this| {
                     this.evaluate(this.ask("pick", &place))
                 });
-                let new = self.boxed(new, self.kinds(value));
+                let new = self.boxed(new, found);
                 self.assign(self.index(place[0], place[1]), new);
             }
             Access::Element | Access::Entry => {
-                let (table, new) = (self.not_none(table, holder), self.boxed(new, self.kinds(value)));
+                let (table, new) = (self.not_none(table, holder), self.boxed(new, found));
                 self.assign(self.index(table, key), new);
             }
             Access::General => {
@@ -269,7 +284,9 @@ impl<'a> Lowerer<'a, '_> {
             }
         };
         let store = |this: &mut Self, changed| match (outer, holder.kind) {
-            (Some((place, outer, outer_step)), _) => this.store_at(place, outer, outer_step, changed, holder),
+            (Some((place, outer, outer_step)), _) => {
+                this.store_at(place, outer, outer_step, changed, this.kinds(holder))
+            }
             (None, Kind::Read(variable)) if variable.resolved().role != crate::tree::Role::Constant => {
                 let place = this.place(variable.resolved());
                 this.assign(place, changed);

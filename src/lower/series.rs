@@ -1,18 +1,42 @@
 //! Blocks and maps: building them, and the built-ins that Lua can do in place.
 
+use super::paths::Access;
 use super::{Lowerer, Lua};
 use crate::infer::Object;
 use crate::ir::{Binary, Effect, ExprKind};
 use crate::kinds::{self, Kinds};
-use crate::tree::{Expr, NativeCall, Piece};
+use crate::tree::{Expr, Kind, NativeCall, Piece, Step};
 
 /// Every kind that has a length.
 const SIZED: Kinds = kinds::STRING.or(kinds::COLLECTION).or(kinds::FOREIGN);
 
 impl<'a> Lowerer<'a, '_> {
-    fn element_value(&mut self, item: Expr<'a>) -> Lua<'a> {
-        let value = self.value(item);
-        self.boxed(value, self.kinds(item))
+    pub(super) fn element_value(&mut self, item: Expr<'a>) -> Lua<'a> {
+        self.boxed_element(item).unwrap_or_else(|| {
+            let value = self.value(item);
+            self.boxed(value, self.kinds(item))
+        })
+    }
+
+    /// An element that may be `none`, as its block stores it.
+    pub(super) fn boxed_element(&mut self, expr: Expr<'a>) -> Option<Lua<'a>> {
+        let found = self.kinds(expr);
+        let (block, position) = match super::operators::unwrapped(expr).kind {
+            _ if !found.meets(kinds::NIL) || found.meets(kinds::FOREIGN) => return None,
+            Kind::Get(block, step @ Step::Computed(position))
+                if self.access(block, step) == Access::Element =>
+            {
+                (block, position)
+            }
+            Kind::Native(NativeCall { native, arguments: [block, position], .. })
+                if native.name == "pick" && self.is_block(block) =>
+            {
+                (*block, *position)
+            }
+            _ => return None,
+        };
+        let (table, position) = self.two(block, position);
+        Some(self.pick(table, position, block, found - kinds::NIL))
     }
 
     pub(super) fn reduce(&mut self, items: &[Expr<'a>]) -> Lua<'a> {
@@ -163,6 +187,10 @@ impl<'a> Lowerer<'a, '_> {
             ("pick", [block, position]) if self.is_block(block) => {
                 let (value, position) = self.two(block, position);
                 self.pick(value, position, block, found)
+            }
+            ("length", [text]) if self.is(text, kinds::STRING) => {
+                let (text, length) = (self.value(text), self.hot("string_length"));
+                self.call_with(length, None, &[text], Effect::Stable)
             }
             ("has?", [map, key]) if self.is_map(map, key) => {
                 let (map, key) = self.two(map, key);

@@ -27,6 +27,12 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn is_test(&mut self, test: &'a Test<'a>, operand: Expr<'a>) -> Lua<'a> {
+        if matches!(test, Test::Builtin("none!", _))
+            && let Some(element) = self.boxed_element(operand)
+        {
+            let none = self.hot("NONE");
+            return self.equal(element, none);
+        }
         let value = self.value(operand);
         let is_once = matches!(test, Test::Builtin(..)) && self.decided(test, self.kinds(operand)).is_none();
         let value = if is_once { self.present(value, operand) } else { self.simple(value) };

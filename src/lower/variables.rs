@@ -3,6 +3,7 @@
 use super::{Dest, Lowerer, Lua};
 use crate::ir::{self, Effect, ExprKind};
 use crate::kinds;
+use crate::syntax::Datum;
 use crate::tree::{Expr, Kind, Program, Role, ScopeId, Variable};
 
 /// Code can be lowered more than once, so each entry to a scope starts its variables afresh.
@@ -29,6 +30,10 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn alias(&mut self, variable: Variable, place: Lua<'a>) {
         self.variables.places[variable.id as usize] =
             Some((self.variables.scopes[variable.scope.0 as usize].1, place));
+    }
+
+    pub(super) fn depth_of(&self, variable: Variable) -> u32 {
+        self.variables.scopes[variable.scope.0 as usize].0
     }
 
     pub(super) fn forget(&mut self, variable: Variable) {
@@ -74,12 +79,25 @@ impl<'a> Lowerer<'a, '_> {
         if variable.role == Role::Forward {
             return self.failure("undefined", self.keep(&format!("{} has no value", variable.name)));
         }
+        if let Some(&parts) = self.split_parts(variable) {
+            return self.new_pair(parts);
+        }
         let place = self.place(variable);
         // Its one assignment may be still to come.
         if self.kinds(expr).meets(kinds::UNSET) {
             self.with_effect(place, place.effect.max(Effect::Reads))
         } else {
             place
+        }
+    }
+
+    /// The number that an expression always gives.
+    pub(super) fn known_number(&self, value: Lua) -> Option<f64> {
+        match value.kind {
+            ExprKind::Integer(integer) => Some(integer as f64),
+            ExprKind::Float(float) => Some(float),
+            ExprKind::Local(local) if value.effect == Effect::Stable => self.numbers.get(&local.id).copied(),
+            _ => None,
         }
     }
 
@@ -99,6 +117,16 @@ impl<'a> Lowerer<'a, '_> {
             self.loop_into(looped, Dest::Assign(place), Some(place));
         } else {
             self.lower(value, Dest::Assign(place));
+        }
+        match (value.kind, place.kind) {
+            (Kind::Function(function), _) => self.note_function(variable, function),
+            (Kind::Literal(literal), ExprKind::Local(local)) if is_only_read(variable) => match literal.datum
+            {
+                Datum::Integer(integer) => _ = self.numbers.insert(local.id, integer as f64),
+                Datum::Float(float) => _ = self.numbers.insert(local.id, float),
+                _ => {}
+            },
+            _ => {}
         }
         place
     }

@@ -112,7 +112,7 @@ impl<'a> Resolver<'a, '_> {
             let block = self.argument(token, cursor, place, false)?;
             let (piece, node) = match kind {
                 ListKind::Reduce => ("inert", self.graph.copy(block.node)),
-                ListKind::Rejoin => ("rejoin", self.graph.constant(kinds::STRING)),
+                ListKind::Rejoin => ("rejoin", self.text_of_block(block, &[])),
                 ListKind::All => ("all", self.graph.constant(kinds::LOGIC)),
                 ListKind::Any => ("any", self.graph.constant(kinds::LOGIC)),
             };
@@ -146,6 +146,11 @@ impl<'a> Resolver<'a, '_> {
             );
         }
         self.graph.holder(object)
+    }
+
+    fn text_of_block(&mut self, block: Expr<'a>, separator: &[Expr<'a>]) -> Node {
+        let (elements, between) = (self.graph.read(block.node, Key::Any), self.text_of_all(separator));
+        self.graph.compute(|elements, between| text_of(elements) | between, elements, between)
     }
 
     fn text_of_all(&mut self, items: &[Expr<'a>]) -> Node {
@@ -182,15 +187,13 @@ impl<'a> Resolver<'a, '_> {
     ) -> Grouped<'a> {
         let Some(block) = self.literal_block(cursor) else {
             let arguments = self.arguments(token, 2, cursor, place)?;
-            return Ok(self.typed(
-                Kind::Runtime("rejoin", arguments),
-                token.span.to(arguments[1].span),
-                kinds::STRING,
-            ));
+            let node = self.text_of_block(arguments[0], &arguments[1..]);
+            return Ok(self.expr(Kind::Runtime("rejoin", arguments), token.span.to(arguments[1].span), node));
         };
         let items = self.listed(block);
         let separator = self.argument(token, cursor, place, false)?;
-        Ok(self.typed(Kind::Joined(items, separator), token.span.to(separator.span), kinds::STRING))
+        let node = self.text_of_all(&[items, &[separator]].concat());
+        Ok(self.expr(Kind::Joined(items, separator), token.span.to(separator.span), node))
     }
 
     pub(super) fn apply(

@@ -104,7 +104,10 @@ impl<'a> Resolver<'a, '_> {
             let right = self.operand(cursor, place.argument(false));
             let node = match operator {
                 Operator::Op(op) => match builtins::arithmetic(op) {
-                    Some(rule) => self.graph.compute(rule, left.node, right.node),
+                    Some(rule) => {
+                        [left, right].into_iter().for_each(|side| self.read_by_parts(side));
+                        self.graph.compute(rule, left.node, right.node)
+                    }
                     None => self.graph.constant(kinds::LOGIC),
                 },
                 _ => {
@@ -316,7 +319,8 @@ impl<'a> Resolver<'a, '_> {
             self.graph.write(holder.node, Key::Keys, keys);
             self.shuffle(holder);
         } else {
-            let names = self.graph.constant(kinds::STRING);
+            let is_ascii = matches!(step, Step::Field(name) if name.text.is_ascii());
+            let names = self.graph.constant(if is_ascii { kinds::ASCII } else { kinds::STRING });
             self.graph.write(holder.node, Key::Keys, names);
         }
     }
@@ -330,7 +334,8 @@ impl<'a> Resolver<'a, '_> {
 
 /// What a value is once it has been a map's key.
 pub fn as_key(key: Kinds) -> Kinds {
-    let named = if key.meets(kinds::ANY_WORD) { kinds::STRING } else { kinds::EMPTY };
+    let named =
+        if key.meets(kinds::ANY_WORD) { builtins::text_of(key & kinds::ANY_WORD) } else { kinds::EMPTY };
     let whole = if key.meets(kinds::FLOAT) { kinds::INTEGER } else { kinds::EMPTY };
     let opaque = if key.meets(kinds::COLLECTION | kinds::FUNCTION) { kinds::FOREIGN } else { kinds::EMPTY };
     (key - kinds::ANY_WORD - kinds::COLLECTION - kinds::FUNCTION) | named | whole | opaque

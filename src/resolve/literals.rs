@@ -125,7 +125,7 @@ pub fn kinds_of(value: &Value) -> Kinds {
         Datum::Text(TextKind::Url, _) => kinds::URL,
         Datum::Text(TextKind::Email, _) => kinds::EMAIL,
         Datum::Word(kind, name) => {
-            let cased = if name.text.bytes().any(|byte| byte.is_ascii_uppercase()) {
+            let cased = if name.text.bytes().any(|byte| byte.is_ascii_uppercase() || !byte.is_ascii()) {
                 kinds::CASED
             } else {
                 kinds::EMPTY

@@ -134,7 +134,7 @@ impl<'a> Resolver<'a, '_> {
             "replace" | "pad" => {
                 let copy = self.graph.copy(argument(0));
                 self.graph.write(copy, Key::Any, argument(2));
-                self.edited(copy)
+                self.edited(copy, argument(2))
             }
             "find" if call.uses("where") => {
                 let elements = self.graph.read(argument(0), Key::Any);
@@ -201,11 +201,13 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// A series with something put into it, which may make a string wide.
-    fn edited(&mut self, series: Node) -> Node {
+    fn edited(&mut self, series: Node, added: Node) -> Node {
         let widened = self.graph.compute(
-            |series, _| if series.meets(kinds::STRING) { kinds::STRING } else { kinds::EMPTY },
+            |series, added| {
+                if series.meets(kinds::STRING) { crate::builtins::text_of(added) } else { kinds::EMPTY }
+            },
             series,
-            series,
+            added,
         );
         self.graph.union(&[series, widened])
     }
@@ -221,7 +223,7 @@ impl<'a> Resolver<'a, '_> {
             return series.node;
         }
         self.graph.write(series.node, Key::Any, call.arguments[1].node);
-        self.edited(series.node)
+        self.edited(series.node, call.arguments[1].node)
     }
 
     fn converted(&mut self, target: Expr<'a>, value: Node) -> Node {

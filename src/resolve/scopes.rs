@@ -179,6 +179,7 @@ impl<'a> Resolver<'a, '_> {
             role,
             writes: Cell::new(0),
             reads: Cell::new(0),
+            part_reads: Cell::new(0),
             is_captured: Cell::new(false),
             is_written_remotely: Cell::new(false),
             is_pinned: Cell::new(false),
@@ -244,6 +245,13 @@ impl<'a> Resolver<'a, '_> {
             self.view(variable, self.frame.function)
         };
         self.expr(Kind::Read(variable), span, node)
+    }
+
+    /// Notes a read that would not need a pair to be allocated.
+    pub(super) fn read_by_parts(&self, operand: Expr<'a>) {
+        if let (Kind::Read(variable), true) = (operand.kind, self.graph.kinds(operand.node) == kinds::PAIR) {
+            variable.part_reads.set(variable.part_reads.get() + 1);
+        }
     }
 
     pub(super) fn owns(&self, variable: Variable) -> bool {

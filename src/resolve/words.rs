@@ -111,6 +111,9 @@ impl<'a> Resolver<'a, '_> {
             Segment::Position(position) => Step::Computed(self.made_literal(Datum::Integer(position), span)),
             Segment::Word(name) => Step::Computed(self.path_head(self.made_value(Datum::None, span), name)),
         };
+        if matches!(segment, Segment::Field(name) if matches!(name.text, "x" | "y")) {
+            self.read_by_parts(holder);
+        }
         let node = self.graph.read(holder.node, calls::key_of(step));
         self.expr(Kind::Get(holder, step), holder.span.to(span), node)
     }

@@ -77,6 +77,10 @@ impl<'a> Lowerer<'a, '_> {
     fn text_atom(&mut self, m: &Matcher<'a>, literal: Expr<'a>) -> Atom<'a> {
         let Some(text) = text_of(literal) else { return Atom { test: self.bool(false), after: m.position } };
         let after = self.plus(m.position, text.len() as i64);
+        let known =
+            usize::from(m.peeked.take().is_some_and(|peeked| {
+                text.first().is_some_and(|&first| first < 128 && peeked == 1 << first)
+            }));
         if text.len() > 3 {
             let found = self.pure(
                 "string",
@@ -85,46 +89,38 @@ impl<'a> Lowerer<'a, '_> {
             );
             return Atom { test: self.equal(found, self.leaf(ExprKind::String(text))), after };
         }
-        let test = text.iter().zip(0..).fold(self.bool(true), |all, (&byte, offset)| {
+        let test = text.iter().zip(0..).skip(known).fold(self.bool(true), |all, (&byte, offset)| {
             let found = self.pure("string", "byte", &[m.input, self.plus(m.position, offset)]);
             self.and(all, self.equal(found, self.int(byte.into())))
         });
         Atom { test, after }
     }
 
-    fn class_test(&mut self, m: &Matcher<'a>, class: Class) -> Lua<'a> {
+    pub(super) fn class_test(&mut self, m: &Matcher<'a>, class: Class) -> Lua<'a> {
+        if m.peeked.take().is_some_and(|peeked| peeked & !class == 0) {
+            return self.bool(true);
+        }
         let byte = self.pure("string", "byte", &[m.input, m.position]);
-        let members: Vec<i64> = (0..128).filter(|&byte| class >> byte & 1 == 1).collect();
-        let runs: Vec<&[i64]> = members.chunk_by(|a, b| a + 1 == *b).collect();
-        let byte = match runs[..] {
-            [[_]] => byte,
-            _ if runs.len() > 8 => return self.index_class(byte, &members),
-            _ if runs.iter().all(|run| run.len() == 1) => self.hold("code", byte),
-            _ => self.hold("code", self.or(byte, self.int(-1))),
-        };
-        // Letters are commonest, and have the highest codes.
-        runs.iter().rev().fold(self.bool(false), |any, run| match **run {
-            [first, .., last] => self.or(
-                any,
-                self.and(
-                    self.binary(Binary::AtLeast, byte, self.int(first)),
-                    self.binary(Binary::AtMost, byte, self.int(last)),
-                ),
-            ),
-            _ => self.or(any, self.equal(byte, self.int(run[0]))),
-        })
+        self.in_class(byte, class)
     }
 
-    fn index_class(&mut self, byte: Lua<'a>, members: &[i64]) -> Lua<'a> {
-        let key = self.keep(&format!("{members:?}"));
-        let table = self.shared("class", key, |this| {
-            (
-                "class".into(),
-                this.table(
-                    &members.iter().map(|&member| (this.int(member), this.bool(true))).collect::<Vec<_>>(),
-                ),
-            )
-        });
+    /// Whether a byte, or nil at the end of the input, is in a class.
+    pub(super) fn in_class(&mut self, byte: Lua<'a>, class: Class) -> Lua<'a> {
+        let members: Vec<u8> = (0..128).filter(|&byte| class >> byte & 1 == 1).collect();
+        if members.len() <= 1 + usize::from(byte.depth == 0) {
+            return members.iter().fold(self.bool(false), |any, &member| {
+                self.or(any, self.equal(byte, self.int(member.into())))
+            });
+        }
+        let ranges = members.chunk_by(|a, b| a + 1 == *b).flat_map(|run| [run[0], run[run.len() - 1]]);
+        let ranges = self.keep(&ranges.map(char::from).collect::<String>());
+        let name = match ranges {
+            "09" => "digits",
+            "AZaz" => "letters",
+            "09AZaz" => "alphanumerics",
+            _ => "class",
+        };
+        let table = self.shared("class", ranges, |this| (name.into(), this.interned("classes", ranges)));
         self.index(table, byte)
     }
 
@@ -162,7 +158,7 @@ pub fn class_of(rule: &Rule) -> Option<Class> {
 }
 
 /// The ASCII characters that a rule must start with, if it must take one before doing anything else.
-fn first_of(rule: &Rule) -> Option<Class> {
+pub fn first_of(rule: &Rule) -> Option<Class> {
     match *rule {
         Rule::Class(_) => class_of(rule),
         Rule::Literal(literal) if let Some(&[byte @ ..128, ..]) = text_of(literal) => Some(1 << byte),

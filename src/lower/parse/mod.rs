@@ -10,6 +10,7 @@ use super::{Dest, Lowerer, Lua};
 use crate::ir::{Binary, Effect, Label};
 use crate::kinds::{self, Kinds};
 use crate::tree::{Parse, Rule};
+use std::cell::Cell;
 
 /// The variables of one parse.
 struct Matcher<'a> {
@@ -23,6 +24,8 @@ struct Matcher<'a> {
     /// The block of the innermost `collect`, and how much of it stands.
     kept: Option<[Lua<'a>; 2]>,
     functions: Vec<Lua<'a>>,
+    /// What a choice has already found the next character to be, until a rule takes it.
+    peeked: Cell<Option<atoms::Class>>,
 }
 
 /// Where a rule goes when it fails, and where `break` goes.
@@ -91,8 +94,17 @@ impl<'a> Lowerer<'a, '_> {
         let kept = keeps.then(|| [self.counter("kept", self.list(&[])), self.counter("count", self.int(0))]);
         let functions =
             parse.named.iter().map(|(name, _)| self.temporary(self.keep(&format!("match-{name}")))).collect();
-        let matcher =
-            &Matcher { parse, text, input, length, position, captures: captures.to_vec(), kept, functions };
+        let matcher = &Matcher {
+            parse,
+            text,
+            input,
+            length,
+            position,
+            captures: captures.to_vec(),
+            kept,
+            functions,
+            peeked: Cell::new(None),
+        };
         for (&(_, rule), &place) in parse.named.iter().zip(&matcher.functions) {
             let function = self.closure(&[], |this, _| {
                 this.labelled(|this, fail| {
@@ -253,10 +265,26 @@ impl<'a> Lowerer<'a, '_> {
 
     fn choice(&mut self, m: &Matcher<'a>, choices: &'a [Rule<'a>], exits: Exits) {
         let Some((last, earlier)) = choices.split_last() else { return };
+        m.peeked.take();
+        let is_worth_peeking =
+            m.text.is_some() && earlier.iter().filter(|choice| atoms::first_of(choice).is_some()).count() > 1;
+        let next = is_worth_peeking.then(|| {
+            let byte = self.pure("string", "byte", &[m.input, m.position]);
+            self.hold("code", byte)
+        });
         self.labelled(|this, matched| {
-            earlier
-                .iter()
-                .for_each(|choice| this.attempt_rule(m, choice, exits.stop, |this| this.leave(matched)));
+            for choice in earlier {
+                let first = atoms::first_of(choice).filter(|&class| {
+                    class != 0 && next.is_some() && !contains(choice, &|rule| matches!(rule, Rule::End))
+                });
+                let may_match =
+                    first.zip(next).map_or(this.bool(true), |(class, next)| this.in_class(next, class));
+                this.when(may_match, |this| {
+                    m.peeked.set(first);
+                    this.attempt_rule(m, choice, exits.stop, |this| this.leave(matched));
+                    m.peeked.take();
+                });
+            }
             this.rule(m, last, exits);
         });
     }

@@ -16,6 +16,14 @@ impl<'a> Lowerer<'a, '_> {
         exits: Exits,
         trail: Option<(Lua<'a>, &[Lua<'a>])>,
     ) {
+        if let (0..=1, None, Some(_), Some(class)) = (least, most, m.text, class_of(rule)) {
+            if least == 1 {
+                self.rule(m, rule, exits);
+            }
+            let goes_on = self.class_test(m, class);
+            return self.repeat_while(goes_on, |this, _| this.assign(m.position, this.plus(m.position, 1)));
+        }
+        m.peeked.take();
         if (least, most) == (0, Some(1)) {
             return self.labelled(|this, matched| {
                 this.attempt_rule(m, rule, exits.stop, |this| this.leave(matched))
