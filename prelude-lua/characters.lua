@@ -88,3 +88,15 @@ function rt.encode_character(code)
   end
   return string.char(256 - 2 * room + code) .. tail
 end
+
+-- `pick` on a string with an integer. A loop mostly asks about the same string again.
+do
+  local latest, is_ascii, sub = nil, false, string.sub
+
+  function rt.character(s, i)
+    if s ~= latest then latest, is_ascii = s, not rt.offsets(s) end
+    if is_ascii and i >= 1 and i <= #s then return sub(s, i, i) end
+    rt.position(i, rt.string_length(s))
+    return rt.substring(s, i, i)
+  end
+end

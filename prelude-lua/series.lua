@@ -168,3 +168,9 @@ function rt.any(b)
   end
   return false
 end
+
+-- A constructor makes a short table at its full size at once.
+function rt.copy_block(b)
+  if #b < 200 then return { table.unpack(b) } end
+  return table.move(b, 1, #b, 1, {})
+end

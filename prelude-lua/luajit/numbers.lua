@@ -31,3 +31,10 @@ do
   math.randomseed(os.time() + math.floor(os.clock() * 1e9))
   rt.draw = math.random
 end
+
+-- The JIT compiler handles a loop, but not `unpack`.
+function rt.copy_block(b)
+  local copy = {}
+  for i = 1, #b do copy[i] = b[i] end
+  return copy
+end

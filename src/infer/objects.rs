@@ -366,7 +366,7 @@ pub(super) fn parts_of(holders: Kinds, key: Key) -> Kinds {
     if holders.meets(kinds::FOREIGN) {
         parts |= kinds::FOREIGN | kinds::MISSING;
     }
-    if holders.meets(kinds::PAIR) {
+    if holders.meets(kinds::PAIR) && matches!(key, Key::Any | Key::Field(_)) {
         parts |= kinds::NUMBER;
     }
     if holders.meets(kinds::TUPLE) {

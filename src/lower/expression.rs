@@ -46,6 +46,13 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Native(call) if matches!(dest, Dest::Discard) && this.native_statement(call) => {}
             _ => {
                 let value = this.value(expr);
+                if matches!((dest, value.kind), (Dest::Return(_), ExprKind::Call(_)))
+                    && this.kinds(expr).only(kinds::NONE)
+                    && !matches!(expr.kind, Kind::Call(_))
+                {
+                    this.evaluate(value);
+                    return this.deliver(this.nil(), dest);
+                }
                 this.deliver(value, dest);
             }
         });
@@ -150,13 +157,13 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn condition(&mut self, expr: Expr<'a>) -> Lua<'a> {
         self.at(expr, |this| match expr.kind {
             Kind::Sequence([only]) => this.condition(only),
-            Kind::Read(variable) => this.read(variable, expr),
             _ if !this.kinds(expr).meets(kinds::FALSE)
                 && let Some(element) = this.boxed_element(expr) =>
             {
                 let none = this.hot("NONE");
                 this.not(this.equal(element, none))
             }
+            Kind::Read(variable) => this.read(variable, expr),
             Kind::List(kind @ (ListKind::All | ListKind::Any), items) => {
                 this.short_circuit(kind == ListKind::All, items.len(), &mut |this, index| {
                     this.condition(items[index])

@@ -10,6 +10,7 @@ use crate::tree::{Annotation, Body, Expr, Function, Role};
 /// What jumps need to know about the function being lowered.
 #[derive(Default)]
 pub struct Frame<'a> {
+    pub is_function: bool,
     pub is_recursive: bool,
     is_result_unused: bool,
     returns: Option<Annotation<'a>>,
@@ -24,6 +25,7 @@ impl<'a> Lowerer<'a, '_> {
         let Some(body) = function.body.get() else { return self.closure(&[], |_, _| {}) };
         let returns = body.returns.filter(|_| self.is_checked);
         let frame = Frame {
+            is_function: true,
             is_recursive: traits.is_recursive,
             is_result_unused: !traits.is_result_used,
             returns,

@@ -46,8 +46,19 @@ impl<'a> Lowerer<'a, '_> {
         match looped.source {
             Source::Forever => {
                 self.enter(looped.scope);
-                self.repeat_while(self.bool(true), |this, label| {
-                    this.pass(looped, label, Gathered::Nothing, this.nil(), None)
+                let label = self.label();
+                let body = self.home(|this| this.pass(looped, label, Gathered::Nothing, this.nil(), None));
+                self.emit(match *body {
+                    [
+                        ir::Stmt {
+                            kind: StmtKind::If(done, [ir::Stmt { kind: StmtKind::Break(left), .. }], []),
+                            ..
+                        },
+                        ref rest @ ..,
+                    ] if *left == label && !has_function(done) => {
+                        StmtKind::While(label, self.unless(done), rest)
+                    }
+                    _ => StmtKind::While(label, self.bool(true), body),
                 });
                 Gathered::Nothing
             }
@@ -161,7 +172,8 @@ impl<'a> Lowerer<'a, '_> {
         }
         let items = match is_block {
             true if self.facts.can_disturb(series.node, looped.events.0, looped.events.1.clone()) => {
-                self.hold("items", self.ask("items", &[value]))
+                let (value, copy) = (self.not_none(value, series), self.hot("copy_block"));
+                self.hold("items", self.call_with(copy, None, &[value], Effect::Reads))
             }
             false if !is_text => self.hold("items", self.ask("keys", &[value])),
             _ => {
@@ -287,5 +299,18 @@ impl<'a> Lowerer<'a, '_> {
             return self.exit(if is_break { Exit::Break } else { Exit::Continue }, None);
         }
         self.emit(if is_break { StmtKind::Break(label) } else { StmtKind::Continue(label) });
+    }
+}
+
+/// A function's locals are homed by depth, so it cannot be moved out of the body it was made in.
+fn has_function(expr: Lua) -> bool {
+    match expr.kind {
+        ExprKind::Index(a, b) | ExprKind::Binary(_, a, b) => has_function(a) || has_function(b),
+        ExprKind::First(inner) | ExprKind::Unary(_, inner) => has_function(inner),
+        ExprKind::Call(call) => {
+            has_function(call.callee) || call.arguments.iter().any(|argument| has_function(argument))
+        }
+        ExprKind::Function(_) | ExprKind::List(_) | ExprKind::Table(_) | ExprKind::Late(_) => true,
+        _ => false,
     }
 }

@@ -78,6 +78,7 @@ pub fn lower<'a>(
         plans: FxHashMap::default(),
         links: modules::Links::default(),
         small: FxHashMap::default(),
+        boxed_locals: Default::default(),
         numbers: FxHashMap::default(),
         split_pairs: FxHashMap::default(),
         diagnostics: Vec::new(),
@@ -117,6 +118,8 @@ struct Lowerer<'a, 'p> {
     small: FxHashMap<u32, inline::Small<'a>>,
     /// By local: the number that it always holds.
     numbers: FxHashMap<u32, f64>,
+    /// The locals that hold `none` as a block does, since their values come from one.
+    boxed_locals: rustc_hash::FxHashSet<u32>,
     /// By variable: the parts of a pair that is never needed whole.
     split_pairs: FxHashMap<u32, pairs::Parts<'a>>,
     diagnostics: Vec<Diagnostic>,

@@ -12,7 +12,7 @@ impl<'a> Lowerer<'a, '_> {
         self.fused_pair(whole)
             .or_else(|| self.numeric_native(call))
             .or_else(|| self.series_native(call, whole))
-            .or_else(|| self.text_native(call))
+            .or_else(|| self.text_native(call, whole))
             .or_else(|| self.other_native(call))
             .unwrap_or_else(|| self.helper_call(call))
     }
@@ -140,7 +140,7 @@ impl<'a> Lowerer<'a, '_> {
                 let base = self.simple(base);
                 self.binary(Binary::Multiply, base, base)
             }
-            ("round", [operand]) if !call.uses("down") && !call.uses("up") => {
+            ("round", [operand]) if !self.is_checked && !call.uses("down") && !call.uses("up") => {
                 let (operand, nearest) = (self.number_operand(operand, true), self.hot("nearest"));
                 self.call_with(nearest, None, &[operand], Effect::Stable)
             }

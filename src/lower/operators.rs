@@ -94,7 +94,7 @@ impl<'a> Lowerer<'a, '_> {
                 let quotient = crate::with_stack(|| self.arithmetic(Op::Divide, left, right, true));
                 if quotient.depth > 30 { self.hold("value", quotient) } else { quotient }
             }
-            _ => self.value(expr),
+            _ => self.needed_value(expr),
         }
     }
 

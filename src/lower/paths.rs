@@ -53,8 +53,15 @@ impl<'a> Lowerer<'a, '_> {
     /// The holder and key of a step, after some earlier operands.
     pub(super) fn holder_and_key(&mut self, holder: Expr<'a>, step: Step<'a>) -> [Lua<'a>; 2] {
         match step {
-            Step::Field(name) => [self.value(holder), self.str(name.text)],
-            Step::Computed(key) => self.two(holder, key).into(),
+            Step::Field(name) => [self.needed_value(holder), self.str(name.text)],
+            Step::Computed(key) => {
+                let values =
+                    self.in_order(
+                        2,
+                        |this, index| if index == 0 { this.needed_value(holder) } else { this.value(key) },
+                    );
+                [self.before_call(values[0], values[1]), values[1]]
+            }
         }
     }
 
@@ -109,6 +116,17 @@ impl<'a> Lowerer<'a, '_> {
                 self.unboxed(self.index(table, key), found)
             }
             Access::Entry => self.checked_element(table, key, holder, found, "missing"),
+            Access::General if self.is_named_on_block(holder, step) => {
+                self.ask("not_a", &[self.str("a context or map"), table])
+            }
+            Access::General
+                if self.is(holder, kinds::STRING)
+                    && matches!(step, Step::Computed(key) if self.is(key, kinds::INTEGER))
+                    && !self.is(holder, kinds::ASCII) =>
+            {
+                let character = self.hot("character");
+                self.call_with(character, None, &[table, key], Effect::Raises)
+            }
             Access::General
                 if self.is(holder, kinds::ASCII)
                     && matches!(step, Step::Computed(key) if self.is(key, kinds::INTEGER)) =>
@@ -121,6 +139,11 @@ impl<'a> Lowerer<'a, '_> {
                 self.call_with(get, None, &[table, key], Effect::Raises)
             }
         }
+    }
+
+    /// The prelude would take a block for a table of foreign code, which may have any field.
+    fn is_named_on_block(&self, holder: Expr, step: Step) -> bool {
+        matches!(step, Step::Field(_)) && self.kinds(holder).only(kinds::BLOCK)
     }
 
     fn may_lose_keys(&self, map: Expr) -> bool {
@@ -177,8 +200,10 @@ impl<'a> Lowerer<'a, '_> {
         let key = if let Step::Computed(key) = step { Some(key) } else { None };
         let (exprs, access) = ([value, holder, key.unwrap_or(holder)], self.access(holder, step));
         let is_boxed = !is_used && matches!(access, Access::Element | Access::Entry);
-        let mut values = self.in_order(2 + usize::from(key.is_some()), |this, index| {
-            if index == 0 && is_boxed { this.element_value(value) } else { this.value(exprs[index]) }
+        let mut values = self.in_order(2 + usize::from(key.is_some()), |this, index| match index {
+            0 if is_boxed => this.element_value(value),
+            1 => this.needed_value(holder),
+            _ => this.value(exprs[index]),
         });
         values.extend(if let Step::Field(name) = step { Some(self.str(name.text)) } else { None });
         let path_effect = values[1].effect.max(values[2].effect).max(
@@ -230,6 +255,10 @@ impl<'a> Lowerer<'a, '_> {
             Access::Element | Access::Entry => {
                 let (table, new) = (self.not_none(table, holder), self.boxed(new, found));
                 self.assign(self.index(table, key), new);
+            }
+            Access::General if self.is_named_on_block(holder, step) => {
+                self.evaluate(new);
+                self.evaluate(self.ask("not_a", &[self.str("a context or map"), table]));
             }
             Access::General => {
                 self.facts.observe(holder.node, false);

@@ -226,7 +226,10 @@ impl<'a> Lowerer<'a, '_> {
 
     pub(super) fn destructure(&mut self, set: &'a Destructure<'a>, is_used: bool) -> Lua<'a> {
         let places: Vec<Lua> = set.bindings.iter().map(|binding| self.place(binding.variable)).collect();
-        let is_direct = !is_used && set.rest.is_none() && (1..=40).contains(&places.len());
+        let is_direct = !is_used
+            && !places.iter().any(|place| self.is_boxed(place))
+            && set.rest.is_none()
+            && (1..=40).contains(&places.len());
         let source = match unwrapped(set.source).kind {
             Kind::ForeignCall(call) => {
                 let results = self.foreign_call(call);
@@ -269,6 +272,10 @@ impl<'a> Lowerer<'a, '_> {
                         &[source, self.int(position), self.str(binding.variable.name.text)],
                     ),
                 );
+            }
+            if self.is_boxed(place) {
+                let element = self.boxed(place, kinds::ANY);
+                self.assign(place, element);
             }
         }
         if let Some(rest) = set.rest {

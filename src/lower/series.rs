@@ -1,11 +1,12 @@
 //! Blocks and maps: building them, and the built-ins that Lua can do in place.
 
+use super::operators::unwrapped;
 use super::paths::Access;
 use super::{Lowerer, Lua};
 use crate::infer::Object;
 use crate::ir::{Binary, Effect, ExprKind};
 use crate::kinds::{self, Kinds};
-use crate::tree::{Expr, Kind, NativeCall, Piece, Step};
+use crate::tree::{Expr, Kind, NativeCall, Piece, Role, Step};
 
 /// Every kind that has a length.
 const SIZED: Kinds = kinds::STRING.or(kinds::COLLECTION).or(kinds::FOREIGN);
@@ -18,25 +19,46 @@ impl<'a> Lowerer<'a, '_> {
         })
     }
 
-    /// An element that may be `none`, as its block stores it.
-    pub(super) fn boxed_element(&mut self, expr: Expr<'a>) -> Option<Lua<'a>> {
-        let found = self.kinds(expr);
-        let (block, position) = match super::operators::unwrapped(expr).kind {
-            _ if !found.meets(kinds::NIL) || found.meets(kinds::FOREIGN) => return None,
+    /// The block and position of an element that may be `none`.
+    fn boxed_source(&self, expr: Expr<'a>) -> Option<(Expr<'a>, Expr<'a>)> {
+        match unwrapped(expr).kind {
+            _ if !self.kinds(expr).meets(kinds::NIL) || self.kinds(expr).meets(kinds::FOREIGN) => None,
             Kind::Get(block, step @ Step::Computed(position))
                 if self.access(block, step) == Access::Element =>
             {
-                (block, position)
+                Some((block, position))
             }
             Kind::Native(NativeCall { native, arguments: [block, position], .. })
                 if native.name == "pick" && self.is_block(block) =>
             {
-                (*block, *position)
+                Some((block, position))
             }
-            _ => return None,
-        };
+            _ => None,
+        }
+    }
+
+    pub(super) fn has_boxed_form(&self, expr: Expr<'a>) -> bool {
+        self.boxed_source(expr).is_some()
+    }
+
+    /// A value that may be `none`, as a block stores it, if that is how it is to hand.
+    pub(super) fn boxed_element(&mut self, expr: Expr<'a>) -> Option<Lua<'a>> {
+        let found = self.kinds(expr);
+        if let (Kind::Read(variable), true) =
+            (expr.kind, found.meets(kinds::NONE) && !found.meets(kinds::UNSET))
+        {
+            let place = (variable.role == Role::Word && self.split_parts(variable).is_none())
+                .then(|| self.place(variable));
+            return place.filter(|place| self.is_boxed(place));
+        }
+        let (block, position) = self.boxed_source(expr)?;
         let (table, position) = self.two(block, position);
         Some(self.pick(table, position, block, found - kinds::NIL))
+    }
+
+    /// The value of an operand for which `none` would be a fault, and so need not be told apart.
+    pub(super) fn needed_value(&mut self, expr: Expr<'a>) -> Lua<'a> {
+        if self.is_checked { None } else { self.boxed_element(expr) }.unwrap_or_else(|| self.value(expr))
     }
 
     pub(super) fn reduce(&mut self, items: &[Expr<'a>]) -> Lua<'a> {
@@ -100,6 +122,18 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn native_statement(&mut self, call: &'a NativeCall<'a>) -> bool {
         match (call.native.name, call.arguments) {
             ("append", _) => self.append(call).is_some(),
+            // Equal integers or strings cannot be told apart, so Lua's own sort is stable enough.
+            ("sort", [block])
+                if self.is(block, kinds::BLOCK)
+                    && !call.uses("by")
+                    && [kinds::INTEGER, kinds::STRING]
+                        .iter()
+                        .any(|&kind| super::within(self.facts.contents(block.node), kind)) =>
+            {
+                let (block, sort) = (self.value(block), self.library("table", "sort"));
+                self.evaluate(self.call(sort, &[block]));
+                true
+            }
             ("remove", [block, position])
                 if self.is(block, kinds::ANY_BLOCK)
                     && self.assumes(position, kinds::INTEGER, kinds::EMPTY) =>
@@ -191,6 +225,10 @@ impl<'a> Lowerer<'a, '_> {
             ("length", [text]) if self.is(text, kinds::STRING) => {
                 let (text, length) = (self.value(text), self.hot("string_length"));
                 self.call_with(length, None, &[text], Effect::Stable)
+            }
+            ("copy", [block]) if self.is(block, kinds::BLOCK) && !call.uses("deep") => {
+                let (block, copy) = (self.value(block), self.hot("copy_block"));
+                self.call_with(copy, None, &[block], Effect::Reads)
             }
             ("has?", [map, key]) if self.is_map(map, key) => {
                 let (map, key) = self.two(map, key);

@@ -108,7 +108,7 @@ impl<'a> Lowerer<'a, '_> {
         self.pure("string", "sub", &[place[0], place[1], place[1]])
     }
 
-    pub(super) fn text_native(&mut self, call: &'a NativeCall<'a>) -> Option<Lua<'a>> {
+    pub(super) fn text_native(&mut self, call: &'a NativeCall<'a>, whole: Expr<'a>) -> Option<Lua<'a>> {
         let is_text = |this: &Self, operand| this.assumes(operand, kinds::STRING, kinds::EMPTY);
         Some(match (call.native.name, call.arguments) {
             ("print", [value]) if !call.uses("no-newline") => self.print(value)?,
@@ -122,6 +122,43 @@ impl<'a> Lowerer<'a, '_> {
             (name @ ("uppercase" | "lowercase"), [text]) if is_text(self, text) => {
                 let text = self.value(text);
                 self.pure("string", if name == "uppercase" { "upper" } else { "lower" }, &[text])
+            }
+            ("pick", [text, position])
+                if self.is(text, kinds::STRING) && self.is(position, kinds::INTEGER) =>
+            {
+                let (values, character) = (self.operands(call.arguments), self.hot("character"));
+                self.call_with(character, None, &values, Effect::Raises)
+            }
+            (name @ ("first" | "last"), [text]) if self.is(text, kinds::ASCII) && !self.is_checked => {
+                let (text, position) = (self.value(text), self.int(if name == "first" { 1 } else { -1 }));
+                self.pure("string", "sub", &[text, position, position])
+            }
+            ("subset", [text, start, count])
+                if self.is(text, kinds::ASCII)
+                    && !self.is_checked
+                    && self.is(start, kinds::INTEGER)
+                    && self.is(count, kinds::INTEGER) =>
+            {
+                let mut values = self.operands(call.arguments);
+                self.all_simple(&mut values[..2]);
+                let end = self.plus(self.binary(Binary::Add, values[1], values[2]), -1);
+                self.pure("string", "sub", &[values[0], values[1], end])
+            }
+            ("reverse", [text]) if self.is(text, kinds::ASCII) => {
+                let text = self.value(text);
+                self.pure("string", "reverse", &[text])
+            }
+            (name @ ("find" | "has?"), [text, part])
+                if self.is(text, kinds::ASCII) && self.is(part, kinds::STRING) && !call.uses("where") =>
+            {
+                let values = self.operands(call.arguments);
+                let found =
+                    self.pure("string", "find", &[values[0], values[1], self.int(1), self.bool(true)]);
+                if name == "find" { self.first(found) } else { self.not(self.is_nil(found)) }
+            }
+            ("char", [code]) if self.is(whole, kinds::ASCII) && self.is(code, kinds::INTEGER) => {
+                let code = self.value(code);
+                self.pure("string", "char", &[code])
             }
             ("byte", [text]) if is_text(self, text) => {
                 let text = self.value(text);

@@ -2,7 +2,7 @@
 
 use super::{Dest, Lowerer, Lua};
 use crate::ir::{self, Effect, ExprKind};
-use crate::kinds;
+use crate::kinds::{self, Kinds};
 use crate::syntax::Datum;
 use crate::tree::{Expr, Kind, Program, Role, ScopeId, Variable};
 
@@ -83,12 +83,33 @@ impl<'a> Lowerer<'a, '_> {
             return self.new_pair(parts);
         }
         let place = self.place(variable);
+        if self.is_boxed(place) {
+            return self.opened(place, self.kinds(expr));
+        }
         // Its one assignment may be still to come.
         if self.kinds(expr).meets(kinds::UNSET) {
             self.with_effect(place, place.effect.max(Effect::Reads))
         } else {
             place
         }
+    }
+
+    pub(super) fn is_boxed(&self, place: Lua) -> bool {
+        !self.boxed_locals.is_empty()
+            && matches!(place.kind, ExprKind::Local(local) if self.boxed_locals.contains(&local.id))
+    }
+
+    /// The value of a boxed local.
+    fn opened(&mut self, place: Lua<'a>, found: Kinds) -> Lua<'a> {
+        let place = self.with_effect(place, place.effect.max(Effect::ReadsLocals));
+        if !found.meets(kinds::NIL | kinds::FOREIGN) {
+            return place;
+        }
+        if found.meets(kinds::FALSE | kinds::FOREIGN) {
+            return self.call_with(self.rt("unbox"), None, &[place], Effect::Stable);
+        }
+        let none = self.hot("NONE");
+        self.or(self.and(self.not(self.equal(place, none)), place), self.nil())
     }
 
     /// The number that an expression always gives.
@@ -107,7 +128,21 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Assigns a variable, and yields a read of it.
     pub(super) fn store(&mut self, variable: Variable<'a>, value: Expr<'a>) -> Lua<'a> {
-        let place = self.place(variable);
+        let (first_local, place) = (self.locals, self.place(variable));
+        let may_box = variable.role == Role::Word
+            && self.frame.is_function
+            && !variable.is_captured.get()
+            && !variable.is_pinned.get();
+        if let (ExprKind::Local(local), true) =
+            (place.kind, may_box && self.locals > first_local && self.has_boxed_form(value))
+        {
+            self.boxed_locals.insert(local.id);
+        }
+        if self.is_boxed(place) {
+            let element = self.element_value(value);
+            self.assign(place, element);
+            return self.opened(place, self.kinds(value));
+        }
         if variable.role == Role::Constant {
             let value = self.value(value);
             self.assign(place, value);
@@ -119,7 +154,9 @@ impl<'a> Lowerer<'a, '_> {
             self.lower(value, Dest::Assign(place));
         }
         match (value.kind, place.kind) {
-            (Kind::Function(function), _) => self.note_function(variable, function),
+            (Kind::Function(function), _) if place.effect == Effect::Stable => {
+                self.note_function(variable, function)
+            }
             (Kind::Literal(literal), ExprKind::Local(local)) if is_only_read(variable) => match literal.datum
             {
                 Datum::Integer(integer) => _ = self.numbers.insert(local.id, integer as f64),

@@ -49,6 +49,8 @@ pub struct Hints<'a> {
     pub self_users: FxHashSet<usize>,
     /// Files that the program may write, so that loading one is no import.
     pub data_files: FxHashSet<&'a [u8]>,
+    /// Whether a call that was taken to have one callee turned out to have more.
+    pub distrusts_ranges: bool,
 }
 
 /// What a round has left to confirm.
@@ -60,6 +62,8 @@ pub struct Review<'a> {
     pub is_overturned: bool,
     /// How much macros and named blocks have added.
     pub expanded: usize,
+    /// The calls whose bounds were taken from their one callee.
+    pub sole_callees: Vec<Node>,
     /// Calls with refinements: the callee, the path and whether a mistake is only a warning.
     pub refined: Vec<(Node, &'a Value<'a>, &'a [Segment<'a>], bool)>,
     /// Branches that are single expressions.
@@ -173,7 +177,10 @@ impl<'a> Resolver<'a, '_> {
     /// Checks every choice against the finished graph. True if this round stands.
     pub(super) fn review(&mut self, is_last: bool) -> bool {
         self.graph.merge_copies();
-        let review = std::mem::take(&mut self.review);
+        let mut review = std::mem::take(&mut self.review);
+        if review.sole_callees.iter().any(|&callee| self.sole_function(callee).is_none()) {
+            (self.hints.distrusts_ranges, review.is_overturned) = (true, true);
+        }
         let mut overturned = Vec::new();
         for &(question, context, reading) in &review.readings {
             let now = self.reading(&question);

@@ -21,6 +21,7 @@ mod modules;
 mod natives;
 mod patterns;
 mod predefined;
+mod ranges;
 mod recovery;
 mod rules;
 mod scopes;

@@ -66,11 +66,14 @@ impl<'a> Resolver<'a, '_> {
             }));
         let mut call = NativeCall { native, arguments, refinements, callback: None, spliced: None };
         let node = match native.yields {
+            _ if native.helper == "char" && self.is_ascii_code(arguments[0]) => {
+                self.graph.constant(kinds::ASCII)
+            }
             Yields::Kinds(kinds) => self.graph.constant(kinds),
             Yields::Computed(rule) => {
                 self.graph.compute(rule, arguments[0].node, arguments[arguments.len() - 1].node)
             }
-            Yields::Element => self.graph.read(arguments[0].node, Key::Any),
+            Yields::Element => self.graph.read(arguments[0].node, Key::First),
             Yields::Special => self.special_flow(&mut call),
             Yields::Nothing => self.never(),
         };

@@ -6,6 +6,7 @@ use super::scopes::Meaning;
 use super::{Resolver, calls};
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::infer::{FunctionId, Style};
+use crate::kinds;
 use crate::name::{Name, Segment};
 use crate::source::Span;
 use crate::syntax::{Datum, Value};
@@ -115,6 +116,10 @@ impl<'a> Resolver<'a, '_> {
             self.read_by_parts(holder);
         }
         let node = self.graph.read(holder.node, calls::key_of(step));
+        // Had it been `none`, this step would have raised.
+        if self.graph.kinds(holder.node).meets(kinds::NONE) {
+            self.narrow(holder, kinds::ANY - kinds::NIL);
+        }
         self.expr(Kind::Get(holder, step), holder.span.to(span), node)
     }
 
