@@ -7,6 +7,7 @@
 
 use pest::Parser;
 use std::ops::{ControlFlow, Range};
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::mpsc;
 use std::thread;
 
@@ -37,17 +38,27 @@ impl Token {
 }
 
 /// Hands each token to `take`, until it breaks. Only white space lies between tokens.
-pub fn each_token(text: &str, take: impl FnMut(Token) -> ControlFlow<()>) -> ControlFlow<()> {
+pub fn each_token(text: &str, mut take: impl FnMut(Token) -> ControlFlow<()>) -> ControlFlow<()> {
     let pieces = cut(text, PIECE_SIZE);
     if pieces.len() < PIECES_FOR_THREADS {
         return join(text, &pieces, |_| None, take);
     }
     let threads = thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
+    // How far the tokens taken so far reach. The pieces inside a long string need no parsing.
+    let reached = AtomicU32::new(0);
+    let parse_ahead = |piece: &Range<usize>| {
+        let is_passed = piece.start < reached.load(Ordering::Relaxed) as usize;
+        if is_passed { Vec::new() } else { parse_piece(text, piece.clone()) }
+    };
+    let take = |token: Token| {
+        reached.store(token.end, Ordering::Relaxed);
+        take(token)
+    };
     thread::scope(|scope| {
         let work_ahead = |first: usize| {
             let (sender, receiver) = mpsc::sync_channel(32);
             let mut share = pieces.iter().skip(first).step_by(threads);
-            let work = move || share.try_for_each(|piece| sender.send(parse_piece(text, piece.clone())));
+            let work = move || share.try_for_each(|piece| sender.send(parse_ahead(piece)));
             thread::Builder::new().spawn_scoped(scope, work).ok().map(|_| receiver)
         };
         let workers: Vec<_> = (0..threads).map(work_ahead).collect();
