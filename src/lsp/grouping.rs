@@ -19,13 +19,21 @@ pub fn signature_help(query: &Query, project: &mut Project) -> Answer {
     let token = token_at(query.file, cursor);
     let is_between_values = token.start == token.end && !crate::syntax::is_in_text(query.file, cursor);
     let range = position::range(query.file, Span { start: token.end, end: token.end });
-    let help = [8, 1, 0].into_iter().find_map(|count| {
+    let help = [8, usize::from(is_between_values)].into_iter().find_map(|count| {
         let padded = query
             .documents
             .clone()
             .edited(&query.path, &[TextEdit { range, new_text: " none".repeat(count) + " " }]);
         let offset = cursor - query.file.base + u32::from(is_between_values && count > 0);
-        ask(&query.path, &padded, project, |model| innermost_call(model, model.file.base + offset))?
+        let padding_end = token.end - query.file.base + 5 * count as u32;
+        ask(&query.path, &padded, project, |model| {
+            let help = innermost_call(model, model.file.base + offset);
+            let is_padding = |expr: &Expr| {
+                matches!(expr.kind, Kind::Literal(_)) && expr.span.end == model.file.base + padding_end
+            };
+            (help.is_some() || model.around(model.file.base + padding_end).iter().any(is_padding))
+                .then_some(help)
+        })?
     });
     Ok(json!(help))
 }
