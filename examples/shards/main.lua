@@ -55,15 +55,6 @@ function rt.substring(s, from, to)
   if offsets then return s:sub(offsets[from], offsets[to + 1] - 1) end
   return s:sub(from, to)
 end
-function rt.characters(s)
-  local characters, count, at = {}, 0, 1
-  while at <= #s do
-    local after = at + (s:byte(at) < 128 and 1 or rt.char_width(s, at))
-    count = count + 1
-    characters[count], at = s:sub(at, after - 1), after
-  end
-  return characters
-end
 function rt.shape(names, methods)
   local has = {}
   for _, name in ipairs(names) do has[name] = true end
@@ -134,13 +125,6 @@ function rt.not_a(expected, v)
   rt.fail("type", "expected " .. expected .. ", got " .. rt.kind(v))
 end
 rt.natives = setmetatable({}, { __mode = "k" })
-function rt.items(v)
-  if rt.is_any_block(v) then return rt.move(v, 1, #v, 1, {}) end
-  if type(v) == "string" then return rt.characters(v) end
-  if not rt.is_set(v) then rt.not_a("a series or collection", v) end
-  if not v.sorted then v.sorted = select(2, getmetatable(v).__source(v, {})) end
-  return rt.move(v.sorted, 1, #v, 1, {})
-end
 function rt.equal_by(a, b)
   local meta = getmetatable(a)
   return meta == getmetatable(b) and a[meta.__by] == b[meta.__by]
@@ -306,6 +290,11 @@ function rt.pick(s, i)
   if t == "string" then return rt.substring(s, i, i) end
   return rt.unbox(s[i])
 end
+function rt.copy_block(b)
+  local copy = {}
+  for i = 1, #b do copy[i] = b[i] end
+  return copy
+end
 function rt.is_any_word(v)
   local meta = getmetatable(v)
   return meta and meta.__word or false
@@ -341,7 +330,6 @@ function rt.kind(v)
 end
 function rt.is_integer(v) return type(v) == "number" and v % 1 == 0 end
 function rt.is_block(v) return rt.kind(v) == "block!" end
-function rt.is_set(v) return rt.kind(v) == "set!" end
 function rt.whole(v)
   return type(v) == "number" and v % 1 == 0 and v >= -2 ^ 63 and v < 2 ^ 63 and v + 0 or nil
 end
@@ -371,12 +359,14 @@ end
 
 local Pair = rt.Pair
 local abs = math.abs
+local copy_block = rt.copy_block
 local get = rt.get
 local lit_over = rt.lit.over
 local lit_playing = rt.lit.playing
 local lit_serving = rt.lit.serving
 local max = math.max
 local min = math.min
+local pair_0_35xm1 = rt.pair(0.35, -1)
 local remove = table.remove
 local setmetatable = setmetatable
 local sqrt = math.sqrt
@@ -486,12 +476,13 @@ local function build_wall()
   tiles = {}
   for row = 1, #GLAZES do
     local glaze = GLAZES[row]
-    for column = 1, COLUMNS, COLUMNS < 1 and -1 or 1 do
-      local cell = setmetatable({x = column - 1, y = row - 1}, Pair)
+    for column = 1, COLUMNS do
+      local cell_x = column - 1
+      local cell_y = row - 1
       tiles[#tiles + 1] = setmetatable({
         pos = setmetatable({
-          x = 42 + cell.x * (TILE.x + 1 * GAP),
-          y = 62 + cell.y * (TILE.y + 1 * GAP),
+          x = 42 + cell_x * (TILE.x + 1 * GAP),
+          y = 62 + cell_y * (TILE.y + 1 * GAP),
         }, Pair),
         glaze = glaze,
         strength = row <= level + 1 and 2 or 1,
@@ -517,8 +508,9 @@ end
 
 local function is_ball_touches(pos, size)
   local pos_2 = ball.pos
-  local corner = setmetatable({x = pos_2.x - 1 * RADIUS, y = pos_2.y - 1 * RADIUS}, Pair)
-  return (std.is_rects_overlap(corner.x, corner.y, RADIUS * 2, RADIUS * 2, pos.x, pos.y, size.x,
+  local corner_x = pos_2.x - 1 * RADIUS
+  local corner_y = pos_2.y - 1 * RADIUS
+  return (std.is_rects_overlap(corner_x, corner_y, RADIUS * 2, RADIUS * 2, pos.x, pos.y, size.x,
     size.y))
 end
 
@@ -563,19 +555,20 @@ local function bounce_off_paddle()
 end
 
 local function bounce_off_tiles()
-  local items = rt.items(tiles)
+  local items = copy_block(tiles)
   for place = 1, #items do
     local tile = items[place]
     if is_ball_touches(tile.pos, TILE) then
       local pos = ball.pos
       local result = tile:centre()
-      local offset = setmetatable({x = pos.x - result.x, y = pos.y - result.y}, Pair)
-      if abs(offset.x) > TILE.x / 2 then
-        local value = abs(ball.velocity.x) * std.sign(offset.x)
+      local offset_x = pos.x - result.x
+      local offset_y = pos.y - result.y
+      if abs(offset_x) > TILE.x / 2 then
+        local value = abs(ball.velocity.x) * std.sign(offset_x)
         local velocity = ball.velocity
         ball.velocity = setmetatable({x = value, y = velocity.y}, Pair)
       else
-        local value = abs(ball.velocity.y) * (offset.y < 0 and -1 or 1)
+        local value = abs(ball.velocity.y) * (offset_y < 0 and -1 or 1)
         local velocity = ball.velocity
         ball.velocity = setmetatable({x = velocity.x, y = value}, Pair)
       end
@@ -716,7 +709,7 @@ function love.keypressed(key)
     love.event.quit()
   elseif #subject == 2 and subject[1] == lit_serving and subject[2] == "space" then
     phase = lit_playing
-    launch(rt.pair(0.35, -1))
+    launch(pair_0_35xm1)
   elseif #subject == 2 and subject[1] == lit_over and subject[2] == "space" then
     new_game()
   end
