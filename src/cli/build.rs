@@ -87,6 +87,9 @@ impl Build {
         }
         for (asset, copy) in plan.assets()? {
             if identity(&asset) != identity(&copy) && generated.iter().all(|(path, _)| *path != copy) {
+                if inputs.contains(&identity(&copy)) {
+                    return Err(output_is_source(&copy));
+                }
                 let contents = std::fs::read(&asset).map_err(Refusal::io("read", &asset))?;
                 if !std::fs::read(&copy).is_ok_and(|old| old == contents) {
                     batch.add(&copy, &contents)?;

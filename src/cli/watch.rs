@@ -5,7 +5,7 @@
 use super::build::Build;
 use super::files::{self, identity};
 use super::plan::Plan;
-use super::{Outcome, Refusal, Status, report, terminal};
+use super::{Outcome, Refusal, Status, report, terminal, write};
 use notify::{Event, EventKind, RecursiveMode, Watcher};
 use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
@@ -48,7 +48,9 @@ pub fn watch(build: &Build) -> Outcome {
         let changed_at = |path: &PathBuf| path.metadata().and_then(|file| file.modified()).ok();
         let is_stale = used.iter().filter_map(changed_at).any(|at| at > started && at <= SystemTime::now());
         let matters = |path: &Path| {
-            used.iter().any(|used| used.starts_with(path) || path.parent() == Some(used))
+            // Compile-time code may list the very folder that the build writes in.
+            let is_listed = |used: &Path| path.parent() == Some(used) && !write::is_ours(path);
+            used.iter().any(|used| used.starts_with(path) || is_listed(used))
                 || tree.is_some_and(|tree| is_new_source(&plan, tree, path))
         };
         if !is_stale && !wait_for_change(&events, matters) {

@@ -7,6 +7,8 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
+const STAGED_PREFIX: &str = ".kintsugi-";
+
 /// Files written under other names, none of which takes its place until all are complete.
 #[derive(Default)]
 pub struct Batch {
@@ -30,7 +32,7 @@ impl Batch {
             fs::create_dir_all(folder)?;
         }
         let create = |path: &Path| File::create_new(path);
-        let mut file = tempfile::Builder::new().prefix(".kintsugi-").make_in(folder, create)?;
+        let mut file = tempfile::Builder::new().prefix(STAGED_PREFIX).make_in(folder, create)?;
         file.as_file_mut().write_all(contents)?;
         if let Some(existing) = existing {
             file.as_file().set_permissions(existing.permissions())?;
@@ -45,6 +47,12 @@ impl Batch {
         };
         self.staged.into_iter().try_for_each(place)
     }
+}
+
+/// Whether a file is an output, or one on its way to its place.
+pub fn is_ours(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.to_string_lossy().starts_with(STAGED_PREFIX))
+        || is_generated(path)
 }
 
 /// Whether a file starts with the mark of our outputs.

@@ -73,6 +73,22 @@ fn twenty_builds_in_other_folders_and_thread_counts_are_identical() {
 }
 
 #[test]
+fn watch_follows_a_listed_folder_but_not_its_own_output() {
+    let project = Project::with(&[("a.ktg", "print @inline [reduce [read/dir %.]]")]);
+    let mut command = project.command(KINTSUGI, &["build", "a.ktg", "--watch"]);
+    let _watcher = Running(command.stderr(std::process::Stdio::null()).spawn().unwrap());
+    wait_until("the first build", || project.path("a.lua").exists());
+    project.write("level.txt", "");
+    wait_until("the new file is listed", || project.read("a.lua").contains("level.txt"));
+    let written = || project.path("a.lua").metadata().unwrap().modified().unwrap();
+    wait_until("it comes to rest", || {
+        let before = written();
+        std::thread::sleep(std::time::Duration::from_millis(400));
+        written() == before
+    });
+}
+
+#[test]
 fn watch_follows_imports_renames_and_errors() {
     let main = "m: import %../shared/m.ktg\nprint m/word";
     let project = Project::with(&[("src/a.ktg", main), ("shared/m.ktg", "word: \"one\"")]);
