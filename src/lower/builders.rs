@@ -221,11 +221,8 @@ impl<'a> Lowerer<'a, '_> {
         let is_odd = builder.fields.iter().any(|field| field.variable.name.text.starts_with("__"));
         let is_housed =
             overrides.fields.iter().any(|field| self.lives_in_table(field.variable, overrides.object));
-        (is_simple
-            && !is_odd
-            && !is_housed
-            && !(self.is_checked && self.kinds(prototype).meets(kinds::UNSET)))
-        .then_some((template, builder))
+        let is_surely_set = !(self.is_checked && self.kinds(prototype).meets(kinds::UNSET));
+        (is_simple && !is_odd && !is_housed && is_surely_set).then_some((template, builder))
     }
 
     pub(super) fn make(&mut self, prototype: Expr<'a>, overrides: &'a Builder<'a>) -> Lua<'a> {

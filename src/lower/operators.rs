@@ -59,7 +59,8 @@ impl<'a> Lowerer<'a, '_> {
                 || (!self.is_checked && (self.is(left, kind) || self.is(right, kind)))
         };
         let is_unchecked = !self.is_checked
-            && !(self.kinds(left) & self.kinds(right)).meets(kinds::SCALAR - kinds::NUMBER | kinds::FOREIGN);
+            && !(self.kinds(left) & self.kinds(right))
+                .meets((kinds::SCALAR - kinds::NUMBER) | kinds::FOREIGN);
         if is_plain(kinds::STRING)
             || (is_unchecked && !(self.kinds(left) | self.kinds(right)).meets(kinds::FOREIGN))
         {
