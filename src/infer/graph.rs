@@ -4,7 +4,7 @@
 //! stands for them all, so a value that reaches thousands of places costs each of them little.
 
 use super::functions::{Arguments, Callable, Entry, Log};
-use super::objects::{ObjectData, Shared};
+use super::objects::{Giver, ObjectData, Shared};
 use super::{Change, Key, Node, Object};
 use crate::kinds::{self, Kinds};
 use bumpalo::Bump;
@@ -23,6 +23,8 @@ pub struct Graph<'a> {
     constants: FxHashMap<Kinds, Node>,
     pub(super) objects: Vec<ObjectData>,
     pub(super) fields: FxHashMap<(Object, Key), Node>,
+    /// For the node of each field, what was stored there by name.
+    pub(super) givers: FxHashMap<Node, SmallVec<[Giver; 2]>>,
     groups: FxHashMap<(Node, Kinds), Object>,
     members: FxHashSet<(Node, Object)>,
     /// The operations already applied to an object, with the node that serves later askers.
@@ -101,6 +103,7 @@ impl<'a> Graph<'a> {
             constants: FxHashMap::default(),
             objects: Vec::new(),
             fields: FxHashMap::default(),
+            givers: FxHashMap::default(),
             groups: FxHashMap::default(),
             members: FxHashSet::default(),
             shared: FxHashMap::default(),

@@ -7,6 +7,7 @@ use super::functions::Entry;
 use super::graph::{Graph, Rule};
 use super::{Change, FunctionId, Key, Node, Object};
 use crate::kinds::{self, Kinds};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 /// Lets the mark of a missing field through, as well as every value.
@@ -33,6 +34,14 @@ pub(super) struct ObjectData {
     pub changed: bool,
     pub shuffled: bool,
     pub escaped: bool,
+}
+
+/// Where a field got values under its own name.
+#[derive(Clone, Copy)]
+pub(super) enum Giver {
+    Value(Node),
+    /// The same field of these.
+    Sources(Node),
 }
 
 /// An operation that is applied to an object only once.
@@ -120,6 +129,29 @@ impl<'a> Graph<'a> {
         objects.iter().all(|&object| self.origin(object) == origin).then_some((tag, origin))
     }
 
+    /// What a field was given by name, leaving out what a computed key or a data file may have put there.
+    pub fn named_kinds(&self, holder: Node, key: Key) -> Kinds {
+        let (mut found, mut seen, mut rest) = (kinds::EMPTY, FxHashSet::default(), vec![holder]);
+        while let Some(node) = rest.pop() {
+            for object in self.objects_of(node).into_iter().filter(|&object| seen.insert(object)) {
+                let givers = self.fields.get(&(object, key)).and_then(|part| self.givers.get(part));
+                for giver in givers.into_iter().flatten() {
+                    match *giver {
+                        Giver::Value(value) => found |= self.kinds(value),
+                        Giver::Sources(sources) => rest.push(sources),
+                    }
+                }
+            }
+        }
+        found
+    }
+
+    fn note_giver(&mut self, key: Key, part: Node, giver: Giver) {
+        if let Key::Field(_) = key {
+            self.givers.entry(part).or_default().push(giver);
+        }
+    }
+
     pub fn is_changed(&self, object: Object) -> bool {
         self.objects[self.origin(object).0 as usize].changed
     }
@@ -154,6 +186,7 @@ impl<'a> Graph<'a> {
             (_, Some(&part)) => part,
             (_, None) => self.new_part(object, key),
         };
+        self.note_giver(key, part, Giver::Value(value));
         self.attach(value, Rule::Flow(part, kinds::ANY));
     }
 
@@ -178,7 +211,10 @@ impl<'a> Graph<'a> {
         let part = self.new_part(object, key);
         let data = &self.objects[object.0 as usize];
         match data.sources {
-            Some(sources) if data.kind.meets(kinds::KEYED) => self.attach(sources, Rule::Read(key, part)),
+            Some(sources) if data.kind.meets(kinds::KEYED) => {
+                self.note_giver(key, part, Giver::Sources(sources));
+                self.attach(sources, Rule::Read(key, part));
+            }
             _ if key == Key::Keys => {}
             _ => {
                 if !data.kind.meets(kinds::KEYED) {
@@ -234,6 +270,7 @@ impl<'a> Graph<'a> {
             Rule::Write(Key::Receiver, _) => {}
             Rule::Write(key, from) => {
                 let part = if key == Key::Any { self.rest(object) } else { self.part(object, key) };
+                self.note_giver(key, part, Giver::Value(from));
                 self.attach(from, Rule::Flow(part, kinds::ANY));
                 self.shared.insert((self.origin(object), Shared::Write(key)), part);
             }

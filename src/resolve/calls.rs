@@ -1,7 +1,7 @@
 //! Taking arguments, and calls of the program's own functions.
 
 use super::Resolver;
-use super::cursor::{Cursor, Place};
+use super::cursor::{Cursor, Place, Start};
 use super::decisions::unknown_refinement;
 use super::expression::Exprs;
 use super::words::Path;
@@ -48,6 +48,11 @@ impl<'a> Resolver<'a, '_> {
             Err(diagnostic) => return self.complain(diagnostic, "arity"),
         };
         let count = arity + used.iter().map(|(_, count)| count).sum::<usize>();
+        if let Some(next) =
+            cursor.peek().filter(|next| count > 0 && next.starts_line && place.start == Start::Statement)
+        {
+            self.carried.insert(next.span.start, path.token);
+        }
         let (listed, mut rest) = match self.arguments(path.token, count, cursor, place) {
             Ok(all) => all.split_at(arity),
             Err(failure) => return failure,

@@ -3,7 +3,7 @@
 use super::session::Occurrence;
 use super::{Resolver, macros};
 use crate::diagnostic::{Diagnostic, Severity, nearest};
-use crate::infer::Node;
+use crate::infer::{Key, Node};
 use crate::kinds::{self, Kinds};
 use crate::name::{Name, Segment};
 use crate::source::Span;
@@ -32,18 +32,27 @@ pub struct Question<'a> {
     /// How many segments of the path have been followed.
     pub step: u16,
     pub node: Node,
-    /// The value that the last segment was read from.
-    pub holder: Option<Node>,
+    /// The value that the last segment was read from, and that segment.
+    pub holder: Option<(Node, Key)>,
     pub has_more_segments: bool,
     pub has_expression_on_line: bool,
     /// Whether it starts a paren that holds further expressions.
     pub opens_paren: bool,
 }
 
+impl Question<'_> {
+    fn key(&self, context: u64) -> (Occurrence, u16) {
+        ((std::ptr::from_ref(self.token) as usize, context), self.step)
+    }
+}
+
 /// What earlier rounds learnt.
 #[derive(Default)]
 pub struct Hints<'a> {
     readings: FxHashMap<(Occurrence, u16), (Reading, Option<&'a Spec<'a>>)>,
+    /// The words that have clashed. Code that clashes is left out, which can remove the cause; so a word
+    /// that clashes a second time keeps its error.
+    clashes: FxHashMap<(Occurrence, u16), Option<Diagnostic>>,
     blocks: FxHashMap<Occurrence, Option<&'a [Value<'a>]>>,
     /// Bodies that use `self` only through a macro or a named block.
     pub self_users: FxHashSet<usize>,
@@ -105,7 +114,7 @@ impl<'a> Resolver<'a, '_> {
                 && !question.has_more_segments
                 && (others - kinds::NONE).is_empty();
             return match question.holder {
-                Some(holder) if is_foreign && self.graph.kinds(holder).meets(kinds::FOREIGN) => {
+                Some((holder, _)) if is_foreign && self.graph.kinds(holder).meets(kinds::FOREIGN) => {
                     Reading::Foreign
                 }
                 _ if is_foreign && question.opens_paren => Reading::Open,
@@ -116,7 +125,10 @@ impl<'a> Resolver<'a, '_> {
         if question.has_more_segments {
             return match arity {
                 _ if others.meets(kinds::COLLECTION | kinds::PAIR | kinds::TUPLE | kinds::STRING) => {
-                    Reading::Value
+                    match self.reading_by_name(question, arity) {
+                        call @ Reading::Call(_) => call,
+                        _ => Reading::Value,
+                    }
                 }
                 Some(arity) => Reading::Call(arity),
                 None => Reading::Clash,
@@ -128,6 +140,19 @@ impl<'a> Resolver<'a, '_> {
             _ if !others.is_empty() && !question.has_expression_on_line => Reading::Test,
             Some(arity) if others == kinds::NONE => Reading::Call(arity),
             _ if question.opens_paren => Reading::Open,
+            _ => self.reading_by_name(question, arity),
+        }
+    }
+
+    /// A store under a computed key, or a loaded file, might fill any field. Where only that makes a field
+    /// a mixture, it is read as what it was given by name, and the run-time checks catch the rest.
+    fn reading_by_name(&self, question: &Question, arity: Option<u32>) -> Reading {
+        let Some((holder, key @ Key::Field(_))) = question.holder else { return Reading::Clash };
+        let named = (self.graph.named_kinds(holder, key) & kinds::ANY) - kinds::NIL - kinds::FOREIGN;
+        match arity {
+            _ if named.is_empty() => Reading::Clash,
+            _ if !named.meets(kinds::FUNCTION) => Reading::Test,
+            Some(arity) if named.only(kinds::FUNCTION) => Reading::Call(arity),
             _ => Reading::Clash,
         }
     }
@@ -185,7 +210,15 @@ impl<'a> Resolver<'a, '_> {
         for &(question, context, reading) in &review.readings {
             let now = self.reading(&question);
             if now != reading && !(self.graph.kinds(question.node) & kinds::ANY).is_empty() {
-                let key = ((std::ptr::from_ref(question.token) as usize, context), question.step);
+                let key = question.key(context);
+                match self.hints.clashes.get(&key) {
+                    Some(Some(_)) => continue,
+                    known if now == Reading::Clash => {
+                        let lasting = known.map(|_| self.clash(&question));
+                        self.hints.clashes.insert(key, lasting);
+                    }
+                    _ => {}
+                }
                 let spec =
                     self.specs(question.node).map(|(spec, _)| spec).max_by_key(|spec| spec.refinements.len());
                 self.hints.readings.insert(key, (now, spec));
@@ -220,8 +253,11 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn report_findings(&mut self, review: &Review<'a>) {
-        for (question, ..) in review.readings.iter().filter(|(.., reading)| *reading == Reading::Clash) {
-            self.report(self.clash(question));
+        for (question, context, _) in
+            review.readings.iter().filter(|(.., reading)| *reading == Reading::Clash)
+        {
+            let lasting = self.hints.clashes.get(&question.key(*context)).cloned().flatten();
+            self.report(lasting.unwrap_or_else(|| self.clash(question)));
         }
         for &(callee, token, used, is_lenient) in &review.refined {
             self.check_refinements(callee, token, used, is_lenient);

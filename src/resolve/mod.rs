@@ -93,6 +93,8 @@ struct Resolver<'a, 's> {
     states: Vec<versions::State>,
     delayed: Vec<versions::Delayed>,
     forwards: FxHashMap<u32, Vec<scopes::Forward<'a>>>,
+    /// By where it starts, each first argument that stands on a later line than its function.
+    carried: FxHashMap<u32, &'a Value<'a>>,
     functions: Vec<Option<&'a Function<'a>>>,
     ungrouped: Vec<Option<functions::Ungrouped<'a>>>,
     sites: Vec<infer::Site>,
@@ -184,6 +186,7 @@ impl<'a, 's> Resolver<'a, 's> {
             states: Vec::new(),
             delayed: Vec::new(),
             forwards: FxHashMap::default(),
+            carried: FxHashMap::default(),
             functions: vec![None],
             ungrouped: vec![None],
             sites: Vec::new(),

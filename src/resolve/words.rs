@@ -79,7 +79,10 @@ impl<'a> Resolver<'a, '_> {
                 token: path.token,
                 step: path.rest.len() as u16,
                 node: value.node,
-                holder: if let Kind::Get(holder, _) = value.kind { Some(holder.node) } else { None },
+                holder: match value.kind {
+                    Kind::Get(holder, step) => Some((holder.node, calls::key_of(step))),
+                    _ => None,
+                },
                 has_more_segments: !path.rest.is_empty(),
                 has_expression_on_line: cursor.at_expression_on_line(),
                 opens_paren: place.start == Start::Paren && cursor.at_expression(),
@@ -186,6 +189,12 @@ impl<'a> Resolver<'a, '_> {
         // Each search for a near word reads every name in sight.
         if self.diagnostics.len() > 50 {
             return diagnostic;
+        }
+        if let Some(callee) = self.carried.get(&span.start) {
+            let word = super::forms::shown(callee);
+            return diagnostic
+                .related(callee.span, "this holds a function, which takes the next line as its argument")
+                .help(format!("for the function itself, write `:{word}`"));
         }
         let is_bound = |text: &str| self.visible_names(scope).any(|visible| visible == text);
         let is_operand = |text: &str| is_bound(text) || text.parse::<f64>().is_ok();
