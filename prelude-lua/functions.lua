@@ -49,11 +49,24 @@ function rt.plain(v)
   return v
 end
 
-function rt.bind(receiver, f)
-  if type(f) ~= "function" then return f end
-  local function bound(...) return f(receiver, ...) end
-  rt.arities[bound] = rt.arities[f]
-  return bound
+do
+  -- By method, then by receiver, so that `:c/m` equals itself for as long as something holds it.
+  local by_method, weak = setmetatable({}, { __mode = "k" }), { __mode = "kv" }
+  function rt.bind(receiver, f)
+    if type(f) ~= "function" then return f end
+    local known = by_method[f]
+    if not known then
+      known = setmetatable({}, weak)
+      by_method[f] = known
+    end
+    local key = receiver or weak
+    local bound = known[key]
+    if not bound then
+      bound = function(...) return f(receiver, ...) end
+      known[key], rt.arities[bound] = bound, rt.arities[f]
+    end
+    return bound
+  end
 end
 
 function rt.bound(receiver, v)

@@ -39,6 +39,18 @@ function rt.get(v, key)
   return rt.unbox(found)
 end
 
+-- For a holder that is known not to be foreign, so that a bare table is a block.
+function rt.own_holder(v, key)
+  if type(key) ~= "number" and type(v) == "table" and not getmetatable(v) then
+    rt.fail("type", "a path cannot name a part of a block!; use a position, select or a context")
+  end
+  return v, key
+end
+
+function rt.get_own(v, key) return rt.get(rt.own_holder(v, key)) end
+
+function rt.put_own(v, key, new) return rt.put(rt.own_holder(v, key), key, new) end
+
 function rt.put(v, key, new)
   local meta = getmetatable(v)
   local kind = meta and meta.__kind

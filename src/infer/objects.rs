@@ -268,6 +268,7 @@ impl<'a> Graph<'a> {
         match rule {
             Rule::Read(key, to) => self.read_part(object, key, to),
             Rule::Write(Key::Receiver, _) => {}
+            Rule::Write(Key::Field(_), _) if !data.kind.meets(kinds::KEYED) => {}
             Rule::Write(key, from) => {
                 let part = if key == Key::Any { self.rest(object) } else { self.part(object, key) };
                 self.note_giver(key, part, Giver::Value(from));

@@ -46,11 +46,12 @@ impl<'a> Lowerer<'a, '_> {
         let modules = &self.program.modules;
         let entry = self.unit(Some(0), |this| {
             if !this.settings.split {
-                this.support();
+                let inherited = this.support();
                 for module in this.program.load_order.iter().copied().filter(|&module| module > 0) {
                     let (loader, value) = (this.loader(module), this.module(module));
                     this.assign(loader, value);
                 }
+                inherited.into_iter().for_each(|definition| this.lower(definition, Dest::Discard));
             }
             modules[0].builder.into_iter().for_each(|builder| this.entry(builder));
         });
@@ -124,16 +125,16 @@ impl<'a> Lowerer<'a, '_> {
         self.links.library.unwrap_or(self.nil())
     }
 
-    fn support(&mut self) {
+    /// Defines the words of `std`, and yields what compile-time code draws in, which may import modules.
+    fn support(&mut self) -> Vec<crate::tree::Expr<'a>> {
         let library_word = |definition: &crate::tree::Expr<'a>| match definition.kind {
             Kind::Assign(variable, _) if variable.role == Role::Library => Some(variable),
             _ => None,
         };
-        let mut definitions = self.program.support.clone();
-        definitions.sort_by_key(|definition| {
-            library_word(definition).map_or((true, ""), |variable| (false, variable.name.text))
-        });
-        if definitions.iter().any(|definition| library_word(definition).is_some()) {
+        let (mut definitions, inherited): (Vec<_>, Vec<_>) =
+            self.program.support.iter().copied().partition(|definition| library_word(definition).is_some());
+        definitions.sort_by_key(|definition| library_word(definition).map(|variable| variable.name.text));
+        if !definitions.is_empty() {
             let local = self.new_local("std", ir::Role::Variable, 0, self.span);
             let library = self.leaf(ExprKind::Local(local));
             self.assign(library, self.list(&[]));
@@ -141,6 +142,7 @@ impl<'a> Lowerer<'a, '_> {
             self.program.support.iter().filter_map(library_word).for_each(|variable| self.forget(variable));
         }
         definitions.into_iter().for_each(|definition| self.lower(definition, Dest::Discard));
+        inherited
     }
 
     fn entry(&mut self, builder: &'a Builder<'a>) {

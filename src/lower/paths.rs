@@ -116,9 +116,6 @@ impl<'a> Lowerer<'a, '_> {
                 self.unboxed(self.index(table, key), found)
             }
             Access::Entry => self.checked_element(table, key, holder, found, "missing"),
-            Access::General if self.is_named_on_block(holder, step) => {
-                self.ask("not_a", &[self.str("a context or map"), table])
-            }
             Access::General
                 if self.is(holder, kinds::STRING)
                     && matches!(step, Step::Computed(key) if self.is(key, kinds::INTEGER))
@@ -135,15 +132,19 @@ impl<'a> Lowerer<'a, '_> {
             }
             Access::General => {
                 self.facts.observe(holder.node, false);
-                let get = self.hot("get");
+                let get = self.hot(if self.may_name_in_block(holder, step) { "get_own" } else { "get" });
                 self.call_with(get, None, &[table, key], Effect::Raises)
             }
         }
     }
 
-    /// The prelude would take a block for a table of foreign code, which may have any field.
-    fn is_named_on_block(&self, holder: Expr, step: Step) -> bool {
-        matches!(step, Step::Field(_)) && self.kinds(holder).only(kinds::BLOCK)
+    /// The prelude cannot tell a block from a foreign table, whose missing fields are `none`.
+    fn may_name_in_block(&self, holder: Expr<'a>, step: Step<'a>) -> bool {
+        let found = self.kinds(holder);
+        self.is_checked
+            && found.meets(kinds::BLOCK)
+            && !found.meets(kinds::FOREIGN)
+            && !matches!(step, Step::Computed(key) if self.is(key, kinds::NUMBER))
     }
 
     fn may_lose_keys(&self, map: Expr) -> bool {
@@ -256,13 +257,10 @@ impl<'a> Lowerer<'a, '_> {
                 let (table, new) = (self.not_none(table, holder), self.boxed(new, found));
                 self.assign(self.index(table, key), new);
             }
-            Access::General if self.is_named_on_block(holder, step) => {
-                self.evaluate(new);
-                self.evaluate(self.ask("not_a", &[self.str("a context or map"), table]));
-            }
             Access::General => {
                 self.facts.observe(holder.node, false);
-                self.evaluate(self.call(self.rt("put"), &[table, key, new]));
+                let put = if self.may_name_in_block(holder, step) { "put_own" } else { "put" };
+                self.evaluate(self.call(self.rt(put), &[table, key, new]));
             }
         }
     }

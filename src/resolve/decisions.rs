@@ -38,6 +38,8 @@ pub struct Question<'a> {
     pub has_expression_on_line: bool,
     /// Whether it starts a paren that holds further expressions.
     pub opens_paren: bool,
+    /// Whether it is in a macro's argument, which may never become code.
+    pub is_skimmed: bool,
 }
 
 impl Question<'_> {
@@ -253,8 +255,10 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn report_findings(&mut self, review: &Review<'a>) {
-        for (question, context, _) in
-            review.readings.iter().filter(|(.., reading)| *reading == Reading::Clash)
+        for (question, context, _) in review
+            .readings
+            .iter()
+            .filter(|(question, _, reading)| *reading == Reading::Clash && !question.is_skimmed)
         {
             let lasting = self.hints.clashes.get(&question.key(*context)).cloned().flatten();
             self.report(lasting.unwrap_or_else(|| self.clash(question)));

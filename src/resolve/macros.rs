@@ -95,7 +95,9 @@ impl<'a> Resolver<'a, '_> {
             let inserted =
                 match self.run(&routine, occurrence, occurrence, token.span, &[], &format!("@{name}")) {
                     Some(Value { datum: Datum::Block(values), .. }) => values,
-                    Some(Value { datum: Datum::None, .. }) | None => &[],
+                    Some(Value { datum: Datum::None, .. }) => &[],
+                    // Stands in for what failed, so that a call around it reports nothing more.
+                    None => self.slice(&[Value { datum: Datum::None, ..*token }]),
                     Some(value) => self.slice(&[Value { starts_line: token.starts_line, ..value }]),
                 };
             if depth > DEEPEST_EXPANSION {
@@ -312,8 +314,11 @@ impl<'a> Resolver<'a, '_> {
             Err(failure) => return failure,
         };
         let what = format!("the macro `{}`", found.name);
+        // A later round may divide the arguments differently, and then needs another result.
+        let ((address, context), mut division) = (self.occurrence(path.token), FxHasher::default());
+        (context, arguments.iter().map(|argument| argument.span.end).collect::<Vec<_>>()).hash(&mut division);
         let result =
-            self.run(&found.routine, found.occurrence, self.occurrence(path.token), span, &arguments, &what);
+            self.run(&found.routine, found.occurrence, (address, division.finish()), span, &arguments, &what);
         match result.map(|value| value.datum) {
             Some(Datum::Block(code)) if self.may_expand(span, code.len(), &what) => {
                 // A foreign call at the start would otherwise take the statements under it as arguments.

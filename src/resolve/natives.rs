@@ -8,7 +8,7 @@ use crate::builtins::{NATIVES, Native, Yields};
 use crate::infer::{Change, Key, Node};
 use crate::kinds::{self, Kinds};
 use crate::name::Segment;
-use crate::syntax::{Datum, WordKind};
+use crate::syntax::{Datum, TextKind, Value, WordKind};
 use crate::tree::{Expr, Kind, NativeCall};
 
 impl<'a> Resolver<'a, '_> {
@@ -140,13 +140,18 @@ impl<'a> Resolver<'a, '_> {
                 self.edited(copy, argument(2))
             }
             "find" if call.uses("where") => {
-                let elements = self.graph.read(argument(0), Key::Any);
+                let elements = self.graph.read(argument(0), Key::First);
                 call.callback = Some(self.callback(argument(1), &[elements]).0);
                 self.or_none(elements)
             }
             "find" => self.graph.constant(kinds::INTEGER | kinds::NONE),
             "select" | "random/choice" => {
                 let key = match call.arguments.get(1).map(|key| key.kind) {
+                    Some(Kind::Literal(&Value { datum: Datum::Text(TextKind::String, bytes), .. }))
+                        if let Ok(text) = std::str::from_utf8(bytes) =>
+                    {
+                        Key::Field(self.session.names.intern(text).id)
+                    }
                     Some(Kind::Literal(value)) => {
                         value.word(WordKind::Lit).map_or(Key::Any, |name| Key::Field(name.id))
                     }
@@ -219,7 +224,7 @@ impl<'a> Resolver<'a, '_> {
         let series = call.arguments[0];
         self.shuffle(series);
         if let [Some([key])] = call.refinements {
-            let elements = self.graph.read(series.node, Key::Any);
+            let elements = self.graph.read(series.node, Key::First);
             call.callback = Some(self.callback(key.node, &[elements]).0);
         }
         if call.native.name != "insert" {

@@ -183,7 +183,12 @@ impl<'a> Resolver<'a, '_> {
                 Predefined::Pi => Datum::Float(std::f64::consts::PI),
                 Predefined::Type => return Some(self.typed(Kind::Type(name.text), token.span, kinds::TYPE)),
                 Predefined::Predicate(_) => return Some(self.native_value(name, None, token.span)),
-                Predefined::Form(_) if matches!(name.text, "reduce" | "rejoin" | "all?" | "any?") => {
+                Predefined::Form(_)
+                    if matches!(
+                        name.text,
+                        "reduce" | "rejoin" | "all?" | "any?" | "apply" | "context" | "make"
+                    ) =>
+                {
                     return Some(self.native_value(name, None, token.span));
                 }
                 _ => return Some(self.reject(no_value(name, token.span, "part of the language's syntax"))),
@@ -319,8 +324,11 @@ fn wrapper(name: &str, native: Option<&Native>) -> String {
         );
         format!("either {flag} [{with}] [{without}]")
     }
-    let parameters: Vec<&str> =
-        native.map_or(vec!["value"], |native| native.parameters.iter().map(|(name, _)| *name).collect());
+    let parameters: Vec<&str> = match (native, name) {
+        (Some(native), _) => native.parameters.iter().map(|(name, _)| *name).collect(),
+        (None, "apply" | "make") => vec!["value", "block"],
+        (None, _) => vec!["value"],
+    };
     let parameters: Vec<String> = parameters
         .iter()
         .map(|parameter| if *parameter == name { "value".into() } else { parameter.to_string() })

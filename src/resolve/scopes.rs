@@ -259,11 +259,6 @@ impl<'a> Resolver<'a, '_> {
         scope.function == self.frame.function && scope.kind != ScopeKind::Support
     }
 
-    /// The kinds that a variable can hold here, without counting as a use.
-    pub(super) fn glance(&mut self, variable: Variable<'a>) -> Node {
-        if self.owns(variable) { self.current(variable) } else { self.latest(variable) }
-    }
-
     pub(super) fn nothing(&mut self) -> Node {
         self.graph.constant(kinds::EMPTY)
     }

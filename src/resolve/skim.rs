@@ -2,12 +2,12 @@
 
 use super::Resolver;
 use super::cursor::Cursor;
+use super::decisions::{Question, Reading};
 use super::foreign::{BindingKind, listed_word};
 use super::predefined::Predefined;
 use super::scopes::Meaning;
 use super::words::Path;
 use crate::infer::{Key, Node};
-use crate::kinds;
 use crate::name::{Name, Segment};
 use crate::syntax::{Datum, Value, WordKind};
 use crate::tree::Spec;
@@ -77,12 +77,13 @@ impl<'a> Resolver<'a, '_> {
                 return;
             };
             taken.extend(cursor.take().into_iter().chain(cursor.take()));
+            let token = taken[taken.len() - 1];
             let segments: Vec<Segment> = [Segment::Field(method.head())]
                 .into_iter()
                 .chain(method.segments().iter().copied())
                 .collect();
             (takes, receiver) =
-                receiver.map_or((Takes::Line(None), None), |node| self.takes_from(node, &segments));
+                receiver.map_or((Takes::Line(None), None), |node| self.takes_from(token, node, &segments));
         }
     }
 
@@ -96,8 +97,8 @@ impl<'a> Resolver<'a, '_> {
             Some((Meaning::Variable(variable), _)) => match self.imported_macro(variable, path.rest) {
                 Some(found) => Takes::Exactly(count(found.spec, &path.rest[1..])),
                 None => {
-                    let node = self.glance(variable);
-                    return self.takes_from(node, path.rest);
+                    let node = self.read(variable, path.token.span).node;
+                    return self.takes_from(path.token, node, path.rest);
                 }
             },
             Some((Meaning::Macro(found), _)) => Takes::Exactly(count(found.spec, path.rest)),
@@ -115,7 +116,7 @@ impl<'a> Resolver<'a, '_> {
                 })
             }
             None if let Some((value, rest)) = self.library_word(path) => {
-                return self.takes_from(value.node, rest);
+                return self.takes_from(path.token, value.node, rest);
             }
             None => match self.predefined(path.name) {
                 Some(Predefined::Form(form)) => Takes::Exactly(
@@ -147,17 +148,36 @@ impl<'a> Resolver<'a, '_> {
         (takes, None)
     }
 
-    fn takes_from(&mut self, mut node: Node, mut rest: &[Segment<'a>]) -> (Takes, Option<Node>) {
+    /// Asks as the expanded code will, so that a function found later corrects the answer.
+    fn takes_from(
+        &mut self,
+        token: &'a Value<'a>,
+        mut node: Node,
+        mut rest: &[Segment<'a>],
+    ) -> (Takes, Option<Node>) {
+        let mut holder = None;
         loop {
-            if self.graph.kinds(node).meets(kinds::FUNCTION) {
-                return (
-                    Takes::Exactly(self.specs(node).map(|(spec, _)| count(spec, rest)).max().unwrap_or(0)),
-                    None,
-                );
+            let question = Question {
+                token,
+                step: rest.len() as u16,
+                node,
+                holder,
+                has_more_segments: !rest.is_empty(),
+                has_expression_on_line: true,
+                opens_paren: false,
+                is_skimmed: true,
+            };
+            match self.decide(question) {
+                (Reading::Call(_) | Reading::Clash, hinted) => {
+                    let specs = self.specs(node).map(|(spec, _)| spec).chain(hinted);
+                    return (Takes::Exactly(specs.map(|spec| count(spec, rest)).max().unwrap_or(0)), None);
+                }
+                (Reading::Test, _) if rest.is_empty() => return (Takes::Exactly(0), None),
+                _ => {}
             }
             let Some((segment, later)) = rest.split_first() else { return (Takes::Exactly(0), Some(node)) };
             let key = if let Segment::Field(name) = segment { Key::Field(name.id) } else { Key::Any };
-            (node, rest) = (self.graph.read(node, key), later);
+            (holder, node, rest) = (Some((node, key)), self.graph.read(node, key), later);
         }
     }
 }

@@ -86,6 +86,7 @@ impl<'a> Resolver<'a, '_> {
                 has_more_segments: !path.rest.is_empty(),
                 has_expression_on_line: cursor.at_expression_on_line(),
                 opens_paren: place.start == Start::Paren && cursor.at_expression(),
+                is_skimmed: false,
             };
             match (self.decide(question), path.rest.split_first()) {
                 ((Reading::Value, _), None) => return value,
