@@ -2,7 +2,6 @@
 //!
 //! `docs/architecture.md` maps the stages. Whatever is public here is kept for good, so the
 //! surface is small.
-#![allow(dead_code, unused_imports)]
 
 mod builtins;
 mod cli;

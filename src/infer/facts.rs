@@ -6,7 +6,7 @@ use super::objects::Shared;
 use super::{Dispatch, Event, FunctionId, Key, Node, Object, Site};
 use crate::kinds::{self, Kinds};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 /// Past this many functions that can change a block, every call is taken to.
 const MOST_CULPRITS: usize = 500;
@@ -20,6 +20,8 @@ pub struct Facts<'a> {
     shufflers: FxHashMap<Object, Vec<Object>>,
     culprits: RefCell<FxHashMap<Object, Option<FxHashSet<Object>>>>,
     observed: RefCell<Vec<Observed>>,
+    /// Whether anything could tell a lit-word from the string of its name.
+    tells_words: Cell<bool>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -87,7 +89,9 @@ impl<'a> Facts<'a> {
             }
         }
         let observed = RefCell::new(vec![Observed::default(); graph.objects.len()]);
+        let tells_words = Cell::new(graph.kinds(graph.escaped).meets(kinds::LIT_WORD));
         Facts {
+            tells_words,
             calls: Calls::settle(&graph, sites),
             graph,
             events,
@@ -176,6 +180,21 @@ impl<'a> Facts<'a> {
 
     /// Notes that the prelude will look at these values, so contexts among them need a shape.
     pub fn observe(&self, node: Node, deeply: bool) {
+        self.tell_words_if(self.kinds(node).meets(kinds::LIT_WORD));
+        self.observe_collections(node, deeply);
+    }
+
+    /// Notes something that needs a lit-word to be more than the string of its name.
+    pub fn tell_words_if(&self, condition: bool) {
+        self.tells_words.set(self.tells_words.get() || condition);
+    }
+
+    pub fn tells_words(&self) -> bool {
+        self.tells_words.get()
+    }
+
+    /// As [`Facts::observe`], for a use to which a lit-word and its name are the same.
+    pub fn observe_collections(&self, node: Node, deeply: bool) {
         if !self.graph.kinds(node).meets(kinds::COLLECTION) {
             return;
         }
@@ -192,7 +211,10 @@ impl<'a> Facts<'a> {
                 rest.extend(data.members);
                 if deeply {
                     let parts = data.parts.iter().map(|&(_, part)| part);
-                    rest.extend(parts.chain(data.all).chain(data.rest).chain(data.sources));
+                    for part in parts.chain(data.all).chain(data.rest).chain(data.sources) {
+                        self.tell_words_if(self.kinds(part).meets(kinds::LIT_WORD));
+                        rest.push(part);
+                    }
                 }
             }
         }

@@ -19,7 +19,11 @@ pub struct Small<'a> {
 
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn note_function(&mut self, variable: Variable<'a>, function: &'a Function<'a>) {
-        let is_plain = !self.is_checked && is_only_read(variable) && function.spec.refinements.is_empty();
+        // LuaJIT inlines calls itself, and was measured slower with this done for it.
+        let is_plain = !self.is_checked
+            && !self.on_luajit()
+            && is_only_read(variable)
+            && function.spec.refinements.is_empty();
         let body = function.body.get().filter(|body| {
             is_plain && body.receiver.is_none() && !self.facts.traits(function.id).is_recursive
         });

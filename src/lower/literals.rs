@@ -63,6 +63,7 @@ impl<'a> Lowerer<'a, '_> {
                 made(self, "paren", &[elements])
             }
             Datum::Built(built, values) => {
+                self.facts.tell_words_if(true);
                 let elements = self.elements(values);
                 match built {
                     Built::Context => made(self, "context_from", &[elements]),
@@ -100,6 +101,9 @@ impl<'a> Lowerer<'a, '_> {
         match value.datum {
             Datum::None => self.hot("NONE"),
             // Data can hold any number of different words, and none is worth a local.
+            Datum::Word(WordKind::Lit, name) if self.settings.release => {
+                self.word_or_name(self.interned("lit", name.text), name.text)
+            }
             Datum::Word(kind, name) if kind != WordKind::Type => self.interned(word_table(kind), name.text),
             Datum::Block(_) | Datum::Paren(_) | Datum::Built(..) => {
                 let inner = crate::with_stack(|| self.literal(value));
@@ -119,6 +123,26 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn word(&mut self, kind: WordKind, name: &'a str) -> Lua<'a> {
+        if kind != WordKind::Lit || !self.settings.release {
+            return self.shared_word(kind, name);
+        }
+        if let Some(known) = self.shared.get(&("name", name)) {
+            return known;
+        }
+        let word = self.shared_word(kind, name);
+        let word = self.word_or_name(word, name);
+        self.shared.insert(("name", name), word);
+        word
+    }
+
+    /// A lit-word, which a release build holds as its name if nothing in the program can tell.
+    fn word_or_name(&mut self, word: Lua<'a>, name: &'a str) -> Lua<'a> {
+        let late = &*self.arena.alloc(crate::ir::Late(std::cell::Cell::new(word)));
+        self.late_words.push((late, self.str(name)));
+        self.leaf(ExprKind::Late(late))
+    }
+
+    fn shared_word(&mut self, kind: WordKind, name: &'a str) -> Lua<'a> {
         let table = word_table(kind);
         self.shared(table, name, |this| {
             (

@@ -119,7 +119,15 @@ impl<'a> Lowerer<'a, '_> {
             (Some(from), Some(to), None) => self.int(if to < from { -1 } else { 1 }),
             (_, _, Some(Some(by))) if by != 0.0 && is_sure => values[2],
             (.., by) => {
-                self.all_simple(&mut values);
+                if values[0].depth > 0
+                    && by.is_some()
+                    && is_sure
+                    && values.iter().all(|value| value.effect <= Effect::ReadsLocals)
+                {
+                    values[2] = self.simple(values[2]);
+                } else {
+                    self.all_simple(&mut values);
+                }
                 match by {
                     _ if !is_sure => self.ask("step", &values),
                     None => self.or(

@@ -75,6 +75,7 @@ pub fn lower<'a>(
         variables: variables::Slots::new(program),
         shared: FxHashMap::default(),
         late: Vec::new(),
+        late_words: Vec::new(),
         plans: FxHashMap::default(),
         links: modules::Links::default(),
         small: FxHashMap::default(),
@@ -88,6 +89,9 @@ pub fn lower<'a>(
         if program.facts.is_observed(object) {
             late.0.set(observed);
         }
+    }
+    if !program.facts.tells_words() {
+        lowerer.late_words.into_iter().for_each(|(late, name)| late.0.set(name));
     }
     (units, lowerer.diagnostics)
 }
@@ -112,6 +116,8 @@ struct Lowerer<'a, 'p> {
     shared: FxHashMap<(&'static str, &'a str), Lua<'a>>,
     /// What an expression becomes if the prelude turns out to look at an object.
     late: Vec<(Object, &'a ir::Late<'a>, Lua<'a>)>,
+    /// Each lit-word, with its name.
+    late_words: Vec<(&'a ir::Late<'a>, Lua<'a>)>,
     plans: FxHashMap<Object, &'a [builders::Planned<'a>]>,
     links: modules::Links<'a>,
     /// By variable: the small function that it always holds.

@@ -27,14 +27,13 @@ impl<'a> Lowerer<'a, '_> {
             .copied()
             .collect();
         // These move values about without looking inside them.
-        let is_shallow = matches!(
-            helper,
-            "length" | "is_empty" | "first" | "second" | "last" | "pick" | "append" | "insert" | "remove"
-        ) || matches!(
-            helper,
-            "subset" | "reverse" | "sort" | "select" | "words" | "type_of" | "random_choice"
-        ) || (helper == "copy" && !call.uses("deep"))
-            || call.uses("where");
+        let is_shallow =
+            matches!(
+                helper,
+                "length" | "is_empty" | "first" | "second" | "last" | "pick" | "append" | "insert" | "remove"
+            ) || matches!(helper, "subset" | "reverse" | "sort" | "words" | "type_of" | "random_choice")
+                || (helper == "copy" && !call.uses("deep"))
+                || call.uses("where");
         let mut values = self.observed(&given, !is_shallow);
         if let (Some(site), Some(function)) = (call.callback, values.last_mut()) {
             *function = self.as_callback(function, site);

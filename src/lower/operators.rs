@@ -38,6 +38,8 @@ impl<'a> Lowerer<'a, '_> {
 
     pub(super) fn equality(&mut self, (a, left): (Lua<'a>, Node), (b, right): (Lua<'a>, Node)) -> Lua<'a> {
         let (of_left, of_right) = (self.facts.kinds(left), self.facts.kinds(right));
+        let is_mixed = |a: Kinds, b: Kinds| a.meets(kinds::LIT_WORD) && b.meets(kinds::STRING);
+        self.facts.tell_words_if(is_mixed(of_left, of_right) || is_mixed(of_right, of_left));
         let are_uncased = !(of_left | of_right).meets(kinds::CASED | kinds::FOREIGN);
         let plain = if are_uncased { BY_IDENTITY | kinds::ANY_WORD } else { BY_IDENTITY };
         if within(of_left, plain) || within(of_right, plain) {

@@ -33,7 +33,7 @@ impl<'a> Lowerer<'a, '_> {
                 self.call_with(self.rt("number_text"), None, &[value], Effect::Stable)
             }
             _ => {
-                self.facts.observe(expr.node, true);
+                self.facts.observe_collections(expr.node, true);
                 self.call_with(self.rt("text"), None, &[value], Effect::Reads)
             }
         }
@@ -172,7 +172,9 @@ impl<'a> Lowerer<'a, '_> {
 
     fn print(&mut self, value: Expr<'a>) -> Option<Lua<'a>> {
         let is_logic = self.is(value, kinds::LOGIC);
+        let is_word = self.kinds(value).only(kinds::LIT_WORD);
         if !is_logic
+            && !is_word
             && !self.is(value, kinds::STRING)
             && !self.is(value, kinds::NUMBER)
             && !self.is_shown_natively(value)

@@ -8,6 +8,9 @@ use crate::name::Name;
 use crate::syntax::WordKind;
 use crate::tree::{Annotation, CustomType, Expr, Test};
 
+/// What a lit-word could be confused with, were it held as a string.
+const LIKE_WORDS: Kinds = kinds::STRING.or(kinds::FOREIGN).or(kinds::CASED);
+
 /// What is known of a value under test: its kinds, and its node if it has one.
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {
@@ -96,6 +99,8 @@ impl<'a> Lowerer<'a, '_> {
         if let Some(outcome) = self.decided(test, subject.kinds) {
             return self.bool(outcome);
         }
+        let involves_words = subject.kinds.meets(kinds::LIT_WORD) || matches!(test, Test::Word(..));
+        self.facts.tell_words_if(involves_words && subject.kinds.meets(LIKE_WORDS));
         let value = subject.value;
         match *test {
             Test::Builtin(name, members) => self.builtin_test(name, members, subject),
@@ -112,6 +117,7 @@ impl<'a> Lowerer<'a, '_> {
                 self.equal(value, word)
             }
             Test::Word(name, _) => {
+                self.facts.tell_words_if(true);
                 let word = self.word(WordKind::Lit, name.text);
                 self.ask("equal", &[value, word])
             }
@@ -176,6 +182,9 @@ impl<'a> Lowerer<'a, '_> {
     /// Whether a value is any kind of word with a name, ignoring case.
     pub(super) fn is_named(&mut self, name: Name<'a>, subject: Subject<'a>) -> Lua<'a> {
         let Subject { value, kinds: found, .. } = subject;
+        self.facts.tell_words_if(
+            found.meets(LIKE_WORDS) || !within(found & kinds::ANY_WORD, kinds::LIT_WORD | kinds::WORD),
+        );
         let words = found & (kinds::ANY_WORD | kinds::FOREIGN);
         let key = self.keep(&name.text.to_ascii_lowercase());
         if !within(words, kinds::LIT_WORD | kinds::WORD) {

@@ -63,6 +63,7 @@ impl<'a> Lowerer<'a, '_> {
                 this.evaluate(this.ask("a_block", &[input]));
             }
             if found.meets(kinds::ANY_BLOCK | kinds::FOREIGN) {
+                this.facts.tell_words_if(true);
                 run(this, None);
             }
         };
