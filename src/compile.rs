@@ -55,8 +55,7 @@ pub struct Compilation {
     /// Every file that was read or looked for.
     pub inputs: Vec<PathBuf>,
     pub target: Target,
-    /// Whether the entry file has a `Kintsugi [..]` header.
-    pub is_program: bool,
+
     /// The entry file's first.
     pub outputs: Vec<Output>,
 }
@@ -125,17 +124,7 @@ pub fn analyse<T>(
     let (sources, is_sound) = (session.sources.take(), !diagnostics.iter().any(Diagnostic::is_error));
     let result = inspect(Analysis { program: &program, names: &names, sources: &sources, is_sound });
     let inputs = [session.inputs.take(), session.data_files()].concat();
-    Ok((
-        Compilation {
-            sources,
-            diagnostics,
-            inputs,
-            target: program.target,
-            is_program: program.has_header,
-            outputs: Vec::new(),
-        },
-        result,
-    ))
+    Ok((Compilation { sources, diagnostics, inputs, target: program.target, outputs: Vec::new() }, result))
 }
 
 fn generate<'a>(

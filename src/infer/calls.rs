@@ -68,7 +68,7 @@ pub struct Traits {
     pub is_recorded: bool,
     pub is_result_used: bool,
     pub is_recursive: bool,
-    pub is_called: bool,
+
     pub is_exposed: bool,
 }
 
@@ -97,7 +97,7 @@ impl Calls {
             is_recorded: callable.is_exposed && callable.received,
             is_result_used: callable.is_exposed || !callable.is_reached,
             is_recursive: false,
-            is_called: callable.is_reached || callable.is_exposed,
+
             is_exposed: callable.is_exposed,
         });
         let mut calls = Calls {

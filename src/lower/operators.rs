@@ -2,7 +2,7 @@
 
 use super::{Lowerer, Lua, within};
 use crate::infer::Node;
-use crate::ir::{Binary, Effect, ExprKind};
+use crate::ir::{Binary, Effect};
 use crate::kinds::{self, Kinds};
 use crate::syntax::Op;
 use crate::tree::{Expr, Kind, Operator};

@@ -11,7 +11,7 @@ use super::words::Path;
 use crate::builtins::{Listed, ListedKind, find_listed, is_namespace, listed};
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::emit::{is_identifier, lua_name};
-use crate::infer::{Event, Key, Node, Style, Usage};
+use crate::infer::{Event, Node, Style, Usage};
 use crate::kinds;
 use crate::name::{Name, Segment};
 use crate::source::Span;

@@ -16,7 +16,7 @@ mod tests;
 mod value;
 
 pub use format::format_file;
-pub use print::{source_form, source_lines};
+pub use print::source_form;
 pub use value::*;
 
 use crate::diagnostic::Diagnostic;

@@ -17,4 +17,5 @@ mod run;
 mod runtime;
 mod sandbox;
 mod server;
+mod speed;
 mod support;
