@@ -1,0 +1,222 @@
+//! Grows a random program from a seed, a statement at a time.
+//!
+//! The productions only aim at a valid program. After each statement the evaluator runs the whole; an
+//! expression that it blames is wrapped in `attempt` or replaced, and failing that the statement is
+//! dropped. So what comes out terminates, and has one right output.
+
+mod control;
+mod data;
+mod functions;
+mod names;
+mod statements;
+
+use crate::evaluate::{self, Refusal};
+use crate::tree::{Literal, Name, Node, Op, Step};
+use crate::types::{Shape, Ty};
+use names::{Scope, Surroundings};
+use std::rc::Rc;
+
+const REPAIRS: usize = 6;
+
+pub fn program(seed: u64) -> Node {
+    let mut generator = Generator::new(seed);
+    let mut program = Op::Body.leaf();
+    let length = 4 + generator.below(14);
+    for index in 0..length + 4 {
+        let scopes = generator.scopes.clone();
+        let mut longer = program.clone();
+        generator.depth = 2 + generator.below(3);
+        match index {
+            0..3 => generator.declaration(&mut longer.kids),
+            _ if index < length => generator.statement(&mut longer.kids),
+            _ => longer.kids.push(generator.report().hinted(&Ty::Any)),
+        }
+        if generator.repair(&mut longer) {
+            program = longer;
+        } else {
+            generator.scopes = scopes;
+        }
+    }
+    program
+}
+
+struct Generator {
+    state: u64,
+    /// Decides which productions this program goes without. An optimisation often applies only when
+    /// some feature is absent from the whole program.
+    diet: u64,
+    /// How much deeper the tree may grow.
+    depth: usize,
+    scopes: Vec<Scope>,
+    around: Surroundings,
+    /// The types that this program keeps coming back to, so that its parts fit together.
+    favourites: Vec<Ty>,
+    /// Names of things that hold functions, which are never reused.
+    taken: Vec<Name>,
+}
+
+/// A way to make a node, which may turn out not to apply here.
+type Production<'p> = &'p dyn Fn(&mut Generator) -> Option<Node>;
+
+impl Generator {
+    fn new(seed: u64) -> Self {
+        let mut generator = Generator {
+            state: seed,
+            diet: 0,
+            depth: 0,
+            scopes: vec![Scope::default()],
+            around: Surroundings::default(),
+            favourites: vec![Ty::Integer, Ty::Integer, Ty::Integer.block()],
+            taken: Vec::new(),
+        };
+        generator.diet = generator.next();
+        for _ in 0..2 + generator.below(7) {
+            let ty = generator.new_type();
+            generator.favourites.push(ty);
+        }
+        generator
+    }
+
+    fn repair(&mut self, program: &mut Node) -> bool {
+        for _ in 0..REPAIRS {
+            let Err(refusal) = evaluate::expected(program) else { return true };
+            if refusal == Refusal::Uncaught {
+                let last = program.kids.pop().expect("something raised");
+                let outcome = Op::Try.of([Op::Body.of([last])]);
+                let kind = Op::Native("select").of([outcome, Literal::LitWord("kind").node()]);
+                program.kids.push(Op::Native("print").of([kind]).hinted(&Ty::Any));
+                continue;
+            }
+            let Some(node) = program.find_mut(&mut |node| node.blamed.replace(false)) else { return false };
+            let Some(ty) = node.hint.clone().filter(Ty::is_data) else { return false };
+            let spare = self.constant(&ty).hinted(&ty);
+            *node = if refusal == Refusal::Unguarded && self.chance(60) {
+                let step = |step, node| Op::Step(step).of([Op::Body.of([node])]);
+                Op::Attempt(0).of([step(Step::Source, node.clone()), step(Step::Fallback, spare)]).hinted(&ty)
+            } else {
+                spare
+            };
+        }
+        false
+    }
+
+    fn expression(&mut self, ty: &Ty) -> Node {
+        let node = if self.depth == 0 || self.chance(15) {
+            self.variable(ty).filter(|_| self.chance(80))
+        } else {
+            self.deeper(|this| {
+                this.one_of(&[
+                    (4, &|this| this.variable(ty)),
+                    (12, &|this| this.operation(ty)),
+                    (5, &|this| this.access(ty)),
+                    (7, &|this| this.call(Some(ty))),
+                    (2, &|this| this.assignment(Some(ty))),
+                    (7, &|this| this.control(ty)),
+                ])
+            })
+        };
+        node.unwrap_or_else(|| self.simple(ty)).hinted(ty)
+    }
+
+    fn expressions(&mut self, ty: &Ty, most: usize) -> Vec<Node> {
+        (0..self.below(most + 1)).map(|_| self.expression(ty)).collect()
+    }
+
+    fn deeper<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
+        let depth = self.depth;
+        self.depth = depth.saturating_sub(1);
+        let result = inside(self);
+        self.depth = depth;
+        result
+    }
+
+    /// Runs a production chosen by weight, and others if it does not apply.
+    fn one_of(&mut self, productions: &[(usize, Production)]) -> Option<Node> {
+        let menu =
+            mix(self.diet ^ productions.iter().fold(0, |sum, (weight, _)| mix(sum + *weight as u64) >> 8));
+        let weight = |index: usize| if mix(menu ^ index as u64) % 5 == 0 { 0 } else { productions[index].0 };
+        let total: usize = (0..productions.len()).map(weight).sum();
+        (0..if total == 0 { 0 } else { 4 }).find_map(|_| {
+            let mut roll = self.below(total);
+            let index = (0..productions.len()).find(|&index| {
+                let is_hit = roll < weight(index);
+                roll = roll.saturating_sub(weight(index));
+                is_hit
+            })?;
+            productions[index].1(self)
+        })
+    }
+
+    fn new_type(&mut self) -> Ty {
+        match self.below(20) {
+            0..6 => self.pick(&[
+                Ty::Number,
+                Ty::Pair,
+                Ty::Pair,
+                Ty::String,
+                Ty::String,
+                Ty::Logic,
+                Ty::Word,
+                Ty::Money,
+            ]),
+            6..8 => Ty::Any,
+            8 => Ty::Maybe(Rc::new(self.pick(&[Ty::Integer, Ty::String, Ty::Pair, Ty::Integer.block()]))),
+            9..12 => Some(self.any_type()).filter(|ty| *ty != Ty::Lazy).unwrap_or(Ty::Any).block(),
+            12 => Ty::Map(Rc::new(self.data_type())),
+            13..17 => Ty::Context(Rc::new(self.shape())),
+            17 => self.pick(&[Ty::Lazy, Ty::Outcome]),
+            _ => self.function_type(),
+        }
+    }
+
+    fn shape(&mut self) -> Shape {
+        let names = self.distinct(1, 3);
+        let mut shape: Shape = names.into_iter().map(|name| (name, self.data_type())).collect();
+        for _ in 0..self.below(4).saturating_sub(1) {
+            shape.push((self.unique_name(), self.function_type()));
+        }
+        shape
+    }
+
+    fn function_type(&mut self) -> Ty {
+        let parameters = (0..self.below(3)).map(|_| self.any_type()).collect();
+        Ty::function(parameters, self.any_type())
+    }
+
+    fn any_type(&mut self) -> Ty {
+        let index = self.below(self.favourites.len());
+        self.favourites[index].clone()
+    }
+
+    fn data_type(&mut self) -> Ty {
+        Some(self.any_type()).filter(Ty::is_data).unwrap_or(Ty::Integer)
+    }
+
+    fn next(&mut self) -> u64 {
+        self.state = self.state.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        mix(self.state)
+    }
+
+    fn below(&mut self, limit: usize) -> usize {
+        (self.next() % limit as u64) as usize
+    }
+
+    fn chance(&mut self, percent: usize) -> bool {
+        self.below(100) < percent
+    }
+
+    fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
+        choices[self.below(choices.len())].clone()
+    }
+
+    fn pick_any<T: Clone>(&mut self, choices: &[T]) -> Option<T> {
+        (!choices.is_empty()).then(|| self.pick(choices))
+    }
+}
+
+/// SplitMix64's finaliser, written out so that a seed means the same program for good.
+fn mix(bits: u64) -> u64 {
+    let bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ (bits >> 31)
+}

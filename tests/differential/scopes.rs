@@ -1,0 +1,226 @@
+//! Finds the variable that each name means, and refuses a tree that is not a valid program.
+//!
+//! It also refuses the corners of scoping that the evaluator does not model, such as a name that a
+//! function mentions before an enclosing scope binds it.
+
+use crate::tree::{Name, Node, Op, Pattern, Rule, Step};
+
+pub fn resolve(program: &Node) -> Option<()> {
+    let mut resolver = Resolver { scopes: Vec::new(), jumps: Jumps::default(), deferred_from: 0 };
+    resolver.scoped(Kind::Plain, &[], |resolver| resolver.node(program))
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Plain,
+    /// `scope` or `context`.
+    Builder,
+    /// `object` or `make`, whose names a function cannot simply share.
+    Copied,
+}
+
+struct Scope {
+    kind: Kind,
+    names: Vec<Name>,
+    constants: Vec<Name>,
+    /// Names used by code in here that runs later than it is written.
+    mentioned: Vec<Name>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Jumps {
+    in_function: bool,
+    in_loop: bool,
+}
+
+struct Resolver {
+    scopes: Vec<Scope>,
+    jumps: Jumps,
+    /// The number of scopes outside the innermost function or hook.
+    deferred_from: usize,
+}
+
+fn require(condition: bool) -> Option<()> {
+    condition.then_some(())
+}
+
+impl Resolver {
+    fn node(&mut self, node: &Node) -> Option<()> {
+        let kids = &node.kids[..];
+        node.called.set(false);
+        node.blamed.set(false);
+        match &node.op {
+            Op::Word("self") => require(self.jumps.in_function),
+            Op::Word(name) | Op::GetWord(name) => self.refer(node, name, false),
+            Op::Set(name) => self.set(node, name, false),
+            Op::Const(name) => {
+                self.all(kids)?;
+                require(!self.top().names.contains(name) && self.top().kind == Kind::Plain)?;
+                self.top().constants.push(name);
+                self.declare(name)
+            }
+            Op::Ahead(name) => {
+                require(self.find(name).is_none() && self.top().kind == Kind::Plain)?;
+                self.declare(name)?;
+                self.all(kids)
+            }
+            Op::Unpack(names, _) => {
+                self.all(kids)?;
+                require(self.top().kind == Kind::Plain)?;
+                require(!names.iter().any(|name| self.top().constants.contains(name)))?;
+                names.iter().try_for_each(|name| self.declare(name))
+            }
+            Op::Put => {
+                // Assigning an axis replaces the pair in its variable.
+                if let [head @ Node { op: Op::Word(name), .. }, Node { op: Op::Key("x" | "y"), .. }] =
+                    &kids[1].kids[..]
+                {
+                    self.refer(head, name, true)?;
+                }
+                self.all(kids)
+            }
+            Op::Enter | Op::Exit => {
+                let known = self.top().names.len();
+                self.deferred(Jumps::default(), |this| this.all(kids))?;
+                require(self.top().names.len() == known)
+            }
+            Op::Scope | Op::Context => self.builder(Kind::Builder, &kids[0]),
+            Op::Template => self.builder(Kind::Copied, &kids[0]),
+            Op::Make => self.node(&kids[0]).and_then(|()| self.builder(Kind::Copied, &kids[1])),
+            Op::Function(spec) => {
+                let mut names: Vec<Name> = spec.parameters.iter().map(|parameter| parameter.0).collect();
+                names
+                    .extend(spec.refinements.iter().flat_map(|&(name, extra)| [Some(name), extra]).flatten());
+                let jumps = Jumps { in_function: true, in_loop: false };
+                self.deferred(jumps, |this| this.scoped(Kind::Plain, &names, |this| this.all(kids)))
+            }
+            Op::Return => require(self.jumps.in_function).and_then(|()| self.all(kids)),
+            Op::Break | Op::Continue => require(self.jumps.in_loop),
+            Op::Step(Step::Then | Step::When) => self.scoped(Kind::Plain, &["it"], |this| this.all(kids)),
+            Op::Step(Step::Catch(_) | Step::Fallback) => {
+                self.scoped(Kind::Plain, &["error"], |this| this.all(kids))
+            }
+            Op::Forever => self.scoped(Kind::Plain, &[], |this| this.looping(true, &kids[0])),
+            Op::Loop(_, names) => {
+                self.looping(false, &kids[0])?;
+                self.scoped(Kind::Plain, names, |this| {
+                    this.looping(false, &kids[1])?;
+                    this.looping(true, &kids[2])
+                })
+            }
+            Op::Rule(Rule::Code) => self.looping(false, &kids[0]),
+            Op::Match => kids.iter().enumerate().try_for_each(|(index, kid)| match kid.op {
+                Op::Body if index > 0 => self.scoped(Kind::Plain, &[], |this| this.node(kid)),
+                _ => self.node(kid),
+            }),
+            Op::Arm => {
+                self.node(&kids[0])?;
+                let mut names = Vec::new();
+                bound_by(&kids[0], &mut names);
+                self.scoped(Kind::Plain, &names, |this| this.all(&kids[1..]))
+            }
+            _ => self.all(kids),
+        }
+    }
+
+    fn all(&mut self, nodes: &[Node]) -> Option<()> {
+        nodes.iter().try_for_each(|node| self.node(node))
+    }
+
+    fn set(&mut self, node: &Node, name: Name, is_field: bool) -> Option<()> {
+        let is_function = matches!(node.kids[0].op, Op::Function(_));
+        if !is_function {
+            self.all(&node.kids)?;
+        }
+        if is_field {
+            self.declare(name)?;
+        } else if self.top().kind != Kind::Plain {
+            require(self.top().names.contains(&name))?;
+        } else if self.find(name).is_none() {
+            self.declare(name)?;
+            self.mention(name, 0);
+        }
+        self.refer(node, name, true)?;
+        if is_function { self.all(&node.kids) } else { Some(()) }
+    }
+
+    fn builder(&mut self, kind: Kind, body: &Node) -> Option<()> {
+        self.scoped(kind, &[], |this| {
+            body.kids.iter().try_for_each(|statement| match statement.op {
+                Op::Set(name) => this.set(statement, name, true),
+                Op::Field(name, _) => this.all(&statement.kids).and_then(|()| this.declare(name)),
+                _ => this.node(statement),
+            })
+        })
+    }
+
+    fn refer(&mut self, node: &Node, name: Name, writes: bool) -> Option<()> {
+        let depth = self.find(name)?;
+        let scope = &self.scopes[depth];
+        require(!(writes && scope.constants.contains(&name)))?;
+        require(scope.kind != Kind::Copied || depth >= self.deferred_from)?;
+        node.hops.set(self.scopes.len() - 1 - depth);
+        self.mention(name, depth + 1);
+        Some(())
+    }
+
+    fn mention(&mut self, name: Name, from: usize) {
+        self.scopes
+            .iter_mut()
+            .take(self.deferred_from)
+            .skip(from)
+            .for_each(|scope| scope.mentioned.push(name));
+    }
+
+    fn declare(&mut self, name: Name) -> Option<()> {
+        let scope = self.top();
+        if !scope.names.contains(&name) {
+            require(!scope.mentioned.contains(&name))?;
+            scope.names.push(name);
+        }
+        Some(())
+    }
+
+    fn find(&self, name: Name) -> Option<usize> {
+        self.scopes.iter().rposition(|scope| scope.names.contains(&name))
+    }
+
+    fn top(&mut self) -> &mut Scope {
+        self.scopes.last_mut().expect("the file is a scope")
+    }
+
+    fn scoped(
+        &mut self,
+        kind: Kind,
+        names: &[Name],
+        inside: impl FnOnce(&mut Self) -> Option<()>,
+    ) -> Option<()> {
+        require(names.iter().enumerate().all(|(index, name)| !names[..index].contains(name)))?;
+        self.scopes.push(Scope { kind, names: names.to_vec(), constants: Vec::new(), mentioned: Vec::new() });
+        inside(self)?;
+        self.scopes.pop().map(drop)
+    }
+
+    fn deferred(&mut self, jumps: Jumps, inside: impl FnOnce(&mut Self) -> Option<()>) -> Option<()> {
+        let outer = (self.jumps, self.deferred_from);
+        (self.jumps, self.deferred_from) = (jumps, self.scopes.len());
+        inside(self)?;
+        (self.jumps, self.deferred_from) = outer;
+        Some(())
+    }
+
+    fn looping(&mut self, in_loop: bool, node: &Node) -> Option<()> {
+        let outer = std::mem::replace(&mut self.jumps.in_loop, in_loop);
+        self.node(node)?;
+        self.jumps.in_loop = outer;
+        Some(())
+    }
+}
+
+fn bound_by(pattern: &Node, names: &mut Vec<Name>) {
+    match pattern.op {
+        Op::Pattern(Pattern::Bind(name)) if !names.contains(&name) => names.push(name),
+        Op::Pattern(Pattern::Block) => pattern.kids.iter().for_each(|kid| bound_by(kid, names)),
+        _ => {}
+    }
+}

@@ -1,0 +1,177 @@
+//! Writes a tree as Kintsugi, with few parentheses so that the compiler has to group the calls.
+
+use crate::tree::{Gather, Literal, Node, Op, Pattern, Rule, Spec, Step};
+
+pub fn program(body: &Node) -> String {
+    body.kids.iter().map(|statement| text(statement) + "\n").collect()
+}
+
+fn text(node: &Node) -> String {
+    let kid = |index: usize| text(&node.kids[index]);
+    let from = |index: usize| spaced(&node.kids[index..]);
+    match &node.op {
+        Op::Literal(value) | Op::Pattern(Pattern::Literal(value)) => literal(value),
+        // Before a lit-word, a handler's `error` would raise.
+        Op::Word("error") => "(error)".into(),
+        Op::Word(name) | Op::Key(name) => name.to_string(),
+        Op::GetWord(name) | Op::Builtin(name) => format!(":{name}"),
+        Op::Set(name) | Op::Rule(Rule::Capture(name)) => format!("{name}: {}", kid(0)),
+        Op::Const(name) => format!("@const {name}: {}", kid(0)),
+        Op::Ahead(name) => format!("{} {name}: {}", kid(0), kid(1)),
+        Op::Unpack(names, rest) => {
+            let (last, others) = names.split_last().expect("`set` has a name");
+            let others: String = others.iter().map(|name| format!("{name} ")).collect();
+            format!("set [{others}{}{last}] {}", if *rest { "@" } else { "" }, kid(0))
+        }
+        Op::Path => node.kids.iter().map(text).collect::<Vec<_>>().join("/"),
+        Op::GetPath => format!(":{}", kid(0)),
+        Op::Put => format!("{}: {}", kid(1), kid(0)),
+        Op::Call(refinements) => {
+            let path: String = refinements.iter().map(|name| format!("/{name}")).collect();
+            let call = format!("{}{path} {}", kid(0), from(1));
+            if node.called.get() { call.trim_end().into() } else { format!("({})", call.trim_end()) }
+        }
+        Op::Send(method) => format!("(({}) -> {method} {})", kid(0), from(1)),
+        Op::Apply => format!("apply {} [{}]", kid(0), from(1)),
+        Op::Binary(operator) => {
+            let is_chain = matches!(node.kids[1].op, Op::Binary(_));
+            format!(
+                "{} {operator} {}",
+                wrap(&node.kids[0], is_open(&node.kids[0])),
+                wrap(&node.kids[1], is_chain)
+            )
+        }
+        Op::Native(name) | Op::Rule(Rule::Prefix(name)) => format!("{name} {}", from(0)),
+        Op::Listed(name) => format!("{name} [{}]", from(0)),
+        Op::Compose(name) => format!("{name} [{}]", join(node.kids.iter().map(|kid| wrap(kid, true)))),
+        Op::Map(keys) => {
+            let entries = keys.iter().zip(&node.kids).map(|(key, value)| format!("{key}: {}", text(value)));
+            format!("make map! [{}]", join(entries))
+        }
+        Op::Body if node.kids.len() > 2 => {
+            format!("[\n  {}\n]", program(node).trim_end().replace('\n', "\n  "))
+        }
+        Op::Body | Op::Pattern(Pattern::Block) => format!("[{}]", from(0)),
+        Op::Paren | Op::Pattern(Pattern::Equal) | Op::Rule(Rule::Code) => format!("({})", from(0)),
+        Op::Inline => format!("(@inline [[{}]])", kid(0)),
+        Op::Enter => format!("@enter {}", kid(0)),
+        Op::Exit => format!("@exit {}", kid(0)),
+        Op::If(sense) => format!("{} {}", if *sense { "if" } else { "unless" }, from(0)),
+        Op::Either => format!("either {}", from(0)),
+        Op::Scope => format!("scope {}", kid(0)),
+        Op::Context => format!("context {}", kid(0)),
+        Op::Template => format!("object {}", kid(0)),
+        Op::Field(name, ty) if node.kids.is_empty() => format!("field/required [{name} [{ty}]]"),
+        Op::Field(name, ty) => format!("field/optional [{name} [{ty}] {}]", kid(0)),
+        Op::Make => format!("make {}", from(0)),
+        Op::Function(spec) => format!("{} {}", header(spec), kid(0)),
+        Op::Return => format!("return {}", kid(0)),
+        Op::Break => "break".into(),
+        Op::Continue => "continue".into(),
+        Op::Try => format!("try{} {}", if node.kids.len() > 1 { "/handle" } else { "" }, from(0)),
+        Op::Attempt(0) => format!("attempt [{}]", from(0)),
+        Op::Attempt(retries) => format!("attempt [{} retries {retries}]", from(0)),
+        Op::Step(Step::Source) => format!("source {}", kid(0)),
+        Op::Step(Step::Then) => format!("then {}", kid(0)),
+        Op::Step(Step::When) => format!("when {}", kid(0)),
+        Op::Step(Step::Catch(kind)) => format!("catch '{kind} {}", kid(0)),
+        Op::Step(Step::Fallback) => format!("fallback {}", kid(0)),
+        Op::Forever => format!("loop {}", kid(0)),
+        Op::Loop(gather, names) => {
+            let refinement = match gather {
+                Gather::Nothing => "",
+                Gather::Collect => "/collect",
+                Gather::Partition => "/partition",
+                Gather::Fold => "/fold",
+            };
+            let names =
+                if names[..] == ["it"] { String::new() } else { format!("for [{}] ", names.join(" ")) };
+            format!("loop{refinement} [{names}{} {}do {}]", kid(0), kid(1), kid(2))
+        }
+        Op::In => format!("in {}", kid(0)),
+        Op::Range => {
+            let part = |(keyword, kid)| format!("{keyword} {}", wrap(kid, is_open(kid)));
+            join(["from", "to", "by"].into_iter().zip(&node.kids).map(part))
+        }
+        Op::Guard if node.kids.is_empty() => String::new(),
+        Op::Guard => format!("when [{}] ", kid(0)),
+        Op::Match => {
+            let arm =
+                |arm: &Node| if let Op::Arm = arm.op { text(arm) } else { format!("default {}", text(arm)) };
+            format!("match {} [{}]", kid(0), join(node.kids[1..].iter().map(arm)))
+        }
+        Op::Arm => format!("{} {}{}", kid(0), kid(1), kid(2)),
+        Op::Pattern(Pattern::Wildcard) => "_".into(),
+        Op::Pattern(Pattern::Bind(name) | Pattern::Type(name)) | Op::Rule(Rule::Keyword(name)) => {
+            name.to_string()
+        }
+        Op::Capture(keywords) => {
+            let keyword = |(name, count): &(&str, Option<usize>)| match count {
+                Some(count) => format!("@{name}/{count}"),
+                None => format!("@{name}"),
+            };
+            format!("capture {} [{}]", kid(0), join(keywords.iter().map(keyword)))
+        }
+        Op::Parse(only_ok) => format!("@parse{} {}", if *only_ok { "/ok?" } else { "" }, from(0)),
+        Op::Rule(Rule::Choice) => format!("[{}]", node.kids.iter().map(text).collect::<Vec<_>>().join(" | ")),
+        Op::Rule(Rule::Sequence) => from(0),
+        Op::Rule(Rule::Text(string)) => quoted(string),
+    }
+}
+
+/// Whether an operator written after this would be swallowed by its last argument.
+fn is_open(node: &Node) -> bool {
+    match node.op {
+        Op::Literal(_) | Op::Word(_) | Op::GetWord(_) | Op::Path | Op::Paren | Op::Send(_) | Op::Inline => {
+            false
+        }
+        Op::Binary(_) => !matches!(node.kids[1].op, Op::Binary(_)) && is_open(&node.kids[1]),
+        Op::Call(_) => node.called.get() && node.kids.len() > 1,
+        _ => true,
+    }
+}
+
+fn wrap(node: &Node, needed: bool) -> String {
+    if needed { format!("({})", text(node)) } else { text(node) }
+}
+
+fn spaced(nodes: &[Node]) -> String {
+    join(nodes.iter().map(text))
+}
+
+fn join(parts: impl Iterator<Item = String>) -> String {
+    parts.collect::<Vec<_>>().join(" ")
+}
+
+fn header(spec: &Spec) -> String {
+    if spec.parameters.is_empty() && spec.refinements.is_empty() {
+        return "does".into();
+    }
+    let parameters =
+        spec.parameters.iter().map(|(name, ty)| ty.map_or(name.to_string(), |ty| format!("{name} [{ty}]")));
+    let refinements = spec.refinements.iter().map(|(name, extra)| format!("/{name} {}", extra.unwrap_or("")));
+    format!("function [{}]", join(parameters.chain(refinements)))
+}
+
+fn literal(value: &Literal) -> String {
+    match value {
+        Literal::None => "none".into(),
+        Literal::Logic(logic) => logic.to_string(),
+        Literal::Integer(integer) => integer.to_string(),
+        Literal::Float(float) => format!("{float:?}"),
+        Literal::Money(cents) => money(*cents),
+        Literal::Pair(x, y) => format!("{x}x{y}"),
+        Literal::String(string) => quoted(string),
+        Literal::LitWord(name) => format!("'{name}"),
+        Literal::Word(name) => name.to_string(),
+        Literal::Block(items) => format!("[{}]", join(items.iter().map(literal))),
+    }
+}
+
+pub fn money(cents: i64) -> String {
+    format!("{}${}.{:02}", if cents < 0 { "-" } else { "" }, cents.abs() / 100, cents.abs() % 100)
+}
+
+pub fn quoted(string: &str) -> String {
+    format!("\"{}\"", string.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
+}

@@ -1,0 +1,226 @@
+//! The generator's own picture of a program.
+//!
+//! Every construct is an [`Op`] with a list of children, so that printing, repairing and shrinking
+//! need one traversal each.
+
+use crate::types::Ty;
+use std::cell::Cell;
+
+pub type Name = &'static str;
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub op: Op,
+    pub kids: Vec<Node>,
+    /// What the generator meant this to yield. Present only where any expression may stand.
+    pub hint: Option<Ty>,
+    /// How many scopes out the named variable lives; filled in by `scopes`.
+    pub hops: Cell<usize>,
+    /// Whether the last evaluation made this call, which proves that a function reaches it.
+    pub called: Cell<bool>,
+    /// Whether the last evaluation gave up here.
+    pub blamed: Cell<bool>,
+}
+
+/// The comment on a variant lists its children.
+#[derive(Clone, Debug)]
+pub enum Op {
+    Literal(Literal),
+    Word(Name),
+    GetWord(Name),
+    /// A built-in function as a value.
+    Builtin(Name),
+    /// value
+    Set(Name),
+    /// value
+    Const(Name),
+    /// A function's definition, then the first value of a variable that the function uses.
+    Ahead(Name),
+    /// source; with `true`, the last name takes the rest.
+    Unpack(Vec<Name>, bool),
+    /// a `Word`, then `Key`s, integer literals and `GetWord`s
+    Path,
+    /// `Path`
+    GetPath,
+    /// value, `Path`
+    Put,
+    Key(Name),
+    /// callee, arguments; holds the refinements used.
+    Call(Vec<Name>),
+    /// receiver, arguments
+    Send(Name),
+    /// function, arguments
+    Apply,
+    /// left, right
+    Binary(Name),
+    /// arguments
+    Native(Name),
+    /// The expressions given to `reduce`, `rejoin`, `all?` or `any?`.
+    Listed(Name),
+    /// the contents of its parens
+    Compose(Name),
+    /// a value for each key
+    Map(Vec<Name>),
+    /// statements
+    Body,
+    /// statements
+    Paren,
+    /// code that passes through `@inline` unchanged
+    Inline,
+    /// `Body`
+    Enter,
+    /// `Body`
+    Exit,
+    /// condition, `Body`; with `false`, it is `unless`.
+    If(bool),
+    /// condition, `Body`, `Body`
+    Either,
+    /// `Body`
+    Scope,
+    /// `Body`
+    Context,
+    /// `Body` of `Field`s and `Set`s
+    Template,
+    /// the default, unless it is required; holds the name and type.
+    Field(Name, Name),
+    /// prototype, `Body`
+    Make,
+    /// `Body`
+    Function(Spec),
+    /// value
+    Return,
+    Break,
+    Continue,
+    /// `Body`, and perhaps a handler
+    Try,
+    /// `Step`s; holds the number of retries.
+    Attempt(u32),
+    /// `Body`
+    Step(Step),
+    /// `Body`
+    Forever,
+    /// `In` or `Range`, `Guard`, `Body`; holds the refinement and the variables.
+    Loop(Gather, Vec<Name>),
+    /// series
+    In,
+    /// from, to, and perhaps a step
+    Range,
+    /// a condition, or nothing
+    Guard,
+    /// subject, `Arm`s, and perhaps a default `Body`
+    Match,
+    /// `Pattern::Block`, `Guard`, `Body`
+    Arm,
+    Pattern(Pattern),
+    /// data; holds each keyword and its count.
+    Capture(Vec<(Name, Option<usize>)>),
+    /// input, `Rule::Choice`; with `true`, it is `@parse/ok?`.
+    Parse(bool),
+    Rule(Rule),
+}
+
+#[derive(Clone, Debug)]
+pub enum Literal {
+    None,
+    Logic(bool),
+    Integer(i64),
+    Float(f64),
+    Money(i64),
+    Pair(i64, i64),
+    String(Name),
+    LitWord(Name),
+    /// Only inside a block.
+    Word(Name),
+    Block(Vec<Literal>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Spec {
+    /// Each name, and perhaps its type.
+    pub parameters: Vec<(Name, Option<Name>)>,
+    /// Each name, and perhaps a parameter.
+    pub refinements: Vec<(Name, Option<Name>)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Step {
+    Source,
+    Then,
+    When,
+    Catch(Name),
+    Fallback,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Gather {
+    Nothing,
+    Collect,
+    Partition,
+    Fold,
+}
+
+#[derive(Clone, Debug)]
+pub enum Pattern {
+    Literal(Literal),
+    Wildcard,
+    Bind(Name),
+    Type(Name),
+    /// expression
+    Equal,
+    /// patterns
+    Block,
+}
+
+#[derive(Clone, Debug)]
+pub enum Rule {
+    /// `Sequence`s
+    Choice,
+    /// rules
+    Sequence,
+    Text(Name),
+    /// A character class, `skip` or `end`.
+    Keyword(Name),
+    /// rule; holds `opt`, `some`, `any`, `not`, `ahead`, `to`, `thru` or `2`.
+    Prefix(Name),
+    /// rule
+    Capture(Name),
+    /// expression
+    Code,
+}
+
+impl Op {
+    /// The number of variants.
+    pub const KINDS: usize = 50;
+
+    pub fn of(self, kids: impl Into<Vec<Node>>) -> Node {
+        let (hops, called, blamed) = Default::default();
+        Node { op: self, kids: kids.into(), hint: None, hops, called, blamed }
+    }
+
+    pub fn leaf(self) -> Node {
+        self.of([])
+    }
+}
+
+impl Literal {
+    pub fn node(self) -> Node {
+        Op::Literal(self).leaf()
+    }
+}
+
+impl Node {
+    pub fn hinted(self, ty: &Ty) -> Node {
+        Node { hint: Some(ty.clone()), ..self }
+    }
+
+    /// The first node, outermost first, that passes the test.
+    pub fn find_mut(&mut self, test: &mut impl FnMut(&Node) -> bool) -> Option<&mut Node> {
+        if test(self) { Some(self) } else { self.kids.iter_mut().find_map(|kid| kid.find_mut(test)) }
+    }
+
+    /// Visits every node, outermost first.
+    pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Node)) {
+        visitor(self);
+        self.kids.iter().for_each(|kid| kid.visit(visitor));
+    }
+}
