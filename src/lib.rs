@@ -8,6 +8,8 @@ mod cli;
 mod compile;
 mod diagnostic;
 mod emit;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod host;
 mod infer;
 mod ir;
