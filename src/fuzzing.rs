@@ -11,7 +11,8 @@ use bumpalo::Bump;
 pub fn read(bytes: &[u8]) -> Option<String> {
     let arena = Bump::new();
     let (names, mut sources, mut diagnostics) = (Names::new(&arena), Sources::default(), Vec::new());
-    let values = syntax::read_file("a.ktg".into(), bytes.into(), false, &mut sources, &names, &mut diagnostics);
+    let values =
+        syntax::read_file("a.ktg".into(), bytes.into(), false, &mut sources, &names, &mut diagnostics);
     let file = &sources.files()[0];
     for diagnostic in &diagnostics {
         let [start, end] = [diagnostic.span.start, diagnostic.span.end].map(|at| (at - file.base) as usize);
@@ -27,5 +28,6 @@ pub fn format(bytes: &[u8]) -> Option<String> {
 
 /// Lua that defines all of `rt`.
 pub fn prelude() -> String {
-    emit::prelude::link(&emit::prelude::all_pieces(Target::Lua54), Target::Lua54, false).expect("its own pieces")
+    emit::prelude::link(&emit::prelude::all_pieces(Target::Lua54), Target::Lua54, false)
+        .expect("its own pieces")
 }
