@@ -15,10 +15,13 @@ mod types;
 use kintsugi::Target;
 use proptest::test_runner::{Config, TestCaseError, TestError, TestRunner};
 use std::collections::BTreeSet;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 use tree::{Node, Op};
 
 const BATCH: usize = 100;
 const MOST_REPORTS: usize = 6;
+const PATIENCE: Duration = Duration::from_secs(10);
 
 #[test]
 fn programs_print_what_is_expected_on_lua54() {
@@ -81,16 +84,11 @@ fn compare(target: Target) {
 }
 
 fn check(programs: &[Node], target: Target, release: bool) -> Vec<Option<Mismatch>> {
-    let compile = |program: &Node| {
+    let prepare = |program: &Node| {
         let expected = expected(program, target);
-        let source = text::program(program);
-        match std::panic::catch_unwind(|| kintsugi::compile_source(&source, target, release)) {
-            Ok(Ok(lua)) => Ok((lua, expected)),
-            Ok(Err(detail)) => Err(Mismatch { symptom: Symptom::Refused, detail }),
-            Err(_) => Err(Mismatch { symptom: Symptom::Panicked, detail: String::new() }),
-        }
+        compile(text::program(program), target, release).map(|lua| (lua, expected))
     };
-    let compiled: Vec<_> = programs.iter().map(compile).collect();
+    let compiled: Vec<_> = programs.iter().map(prepare).collect();
     let sources: Vec<&str> =
         compiled.iter().map(|result| result.as_ref().map_or("", |(lua, _)| lua)).collect();
     let outputs = if target == Target::LuaJit { luas::luajit(&sources) } else { luas::lua54(&sources) };
@@ -101,6 +99,20 @@ fn check(programs: &[Node], target: Target, release: bool) -> Vec<Option<Mismatc
         Err(mismatch) => Some(mismatch),
     };
     compiled.into_iter().zip(outputs).map(judge).collect()
+}
+
+/// Compiles on another thread, so that a compiler that never finishes still shows the program.
+fn compile(source: String, target: Target, release: bool) -> Result<String, Mismatch> {
+    let (sender, receiver) = mpsc::channel();
+    let text = source.clone();
+    std::thread::spawn(move || sender.send(kintsugi::compile_source(&text, target, release)));
+    match receiver.recv_timeout(PATIENCE) {
+        Ok(result) => result.map_err(|detail| Mismatch { symptom: Symptom::Refused, detail }),
+        Err(RecvTimeoutError::Disconnected) => {
+            Err(Mismatch { symptom: Symptom::Panicked, detail: String::new() })
+        }
+        Err(RecvTimeoutError::Timeout) => panic!("the compiler does not finish this:\n{source}"),
+    }
 }
 
 fn expected(program: &Node, target: Target) -> String {
