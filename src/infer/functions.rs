@@ -178,7 +178,7 @@ impl<'a> Graph<'a> {
         let ports = match self.shared_calls.get(&key) {
             Some(&ports) => ports,
             None => {
-                let ports = self.map_arguments(arguments, &mut |graph, _| graph.shared_node());
+                let ports = self.map_arguments(arguments, &mut |graph, _| graph.port(members));
                 self.shared_calls.insert(key, ports);
                 crate::with_stack(|| self.attach(members, Rule::Call(ports)));
                 ports

@@ -13,6 +13,8 @@ use smallvec::SmallVec;
 use std::collections::VecDeque;
 
 const CAP: usize = 10;
+/// Groups beget ports, which beget groups. The ports this far down the line keep all their objects.
+const GENERATIONS: u8 = 2;
 const END: u32 = u32::MAX;
 
 pub struct Graph<'a> {
@@ -58,6 +60,8 @@ pub(super) struct NodeData {
     constant: bool,
     /// Holds the members of a group, however many.
     uncapped: bool,
+    /// How many groups it descends from.
+    generation: u8,
 }
 
 #[derive(Clone, Copy)]
@@ -146,6 +150,7 @@ impl<'a> Graph<'a> {
             new_kinds: false,
             constant: false,
             uncapped: false,
+            generation: 0,
         });
         Node(self.nodes.len() as u32 - 1)
     }
@@ -354,10 +359,19 @@ impl<'a> Graph<'a> {
     fn new_group(&mut self, node: Node, kind: Kinds) -> Object {
         let members = self.shared_node();
         self.nodes[members.0 as usize].uncapped = true;
+        self.nodes[members.0 as usize].generation = self.nodes[node.0 as usize].generation;
         let group = self.new_object(kind);
         self.objects[group.0 as usize].members = Some(members);
         self.groups.insert((node, kind), group);
         group
+    }
+
+    /// A node through which all the members of a group are reached at once.
+    pub(super) fn port(&mut self, members: Node) -> Node {
+        let (port, generation) = (self.shared_node(), self.nodes[members.0 as usize].generation + 1);
+        let data = &mut self.nodes[port.0 as usize];
+        (data.generation, data.uncapped) = (generation, generation >= GENERATIONS);
+        port
     }
 
     fn enqueue(&mut self, node: Node) {

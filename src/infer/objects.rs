@@ -366,7 +366,7 @@ impl<'a> Graph<'a> {
         let port = match self.shared.get(&(group, operation)) {
             Some(&port) => port,
             None => {
-                let port = self.shared_node();
+                let port = self.port(members);
                 self.shared.insert((group, operation), port);
                 let for_all = match rule {
                     Rule::Read(key, _) => Rule::Read(key, port),

@@ -185,11 +185,12 @@ impl<'a> Lowerer<'a, '_> {
                 2,
                 |this, index| if index == 0 { this.value(block) } else { this.element_value(value) },
             );
-        values[0] = self.not_none(values[0], block);
-        // The length is read before the element is evaluated, which must not change it.
-        if values[1].effect == Effect::Writes {
+        // The block is checked, and its length read, only once the element has been evaluated.
+        let may_fail = self.is_checked && !self.is(block, kinds::ANY_BLOCK);
+        if values[1].effect >= if may_fail { Effect::Raises } else { Effect::Writes } {
             self.all_simple(&mut values);
         }
+        values[0] = self.not_none(values[0], block);
         let block = self.simple(values[0]);
         self.push(block, values[1]);
         Some(block)

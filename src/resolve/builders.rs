@@ -287,6 +287,10 @@ impl<'a> Resolver<'a, '_> {
         template: &'a Template<'a>,
         stamp: u32,
     ) {
+        // `make-ready?` would read as the test for another template.
+        if variable.name.text.ends_with(['?', '!']) {
+            return;
+        }
         let name = self.session.names.intern(&format!("{}!", hyphenated(variable.name.text)));
         if !matches!(self.scope(self.frame.site.scope).meaning(name), Some(Meaning::Variable(_))) {
             self.enter(name, Meaning::Template(variable, template), stamp);

@@ -69,6 +69,8 @@ impl Generator {
         let ty = Ty::Function(signature.clone());
         let name = self.fresh_name(&ty)?;
         let later = if self.chance(15) { self.fresh_name(&Ty::Integer) } else { None };
+        // Above its first set-word, a built-in's name still means the built-in.
+        let later = later.filter(|later| !["sin", "exp", "byte"].contains(later));
         later.into_iter().for_each(|later| self.declare(Variable::new(later, &Ty::Integer)));
         self.depth += 1;
         let function = self.function_with(&signature, None, |this, spec| {

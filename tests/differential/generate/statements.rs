@@ -32,10 +32,11 @@ impl Generator {
     fn hook(&mut self, known: usize) -> Node {
         let is_enter = self.chance(25);
         let outer = self.scope().variables.clone();
-        if is_enter {
-            self.scope().variables[known..]
-                .iter_mut()
-                .for_each(|later| *later = Variable::hidden(later.name));
+        for later in &mut self.scope().variables[known..] {
+            // An exit may run before the body has defined a function.
+            if is_enter || !later.declared.is_data() {
+                *later = Variable::hidden(later.name);
+            }
         }
         let body =
             self.within(Surroundings::default(), |this| this.sealed(|this| this.deeper(Self::effects)));
