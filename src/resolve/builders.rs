@@ -263,7 +263,10 @@ impl<'a> Resolver<'a, '_> {
                 }
                 _ => (None, self.literal(key)),
             };
-            entries.push((name, key_expr, self.argument(key, cursor, Place::LIST, true)?));
+            // A foreign call stops at the next set-word, but could swallow any other key.
+            let is_crowded = key.word(WordKind::Set).is_none();
+            let place = Place { is_crowded, ..Place::LIST };
+            entries.push((name, key_expr, self.argument(key, cursor, place, is_crowded)?));
         }
         let object = self.graph.allocate(kinds::MAP, None, None);
         for &(name, key, value) in &entries {

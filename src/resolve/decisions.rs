@@ -291,6 +291,7 @@ impl<'a> Resolver<'a, '_> {
             }
         }
         let mut unbound: Vec<_> = std::mem::take(&mut self.forwards).into_values().flatten().collect();
+        unbound.retain(|forward| !forward.is_skimmed);
         unbound.sort_by_key(|forward| forward.variable.id);
         for forward in unbound {
             let mut diagnostic =

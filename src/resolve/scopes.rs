@@ -65,6 +65,8 @@ pub struct Forward<'a> {
     pub node: Node,
     pub reader: FunctionId,
     pub is_lenient: bool,
+    /// Whether it is in a macro's argument, and so need never be bound.
+    pub is_skimmed: bool,
 }
 
 impl<'a> Scope<'a> {
@@ -228,11 +230,16 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// Reads a word that an enclosing scope may still bind.
-    pub(super) fn forward(&mut self, name: Name<'a>, span: Span) -> Expr<'a> {
+    pub(super) fn forward(&mut self, name: Name<'a>, span: Span, is_skimmed: bool) -> Expr<'a> {
         let variable = self.new_variable(name, span, Role::Forward);
         let node = self.graph.shared_node();
-        let forward =
-            Forward { variable, node, reader: self.frame.function, is_lenient: self.frame.site.is_lenient };
+        let forward = Forward {
+            variable,
+            node,
+            reader: self.frame.function,
+            is_lenient: self.frame.site.is_lenient,
+            is_skimmed,
+        };
         self.forwards.entry(name.id).or_default().push(forward);
         self.expr(Kind::Read(variable), span, node)
     }

@@ -7,7 +7,7 @@ use super::foreign::{BindingKind, listed_word};
 use super::predefined::Predefined;
 use super::scopes::Meaning;
 use super::words::Path;
-use crate::infer::{Key, Node};
+use crate::infer::{FunctionId, Key, Node};
 use crate::name::{Name, Segment};
 use crate::syntax::{Datum, Value, WordKind};
 use crate::tree::Spec;
@@ -142,6 +142,10 @@ impl<'a> Resolver<'a, '_> {
                     listed_word(path.name)
                         .and_then(|entry| entry.most.or(entry.parameters.is_empty().then_some(0))),
                 ),
+                None if self.frame.function != FunctionId::TOP => {
+                    let node = self.forward(path.name.head(), path.token.span, true).node;
+                    return self.takes_from(path.token, node, path.rest);
+                }
                 _ => Takes::Exactly(0),
             },
         };

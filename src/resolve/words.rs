@@ -179,7 +179,7 @@ impl<'a> Resolver<'a, '_> {
     /// A word with no binding so far. In a function, one may still come.
     fn unknown(&mut self, name: Name<'a>, span: Span) -> Expr<'a> {
         if self.frame.function != FunctionId::TOP {
-            return self.forward(name, span);
+            return self.forward(name, span, false);
         }
         let diagnostic = self.unbound(name, span, self.frame.site.scope);
         self.complain(diagnostic, "undefined")
