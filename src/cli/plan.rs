@@ -147,6 +147,13 @@ impl Plan {
             entries.into_par_iter().map(|(output, entry)| Unit::new(entry, output, options)).collect();
         self.units.extend(units.into_iter().collect::<Result<Vec<_>, _>>()?);
         self.units.sort_by(|a, b| a.entry.cmp(&b.entry));
+        // Alone, a module is a library for Lua, and nothing says what its parameters hold. One that needs
+        // its callers to be grouped counts as sound if their program is.
+        let sound = self.units.iter().filter(|unit| !unit.compilation.outputs.is_empty());
+        let used: FxHashSet<_> =
+            sound.flat_map(|unit| &unit.compilation.inputs).map(|path| identity(path)).collect();
+        self.units
+            .retain(|unit| !unit.compilation.outputs.is_empty() || !used.contains(&identity(&unit.entry)));
         if options.purpose == Purpose::Split {
             // A module's file comes from the program that imports it, which knows how it is used.
             let imports = self.units.iter().flat_map(|unit| unit.compilation.outputs.iter().skip(1));

@@ -66,3 +66,15 @@ fn a_constant_that_does_not_fit_is_reported() {
     project.kintsugi("check --consts a.ktg").exits(0).shows("<const>").shows("200 locals");
     project.kintsugi("check --consts --deny-warnings a.ktg").exits(1).says("is not <const>");
 }
+
+#[test]
+fn a_module_that_needs_its_callers_is_checked_through_them() {
+    let module = "walk: function [map] [loop [for [x] in map/near 1 do [print x]]]";
+    let main = "Kintsugi []\nm: import %m.ktg\nm/walk context [near: function [n] [reduce [n]]]";
+    let project = Project::with(&[("main.ktg", main), ("m.ktg", module)]);
+    project.kintsugi("check .").exits(0);
+    project.kintsugi("build .").exits(0);
+    project.lua("main.lua").prints("1\n");
+    project.write("m.ktg", &module.replace("print x", "print y"));
+    project.kintsugi("check .").exits(1).says("y has no value");
+}
