@@ -27,6 +27,19 @@ fn marked_examples_do_what_they_say() {
 }
 
 #[test]
+fn the_example_programs_print_their_marks() {
+    let project = Project::with(&[]);
+    project.copy_in(&repository("examples"), ".");
+    for name in ["adventure", "behaviour", "pathfinder", "stack-vm"] {
+        let source = project.read(&format!("{name}/main.ktg"));
+        let marks = source.lines().filter_map(|line| Some(line.split_once(";=> ")?.1));
+        let wanted: String = marks.flat_map(|mark| [mark, "\n"]).collect();
+        project.kintsugi(&format!("run {name}/main.ktg")).prints(&wanted);
+        project.lua(&format!("{name}/main.lua")).prints(&wanted);
+    }
+}
+
+#[test]
 fn the_commands_of_the_ci_page_pass() {
     let page = std::fs::read_to_string(repository("docs/ci.md")).unwrap();
     let commands: Vec<_> =
