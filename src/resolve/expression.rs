@@ -205,8 +205,9 @@ impl<'a> Resolver<'a, '_> {
             return self
                 .reject(diagnostic.help("set one of its fields, as in `self/hp: 1`, or use another word"));
         }
-        let in_builder = self.scope(self.frame.site.scope).kind == ScopeKind::Builder;
-        let variable = match self.assignable(name, !in_builder) {
+        let kind = self.scope(self.frame.site.scope).kind;
+        let in_builder = kind == ScopeKind::Builder;
+        let variable = match self.assignable(name, !in_builder && kind != ScopeKind::Private) {
             Some(variable) if variable.role == Role::Constant => {
                 return self.reject(constant_assigned(variable, span));
             }

@@ -85,7 +85,7 @@ impl<'a> Resolver<'a, '_> {
             Form::Rejoin => self.list(ListKind::Rejoin, token, cursor, place),
             Form::Scope => {
                 let (scope, code) =
-                    self.in_scope(ScopeKind::Builder, |this| this.code_argument(cursor, token, "a body"));
+                    self.in_scope(ScopeKind::Private, |this| this.code_argument(cursor, token, "a body"));
                 Ok(self.expr(Kind::Scope(scope, code), token.span.to(code.span), code.node))
             }
             Form::Set => self.destructure(token, cursor, place),

@@ -171,7 +171,7 @@ impl<'a> Resolver<'a, '_> {
         };
         let Ungrouped { mut site, code, stamp, uses_self, holder } = ungrouped;
         site.is_lenient |= is_uncalled && holder.is_some_and(|holder| holder.reads.get() == 0);
-        let is_field = self.scope(site.scope).kind == ScopeKind::Builder;
+        let is_field = holder.is_some_and(|holder| holder.role == Role::Field);
         site.scope = self.new_scope(ScopeKind::Function(stamp), Some(site.scope), id);
         let (Code::Block(values, _) | Code::Pipeline(values, _)) = code;
         let frame =
@@ -267,9 +267,10 @@ fn mentions_self(values: &[Value], in_builder: bool) -> bool {
     let mut skipped = 0;
     values.iter().enumerate().any(|(index, value)| match value.datum {
         Datum::Word(_, name) => {
+            let is_method = in_builder && index > 0 && values[index - 1].word(WordKind::Set).is_some();
             skipped = match name.text {
-                "function" if in_builder => 2,
-                "does" if in_builder => 1,
+                "function" if is_method => 2,
+                "does" if is_method => 1,
                 _ => 0,
             };
             name.head().text == "self"

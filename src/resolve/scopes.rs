@@ -33,6 +33,8 @@ pub struct Scope<'a> {
 pub enum ScopeKind {
     Plain,
     Builder,
+    /// The block of `scope`, where a set-word also never writes through.
+    Private,
     /// With the stamp of the function literal.
     Function(u32),
     /// Holds one definition of [`crate::tree::Program::support`].
