@@ -357,7 +357,6 @@ function rt.a_name(v)
   return rt.name_of(v) or rt.not_a("string! or any-word!", v)
 end
 
-local Pair = rt.Pair
 local abs = math.abs
 local copy_block = rt.copy_block
 local get = rt.get
@@ -366,6 +365,7 @@ local lit_playing = rt.lit.playing
 local lit_serving = rt.lit.serving
 local max = math.max
 local min = math.min
+local pair = rt.pair
 local pair_0_35xm1 = rt.pair(0.35, -1)
 local remove = table.remove
 local setmetatable = setmetatable
@@ -374,7 +374,7 @@ local sqrt = math.sqrt
 local std = {}
 
 function std.clamp(v, lo, hi)
-  return (min(max(v, lo), hi))
+  return min(max(v, lo), hi)
 end
 
 function std.inverse_lerp(a, b, v)
@@ -390,7 +390,7 @@ function std.lerp(a, b, t)
 end
 
 function std.magnitude(p)
-  return (sqrt(1.0 * p.x * p.x + 1.0 * p.y * p.y))
+  return sqrt(1.0 * p.x * p.x + 1.0 * p.y * p.y)
 end
 
 function std.normalize(p)
@@ -443,8 +443,7 @@ local Tile = rt.object("pos glaze strength cracked? centre() strike()", {
   ["cracked?"] = false,
   centre = function(self)
     local pos = self.pos
-    local value = TILE / 2
-    return (setmetatable({x = pos.x + value.x, y = pos.y + value.y}, Pair))
+    return pair(pos.x + TILE.x / 2, pos.y + TILE.y / 2)
   end,
   strike = function(self)
     self.strength = self.strength - 1
@@ -454,13 +453,10 @@ local Tile = rt.object("pos glaze strength cracked? centre() strike()", {
 local Shard = rt.object("pos velocity glaze fall()", {
   fall = function(self, dt)
     local velocity = self.velocity
-    self.velocity = setmetatable({
-      x = velocity.x + GRAVITY.x * dt,
-      y = velocity.y + GRAVITY.y * dt,
-    }, Pair)
+    self.velocity = pair(velocity.x + GRAVITY.x * dt, velocity.y + GRAVITY.y * dt)
     local pos = self.pos
     local velocity = self.velocity
-    self.pos = setmetatable({x = pos.x + velocity.x * dt, y = pos.y + velocity.y * dt}, Pair)
+    self.pos = pair(pos.x + velocity.x * dt, pos.y + velocity.y * dt)
   end,
 })
 local paddle = {pos = rt.pair(272, 440)}
@@ -480,10 +476,7 @@ local function build_wall()
       local cell_x = column - 1
       local cell_y = row - 1
       tiles[#tiles + 1] = setmetatable({
-        pos = setmetatable({
-          x = 42 + cell_x * (TILE.x + 1 * GAP),
-          y = 62 + cell_y * (TILE.y + 1 * GAP),
-        }, Pair),
+        pos = pair(42 + cell_x * (TILE.x + GAP), 62 + cell_y * (TILE.y + GAP)),
         glaze = glaze,
         strength = row <= level + 1 and 2 or 1,
         ["cracked?"] = false,
@@ -503,20 +496,20 @@ end
 local function launch(heading)
   local result = std.normalize(heading)
   local value = 300 + 40 * level
-  ball.velocity = setmetatable({x = result.x * value, y = result.y * value}, Pair)
+  ball.velocity = pair(result.x * value, result.y * value)
 end
 
 local function is_ball_touches(pos, size)
   local pos_2 = ball.pos
-  local corner_x = pos_2.x - 1 * RADIUS
-  local corner_y = pos_2.y - 1 * RADIUS
+  local corner_x = pos_2.x - RADIUS
+  local corner_y = pos_2.y - RADIUS
   return (std.is_rects_overlap(corner_x, corner_y, RADIUS * 2, RADIUS * 2, pos.x, pos.y, size.x,
     size.y))
 end
 
 local function shatter(tile)
   for it = 1, 14 do
-    local spray = setmetatable({x = rt.random_range(-110, 110), y = rt.random_range(-170, 20)}, Pair)
+    local spray = pair(rt.random_range(-110, 110), rt.random_range(-170, 20))
     local glaze
     if it % 2 == 1 then
       glaze = GOLD
@@ -533,24 +526,24 @@ local function bounce_off_walls()
   if ball.pos.x < RADIUS then
     local result = abs(ball.velocity.x)
     local velocity = ball.velocity
-    ball.velocity = setmetatable({x = result, y = velocity.y}, Pair)
+    ball.velocity = pair(result, velocity.y)
   end
   if ball.pos.x > SCREEN.x - RADIUS then
     local value = -abs(ball.velocity.x)
     local velocity = ball.velocity
-    ball.velocity = setmetatable({x = value, y = velocity.y}, Pair)
+    ball.velocity = pair(value, velocity.y)
   end
   if ball.pos.y < RADIUS then
     local result = abs(ball.velocity.y)
     local velocity = ball.velocity
-    ball.velocity = setmetatable({x = velocity.x, y = result}, Pair)
+    ball.velocity = pair(velocity.x, result)
   end
 end
 
 local function bounce_off_paddle()
   if ball.velocity.y > 0 and is_ball_touches(paddle.pos, PADDLE) then
     local lean = std.remap(ball.pos.x, paddle.pos.x, paddle.pos.x + PADDLE.x, -1.4, 1.4)
-    launch(setmetatable({x = 0 + 1 * lean, y = -1 + 0 * lean}, Pair))
+    launch(pair(0 + lean, -1 + 0 * lean))
   end
 end
 
@@ -566,11 +559,11 @@ local function bounce_off_tiles()
       if abs(offset_x) > TILE.x / 2 then
         local value = abs(ball.velocity.x) * std.sign(offset_x)
         local velocity = ball.velocity
-        ball.velocity = setmetatable({x = value, y = velocity.y}, Pair)
+        ball.velocity = pair(value, velocity.y)
       else
         local value = abs(ball.velocity.y) * (offset_y < 0 and -1 or 1)
         local velocity = ball.velocity
-        ball.velocity = setmetatable({x = velocity.x, y = value}, Pair)
+        ball.velocity = pair(velocity.x, value)
       end
       tile:strike()
       score = score + 10
@@ -589,7 +582,7 @@ end
 local function move_ball(dt)
   local pos = ball.pos
   local velocity = ball.velocity
-  ball.pos = setmetatable({x = pos.x + velocity.x * dt, y = pos.y + velocity.y * dt}, Pair)
+  ball.pos = pair(pos.x + velocity.x * dt, pos.y + velocity.y * dt)
   bounce_off_walls()
   bounce_off_paddle()
   bounce_off_tiles()
@@ -618,7 +611,7 @@ local function move_paddle(dt)
   end
   local result = std.clamp(paddle.pos.x + heading * PADDLE_SPEED * dt, 0, SCREEN.x - PADDLE.x)
   local pos = paddle.pos
-  paddle.pos = setmetatable({x = result, y = pos.y}, Pair)
+  paddle.pos = pair(result, pos.y)
 end
 
 local function paint(colour)
@@ -652,10 +645,7 @@ function love.update(elapsed)
   move_paddle(dt)
   if phase == lit_serving then
     local pos = paddle.pos
-    ball.pos = setmetatable({
-      x = pos.x + PADDLE.x * 0.5 - 0 * RADIUS,
-      y = pos.y + PADDLE.y * 0 - 1 * RADIUS,
-    }, Pair)
+    ball.pos = pair(pos.x + PADDLE.x * 0.5 - 0 * RADIUS, pos.y + PADDLE.y * 0 - RADIUS)
   elseif phase == lit_playing then
     move_ball(dt)
   end

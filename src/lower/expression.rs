@@ -1,7 +1,7 @@
 //! Lowering one expression: to a destination, to a value, or to a condition.
 
 use super::{Dest, Lowerer, Lua};
-use crate::ir::{ExprKind, StmtKind};
+use crate::ir::{Effect, ExprKind, StmtKind};
 use crate::kinds;
 use crate::tree::{Expr, Kind, ListKind, Operator, Role};
 
@@ -34,8 +34,11 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Finally(body, exits) => this.finally(body, exits, dest),
             Kind::Return(value) => this.return_form(value),
             Kind::Call(call) if this.inline_into(call, dest) => {}
-            Kind::Assign(variable, value)
-                if matches!(dest, Dest::Discard) && this.split_pair(variable, value) => {}
+            Kind::Assign(variable, value) if matches!(dest, Dest::Discard) => {
+                if !this.split_pair(variable, value) {
+                    this.store(variable, value);
+                }
+            }
             Kind::Break | Kind::Continue => this.jump(matches!(expr.kind, Kind::Break)),
             Kind::Literal(_) | Kind::Type(_) if matches!(dest, Dest::Discard) => {}
             Kind::Put(place, value) if matches!(dest, Dest::Discard) => _ = this.put(place, value, false),
@@ -68,9 +71,19 @@ impl<'a> Lowerer<'a, '_> {
                 self.emit(StmtKind::Evaluate(value));
             }
             Dest::Return(_) => {
-                let is_own = matches!(value.kind, ExprKind::Call(call) if !matches!(call.callee.kind, ExprKind::Runtime(_) | ExprKind::Shared(_)));
-                let keeps_frame =
-                    self.settings.keeps_frames || (is_own && self.frame.is_recursive && self.is_checked);
+                let keeps_frame = match value.kind {
+                    ExprKind::Call(call) => match call.callee.kind {
+                        // Lua's own functions are written in C, and a tail call of one loses nothing.
+                        ExprKind::Shared(shared) if !matches!(shared.value.kind, ExprKind::Runtime(_)) => {
+                            false
+                        }
+                        ExprKind::Runtime(_) | ExprKind::Shared(_) => {
+                            self.settings.keeps_frames && value.effect >= Effect::Raises
+                        }
+                        _ => self.settings.keeps_frames || (self.frame.is_recursive && self.is_checked),
+                    },
+                    _ => false,
+                };
                 self.give_back(&[if keeps_frame { self.first(value) } else { value }]);
             }
         }
@@ -95,7 +108,11 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Literal(value) => self.literal(value),
             Kind::Type(name) => self.type_value(name),
             Kind::Read(variable) => self.read(variable, expr),
-            Kind::Assign(variable, value) => self.store(variable, value),
+            Kind::Assign(variable, value) => {
+                let place = self.store(variable, value);
+                self.growing.read(variable);
+                place
+            }
             Kind::Get(holder, step) => self.get(holder, step, expr),
             Kind::Put(place, value) => self.put(place, value, true),
             Kind::Bind(path, site) => self.bound_path(path, site),

@@ -14,7 +14,8 @@ enum Gathered<'a> {
     Nothing,
     /// A block, with its length; or the position that counts the passes.
     Block(Lua<'a>, Option<Lua<'a>>),
-    Sides([Lua<'a>; 2]),
+    /// The two blocks, and their lengths.
+    Sides([Lua<'a>; 2], [Lua<'a>; 2]),
     /// With whether it has started, unless being nil tells.
     Total(Binding<'a>, Lua<'a>, Option<Lua<'a>>),
 }
@@ -33,16 +34,20 @@ impl<'a> Lowerer<'a, '_> {
             Gathered::Nothing => self.nil(),
             Gathered::Block(result, _) => result,
             Gathered::Total(_, result, _) => own.unwrap_or(result),
-            Gathered::Sides(sides) => self.list(&sides),
+            Gathered::Sides(sides, _) => self.list(&sides),
         }
     }
 
     /// The two blocks of a `loop/partition`.
     pub(super) fn partition(&mut self, looped: &'a Loop<'a>) -> [Lua<'a>; 2] {
-        if let Gathered::Sides(sides) = self.run_loop(looped, None) { sides } else { [self.nil(); 2] }
+        if let Gathered::Sides(sides, _) = self.run_loop(looped, None) { sides } else { [self.nil(); 2] }
     }
 
     fn run_loop(&mut self, looped: &'a Loop<'a>, own: Option<Lua<'a>>) -> Gathered<'a> {
+        self.counting(looped, |this| this.over_source(looped, own))
+    }
+
+    fn over_source(&mut self, looped: &'a Loop<'a>, own: Option<Lua<'a>>) -> Gathered<'a> {
         match looped.source {
             Source::Forever => {
                 self.enter(looped.scope);
@@ -77,9 +82,10 @@ impl<'a> Lowerer<'a, '_> {
                 let is_dense = is_counted && looped.guard.is_none() && !looped.has_continue;
                 Gathered::Block(block, (!is_dense).then(|| self.counter("count", self.int(0))))
             }
-            Gather::Partition => {
-                Gathered::Sides(["passed", "failed"].map(|hint| self.hold(hint, self.list(&[]))))
-            }
+            Gather::Partition => Gathered::Sides(
+                ["passed", "failed"].map(|hint| self.hold(hint, self.list(&[]))),
+                ["passed-count", "failed-count"].map(|hint| self.counter(hint, self.int(0))),
+            ),
             Gather::Fold(total) => {
                 let place = own.unwrap_or_else(|| self.temporary(total.variable.name.text));
                 self.assign(place, self.nil());
@@ -273,10 +279,14 @@ impl<'a> Lowerer<'a, '_> {
                 count.into_iter().for_each(|count| this.assign(count, this.plus(count, 1)));
                 this.assign(this.index(block, count.or(position).unwrap_or(item)), element);
             }
-            Gathered::Sides([passed, failed]) => {
+            Gathered::Sides([passed, failed], counts) => {
                 let (test, element) =
                     (looped.body.map_or(item, |body| this.condition(body)), this.boxed(item, item_kinds));
-                this.choose(test, |this| this.push(passed, element), |this| this.push(failed, element));
+                this.choose(
+                    test,
+                    |this| this.push_counted(passed, counts[0], element),
+                    |this| this.push_counted(failed, counts[1], element),
+                );
             }
             Gathered::Total(binding, total, started) => {
                 let begin = |this: &mut Self| {

@@ -11,6 +11,7 @@ mod control;
 mod expression;
 mod foreign;
 mod functions;
+mod growing;
 mod inline;
 mod literals;
 mod loops;
@@ -79,6 +80,7 @@ pub fn lower<'a>(
         plans: FxHashMap::default(),
         links: modules::Links::default(),
         small: FxHashMap::default(),
+        growing: Default::default(),
         boxed_locals: Default::default(),
         numbers: FxHashMap::default(),
         split_pairs: FxHashMap::default(),
@@ -120,6 +122,7 @@ struct Lowerer<'a, 'p> {
     late_words: Vec<(&'a ir::Late<'a>, Lua<'a>)>,
     plans: FxHashMap<Object, &'a [builders::Planned<'a>]>,
     links: modules::Links<'a>,
+    growing: growing::Growing<'a>,
     /// By variable: the small function that it always holds.
     small: FxHashMap<u32, inline::Small<'a>>,
     /// By local: the number that it always holds.

@@ -2,7 +2,7 @@
 
 use super::operators::{spellings, unwrapped};
 use super::{Lowerer, Lua};
-use crate::ir::{Effect, Unary};
+use crate::ir::{self, Effect, ExprKind, Unary};
 use crate::kinds;
 use crate::syntax::{Datum, Op};
 use crate::tree::{Expr, Kind, ListKind, Operator, Role, Variable};
@@ -49,11 +49,11 @@ impl<'a> Lowerer<'a, '_> {
         let places = ["x", "y"].map(|part| {
             let local = self.new_local(
                 self.keep(&format!("{}-{part}", variable.name)),
-                crate::ir::Role::Variable,
+                ir::Role::Variable,
                 self.depth_of(variable),
                 variable.span,
             );
-            self.leaf(crate::ir::ExprKind::Local(local))
+            self.leaf(ExprKind::Local(local))
         });
         let parts = self.parts(value);
         places.into_iter().zip(parts).for_each(|(place, part)| self.assign(place, part));
@@ -70,6 +70,11 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn new_pair(&mut self, [x, y]: Parts<'a>) -> Lua<'a> {
+        // LuaJIT makes the call free; on Lua 5.4 it would cost as much as the table.
+        if self.on_luajit() {
+            let pair = self.hot("pair");
+            return self.call_with(pair, None, &[x, y], Effect::Stable);
+        }
         let (table, metatable) = (self.table(&[(self.str("x"), x), (self.str("y"), y)]), self.hot("Pair"));
         self.with_metatable(table, metatable)
     }
@@ -106,7 +111,7 @@ impl<'a> Lowerer<'a, '_> {
                 };
                 let may_raise = op == Op::Divide
                     && self.is_checked
-                    && !matches!(right.kind, Kind::Literal(value) if matches!(value.datum, Datum::Float(by) if by != 0.0));
+                    && !matches!(right.kind, Kind::Literal(value) if matches!(value.datum, Datum::Integer(1..)) || matches!(value.datum, Datum::Float(by) if by != 0.0));
                 if fits && !may_raise { Shape::Operation(op, left, right) } else { Shape::Opaque }
             }
             Kind::Native(call) => match (call.native.name, call.arguments) {
@@ -160,7 +165,11 @@ impl<'a> Lowerer<'a, '_> {
         match self.shape(expr, depth) {
             Shape::Operation(op, left, right) => {
                 let (a, b) = (self.combine(left, depth + 1, values), self.combine(right, depth + 1, values));
-                [0, 1].map(|part| self.binary(spellings(op).0, a[part], b[part]))
+                [0, 1].map(|part| match (op, a[part].kind, b[part].kind) {
+                    (Op::Multiply, ExprKind::Integer(1), _) => b[part],
+                    (Op::Multiply, _, ExprKind::Integer(1)) => a[part],
+                    _ => self.binary(spellings(op).0, a[part], b[part]),
+                })
             }
             Shape::Negation(pair) => {
                 self.combine(pair, depth + 1, values).map(|part| self.unary(Unary::Negate, part))
@@ -176,8 +185,7 @@ impl<'a> Lowerer<'a, '_> {
             Shape::Opaque if self.is_pair(expr) => {
                 let pair = next(self);
                 // A pair never changes, so its parts are as steady as the variable that holds it.
-                ["x", "y"]
-                    .map(|name| self.with_effect(self.field(pair, name), pair.effect.max(Effect::Stable)))
+                ["x", "y"].map(|name| self.with_effect(self.field(pair, name), pair.effect))
             }
             Shape::Opaque => [next(self); 2],
         }

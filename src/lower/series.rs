@@ -109,6 +109,11 @@ impl<'a> Lowerer<'a, '_> {
         self.assign(self.index(block, self.plus(self.length(block), 1)), element);
     }
 
+    pub(super) fn push_counted(&mut self, block: Lua<'a>, count: Lua<'a>, element: Lua<'a>) {
+        self.assign(count, self.plus(count, 1));
+        self.assign(self.index(block, count), element);
+    }
+
     /// Whether an operand can be taken for a block, once it has been checked for `none`.
     pub(super) fn is_block(&self, operand: Expr) -> bool {
         self.assumes(operand, kinds::ANY_BLOCK | kinds::NIL, SIZED - kinds::ANY_BLOCK)
@@ -174,10 +179,15 @@ impl<'a> Lowerer<'a, '_> {
         self.evaluate(self.call(remove, &place));
     }
 
+    /// Whether an `append` is known to add one element to a block.
+    pub(super) fn appends_one(&self, call: &NativeCall<'a>) -> bool {
+        (call.uses("only") || !self.kinds(call.arguments[1]).meets(kinds::BLOCK | kinds::FOREIGN))
+            && self.is_block(call.arguments[0])
+    }
+
     fn append(&mut self, call: &'a NativeCall<'a>) -> Option<Lua<'a>> {
         let [block, value] = call.arguments else { return None };
-        let is_single = call.uses("only") || !self.kinds(value).meets(kinds::BLOCK | kinds::FOREIGN);
-        if !is_single || !self.is_block(block) {
+        if !self.appends_one(call) {
             return None;
         }
         let mut values =
@@ -192,7 +202,10 @@ impl<'a> Lowerer<'a, '_> {
         }
         values[0] = self.not_none(values[0], block);
         let block = self.simple(values[0]);
-        self.push(block, values[1]);
+        match count {
+            Some(count) => self.push_counted(block, count, values[1]),
+            None => self.push(block, values[1]),
+        }
         Some(block)
     }
 

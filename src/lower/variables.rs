@@ -76,6 +76,7 @@ impl<'a> Lowerer<'a, '_> {
 
     pub(super) fn read(&mut self, variable: Variable<'a>, expr: Expr<'a>) -> Lua<'a> {
         let variable = variable.resolved();
+        self.growing.read(variable);
         if variable.role == Role::Forward {
             return self.failure("undefined", self.keep(&format!("{} has no value", variable.name)));
         }
@@ -161,6 +162,13 @@ impl<'a> Lowerer<'a, '_> {
             {
                 Datum::Integer(integer) => _ = self.numbers.insert(local.id, integer as f64),
                 Datum::Float(float) => _ = self.numbers.insert(local.id, float),
+                Datum::Block(values)
+                    if variable.role == Role::Word
+                        && is_fresh(variable)
+                        && self.depth_of(variable) == self.depth =>
+                {
+                    self.growing.made(variable, values.len(), self.depth)
+                }
                 _ => {}
             },
             _ => {}

@@ -71,14 +71,7 @@ impl<'a> ExprData<'a> {
             }
             Kind::Compose(pieces) => visit_pieces(pieces, visit),
             Kind::Destructure(set) => visit(set.source),
-            Kind::Loop(looped) => {
-                match looped.source {
-                    Source::Forever => {}
-                    Source::Series(series) => visit(series),
-                    Source::Range { from, to, by } => [from, to].into_iter().chain(by).for_each(&mut *visit),
-                }
-                looped.guard.into_iter().chain(looped.body).for_each(visit);
-            }
+            Kind::Loop(looped) => looped.children(visit),
             Kind::Match(subject, arms) => {
                 visit(subject);
                 for arm in arms {
@@ -120,6 +113,18 @@ impl<'a> ExprData<'a> {
                 call.arguments.iter().for_each(|(argument, _)| visit(argument));
             }
         }
+    }
+}
+
+impl<'a> Loop<'a> {
+    /// Visits the source, guard and body.
+    pub fn children(&self, visit: Visit<'_, 'a>) {
+        match self.source {
+            Source::Forever => {}
+            Source::Series(series) => visit(series),
+            Source::Range { from, to, by } => [from, to].into_iter().chain(by).for_each(&mut *visit),
+        }
+        self.guard.into_iter().chain(self.body).for_each(visit);
     }
 }
 
