@@ -17,6 +17,8 @@ mod value;
 
 pub use format::format_file;
 pub use print::source_form;
+#[cfg(test)]
+use print::source_lines;
 pub use value::*;
 
 use crate::diagnostic::Diagnostic;
