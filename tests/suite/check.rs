@@ -75,6 +75,6 @@ fn a_module_that_needs_its_callers_is_checked_through_them() {
     project.kintsugi("check .").exits(0);
     project.kintsugi("build .").exits(0);
     project.lua("main.lua").prints("1\n");
-    project.write("m.ktg", &module.replace("print x", "print y"));
+    project.write("m.ktg", module.replace("print x", "print y"));
     project.kintsugi("check .").exits(1).says("y has no value");
 }
