@@ -197,7 +197,13 @@ impl<'a> Lowerer<'a, '_> {
             );
         // The block is checked, and its length read, only once the element has been evaluated.
         let may_fail = self.is_checked && !self.is(block, kinds::ANY_BLOCK);
-        if values[1].effect >= if may_fail { Effect::Raises } else { Effect::Writes } {
+        let count = self.growing.count_of(block);
+        let is_early = match count {
+            // An error that the loop survives must not leave the count too high.
+            Some(_) => !self.frame.protections.is_empty() && values[1].effect >= Effect::Raises,
+            None => values[1].effect >= if may_fail { Effect::Raises } else { Effect::Writes },
+        };
+        if is_early {
             self.all_simple(&mut values);
         }
         values[0] = self.not_none(values[0], block);
