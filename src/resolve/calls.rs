@@ -2,8 +2,8 @@
 
 use super::Resolver;
 use super::cursor::{Cursor, Place, Start};
-use super::decisions::unknown_refinement;
 use super::expression::Exprs;
+use super::findings::unknown_refinement;
 use super::words::Path;
 use crate::diagnostic::Diagnostic;
 use crate::infer::{Arguments, Key, Node, Style};

@@ -1,7 +1,7 @@
-//! Foreign names and calls: `lua/..`, `love/..`, `playdate/..`, `bindings` and `raw`.
+//! Foreign names and calls: `lua/..`, `love/..` and `playdate/..`, and the functions handed to them.
 
 use super::Resolver;
-use super::control::Grouped;
+use super::bindings::BindingKind;
 use super::cursor::{Cursor, Place, Start};
 use super::expression::Exprs;
 use super::forms::shown;
@@ -10,30 +10,18 @@ use super::scopes::Meaning;
 use super::words::Path;
 use crate::builtins::{Listed, ListedKind, find_listed, is_namespace, listed};
 use crate::diagnostic::{Diagnostic, nearest};
-use crate::emit::{is_identifier, lua_name};
+use crate::emit::is_identifier;
 use crate::infer::{Event, Node, Style, Usage};
 use crate::kinds;
 use crate::name::{Name, Segment};
 use crate::source::Span;
-use crate::syntax::{Datum, TextKind, Value, WordKind};
+use crate::syntax::{Datum, Value, WordKind};
 use crate::target::Target;
 use crate::tree::*;
 
-pub struct ForeignBinding<'a> {
-    path: &'a str,
-    pub kind: BindingKind,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum BindingKind {
-    Call(usize),
-    Value,
-    Assign,
-}
-
 #[derive(Default)]
 pub struct Uses<'a> {
-    has_path_bindings: bool,
+    pub has_path_bindings: bool,
     /// The engine that the program first used.
     engine: Option<Target>,
     /// Functions that were stored where foreign code will call them, with their arguments.
@@ -47,15 +35,6 @@ pub struct Uses<'a> {
 pub type Taking<'c, 'a> = Option<(&'c mut Cursor<'a>, Place)>;
 
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn path_binding(&mut self, name: Name<'a>) -> Option<&'a ForeignBinding<'a>> {
-        match self
-            .lookup(Some(name).filter(|name| name.is_path() && self.foreign.has_path_bindings)?, false)?
-        {
-            Meaning::Foreign(binding) => Some(binding),
-            _ => None,
-        }
-    }
-
     /// Adopts the engine that the program uses. True if the round must be done again for it.
     pub(super) fn retarget(&mut self) -> bool {
         let Some(engine) = self.foreign.engine.filter(|_| !self.modules.is_target_fixed) else {
@@ -69,7 +48,7 @@ impl<'a> Resolver<'a, '_> {
         is_stale
     }
 
-    fn note_foreign(&mut self, path: &str, span: Span) {
+    pub(super) fn note_foreign(&mut self, path: &str, span: Span) {
         let engine = match path.split('.').next() {
             Some("love") => Some(Target::Love2d),
             Some("playdate") => Some(Target::Playdate),
@@ -85,29 +64,8 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
-    /// The Lua expression of a binding's text.
-    fn bound_place(&mut self, path: &'a str, span: Span) -> Expr<'a> {
-        let is_plain = path.split('.').all(is_identifier);
-        let pinned = self.pin(path, false);
-        let mut parts = path.split('.');
-        let (Some(first), true) = (parts.next(), is_plain) else {
-            return self.typed(Kind::Foreign(Foreign::Text(path, pinned)), span, kinds::FOREIGN);
-        };
-        let root = match pinned
-            .iter()
-            .find(|variable| variable.role == Role::Alias && lua_name(variable.name.text) == first)
-        {
-            Some(alias) => Kind::Read(alias),
-            None => Kind::Foreign(Foreign::Global(first)),
-        };
-        let root = self.typed(root, span, kinds::FOREIGN);
-        parts.fold(root, |holder, name| {
-            self.typed(Kind::Foreign(Foreign::Field(holder, name)), span, kinds::FOREIGN)
-        })
-    }
-
     /// Extends a place by the named segments of a path, and its Lua spelling with it.
-    fn extend_place(
+    pub(super) fn extend_place(
         &mut self,
         mut place: Expr<'a>,
         spelling: &mut String,
@@ -143,7 +101,7 @@ impl<'a> Resolver<'a, '_> {
         self.unlisted_or_listed(place, &spelling, path, taking)
     }
 
-    fn unlisted_or_listed(
+    pub(super) fn unlisted_or_listed(
         &mut self,
         place: Expr<'a>,
         spelling: &str,
@@ -162,44 +120,6 @@ impl<'a> Resolver<'a, '_> {
         let arguments = self.foreign_arguments(entry, path.token, cursor, around);
         let is_test = arguments.is_empty() && entry.is_none();
         self.foreign_call(place, None, &arguments, is_test, spelling)
-    }
-
-    pub(super) fn bound_word(
-        &mut self,
-        binding: &'a ForeignBinding<'a>,
-        path: Path<'a>,
-        taking: Taking<'_, 'a>,
-    ) -> Expr<'a> {
-        let (token, mut spelling) = (path.token, binding.path.to_string());
-        let place = self.bound_place(binding.path, token.span);
-        if !path.rest.is_empty() {
-            let place = self.extend_place(place, &mut spelling, path.rest, token.span);
-            return self.unlisted_or_listed(place, &spelling, path, taking);
-        }
-        self.note_foreign(&spelling, token.span);
-        match (binding.kind, taking) {
-            (BindingKind::Call(count), Some((cursor, around))) => {
-                let mut arguments = match self.arguments(token, count, cursor, around) {
-                    Ok(arguments) => Exprs::from_slice(arguments),
-                    Err(failure) => return failure,
-                };
-                if around.start == Start::Paren && cursor.at_expression() {
-                    arguments.extend(self.expressions(cursor, Place::LIST));
-                }
-                self.foreign_call(place, None, &arguments, false, &spelling)
-            }
-            (BindingKind::Assign, Some((cursor, around))) => {
-                let value = self.assigned_value(token, path.name, cursor, around);
-                self.store_foreign(place, &spelling, value)
-            }
-            (BindingKind::Value, Some((cursor, around)))
-                if around.start == Start::Paren && cursor.at_expression() =>
-            {
-                let arguments = self.expressions(cursor, Place::LIST);
-                self.foreign_call(place, None, &arguments, false, &spelling)
-            }
-            _ => place,
-        }
     }
 
     /// `value/name` or `value -> name` on a foreign value.
@@ -280,7 +200,7 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
-    fn foreign_call(
+    pub(super) fn foreign_call(
         &mut self,
         callee: Expr<'a>,
         method: Option<&'a str>,
@@ -342,7 +262,7 @@ impl<'a> Resolver<'a, '_> {
         Some(self.store_foreign(place, &spelling, value))
     }
 
-    fn store_foreign(&mut self, place: Expr<'a>, spelling: &str, value: Expr<'a>) -> Expr<'a> {
+    pub(super) fn store_foreign(&mut self, place: Expr<'a>, spelling: &str, value: Expr<'a>) -> Expr<'a> {
         self.foreign.assigned.push(self.text(spelling));
         let site = match find_listed(spelling).filter(|entry| entry.kind == ListedKind::Callback) {
             Some(entry) if !matches!(spelling, "love.run" | "love.errorhandler") => {
@@ -430,136 +350,9 @@ impl<'a> Resolver<'a, '_> {
             Diagnostic::warning("unknown-foreign", span, format!("{library} has no `{unknown}`")).help(help),
         );
     }
-
-    pub(super) fn bindings(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>) -> Grouped<'a> {
-        const SHAPE: &str = "each entry is `name \"lua.path\"` and then `'call N`, `'const`, `'alias`, `'assign` or `'override`";
-        let values = match self.next_operand(cursor).map(|next| (next.datum, next.span)) {
-            Some((Datum::Paren([load, Value { datum: Datum::Text(TextKind::File, path), .. }]), span))
-                if load.is_word("load") =>
-            {
-                cursor.take();
-                let path = self.beside(path);
-                self.session.read(&path).map_err(|error| {
-                    let message =
-                        format!("cannot read {}: {}", path.display(), crate::host::describe(&error));
-                    self.reject(
-                        Diagnostic::error("missing-module", span, message)
-                            .help("the path is relative to this file"),
-                    )
-                })?
-            }
-            _ => self.required_block(cursor, token, "a block")?.values,
-        };
-        let (entries, mut aliases) = (&mut Cursor::new(values), Exprs::new());
-        while let Some(word) = entries.take() {
-            let (
-                Datum::Word(_, name),
-                Some(Datum::Text(TextKind::String, path)),
-                Some(Datum::Word(WordKind::Lit, kind)),
-            ) = (word.datum, entries.take().map(|path| path.datum), entries.take().map(|kind| kind.datum))
-            else {
-                return Err(self.bad_dialect(word.span, "this binding is not complete", SHAPE));
-            };
-            let path = self.text(&String::from_utf8_lossy(path));
-            self.note_foreign(path, word.span);
-            let kind = match (kind.text, entries.peek().map(|count| count.datum)) {
-                ("call", Some(Datum::Integer(count @ 0..=250))) => {
-                    entries.take().map_or(BindingKind::Value, |_| BindingKind::Call(count as usize))
-                }
-                ("const", _) => BindingKind::Value,
-                ("assign" | "override", _) => BindingKind::Assign,
-                ("alias", _) if !name.is_path() => {
-                    let value = self.bound_place(path, word.span);
-                    let alias = self.bind(name, word.span, Role::Alias, value.node);
-                    alias.is_pinned.set(true);
-                    aliases.push(self.expr(Kind::Assign(alias, value), word.span, value.node));
-                    continue;
-                }
-                _ => {
-                    return Err(self.bad_dialect(
-                        word.span,
-                        format!("`{name}` has no kind of binding that can be used"),
-                        SHAPE,
-                    ));
-                }
-            };
-            self.foreign.has_path_bindings |= name.is_path();
-            let stamp = self.tick();
-            self.enter(name, Meaning::Foreign(self.alloc(ForeignBinding { path, kind })), stamp);
-        }
-        aliases.push(self.sequence(&[], token.span));
-        Ok(self.sequence(&aliases, token.span))
-    }
-
-    pub(super) fn raw(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>) -> Expr<'a> {
-        let Some((Datum::Text(TextKind::String, text), span)) =
-            self.next_operand(cursor).and_then(|_| cursor.take()).map(|next| (next.datum, next.span))
-        else {
-            return self.bad_dialect(
-                token.span,
-                "`raw` needs a literal string after it",
-                "write `raw {print(1)}`",
-            );
-        };
-        let text = self.text(&String::from_utf8_lossy(text));
-        self.note_foreign("", token.span);
-        self.release_callbacks();
-        let pinned = self.pin(text, true);
-        self.group_exposed();
-        self.event(Event::Foreign);
-        if let (Some(result), true) = (self.frame.result, text.contains("return")) {
-            self.graph.seed(result, kinds::FOREIGN);
-        }
-        self.typed(Kind::Raw(text, pinned), token.span.to(span), kinds::NONE)
-    }
-
-    /// The variables that some Lua text may name; for statements, it may do anything with them.
-    fn pin(&mut self, text: &str, is_statement: bool) -> &'a [Variable<'a>] {
-        let mut pinned = Vec::<Variable>::new();
-        for (identifier, is_assigned) in identifiers(text) {
-            let asked = identifier.strip_prefix("is_").map(|stem| format!("{}?", stem.replace('_', "-")));
-            for spelling in [identifier.to_string(), identifier.replace('_', "-")].into_iter().chain(asked) {
-                let Some(Meaning::Variable(variable)) =
-                    self.lookup(self.session.names.intern(&spelling), false)
-                else {
-                    continue;
-                };
-                if !is_statement && variable.role != Role::Alias {
-                    continue;
-                }
-                let value = self.read(variable, Span::NOWHERE).node;
-                self.graph.escape(value);
-                if is_assigned && variable.role != Role::Constant {
-                    let foreign = self.graph.constant(kinds::FOREIGN);
-                    variable.writes.set(variable.writes.get() + 1);
-                    self.assign_remotely(variable, foreign);
-                }
-                variable.is_pinned.set(true);
-                if pinned.iter().all(|known| known.id != variable.id) {
-                    pinned.push(variable);
-                }
-            }
-        }
-        self.slice(&pinned)
-    }
 }
 
 pub fn listed_word(name: Name) -> Option<&'static Listed> {
     let path = if name.text.starts_with("love/") { Some(name.text) } else { name.text.strip_prefix("lua/") };
     find_listed(&path?.replace('/', "."))
-}
-
-/// The names in some Lua that are not fields, each with whether it may be assigned there.
-fn identifiers(text: &str) -> impl Iterator<Item = (&str, bool)> {
-    text.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_')
-        .filter(|word| is_identifier(word))
-        .filter_map(move |word| {
-            let at = word.as_ptr() as usize - text.as_ptr() as usize;
-            let (before, after) = (text[..at].trim_end(), text[at + word.len()..].trim_start());
-            let is_field = (before.ends_with('.') && !before.ends_with("..")) || before.ends_with(':');
-            let is_assigned = (after.starts_with('=') && !after.starts_with("=="))
-                || after.starts_with(',')
-                || before.ends_with("function");
-            (!is_field).then_some((word, is_assigned))
-        })
 }

@@ -3,22 +3,23 @@
 //! Each piece is compiled as a program of its own, a [`Routine`], which draws in the earlier
 //! definitions that it names. Results are kept in the session, so later rounds see the same values.
 
-use super::cursor::{Cursor, Place, Start, operator};
+use super::cursor::{Cursor, Place, Start};
+use super::definitions::{Definition, Inherited};
 use super::functions::Code;
 use super::modules::File;
-use super::scopes::{Meaning, ScopeKind};
+use super::scopes::Meaning;
 use super::session::Occurrence;
 use super::words::Path;
-use super::{Frame, Resolver, Site};
+use super::{Resolver, Site};
 use crate::diagnostic::Diagnostic;
 use crate::host::sandbox::Failure;
-use crate::infer::{Arguments, FunctionId, Style};
-use crate::kinds::{self, Kinds};
+use crate::infer::{Arguments, Style};
+use crate::kinds::{self};
 use crate::name::{Name, Segment};
 use crate::source::Span;
 use crate::syntax::{Datum, Value, WordKind};
 use crate::tree::*;
-use rustc_hash::{FxHashMap, FxHasher};
+use rustc_hash::FxHasher;
 use std::hash::{Hash, Hasher};
 
 const DEEPEST_EXPANSION: u32 = 200;
@@ -44,25 +45,6 @@ pub struct Macro<'a> {
     routine: Routine<'a>,
     occurrence: Occurrence,
 }
-
-/// Something that compile-time code may use, and all that came before it.
-pub struct Definition<'a> {
-    word: &'a Value<'a>,
-    source: Source<'a>,
-    /// Whether it is a constant made only of literals and other such constants.
-    is_known: bool,
-    earlier: Option<&'a Definition<'a>>,
-}
-
-#[derive(Clone, Copy)]
-enum Source<'a> {
-    Constant(&'a [Value<'a>]),
-    Word(&'a [Value<'a>]),
-    Macro(&'a Macro<'a>),
-}
-
-/// The definitions that a routine has drawn in, by address.
-pub type Inherited<'a> = FxHashMap<usize, ScopeId>;
 
 /// A macro call or a named block being grouped, and those around it.
 pub struct Expansion<'a> {
@@ -123,85 +105,6 @@ impl<'a> Resolver<'a, '_> {
             file: self.frame.site.file,
             definitions: self.frame.site.definitions,
         }
-    }
-
-    /// Notes a definition for later compile-time code.
-    pub(super) fn define(&mut self, word: &'a Value<'a>, values: &'a [Value<'a>], is_constant: bool) {
-        let source = if is_constant { Source::Constant(values) } else { Source::Word(values) };
-        let definition = Definition {
-            word,
-            source,
-            is_known: is_constant && self.is_known(values),
-            earlier: self.frame.site.definitions,
-        };
-        self.frame.site.definitions = Some(self.alloc(definition));
-    }
-
-    fn definition(&self, name: Name<'a>) -> Option<&'a Definition<'a>> {
-        let defines =
-            |definition: &Definition<'a>| match (definition.word.word(WordKind::Set), definition.source) {
-                (Some(word), Source::Word([form, ..])) if form.is_word("object") && word != name => {
-                    let stem = name.text.strip_suffix(['!', '?']).or(name.text.strip_prefix("make-"));
-                    stem.is_some_and(|stem| stem == super::builders::hyphenated(word.text))
-                }
-                (word, _) => word == Some(name),
-            };
-        std::iter::successors(self.frame.site.definitions, |definition| definition.earlier)
-            .find(|definition| defines(definition))
-    }
-
-    /// Whether some code is only literals, known constants and operators.
-    fn is_known(&mut self, values: &'a [Value<'a>]) -> bool {
-        values.iter().all(|value| match value.datum {
-            Datum::Paren(inner) => !inner.is_empty() && self.is_known(inner),
-            Datum::Word(WordKind::Plain | WordKind::Type, name) if operator(value).is_none() => {
-                match self.lookup(name, false) {
-                    Some(Meaning::Variable(variable)) => {
-                        variable.role == Role::Constant
-                            && self.definition(name).is_some_and(|found| found.is_known)
-                    }
-                    Some(_) => false,
-                    None => {
-                        matches!(name.text, "on" | "off" | "yes" | "no" | "pi")
-                            || Kinds::of_type(name.text).is_some()
-                    }
-                }
-            }
-            Datum::Word(kind, _) => matches!(kind, WordKind::Lit | WordKind::Plain),
-            _ => true,
-        })
-    }
-
-    /// In a routine, draws in the earlier definition of a name.
-    pub(super) fn inherit(&mut self, name: Name<'a>) -> Option<Meaning<'a>> {
-        self.inherited.as_ref()?;
-        let definition = self.definition(name)?;
-        let (values, definitions) = match definition.source {
-            Source::Macro(found) => return Some(Meaning::Macro(found)),
-            Source::Constant(values) => (values, definition.earlier),
-            Source::Word(values) => (values, self.frame.site.definitions),
-        };
-        let address = std::ptr::from_ref(definition) as usize;
-        let scope = self.inherited.as_ref()?.get(&address).copied().unwrap_or_else(|| {
-            let [scope, holder] = [(); 2].map(|()| self.new_scope(ScopeKind::Support, None, FunctionId::TOP));
-            self.inherited.get_or_insert_default().insert(address, holder);
-            let site = Site { scope, definitions, expansion: None, is_lenient: false, ..self.frame.site };
-            self.in_frame(Frame::new(FunctionId::TOP, site), |this| {
-                let word = definition.word.word(WordKind::Set).unwrap_or(name);
-                let value =
-                    this.assigned_value(definition.word, word, &mut Cursor::new(values), Place::STATEMENT);
-                this.frame.site.scope = holder;
-                let assignment = this.store(word, definition.word.span, 0, value);
-                this.support.push(assignment);
-            });
-            holder
-        });
-        self.scope(scope).meaning(name)
-    }
-
-    /// The object behind `enemy?` or `make-enemy`, in a routine.
-    pub(super) fn inherit_object(&mut self, type_name: Name<'a>) -> Option<Meaning<'a>> {
-        self.inherit(type_name).filter(|meaning| matches!(meaning, Meaning::Template(..)))
     }
 
     /// The code of a routine's program, which yields the function.
@@ -281,12 +184,7 @@ impl<'a> Resolver<'a, '_> {
         let found = self.alloc(Macro { name, spec, routine, occurrence: self.occurrence(token) });
         let stamp = self.tick();
         self.enter(name, Meaning::Macro(found), stamp);
-        self.frame.site.definitions = Some(self.alloc(Definition {
-            word,
-            source: Source::Macro(found),
-            is_known: false,
-            earlier: routine.definitions,
-        }));
+        self.note_macro(word, found);
         self.sequence(&[], token.span.to(body.written))
     }
 
@@ -343,7 +241,7 @@ impl<'a> Resolver<'a, '_> {
         if let Some(&segment) =
             path.rest.iter().find(|segment| declared.clone().all(|name| **segment != Segment::Field(name)))
         {
-            return Err(self.reject(super::decisions::unknown_refinement(
+            return Err(self.reject(super::findings::unknown_refinement(
                 token.span,
                 found.name.text,
                 self.segment_name(segment),

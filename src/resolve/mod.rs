@@ -5,12 +5,15 @@
 //! noted. If the finished graph overturns a choice, the new answer is kept and the whole *round*
 //! is done again. Only the last round's diagnostics count.
 
+mod bindings;
 mod builders;
 mod calls;
 mod control;
 mod cursor;
 mod decisions;
+mod definitions;
 mod expression;
+mod findings;
 mod foreign;
 mod forms;
 mod functions;
@@ -22,6 +25,7 @@ mod natives;
 mod patterns;
 mod predefined;
 mod ranges;
+mod raw;
 mod recovery;
 mod rules;
 mod scopes;
@@ -107,7 +111,7 @@ struct Resolver<'a, 's> {
     support: Vec<Expr<'a>>,
     inlined: Vec<Expr<'a>>,
     /// Present in compile-time code.
-    inherited: Option<macros::Inherited<'a>>,
+    inherited: Option<definitions::Inherited<'a>>,
     late_annotations: Vec<(Site<'a>, &'a Declared<'a>, &'a Value<'a>)>,
     unset: Node,
     /// The data of every error, and every value tested against a custom type.
@@ -120,7 +124,7 @@ struct Resolver<'a, 's> {
 struct Site<'a> {
     scope: ScopeId,
     file: &'a modules::File<'a>,
-    definitions: Option<&'a macros::Definition<'a>>,
+    definitions: Option<&'a definitions::Definition<'a>>,
     expansion: Option<&'a macros::Expansion<'a>>,
     /// Whether an unbound word or a short call is only a warning.
     is_lenient: bool,

@@ -2,7 +2,7 @@
 
 use super::Resolver;
 use super::cursor::{Cursor, Place};
-use super::decisions::unknown_refinement;
+use super::findings::unknown_refinement;
 use super::words::Path;
 use crate::builtins::{NATIVES, Native, Yields};
 use crate::infer::{Change, Key, Node};

@@ -1,9 +1,10 @@
 //! Finding where an expression ends without giving it any meaning, for the arguments of macros.
 
 use super::Resolver;
+use super::bindings::BindingKind;
 use super::cursor::Cursor;
 use super::decisions::{Question, Reading};
-use super::foreign::{BindingKind, listed_word};
+use super::foreign::listed_word;
 use super::predefined::Predefined;
 use super::scopes::Meaning;
 use super::words::Path;

@@ -1,0 +1,120 @@
+//! The earlier constants, functions and macros that compile-time code may name.
+//!
+//! They are kept as source, and one is grouped again inside each routine that names it.
+
+use super::cursor::{Cursor, Place, operator};
+use super::macros::Macro;
+use super::scopes::{Meaning, ScopeKind};
+use super::{Frame, Resolver, Site};
+use crate::infer::FunctionId;
+use crate::kinds::Kinds;
+use crate::name::Name;
+use crate::syntax::{Datum, Value, WordKind};
+use crate::tree::*;
+use rustc_hash::FxHashMap;
+
+/// Something that compile-time code may use, and all that came before it.
+pub struct Definition<'a> {
+    word: &'a Value<'a>,
+    source: Source<'a>,
+    /// Whether it is a constant made only of literals and other such constants.
+    is_known: bool,
+    earlier: Option<&'a Definition<'a>>,
+}
+
+#[derive(Clone, Copy)]
+enum Source<'a> {
+    Constant(&'a [Value<'a>]),
+    Word(&'a [Value<'a>]),
+    Macro(&'a Macro<'a>),
+}
+
+/// The definitions that a routine has drawn in, by address.
+pub type Inherited<'a> = FxHashMap<usize, ScopeId>;
+
+impl<'a> Resolver<'a, '_> {
+    /// Notes a definition for later compile-time code.
+    pub(super) fn define(&mut self, word: &'a Value<'a>, values: &'a [Value<'a>], is_constant: bool) {
+        let source = if is_constant { Source::Constant(values) } else { Source::Word(values) };
+        let definition = Definition {
+            word,
+            source,
+            is_known: is_constant && self.is_known(values),
+            earlier: self.frame.site.definitions,
+        };
+        self.frame.site.definitions = Some(self.alloc(definition));
+    }
+
+    pub(super) fn note_macro(&mut self, word: &'a Value<'a>, found: &'a Macro<'a>) {
+        let earlier = self.frame.site.definitions;
+        self.frame.site.definitions =
+            Some(self.alloc(Definition { word, source: Source::Macro(found), is_known: false, earlier }));
+    }
+
+    fn definition(&self, name: Name<'a>) -> Option<&'a Definition<'a>> {
+        let defines =
+            |definition: &Definition<'a>| match (definition.word.word(WordKind::Set), definition.source) {
+                (Some(word), Source::Word([form, ..])) if form.is_word("object") && word != name => {
+                    let stem = name.text.strip_suffix(['!', '?']).or(name.text.strip_prefix("make-"));
+                    stem.is_some_and(|stem| stem == super::builders::hyphenated(word.text))
+                }
+                (word, _) => word == Some(name),
+            };
+        std::iter::successors(self.frame.site.definitions, |definition| definition.earlier)
+            .find(|definition| defines(definition))
+    }
+
+    /// Whether some code is only literals, known constants and operators.
+    pub(super) fn is_known(&mut self, values: &'a [Value<'a>]) -> bool {
+        values.iter().all(|value| match value.datum {
+            Datum::Paren(inner) => !inner.is_empty() && self.is_known(inner),
+            Datum::Word(WordKind::Plain | WordKind::Type, name) if operator(value).is_none() => {
+                match self.lookup(name, false) {
+                    Some(Meaning::Variable(variable)) => {
+                        variable.role == Role::Constant
+                            && self.definition(name).is_some_and(|found| found.is_known)
+                    }
+                    Some(_) => false,
+                    None => {
+                        matches!(name.text, "on" | "off" | "yes" | "no" | "pi")
+                            || Kinds::of_type(name.text).is_some()
+                    }
+                }
+            }
+            Datum::Word(kind, _) => matches!(kind, WordKind::Lit | WordKind::Plain),
+            _ => true,
+        })
+    }
+
+    /// In a routine, draws in the earlier definition of a name.
+    pub(super) fn inherit(&mut self, name: Name<'a>) -> Option<Meaning<'a>> {
+        self.inherited.as_ref()?;
+        let definition = self.definition(name)?;
+        let (values, definitions) = match definition.source {
+            Source::Macro(found) => return Some(Meaning::Macro(found)),
+            Source::Constant(values) => (values, definition.earlier),
+            Source::Word(values) => (values, self.frame.site.definitions),
+        };
+        let address = std::ptr::from_ref(definition) as usize;
+        let scope = self.inherited.as_ref()?.get(&address).copied().unwrap_or_else(|| {
+            let [scope, holder] = [(); 2].map(|()| self.new_scope(ScopeKind::Support, None, FunctionId::TOP));
+            self.inherited.get_or_insert_default().insert(address, holder);
+            let site = Site { scope, definitions, expansion: None, is_lenient: false, ..self.frame.site };
+            self.in_frame(Frame::new(FunctionId::TOP, site), |this| {
+                let word = definition.word.word(WordKind::Set).unwrap_or(name);
+                let value =
+                    this.assigned_value(definition.word, word, &mut Cursor::new(values), Place::STATEMENT);
+                this.frame.site.scope = holder;
+                let assignment = this.store(word, definition.word.span, 0, value);
+                this.support.push(assignment);
+            });
+            holder
+        });
+        self.scope(scope).meaning(name)
+    }
+
+    /// The object behind `enemy?` or `make-enemy`, in a routine.
+    pub(super) fn inherit_object(&mut self, type_name: Name<'a>) -> Option<Meaning<'a>> {
+        self.inherit(type_name).filter(|meaning| matches!(meaning, Meaning::Template(..)))
+    }
+}
