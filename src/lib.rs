@@ -4,6 +4,7 @@
 //! surface is small.
 
 mod builtins;
+mod catalogue;
 mod cli;
 mod compile;
 mod diagnostic;

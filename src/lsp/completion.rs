@@ -8,8 +8,8 @@ use super::model::{Model, ask, holds};
 use super::position;
 use super::project::Project;
 use super::requests::{Answer, Query};
-use super::signature::{self, CATALOGUE, Signature, type_block};
 use super::words::token_at;
+use crate::catalogue::{self, CATALOGUE, Signature, type_block};
 use crate::infer::Node;
 use crate::source::Span;
 use crate::tree::{Expr, Kind, Role, ScopeId, Step};
@@ -111,7 +111,7 @@ pub fn complete(query: &Query, project: &mut Project) -> Answer {
     if is_word {
         offers.add_predefined("");
     } else if offers.0.is_empty() && !is_method {
-        signature::predefined(path.trim_end_matches('/'))
+        catalogue::predefined(path.trim_end_matches('/'))
             .into_iter()
             .for_each(|word| offers.add_refinements(word, path));
         offers.add_predefined(path);

@@ -1,7 +1,6 @@
 //! What a file declares that leaves no trace in the tree: macros, foreign names, exports, `using:`.
 
-use super::model::comment_above;
-use super::signature::Signature;
+use crate::catalogue::{Signature, definition};
 use crate::name::Names;
 use crate::source::{SourceFile, Span};
 use crate::syntax::{self, Datum, Value, WordKind, source_form};
@@ -56,12 +55,4 @@ impl Declarations {
             _ => {}
         }
     }
-}
-
-/// The `name: function [spec]` that some values start with, and the place of its name.
-pub fn definition(values: &[Value], file: &SourceFile) -> Option<(Signature, Span)> {
-    let (name, span) = (values.first()?.word(WordKind::Set)?, values[0].span);
-    let spec = values.get(2).and_then(Value::block).filter(|_| values[1].is_word("function"));
-    let signature = Signature::written(name.text, spec.unwrap_or_default(), comment_above(file, span));
-    Some((signature, Span { end: span.end - 1, ..span }))
 }

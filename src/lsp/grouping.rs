@@ -5,8 +5,8 @@ use super::model::{Model, ask, holds};
 use super::position;
 use super::project::Project;
 use super::requests::{Answer, Query};
-use super::signature::{self, Signature};
 use super::words::token_at;
+use crate::catalogue::{self, Signature};
 use crate::source::Span;
 use crate::tree::{Expr, Kind, Passed};
 use lsp_types::{Position, SelectionRange, TextEdit};
@@ -47,7 +47,7 @@ fn innermost_call(model: &Model, at: u32) -> Option<Json> {
         let path = model.sources.text(word);
         let signature = match expr.kind {
             Kind::Call(call) => Signature::inferred(path, model.functions(call.callee.node).first()?, model),
-            _ => signature::predefined(path)?.clone(),
+            _ => catalogue::predefined(path)?.clone(),
         };
         (at > word.end).then(|| {
             help(path, &signature, arguments.iter().filter(|argument| argument.span.end < at).count())

@@ -5,8 +5,8 @@ use super::mentions::{Mention, group_at};
 use super::model::Model;
 use super::position;
 use super::requests::Query;
-use super::signature::{self, Signature, type_block};
 use super::words::{Part, part_at, token_at};
+use crate::catalogue::{self, Signature, type_block};
 use crate::kinds;
 use crate::source::Span;
 use crate::tree::Kind;
@@ -25,7 +25,7 @@ pub fn hover(query: &Query, model: &Model) -> Option<Json> {
                 model.sources.text(Span { start: token_at(model.file, part.span.start).start, ..part.span });
             let declared = declared(model, part).map(|(signature, _)| signature);
             let signature =
-                declared.or_else(|| signature::predefined(path.trim_start_matches(':')).cloned())?;
+                declared.or_else(|| catalogue::predefined(path.trim_start_matches(':')).cloned())?;
             (signature.line(), signature.doc)
         }
     };

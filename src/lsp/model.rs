@@ -2,6 +2,7 @@
 
 use super::documents::Documents;
 use super::project::Project;
+use crate::catalogue::comment_above;
 use crate::compile::{Analysis, Options, Purpose, analyse};
 use crate::infer::Node;
 use crate::kinds;
@@ -104,14 +105,6 @@ impl<'a> Model<'_, 'a> {
     pub fn comment_above(&self, span: Span) -> String {
         self.sources.file_of(span).map(|file| comment_above(file, span)).unwrap_or_default()
     }
-}
-
-pub fn comment_above(file: &SourceFile, span: Span) -> String {
-    let line_start = file.line_starts()[file.line(span.start) - 1] as usize;
-    let above = file.text[..line_start].lines().rev().map_while(|line| line.trim_start().strip_prefix(';'));
-    let mut lines: Vec<&str> = above.map(|line| line.trim_start_matches(';').trim()).collect();
-    lines.reverse();
-    lines.join("\n")
 }
 
 /// A cursor just after a thing is still on it.
