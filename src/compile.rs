@@ -119,9 +119,12 @@ pub fn analyse<T>(
     if !diagnostics.iter().any(Diagnostic::is_error) {
         diagnostics.extend(found);
     }
+    let (sources, is_sound) = (session.sources.take(), !diagnostics.iter().any(Diagnostic::is_error));
+    if is_sound {
+        diagnostics.extend(crate::lint::lint(&program, &names, &sources, outcome == Outcome::Value));
+    }
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
     diagnostics.dedup();
-    let (sources, is_sound) = (session.sources.take(), !diagnostics.iter().any(Diagnostic::is_error));
     let result = inspect(Analysis { program: &program, names: &names, sources: &sources, is_sound });
     let inputs = [session.inputs.take(), session.data_files()].concat();
     Ok((Compilation { sources, diagnostics, inputs, target: program.target, outputs: Vec::new() }, result))

@@ -15,6 +15,7 @@ mod host;
 mod infer;
 mod ir;
 mod kinds;
+mod lint;
 mod lower;
 mod lsp;
 mod name;

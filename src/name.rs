@@ -91,6 +91,13 @@ impl<'a> Names<'a> {
         known.values().filter(|name| ids.binary_search(&name.id).is_ok()).map(|name| name.text).collect()
     }
 
+    /// Every name so far, by id.
+    pub fn all(&self) -> Vec<Name<'a>> {
+        let mut all: Vec<Name<'a>> = self.known.borrow().values().copied().collect();
+        all.sort_unstable_by_key(|name| name.id);
+        all
+    }
+
     fn split_path(&self, text: &'a str) -> Option<(Name<'a>, &'a [Segment<'a>])> {
         let (head, rest) = text.split_once('/').filter(|(head, _)| !head.is_empty())?;
         let segment = |part: &str| match (part.strip_prefix(':'), part.parse()) {

@@ -33,6 +33,8 @@ pub struct Program<'a> {
     pub literals: Vec<Tagged<'a>>,
     /// By id.
     pub variables: Vec<Variable<'a>>,
+    /// What compile-time code put in the program.
+    pub expansions: Vec<Expanded<'a>>,
     pub scopes: usize,
     pub target: Target,
     /// Whether the entry file has a header.
@@ -44,6 +46,18 @@ pub struct Module<'a> {
     pub path: PathBuf,
     /// Its fields are the exports.
     pub builder: Option<&'a Builder<'a>>,
+}
+
+/// One call of a macro, or one `@preprocess` or `@inline`.
+pub struct Expanded<'a> {
+    pub word: &'a Value<'a>,
+    /// The values after the word that it took.
+    pub taken: &'a [Value<'a>],
+    /// What stands in their place.
+    pub result: &'a [Value<'a>],
+    pub call: Span,
+    /// The code that ran.
+    pub maker: Span,
 }
 
 #[derive(Clone, Copy)]

@@ -142,6 +142,22 @@ impl<'a> Facts<'a> {
             .unwrap_or(&[])
     }
 
+    /// The function that a node holds, if it can hold no other.
+    pub fn only_function(&self, node: Node) -> Option<FunctionId> {
+        let mut functions = direct_functions(&self.graph, node);
+        let only = functions.next().filter(|_| functions.next().is_none())?;
+        self.graph.objects[only.0 as usize].function.filter(|_| !self.runs_foreign_code(node))
+    }
+
+    /// The tag of the one literal that all the objects of a node are, or are made directly from.
+    pub fn only_template(&self, node: Node) -> Option<u32> {
+        let mut tags = self.graph.nodes[node.0 as usize].objects.iter().map(|&object| {
+            let data = &self.graph.objects[self.graph.origin(object).0 as usize];
+            data.tag.or_else(|| Some(self.graph.only_literal(data.sources?, kinds::OBJECT)?.0))
+        });
+        tags.next()?.filter(|&first| tags.all(|tag| tag == Some(first)))
+    }
+
     /// Whether a field of a context can be changed by anything but the code of its builder.
     pub fn is_written(&self, object: Object, name: u32) -> bool {
         let wrote = |key| self.graph.shared.contains_key(&(object, Shared::Write(key)));

@@ -66,6 +66,7 @@ impl<'a> Resolver<'a, '_> {
             };
             let depth = cursor.depth() + 1;
             cursor.take();
+            let mark = cursor.mark();
             let Some(block) = self.block_argument(cursor, token, "a block") else { continue };
             let routine = self.routine_here(
                 self.alloc(Spec::default()),
@@ -85,9 +86,23 @@ impl<'a> Resolver<'a, '_> {
             if depth > DEEPEST_EXPANSION {
                 self.report(runaway(token.span, &format!("@{name}")));
             } else if self.may_expand(token.span, inserted.len(), "this code") {
+                self.note_expansion(token, cursor.since(mark), inserted, routine.span, &routine);
                 cursor.insert(inserted, depth);
             }
         }
+    }
+
+    fn note_expansion(
+        &mut self,
+        word: &'a Value<'a>,
+        taken: &'a [Value<'a>],
+        result: &'a [Value<'a>],
+        call: Span,
+        routine: &Routine<'a>,
+    ) {
+        let ends = routine.body.first().zip(routine.body.last());
+        let maker = ends.map_or(Span::NOWHERE, |(first, last)| first.span.to(last.span));
+        self.expansions.push(Expanded { word, taken, result, call, maker });
     }
 
     fn routine_here(
@@ -207,6 +222,7 @@ impl<'a> Resolver<'a, '_> {
         path: Path<'a>,
         cursor: &mut Cursor<'a>,
     ) -> Expr<'a> {
+        let mark = cursor.mark();
         let (arguments, span) = match self.macro_arguments(found, path, cursor) {
             Ok(arguments) => arguments,
             Err(failure) => return failure,
@@ -217,6 +233,16 @@ impl<'a> Resolver<'a, '_> {
         (context, arguments.iter().map(|argument| argument.span.end).collect::<Vec<_>>()).hash(&mut division);
         let result =
             self.run(&found.routine, found.occurrence, (address, division.finish()), span, &arguments, &what);
+        if let Some(value) = result {
+            let made = self.made_value(value.block().map_or(value.datum, Datum::Paren), span);
+            self.note_expansion(
+                path.token,
+                cursor.since(mark),
+                std::slice::from_ref(made),
+                span,
+                &found.routine,
+            );
+        }
         match result.map(|value| value.datum) {
             Some(Datum::Block(code)) if self.may_expand(span, code.len(), &what) => {
                 // A foreign call at the start would otherwise take the statements under it as arguments.

@@ -35,6 +35,8 @@ mod types;
 mod versions;
 mod words;
 
+pub use calls::arguments;
+pub use literals::kinds_of;
 pub use macros::Routine;
 pub use session::Session;
 
@@ -104,6 +106,7 @@ struct Resolver<'a, 's> {
     sites: Vec<infer::Site>,
     events: Vec<Vec<Event>>,
     literals: Vec<Tagged<'a>>,
+    expansions: Vec<Expanded<'a>>,
     review: decisions::Review<'a>,
     predefined: predefined::Cache<'a>,
     modules: modules::Modules<'a>,
@@ -196,6 +199,7 @@ impl<'a, 's> Resolver<'a, 's> {
             sites: Vec::new(),
             events: vec![Vec::new()],
             literals: Vec::new(),
+            expansions: Vec::new(),
             review: Default::default(),
             predefined: Default::default(),
             modules: Default::default(),
@@ -219,6 +223,7 @@ impl<'a, 's> Resolver<'a, 's> {
             inlined: self.inlined,
             functions: self.functions,
             literals: self.literals,
+            expansions: self.expansions,
             variables: self.variables,
             scopes: self.scopes.len(),
             target: self.session.target.get(),
