@@ -193,7 +193,7 @@ impl<'a> Resolver<'a, '_> {
             return Err(self.lacks(token, what));
         }
         let found = self.expression(cursor, Place::default());
-        Err(self.reject(not_literal(found.span, what)))
+        Err(self.reject(not_literal(found.span, if what == "a block" { "this code" } else { what })))
     }
 
     /// Groups the contents of a block as standing where it is used.

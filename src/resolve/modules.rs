@@ -369,7 +369,10 @@ impl<'a> Resolver<'a, '_> {
                     span,
                     format!("cannot import {}: {}", path.display(), crate::host::describe(&error)),
                 )
-                .help("the path is relative to the file that imports it"),
+                .help(match path.extension() {
+                    Some(_) => "the path is relative to the file that imports it",
+                    None => "give the file's whole name, with its `.ktg`",
+                }),
             },
         };
         let failure = self

@@ -206,7 +206,18 @@ impl<'a> Resolver<'a, '_> {
             .find(|(a, b)| is_bound(a) && is_operand(b));
         let is_assigned_by_equals =
             self.session.sources.borrow().text(Span { start: span.end, end: span.end + 3 }) == " = ";
-        let help = if let Some((a, b)) = difference {
+        let starts_line = self.session.sources.borrow().file_of(span).is_some_and(|file| {
+            let before = file
+                .text
+                .get(..(span.start - file.base) as usize)
+                .unwrap_or("")
+                .trim_end_matches([' ', '\t']);
+            before.is_empty() || before.ends_with('\n')
+        });
+        let assign = || format!("`=` compares; to assign, write `{name}: value`");
+        let help = if is_assigned_by_equals && starts_line {
+            assign()
+        } else if let Some((a, b)) = difference {
             format!("`{name}` is one word; to subtract, write `{a} - {b}`")
         } else if let Some(module) = self.library_module_of(name) {
             format!("it is in std: write `std/{module}/{name}`, or put `using: [{module}]` in the header")
@@ -219,7 +230,7 @@ impl<'a> Resolver<'a, '_> {
         } else if self.inherited.is_some() {
             "compile-time code sees only earlier constants, macros and top-level functions".into()
         } else if is_assigned_by_equals {
-            format!("`=` compares; to assign, write `{name}: value`")
+            assign()
         } else {
             format!("set it first, as in `{name}: 0`, in this scope or one around it")
         };
