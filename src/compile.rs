@@ -6,6 +6,7 @@ use crate::lower::{self, Ending};
 use crate::name::Names;
 use crate::resolve::{self, Entry, Outcome, Routine, Session};
 use crate::source::{Files, Sources};
+use crate::syntax::Value;
 use crate::target::Target;
 use crate::tree::Program;
 use bumpalo::Bump;
@@ -85,6 +86,8 @@ pub fn compile(files: &dyn Files, entry: &Path, options: &Options) -> io::Result
 /// A resolved program, which lives only as long as the call that is given it.
 pub struct Analysis<'a, 'p> {
     pub program: &'p Program<'a>,
+    /// The entry file, as read.
+    pub values: &'a [Value<'a>],
     pub names: &'a Names<'a>,
     pub sources: &'p Sources,
     /// Whether it has no errors. If it has, the tree is a best guess.
@@ -120,14 +123,37 @@ pub fn analyse<T>(
         diagnostics.extend(found);
     }
     let (sources, is_sound) = (session.sources.take(), !diagnostics.iter().any(Diagnostic::is_error));
-    if is_sound {
+    // At the prompt, each earlier entry would look like a value thrown away.
+    if is_sound && !matches!(options.purpose, Purpose::Repl(_)) {
         diagnostics.extend(crate::lint::lint(&program, &names, &sources, outcome == Outcome::Value));
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
     diagnostics.dedup();
-    let result = inspect(Analysis { program: &program, names: &names, sources: &sources, is_sound });
+    let result = inspect(Analysis { program: &program, values, names: &names, sources: &sources, is_sound });
     let inputs = [session.inputs.take(), session.data_files()].concat();
     Ok((Compilation { sources, diagnostics, inputs, target: program.target, outputs: Vec::new() }, result))
+}
+
+fn lowering(program: &Program, options: &Options) -> lower::Settings {
+    let (target, release) = (program.target, options.release);
+    let ending = match options.purpose {
+        Purpose::Eval => Ending::Print("print"),
+        Purpose::Repl(_) => Ending::Print("probe"),
+        Purpose::Build | Purpose::Split if !program.has_header => Ending::Exports,
+        _ => Ending::Nothing,
+    };
+    let keeps_frames = options.purpose.is_script() || (target == Target::Love2d && !release);
+    lower::Settings { target, release, keeps_frames, split: options.purpose == Purpose::Split, ending }
+}
+
+/// A program without errors, in the core language.
+pub fn lower_program<'a>(
+    program: &Program<'a>,
+    arena: &'a Bump,
+    options: &Options,
+) -> Result<Vec<lower::Unit<'a>>, Vec<Diagnostic>> {
+    let (units, diagnostics) = lower::lower(program, arena, lowering(program, options));
+    if diagnostics.is_empty() { Ok(units) } else { Err(diagnostics) }
 }
 
 fn generate<'a>(
@@ -135,29 +161,14 @@ fn generate<'a>(
     arena: &'a Bump,
     options: &Options,
 ) -> Result<Vec<Output>, Vec<Diagnostic>> {
-    let (target, is_script, split) =
-        (program.target, options.purpose.is_script(), options.purpose == Purpose::Split);
-    let ending = match options.purpose {
-        Purpose::Eval => Ending::Print("print"),
-        Purpose::Repl(_) => Ending::Print("probe"),
-        Purpose::Build | Purpose::Split if !program.has_header => Ending::Exports,
-        _ => Ending::Nothing,
-    };
-    let keeps_frames = is_script || (target == Target::Love2d && !options.release);
-    let (units, diagnostics) = lower::lower(
-        program,
-        arena,
-        lower::Settings { target, release: options.release, keeps_frames, split, ending },
-    );
-    if !diagnostics.is_empty() {
-        return Err(diagnostics);
-    }
+    let lower::Settings { target, split, ending, .. } = lowering(program, options);
+    let units = lower_program(program, arena, options)?;
     let prelude = match ending {
         _ if split => Prelude::Required(lower::PRELUDE_MODULE),
         Ending::Exports if target != Target::Playdate => Prelude::Library,
         _ => Prelude::Inline,
     };
-    let settings = emit::Settings { target, prelude, exact_lines: is_script };
+    let settings = emit::Settings { target, prelude, exact_lines: options.purpose.is_script() };
     let emit_unit = |unit: lower::Unit| {
         Ok(Output { emitted: emit::emit(&unit.chunk, &settings)?, source: unit.source, path: unit.path })
     };

@@ -1,7 +1,7 @@
 //! The commands, and the short spellings that work without one.
 
 use super::plan::Flags;
-use super::{Outcome, Refusal, build, check, diff, fmt, new, package, run, trace};
+use super::{Outcome, Refusal, build, check, diff, expand, explain, fmt, new, package, run, trace};
 use crate::target::Target;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
@@ -38,6 +38,10 @@ pub enum Command {
     Check(check::Check),
     /// Compare freshly compiled Lua with the Lua on disk
     Diff(diff::Diff),
+    /// Describe an error or warning by its code, with examples
+    Explain(explain::Explain),
+    /// Print a program as one stage of the compiler sees it
+    Expand(expand::Expand),
     /// Lay out source files in the one style
     Fmt(fmt::Fmt),
     /// Serve an editor over the Language Server Protocol, on standard input and output

@@ -1,7 +1,7 @@
 //! Finding and reading source files.
 
 use super::Refusal;
-use crate::compile::{Compilation, Options, compile};
+use crate::compile::{Analysis, Compilation, Options, analyse, compile};
 use crate::source::Files;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
@@ -14,8 +14,27 @@ pub fn compile_path(path: &Path, options: &Options) -> Result<Compilation, Refus
     if !is_standard_stream(path) {
         return compile(&Disk(None), path, options).map_err(Refusal::io("read", path));
     }
-    let text = read_bounded(io::stdin()).map_err(Refusal::io("read", Path::new("standard input")))?;
-    compile_text(Path::new("<stdin>"), &text, options)
+    let (name, text) = read_source(path)?;
+    compile_text(name, &text, options)
+}
+
+/// The name and bytes of a file, or of standard input for `-`.
+pub fn read_source(path: &Path) -> Result<(&Path, Vec<u8>), Refusal> {
+    if is_standard_stream(path) {
+        let text = read_bounded(io::stdin()).map_err(Refusal::io("read", Path::new("standard input")))?;
+        return Ok((Path::new("<stdin>"), text));
+    }
+    Ok((path, Disk(None).read(path).map_err(Refusal::io("read", path))?))
+}
+
+/// Resolves text as if it were the file `name`, and lets `inspect` look at it.
+pub fn analyse_text<T>(
+    name: &Path,
+    text: &[u8],
+    options: &Options,
+    inspect: impl FnOnce(Analysis) -> T,
+) -> Result<(Compilation, T), Refusal> {
+    analyse(&Disk(Some((name, text))), name, options, inspect).map_err(Refusal::io("read", name))
 }
 
 /// Compiles text as if it were the file `name`.

@@ -8,6 +8,8 @@ mod build;
 mod check;
 mod constants;
 mod diff;
+mod expand;
+mod explain;
 mod files;
 mod fmt;
 mod line_map;
@@ -72,6 +74,8 @@ fn dispatch(arguments: Arguments) -> Outcome {
         Command::Check(command) => command.execute(),
         Command::Diff(command) => command.execute(),
         Command::Repl => repl::start(),
+        Command::Explain(command) => command.execute(),
+        Command::Expand(command) => command.execute(),
         Command::Fmt(command) => command.execute(),
         Command::Lsp { .. } => match crate::lsp::serve() {
             Ok(was_shut_down) => Ok(Status::fault_if(!was_shut_down)),

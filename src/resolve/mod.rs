@@ -35,9 +35,11 @@ mod types;
 mod versions;
 mod words;
 
+pub use builders::hyphenated;
 pub use calls::arguments;
 pub use literals::kinds_of;
 pub use macros::Routine;
+pub use rules::class;
 pub use session::Session;
 
 use crate::diagnostic::Diagnostic;

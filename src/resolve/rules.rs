@@ -229,7 +229,7 @@ impl<'a> Resolver<'a, '_> {
     }
 }
 
-fn class(name: &str) -> Option<&'static [(u8, u8)]> {
+pub fn class(name: &str) -> Option<&'static [(u8, u8)]> {
     Some(match name {
         "alpha" => &[(b'a', b'z'), (b'A', b'Z')],
         "digit" => &[(b'0', b'9')],

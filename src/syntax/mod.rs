@@ -16,9 +16,7 @@ mod tests;
 mod value;
 
 pub use format::format_file;
-pub use print::source_form;
-#[cfg(test)]
-use print::source_lines;
+pub use print::{source_form, source_lines};
 pub use value::*;
 
 use crate::diagnostic::Diagnostic;

@@ -10,7 +10,6 @@ pub fn source_form(values: &[Value]) -> String {
 }
 
 /// The values with their line breaks, indented by two spaces. There is no final line break.
-#[cfg(test)]
 pub fn source_lines(values: &[Value]) -> String {
     let mut printer = Printer { out: String::new(), keeps_lines: true };
     printer.values(values, 0);

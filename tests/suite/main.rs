@@ -6,6 +6,8 @@ mod check;
 mod diff;
 mod docs;
 mod editor;
+mod expand;
+mod explain;
 mod formatter;
 mod limits;
 mod love;

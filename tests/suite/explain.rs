@@ -1,0 +1,95 @@
+//! `kintsugi explain`, and the examples on the page behind it.
+
+use crate::support::{Project, entries, repository};
+use std::collections::BTreeSet;
+use std::path::Path;
+
+/// Each code of the page, with its wrong and right examples.
+fn page() -> Vec<(String, Vec<String>)> {
+    let text = std::fs::read_to_string(repository("docs/diagnostics.md")).unwrap();
+    let entry = |section: &str| {
+        let examples =
+            section.split("```kintsugi\n").skip(1).map(|rest| rest.split("```").next().unwrap().to_string());
+        (section.lines().next().unwrap().to_string(), examples.collect())
+    };
+    text.split("\n### ").skip(1).map(entry).collect()
+}
+
+/// A wrong program that is too large or too odd to print. None where no program is known to be wrong so.
+fn unprintable(code: &str) -> Option<Vec<u8>> {
+    Some(match code {
+        "encoding" => b"print \"caf\xe9\"\n".into(),
+        "file-too-large" => vec![b' '; (64 << 20) + 1],
+        "too-deep" => ("[".repeat(257) + &"]".repeat(257)).into(),
+        "too-many-errors" => "1x\n".repeat(2000).into(),
+        "const-given-up" => {
+            let names = || (0..201).map(|n| format!("C{n}"));
+            let constants: String = names().map(|name| format!("@const {name}: random 1\n")).collect();
+            (constants + &names().map(|name| format!("print {name}\n")).collect::<String>()).into()
+        }
+        "internal" | "unsettled-arity" => return None,
+        _ => panic!("`{code}` has no examples"),
+    })
+}
+
+#[test]
+fn wrong_examples_draw_their_code_and_right_ones_nothing() {
+    let project = Project::with(&[("util.ktg", "one: 1")]);
+    let mut rendered = String::new();
+    for (code, examples) in page() {
+        let mark = format!("[{code}]");
+        let [wrong, right] = &examples[..] else {
+            let Some(wrong) = unprintable(&code) else { continue };
+            project.write("main.ktg", wrong);
+            let report = project.kintsugi("check --consts --format json main.ktg").stdout;
+            let line = report.lines().find(|line| line.contains(&format!("\"{code}\""))).expect(&code);
+            let found: serde_json::Value = serde_json::from_str(line).unwrap();
+            rendered += &format!("{mark}: {}\n  help: {}\n\n", found["message"], found["help"]);
+            continue;
+        };
+        project.write("main.ktg", wrong);
+        let report = project.kintsugi("check --deny-warnings main.ktg").exits(1).says(&mark).stderr;
+        rendered += report.split("Checked 1 file").next().unwrap();
+        project.write("main.ktg", right);
+        project.kintsugi("check --deny-warnings main.ktg").exits(0);
+        project.kintsugi("run main.ktg").exits(0);
+    }
+    insta::assert_snapshot!(rendered);
+}
+
+/// The string that follows each way of making a diagnostic.
+fn codes_in(path: &Path, codes: &mut BTreeSet<String>) {
+    if path.is_dir() {
+        return entries(path).iter().for_each(|inner| codes_in(inner, codes));
+    }
+    let text = std::fs::read_to_string(path).unwrap();
+    for opening in ["Diagnostic::error(", "Diagnostic::warning(", "Fault { code:"] {
+        let literals = text.split(opening).skip(1).filter_map(|rest| rest.trim_start().strip_prefix('"'));
+        codes.extend(
+            literals.map(|rest| rest.split('"').next().unwrap().to_string()).filter(|code| !code.is_empty()),
+        );
+    }
+}
+
+#[test]
+fn the_page_has_exactly_the_codes_of_the_compiler() {
+    let mut codes = BTreeSet::new();
+    codes_in(&repository("src"), &mut codes);
+    let documented: BTreeSet<String> = page().into_iter().map(|(code, _)| code).collect();
+    let odd: Vec<_> = codes.symmetric_difference(&documented).collect();
+    assert!(odd.is_empty(), "docs/diagnostics.md and src/ differ on {odd:?}");
+}
+
+#[test]
+fn codes_are_listed_described_and_corrected() {
+    let project = Project::with(&[]);
+    let list = project.kintsugi("explain").exits(0).stdout;
+    assert!(page().iter().all(|(code, _)| list.contains(&format!("\n  {code} "))), "{list}");
+    let comma = project
+        .kintsugi("explain error[comma]:")
+        .shows("comma: A comma")
+        .shows("Right:\n\n    sizes: [8 16]\n");
+    assert!(!comma.stdout.contains("```") && !comma.stdout.contains('#'));
+    project.kintsugi("explain unbuond-word").exits(2).says("did you mean `unbound-word`?");
+    project.kintsugi("explain E0308").exits(2).says("`kintsugi explain` lists them");
+}
