@@ -5,9 +5,9 @@
 //! and output are bounded, and no `try` can catch the passing of a bound.
 
 use super::convert::Converter;
-use super::{CHUNK, host_table, kind_and_message, lua_result, path_from};
+use super::{CHUNK, describe, host_table, kind_and_message, lua_result, path_from};
 use crate::name::Names;
-use crate::source::Span;
+use crate::source::{KeptData, Span};
 use crate::syntax::Value;
 use mlua::{Function, HookTriggers, Lua, LuaOptions, LuaString, MultiValue, StdLib, Table, VmState};
 use std::cell::{Cell, RefCell};
@@ -38,6 +38,7 @@ pub struct Sandbox {
     folder: PathBuf,
     meter: Rc<Meter>,
     files_read: Rc<RefCell<BTreeSet<PathBuf>>>,
+    kept: Option<Rc<KeptData>>,
     state: Option<State>,
     /// Each function, with its own `rt`.
     routines: Vec<(Function, Table)>,
@@ -63,9 +64,16 @@ struct State {
 
 impl Sandbox {
     /// The Lua state starts on first use.
-    pub fn new(project_folder: &Path) -> Sandbox {
+    pub fn new(project_folder: &Path, kept: Option<Rc<KeptData>>) -> Sandbox {
         let folder = Path::new(".").join(project_folder);
-        Sandbox { folder, meter: Rc::default(), files_read: Rc::default(), state: None, routines: Vec::new() }
+        Sandbox {
+            folder,
+            meter: Rc::default(),
+            files_read: Rc::default(),
+            kept,
+            state: None,
+            routines: Vec::new(),
+        }
     }
 
     /// Runs a chunk that ends `return the_function, rt`.
@@ -124,9 +132,16 @@ impl Sandbox {
             real
         };
         let host = host_table(&lua, locate.clone())?;
+        let kept = self.kept.clone();
         let read_file = lua.create_function(move |lua, path: LuaString| {
             let path = path_from(&path);
-            lua_result(lua, &path, locate(&path).and_then(|real| read_plain_file(&real)))
+            let read =
+                || locate(&path).and_then(|real| read_plain_file(&real)).map_err(|error| describe(&error));
+            let bytes = match &kept {
+                Some(kept) => kept.borrow_mut().entry(path.clone()).or_insert_with(read).clone(),
+                None => read(),
+            };
+            lua_result(lua, &path, bytes.map(mlua::BString::from).map_err(io::Error::other))
         })?;
         let meter = self.meter.clone();
         let write_error = lua.create_function(move |_, text: LuaString| {
@@ -186,13 +201,13 @@ fn confine(folder: &Path, path: &Path) -> io::Result<(PathBuf, io::Result<PathBu
 }
 
 /// A pipe or a device could block for ever.
-fn read_plain_file(path: &Path) -> io::Result<mlua::BString> {
+fn read_plain_file(path: &Path) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     if !path.is_file() {
         return Err(io::Error::other("not a plain file"));
     }
     std::fs::File::open(path)?.take(MEMORY as u64).read_to_end(&mut bytes)?;
-    Ok(bytes.into())
+    Ok(bytes)
 }
 
 #[derive(Clone, Copy)]

@@ -13,7 +13,7 @@ fn call(body: &str, text: &str) -> Result<String, Failure> {
     let names = Names::new(&arena);
     let values = read_file("a.ktg".into(), text.into(), false, &mut sources, &names, &mut Vec::new());
     let prelude = crate::emit::prelude::link(PIECES, Target::Lua54, false).unwrap();
-    let mut sandbox = Sandbox::new("".as_ref());
+    let mut sandbox = Sandbox::new("".as_ref(), None);
     let routine = sandbox.load(&format!("{prelude} return function(a, b) {body} end, rt"))?;
     let (arguments, templates) = values.split_at(values.len().min(2));
     let result = sandbox.call(routine, arguments, templates, Span::NOWHERE, &names)?;

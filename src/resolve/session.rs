@@ -61,7 +61,7 @@ impl<'a> Session<'a> {
             target: Cell::default(),
             target_was_read: Cell::new(false),
             parsed: RefCell::default(),
-            sandbox: RefCell::new(Sandbox::new(folder)),
+            sandbox: RefCell::new(Sandbox::new(folder, files.kept_data())),
             routines: RefCell::default(),
             expansions: RefCell::default(),
             nesting: Cell::new(0),

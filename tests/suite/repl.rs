@@ -50,3 +50,26 @@ fn commands_show_lua_and_documentation_and_forget() {
     let ran = ran.exits(0).shows("* 77").shows("clamp v lo hi\n  The nearest").shows("/only").says("hp");
     assert!(ran.stdout.ends_with("5\n1\n"), "{}", ran.stdout);
 }
+
+#[test]
+fn foreign_calls_and_saves_happen_once() {
+    let project = Project::with(&[("gone", "old")]);
+    let input = "lua/os/remove \"gone\"\nwrite %gone \"new\"\nlua/io/write \"once\\n\"\nnone\n\
+                 save %slot [1]\nwrite %slot \"later\"\nexit 3\n";
+    project.feed("repl", input).exits(3).shows("true\nonce\nuserdata!\n");
+    assert_eq!([project.read("gone"), project.read("slot")], ["new", "later"]);
+}
+
+#[test]
+fn an_entry_keeps_what_a_file_held_when_it_ran() {
+    let project = Project::with(&[("lib.lua", "return 1"), ("chunk.lua", "return 2"), ("data", "3")]);
+    let input = "a: lua/require \"lib\"\nb: lua/dofile \"chunk.lua\"\nc: @inline [read %data]\n\
+                 write %lib.lua \"(\" write %chunk.lua \"return 5\" write %data \"6\"\n\
+                 reduce [a b c (lua/dofile \"chunk.lua\")]\n.reset\n@inline [read %data]\n";
+    project.feed("repl", input).prints("1\n2\n\"3\"\n[1 2 \"3\" 5]\n\"6\"\n");
+}
+
+#[test]
+fn a_change_to_a_lua_library_is_made_once() {
+    repl("raw {math.pi = math.pi + 1}\nnone\nfloor lua/math/pi\n").prints("4\n");
+}

@@ -8,11 +8,12 @@
 use crate::cli::{Refusal, files, report, run, terminal};
 use crate::compile::{Compilation, Options, Purpose, compile, repl_entry};
 use crate::host::machine::{Machine, Replay};
-use crate::source::{Files, Span};
+use crate::source::{Files, KeptData, Span};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -41,8 +42,8 @@ struct Entry {
     /// The session's header from this entry on, which may be empty.
     header: String,
     text: String,
-    /// The modules that it first imported, as they were then, so that it always runs the same way.
-    modules: Texts,
+    /// The files that compiling it first read, as they were then, so that it always runs the same way.
+    files: Snapshot,
     /// How long the program took, up to its end.
     time: Duration,
 }
@@ -74,7 +75,7 @@ impl Session {
     /// Runs an entry. A `header` that is not empty replaces the session's.
     pub fn enter(&mut self, header: &str, text: &str) -> Result<(), Refusal> {
         let header = if header.is_empty() { self.header() } else { header }.to_string();
-        let Some((compilation, modules)) = self.compile(&header, text)? else { return Ok(()) };
+        let Some((compilation, files)) = self.compile(&header, text)? else { return Ok(()) };
         INTERRUPTED.store(false, Ordering::Relaxed);
         self.replay.rewind(self.entries.len()).map_err(run::cannot_start)?;
         let started = Instant::now();
@@ -89,7 +90,7 @@ impl Session {
                         "That was slow, and it runs again before each later entry; .undo forgets it.\n",
                     );
                 }
-                self.entries.push(Entry { header, text: text.to_string(), modules, time });
+                self.entries.push(Entry { header, text: text.to_string(), files, time });
             }
         }
         Ok(())
@@ -104,15 +105,16 @@ impl Session {
     }
 
     /// None, after a report, if the entry has an error.
-    fn compile(&self, header: &str, text: &str) -> Result<Option<(Compilation, Texts)>, Refusal> {
+    fn compile(&self, header: &str, text: &str) -> Result<Option<(Compilation, Snapshot)>, Refusal> {
         let entry = repl_entry(self.entries.len() + 1);
         let declaration = format!("{header}\nbindings [{NEXT_ENTRY} \"{}\" 'call 0]", Replay::NEXT_ENTRY);
         let mut known = FxHashMap::from_iter([(entry.clone(), text.into())]);
         for (number, earlier) in [declaration.as_str()].into_iter().chain(self.entries()).enumerate() {
             known.insert(repl_entry(number), format!("{earlier}\n{NEXT_ENTRY}").into());
         }
-        known.extend(self.entries.iter().flat_map(|entry| entry.modules.clone()));
-        let files = Snapshot { known, read: RefCell::default() };
+        known.extend(self.entries.iter().flat_map(|entry| entry.files.read.borrow().clone()));
+        let data = self.entries.last().map(|entry| KeptData::clone(&entry.files.data)).unwrap_or_default();
+        let files = Snapshot { known, read: RefCell::default(), data: Rc::new(data) };
         let options = Options { purpose: Purpose::Repl(self.entries.len() + 1), ..Options::default() };
         let mut compilation = compile(&files, &entry, &options).map_err(Refusal::io("read", &entry))?;
         // Warnings about the earlier entries have been shown, and a word unused so far is no fault.
@@ -124,7 +126,7 @@ impl Session {
         };
         compilation.diagnostics.retain(|diagnostic| diagnostic.is_error() || !is_old(diagnostic.span));
         let has_errors = report::has_errors([&compilation])?;
-        Ok((!has_errors).then(|| (compilation, files.read.into_inner())))
+        Ok((!has_errors).then(|| (compilation, Snapshot { known: Texts::default(), ..files })))
     }
 }
 
@@ -132,6 +134,7 @@ impl Session {
 struct Snapshot {
     known: Texts,
     read: RefCell<Texts>,
+    data: Rc<KeptData>,
 }
 
 impl Files for Snapshot {
@@ -142,5 +145,9 @@ impl Files for Snapshot {
         let bytes = files::read_bounded(std::fs::File::open(path)?)?;
         self.read.borrow_mut().insert(path.to_path_buf(), bytes.clone());
         Ok(bytes)
+    }
+
+    fn kept_data(&self) -> Option<Rc<KeptData>> {
+        Some(self.data.clone())
     }
 }

@@ -1,6 +1,6 @@
 -- Lets the REPL run its earlier entries again without touching the world twice. While an entry is
--- new, each call into `io` and `os` is recorded. After that it gets the recorded result instead,
--- and its output is dropped.
+-- new, each call into `io` and `os` is recorded, and so is each Lua file that it loads. After that it
+-- gets the recorded result instead, and its output is dropped.
 local is_interrupted = ...
 
 local pcall, error, next, pack, unpack = pcall, error, next, table.pack, table.unpack
@@ -50,6 +50,32 @@ for _, library in ipairs({ io, os, package.loaded["kintsugi.host"], getmetatable
 end
 io.write, io.flush, _G.print = muted(write, io.stdout), muted(flush, io.stdout), muted(print) -- luacheck: ignore 122
 
+-- A Lua file runs again, to rebuild what it made, but from the code that it held the first time.
+local load, loadfile, dump, find_file = load, loadfile, string.dump, recorded(package.searchpath)
+
+local read_code = recorded(function(path, mode)
+  local chunk, reason = loadfile(path, mode)
+  return chunk and dump(chunk), reason
+end)
+
+local function load_file(path, mode, ...)
+  local code, reason = read_code(path, mode)
+  if not code then return nil, reason end
+  return load(code, path, "b", ...)
+end
+
+_G.loadfile = load_file
+
+function _G.dofile(path)
+  return assert(load_file(path))()
+end
+
+package.searchers[2] = function(name)
+  local path, tried = find_file(name, package.path)
+  if not path then return tried end
+  return assert(load_file(path)), path
+end
+
 -- Ctrl-C goes through every `try`.
 local function unless_interrupted(ok, ...)
   if not ok and is_interrupted() then error(..., 0) end
@@ -65,7 +91,8 @@ function _G.kintsugi_next_entry()
   if entry == new_entry then journals[entry] = {} end
 end
 
-local untouched = { [_G] = copy(_G), [package.loaded] = copy(package.loaded) }
+local untouched = { [package.loaded] = copy(package.loaded) }
+for _, library in next, package.loaded do untouched[library] = copy(library) end
 
 return function(earlier_entries)
   for changed, original in next, untouched do
