@@ -35,8 +35,11 @@ impl Package {
         if !folder.join("main.ktg").is_file() {
             return Err(Refusal(format!("{} is not a folder with a main.ktg", folder.display())));
         }
-        if self.flags.target.is_some_and(|target| target != Target::Love2d) {
-            return Err(Refusal("only a love2d game can be packaged".into()));
+        let own = files::compile_path(&folder.join("main.ktg"), &self.flags.options(Purpose::Build))?.target;
+        if own == Target::Playdate || self.flags.target.is_some_and(|target| target != Target::Love2d) {
+            return Err(Refusal(
+                "only a love2d game can be packaged; for another target, use `build`".into(),
+            ));
         }
         let flags = Flags { target: Some(Target::Love2d), ..self.flags };
         let plan = Plan::new(folder, None, &flags.options(Purpose::Build))?;

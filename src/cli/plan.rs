@@ -19,7 +19,7 @@ pub struct Flags {
     /// The Lua to write for [default: the header's, else the engine that the program uses, else lua54]
     #[arg(short, long, value_parser = target_parser())]
     pub target: Option<Target>,
-    /// Drop the checks that only a faulty program trips
+    /// Leave out run-time checks that a correct program always passes
     #[arg(long)]
     pub release: bool,
 }
@@ -258,6 +258,12 @@ impl Plan {
 impl Unit {
     fn new(entry: PathBuf, output: PathBuf, options: &Options) -> Result<Unit, Refusal> {
         let mut compilation = files::compile_path(&entry, options)?;
+        if options.purpose == Purpose::Split && compilation.target == Target::Playdate {
+            return Err(Refusal(format!(
+                "{} is for Playdate, which has no `require` to join split files; leave out --split",
+                entry.display()
+            )));
+        }
         let has_line_map = compilation.target == Target::Love2d && !options.release;
         if has_line_map {
             compilation.outputs.iter_mut().for_each(|output| line_map::add_loader(&mut output.emitted));

@@ -112,3 +112,12 @@ fn watch_follows_imports_renames_and_errors() {
     project.write("src/new/n.ktg", "word: \"four\"");
     wait_until("the new file is built", || project.read("src/a.lua").contains("four"));
 }
+
+#[test]
+fn a_playdate_game_is_neither_split_nor_packaged() {
+    let project = Project::with(&[("game/main.ktg", "Kintsugi [target: 'playdate]\nprint 1x2")]);
+    project.kintsugi("build game --split").exits(2).says("no `require`");
+    project.kintsugi("diff game/main.ktg --split").exits(2).says("no `require`");
+    project.kintsugi("package game").exits(2).says("only a love2d game");
+    assert_eq!([project.names("."), project.names("game")], [["game"], ["main.ktg"]]);
+}
