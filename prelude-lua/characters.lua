@@ -1,4 +1,4 @@
--- Strings as sequences of code points. A byte that is not part of valid UTF-8 is one character.
+-- Strings as sequences of code points. Where the UTF-8 is broken, each stray byte is a character.
 
 function rt.char_width(s, at)
   local lead = s:byte(at)

@@ -14,7 +14,9 @@ function rt.io_result(action, path, result, reason)
   rt.fail("io", "cannot " .. action .. " " .. path .. ": " .. reason)
 end
 
-function rt.without_mark(s)
+-- Text without its byte-order mark. UTF-16 would be misread, so it raises an error of the given kind.
+function rt.without_mark(s, kind, what)
+  if s:find("^\255\254") or s:find("^\254\255") then rt.fail(kind, what .. " is UTF-16; save it as UTF-8") end
   return s:sub(1, 3) == "\239\187\191" and s:sub(4) or s
 end
 
@@ -24,7 +26,7 @@ function rt.read(file)
 end
 
 function rt.read_lines(file)
-  local lines = rt.cut(rt.without_mark(rt.read(file)):gsub("\r\n", "\n"), "\n")
+  local lines = rt.cut(rt.without_mark(rt.read(file), "io", rt.path(file)):gsub("\r\n", "\n"), "\n")
   if lines[#lines] == "" then lines[#lines] = nil end
   return lines
 end

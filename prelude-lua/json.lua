@@ -104,7 +104,7 @@ do
     end
   end
   function rt.json_decode(s)
-    s = rt.without_mark(rt.a_string(s))
+    s = rt.without_mark(rt.a_string(s), "parse", "the JSON")
     local v, after = value(s, 1, 1)
     after = skip(s, after)
     if after <= #s then fail(s, after, "nothing may follow the value") end

@@ -12,7 +12,9 @@ function rt.negate(v)
 end
 
 function rt.by_parts(choose, a, b)
-  if not (rt.is_pair(a) and rt.is_pair(b)) then rt.bad_operands("__lt", a, b) end
+  if not (rt.is_pair(a) and rt.is_pair(b)) then
+    rt.fail("type", "min and max take two numbers or two pairs, not " .. rt.kind(a) .. " and " .. rt.kind(b))
+  end
   return setmetatable({ x = choose(a.x, b.x), y = choose(a.y, b.y) }, getmetatable(a))
 end
 

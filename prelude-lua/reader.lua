@@ -77,7 +77,7 @@ do
     return v, at + #token
   end
   function rt.read_values(text, path, places)
-    text = rt.without_mark(text):gsub("\r\n?", "\n")
+    text = rt.without_mark(text, "load", path):gsub("\r\n?", "\n")
     local function fail(at, problem)
       local _, breaks = text:sub(1, at - 1):gsub("\n", "")
       rt.fail("load", path .. ", line " .. breaks + 1 .. ": " .. problem)

@@ -290,7 +290,8 @@ function rt.io_result(action, path, result, reason)
   if reason:sub(1, #path + 2) == path .. ": " then reason = reason:sub(#path + 3) end
   rt.fail("io", "cannot " .. action .. " " .. path .. ": " .. reason)
 end
-function rt.without_mark(s)
+function rt.without_mark(s, kind, what)
+  if s:find("^\255\254") or s:find("^\254\255") then rt.fail(kind, what .. " is UTF-16; save it as UTF-8") end
   return s:sub(1, 3) == "\239\187\191" and s:sub(4) or s
 end
 function rt.read(file)
@@ -835,7 +836,7 @@ do
     return v, at + #token
   end
   function rt.read_values(text, path, places)
-    text = rt.without_mark(text):gsub("\r\n?", "\n")
+    text = rt.without_mark(text, "load", path):gsub("\r\n?", "\n")
     local function fail(at, problem)
       local _, breaks = text:sub(1, at - 1):gsub("\n", "")
       rt.fail("load", path .. ", line " .. breaks + 1 .. ": " .. problem)

@@ -106,3 +106,13 @@ fn help_has_examples_and_completions_name_the_commands() {
         project.kintsugi(&format!("completions {shell}")).exits(0).shows("deny-warnings");
     }
 }
+
+#[test]
+fn a_data_file_in_utf_16_is_refused_by_name() {
+    let project = Project::with(&[]);
+    project.write("wide", b"\xff\xfe1\0");
+    for (code, kind) in [("read/lines", "'io"), ("load", "'load"), ("std/json/decode read", "'parse")] {
+        project.write("a.ktg", format!("print {code} %wide"));
+        project.kintsugi("run a.ktg").exits(1).says(kind).says("is UTF-16");
+    }
+}
