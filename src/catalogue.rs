@@ -108,7 +108,7 @@ fn types() -> impl Iterator<Item = Signature> {
         ("pi", "Half a turn, in radians."),
         ("system/args", "The program's arguments, as a block of strings."),
         ("system/env", "The environment: `system/env/HOME` is a string, or none."),
-        ("system/platform", "'script when the program is run directly, and 'lua in a build."),
+        ("system/platform", "'script under `kintsugi run`; a built file has 'lua."),
         ("system/target", "The Lua that the program is built for."),
     ];
     let types = kinds::TYPES.iter().flat_map(|(name, _)| {

@@ -127,7 +127,7 @@ natives! {
     "charset" charset(characters: SERIES) => SPECIAL, "The set of a string's characters, or of a block of classes and strings.";
     "union" union(a: SET, b: SET) => SPECIAL, "The members of either set.";
     "intersect" intersect(a: SET, b: SET) => SPECIAL, "The members of both sets.";
-    "words" words(collection: KEYED) => SPECIAL, "The keys of a context, object or map, in order.";
+    "words" words(collection: KEYED) => SPECIAL, "A block of a map's keys, or of a context's or object's field names.";
     "merge" merge(a: KEYED, b: KEYED) /"deep"[] /"freeze"[] => SPECIAL, "A new context; the second wins except where it holds none.";
     "freeze" freeze(context: RECORD) /"deep"[] => SPECIAL, "An object! copy that cannot be changed.";
     "frozen?" is_object(value: ANY) => just(LOGIC), "Whether a value is an object!.";

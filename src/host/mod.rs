@@ -1,4 +1,4 @@
-//! The embedded Lua 5.4: running programs, and the sandbox for compile-time code.
+//! The embedded Lua 5.4: `machine` gives a program all of it, and `sandbox` confines macros.
 
 mod align;
 mod convert;

@@ -1,4 +1,4 @@
-//! What can reach each word: kinds of value, functions, and the places where collections are built.
+//! The flow analysis, which finds the kinds, functions and collections that a word may hold.
 //!
 //! The resolver adds constraints as it groups the program, and the [`Graph`] solves each one at
 //! once, because the next grouping decision may depend on it. Facts only grow. When the program has

@@ -53,6 +53,14 @@ fn the_commands_of_the_ci_page_pass() {
 }
 
 #[test]
+fn the_readme_lists_every_page() {
+    let readme = std::fs::read_to_string(repository("README.md")).unwrap();
+    let mut pages: Vec<_> = entries(&repository("docs")).iter().map(|page| file_name(page)).collect();
+    pages.retain(|page| page.ends_with(".md") && !readme.contains(&format!("](docs/{page}) |")));
+    assert!(pages.is_empty(), "{pages:?}");
+}
+
+#[test]
 fn the_readme_example_runs() {
     let page = std::fs::read_to_string(repository("README.md")).unwrap();
     let command = page.lines().find_map(|line| line.strip_prefix("cargo run -- ")).unwrap();
