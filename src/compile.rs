@@ -2,6 +2,7 @@
 
 use crate::diagnostic::Diagnostic;
 use crate::emit::{self, Emitted, Prelude};
+use crate::host::syntax_check::check_statements;
 use crate::lower::{self, Ending};
 use crate::name::Names;
 use crate::resolve::{self, Entry, Outcome, Routine, Session};
@@ -85,7 +86,7 @@ pub fn compile(files: &dyn Files, entry: &Path, options: &Options) -> io::Result
 
 /// A resolved program, which lives only as long as the call that is given it.
 pub struct Analysis<'a, 'p> {
-    pub program: &'p Program<'a>,
+    pub program: Program<'a>,
     /// The entry file, as read.
     pub values: &'a [Value<'a>],
     pub names: &'a Names<'a>,
@@ -129,9 +130,10 @@ pub fn analyse<T>(
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
     diagnostics.dedup();
-    let result = inspect(Analysis { program: &program, values, names: &names, sources: &sources, is_sound });
+    let target = program.target;
+    let result = inspect(Analysis { program, values, names: &names, sources: &sources, is_sound });
     let inputs = [session.inputs.take(), session.data_files()].concat();
-    Ok((Compilation { sources, diagnostics, inputs, target: program.target, outputs: Vec::new() }, result))
+    Ok((Compilation { sources, diagnostics, inputs, target, outputs: Vec::new() }, result))
 }
 
 fn lowering(program: &Program, options: &Options) -> lower::Settings {
@@ -152,17 +154,20 @@ pub fn lower_program<'a>(
     arena: &'a Bump,
     options: &Options,
 ) -> Result<Vec<lower::Unit<'a>>, Vec<Diagnostic>> {
-    let (units, diagnostics) = lower::lower(program, arena, lowering(program, options));
+    let (units, mut diagnostics) = lower::lower(program, arena, lowering(program, options));
+    diagnostics.extend(units.iter().flat_map(|unit| check_statements(&unit.foreign_text, program.target)));
     if diagnostics.is_empty() { Ok(units) } else { Err(diagnostics) }
 }
 
 fn generate<'a>(
-    program: &Program<'a>,
+    program: Program<'a>,
     arena: &'a Bump,
     options: &Options,
 ) -> Result<Vec<Output>, Vec<Diagnostic>> {
-    let lower::Settings { target, split, ending, .. } = lowering(program, options);
-    let units = lower_program(program, arena, options)?;
+    let lower::Settings { target, split, ending, .. } = lowering(&program, options);
+    let units = lower_program(&program, arena, options)?;
+    // The emitter takes over the memory of the flow graph.
+    drop(program);
     let prelude = match ending {
         _ if split => Prelude::Required(lower::PRELUDE_MODULE),
         Ending::Exports if target != Target::Playdate => Prelude::Library,

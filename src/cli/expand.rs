@@ -90,7 +90,7 @@ fn show(stage: Stage, analysis: &Analysis, options: &Options) -> Result<String, 
         }
         Stage::Calls => calls::show(analysis),
         Stage::Lowered if !analysis.is_sound => String::new(),
-        Stage::Lowered => lower_program(analysis.program, arena, options)?
+        Stage::Lowered => lower_program(&analysis.program, arena, options)?
             .iter()
             .map(|unit| lowered::show(&unit.chunk))
             .collect(),

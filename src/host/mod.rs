@@ -4,6 +4,7 @@ mod align;
 mod convert;
 pub mod machine;
 pub mod sandbox;
+pub mod syntax_check;
 #[cfg(test)]
 mod tests;
 

@@ -17,6 +17,7 @@ impl<'a> Lowerer<'a, '_> {
                 self.field(holder, name)
             }
             Foreign::Text(text, pinned) => {
+                self.links.foreign_text.push((self.keep(&format!("local _ = ({text})")), self.span));
                 let pinned = self.pinned(pinned);
                 self.node(ExprKind::Raw(text, pinned), Effect::Writes, 1)
             }
@@ -119,7 +120,9 @@ impl<'a> Lowerer<'a, '_> {
                 let local = self.new_local("assigned", ir::Role::Pinned, self.depth, self.span);
                 self.assign(self.leaf(ExprKind::Local(local)), new);
                 let pinned = self.arena.alloc_slice_copy(&[pinned, &[local]].concat());
-                self.emit(StmtKind::Raw(self.keep(&format!("{text} = assigned")), pinned));
+                let statement = self.keep(&format!("{text} = assigned"));
+                self.links.foreign_text.push((statement, place.span));
+                self.emit(StmtKind::Raw(statement, pinned));
             }
             _ => self.assign(target, new),
         }
@@ -138,6 +141,7 @@ impl<'a> Lowerer<'a, '_> {
             self.links.preamble.extend(text.lines().map(str::trim).filter(|line| !line.is_empty()));
         } else {
             let pinned = self.pinned(pinned);
+            self.links.foreign_text.push((text, self.span));
             self.emit(StmtKind::Raw(text, pinned));
         }
         self.nil()

@@ -6,6 +6,7 @@ use super::{Dest, Lowerer, Lua};
 use crate::emit::lua_name;
 use crate::ir::{self, Effect, ExprKind};
 use crate::kinds;
+use crate::source::Span;
 use crate::tree::{Builder, Kind, Role};
 use rustc_hash::FxHashMap;
 use std::path::{Component, Path, PathBuf};
@@ -32,6 +33,8 @@ pub struct Unit<'a> {
     pub source: Option<PathBuf>,
     /// Relative to the entry's output.
     pub path: PathBuf,
+    /// The user's own Lua in it, as statements.
+    pub foreign_text: Vec<(&'a str, Span)>,
 }
 
 #[derive(Default)]
@@ -39,6 +42,7 @@ pub struct Links<'a> {
     loaders: FxHashMap<usize, Lua<'a>>,
     library: Option<Lua<'a>>,
     pub preamble: Vec<&'a str>,
+    pub foreign_text: Vec<(&'a str, Span)>,
 }
 
 impl<'a> Lowerer<'a, '_> {
@@ -85,6 +89,7 @@ impl<'a> Lowerer<'a, '_> {
             }
         }
         Unit {
+            foreign_text: std::mem::take(&mut self.links.foreign_text),
             chunk: ir::Chunk { preamble: self.arena.alloc_slice_copy(&preamble), body, locals: 0 },
             source: module.map(|module| self.program.modules[module].path.clone()),
             path: PathBuf::from(format!(

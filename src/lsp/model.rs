@@ -51,7 +51,7 @@ pub fn ask_through<T>(
         purpose: if may_have_header { Purpose::Build } else { Purpose::Run },
         ..Options::default()
     };
-    let answer = analyse(documents, entry, &options, |Analysis { program, names, sources, .. }| {
+    let answer = analyse(documents, entry, &options, |Analysis { ref program, names, sources, .. }| {
         let file =
             sources.files().iter().find(|file| !file.embedded && documents.identity(&file.path) == path)?;
         Some(question(&Model { program, names, sources, file, builders: OnceCell::new() }))

@@ -184,6 +184,18 @@ impl<'a> Resolver<'a, '_> {
             return self.constant(token, name, cursor, place);
         }
         let (stamp, mark) = (self.tick(), cursor.mark());
+        // A type may name itself, as its members are looked up only when it is used.
+        let is_type = cursor
+            .peek()
+            .and_then(|next| next.word(WordKind::Meta))
+            .is_some_and(|word| word.head().text == "type");
+        if is_type
+            && self.scope(self.frame.site.scope).kind == ScopeKind::Plain
+            && self.meaning(name).is_none()
+            && !self.is_predefined(name)
+        {
+            self.declare(name, token.span, Role::Word, stamp);
+        }
         let value = self.assigned_value(token, name, cursor, place);
         let assignment = self.store(name, token.span, stamp, value);
         let is_at_top = self.scope(self.frame.site.scope).parent.is_none();

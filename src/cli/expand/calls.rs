@@ -15,9 +15,9 @@ use std::slice;
 
 pub fn show(analysis: &Analysis) -> String {
     let printer = Printer {
-        program: analysis.program,
+        program: &analysis.program,
         sources: analysis.sources,
-        object_types: object_types(analysis.program),
+        object_types: object_types(&analysis.program),
     };
     let mut out = String::new();
     if analysis.program.has_header {
