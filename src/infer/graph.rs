@@ -12,7 +12,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::collections::VecDeque;
 
+/// A node has as much room again for the groups of others, so that passing one on makes no new one.
 const CAP: usize = 10;
+/// A smaller group joins another by its members. Groups that hold each other multiply the work.
+const SMALL_GROUP: usize = 200;
 /// Groups beget ports, which beget groups. The ports this far down the line keep all their objects.
 const GENERATIONS: u8 = 2;
 const END: u32 = u32::MAX;
@@ -331,16 +334,21 @@ impl<'a> Graph<'a> {
     }
 
     pub(super) fn add_object(&mut self, node: Node, object: Object) {
-        let kind = self.objects[object.0 as usize].kind;
+        let ObjectData { kind, members: inner, .. } = self.objects[object.0 as usize];
         let data = &self.nodes[node.0 as usize];
         let mut object = object;
         if data.uncapped {
             if !self.members.insert((node, object)) {
                 return;
             }
+            if let Some(inner) =
+                inner.filter(|inner| self.nodes[inner.0 as usize].objects.len() < SMALL_GROUP)
+            {
+                return crate::with_stack(|| self.attach(inner, Rule::Flow(node, kinds::ANY)));
+            }
         } else if data.objects.contains(&object) {
             return;
-        } else if data.objects.len() >= CAP {
+        } else if data.objects.len() >= if inner.is_some() { 2 * CAP } else { CAP } {
             let known = self.groups.get(&(node, kind)).copied();
             let group = known.unwrap_or_else(|| self.new_group(node, kind));
             if let Some(members) = self.objects[group.0 as usize].members {

@@ -75,6 +75,9 @@ fn compare(target: Target) {
                 continue;
             };
             println!("; seed {}, {}, release: {release}", batch[index], target.name());
+            if mismatch.symptom == Symptom::Refused {
+                println!("; at first: {}", mismatch.detail.trim_end().replace('\n', "\n; "));
+            }
             println!("{}", shrunk(&programs[index], target, release, mismatch.symptom));
             reports += 1;
             assert!(reports < MOST_REPORTS, "stopped at seed {}", batch[index]);
