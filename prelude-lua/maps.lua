@@ -89,8 +89,19 @@ function rt.map_from(b)
   return rt.map(b)
 end
 
+function rt.map_values(m, keys)
+  local values = {}
+  for i = 1, #keys do values[i] = m[keys[i]] end
+  return values
+end
+
 function rt.remove_key(m, key)
   local meta = getmetatable(m)
+  -- A map whose order nothing looks at is a bare table.
+  if not meta then
+    m[key] = nil
+    return m
+  end
   key = meta.__key(key)
   if m[key] == nil then return m end
   if not meta.__places or #meta.__keys > 2 * meta.__count then

@@ -36,6 +36,13 @@ function rt.nearest(n)
   return below
 end
 
+-- `a / b` rounded toward zero, and exact for integers of any size.
+function rt.whole_quotient(a, b)
+  if a % b == 0 then return math.floor(rt.quotient(a, b)) end
+  local exact = a / b
+  return exact < 0 and math.ceil(exact) or math.floor(exact)
+end
+
 function rt.rounded(n)
   if not rt.is_integer(n) then rt.fail("math", "cannot round: the number is not within the range of integer!") end
   return n

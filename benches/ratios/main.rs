@@ -15,8 +15,8 @@ fn main() {
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with("--")).collect();
     let scratch = tempfile::tempdir().expect("a scratch folder");
-    let sections: [(&str, fn(&Path)); 4] =
-        [("output", output), ("compile", compile), ("growth", growth), ("start", start)];
+    let sections =
+        [("output", output as fn(&Path)), ("compile", compile), ("growth", growth), ("start", start)];
     for (name, section) in sections {
         if wanted.is_empty() || wanted.iter().any(|word| name.contains(word.as_str())) {
             println!("\n## {name}\n");

@@ -13,6 +13,8 @@ function rt.an_integer(v)
 end
 
 function rt.number_text(n)
+  -- Lua itself shows up to 14 digits, and is quickest.
+  if n % 1 == 0 and n > 0 and n < 1e14 then return n .. "" end
   if n % 1 ~= 0 or math.abs(n) >= 1e16 then return rt.float_text(n) end
   return n == 0 and "0" or ("%.0f"):format(n)
 end

@@ -181,7 +181,11 @@ impl<'a> Lowerer<'a, '_> {
         if !is_block && !is_text {
             self.facts.observe(series.node, self.kinds(series).meets(kinds::SET));
             if looped.bindings.len() == 2 {
-                return self.over_entries(looped, value, own);
+                return if self.is(series, kinds::MAP) {
+                    self.over_map(looped, value, own)
+                } else {
+                    self.over_entries(looped, value, own)
+                };
             }
         }
         let items = match is_block {
@@ -211,17 +215,13 @@ impl<'a> Lowerer<'a, '_> {
                 }
             };
             variable = Some(local);
-            let Binding { variable, node } = looped.bindings[0];
-            let item = if is_only_read(variable) { this.place(variable) } else { this.temporary("item") };
+
             let element = if is_text {
                 this.pure("string", "sub", &[items, position, position])
             } else {
                 this.index(items, position)
             };
-            this.unbox_into(item, element, this.facts.kinds(node));
-            if !is_only_read(variable) {
-                this.bind(variable, item);
-            }
+            let item = this.bind_item(looped.bindings[0], element);
             this.pass(looped, label, gathered, item, Some(position));
         });
         let (from, to) = (self.int(1), self.length(items));
@@ -236,6 +236,30 @@ impl<'a> Lowerer<'a, '_> {
             })))
         });
         gathered
+    }
+
+    fn over_map(&mut self, looped: &'a Loop<'a>, map: Lua<'a>, own: Option<Lua<'a>>) -> Gathered<'a> {
+        let map = self.simple(map);
+        let keys = self.hold("keys", self.ask("map_keys", &[map]));
+        let values = self.hold("values", self.ask("map_values", &[map, keys]));
+        let gathered = self.start_gathering(looped, own, true);
+        self.count("i", self.int(1), self.length(keys), |this, position, label| {
+            this.enter(looped.scope);
+            let [key, _] = [(keys, looped.bindings[0]), (values, looped.bindings[1])]
+                .map(|(list, binding)| this.bind_item(binding, this.index(list, position)));
+            this.pass(looped, label, gathered, key, Some(position));
+        });
+        gathered
+    }
+
+    /// Gives a loop's word an element, and yields the item as it was before the body ran.
+    fn bind_item(&mut self, Binding { variable, node }: Binding<'a>, element: Lua<'a>) -> Lua<'a> {
+        let item = if is_only_read(variable) { self.place(variable) } else { self.temporary("item") };
+        self.unbox_into(item, element, self.facts.kinds(node));
+        if !is_only_read(variable) {
+            self.bind(variable, item);
+        }
+        item
     }
 
     fn over_entries(

@@ -104,8 +104,16 @@ impl<'a> Lowerer<'a, '_> {
                 let (y, x) = self.numbers(y, x, true);
                 self.pure("math", if self.on_luajit() { "atan2" } else { "atan" }, &[y, x])
             }
-            (name @ ("floor" | "ceil"), [operand]) => self.rounded(name, operand)?,
+            (name @ ("floor" | "ceil"), [operand]) => self.rounded(name, operand),
             ("round", [operand]) if self.is(operand, kinds::INTEGER) => self.value(operand),
+            ("round", [operand])
+                if call.uses("down")
+                    && !call.uses("up")
+                    && (self.is_quotient_of_integers(operand)
+                        || (!self.is_checked && self.is(operand, kinds::NUMBER))) =>
+            {
+                self.truncated(operand)
+            }
             ("abs", [operand]) if is_number(self, operand) => {
                 let operand = self.number_operand(operand, false);
                 self.pure("math", "abs", &[operand])
@@ -140,7 +148,7 @@ impl<'a> Lowerer<'a, '_> {
                 self.binary(Binary::Multiply, base, base)
             }
             ("round", [operand]) if !self.is_checked && !call.uses("down") && !call.uses("up") => {
-                let (operand, nearest) = (self.number_operand(operand, true), self.hot("nearest"));
+                let (operand, nearest) = (self.number_operand(operand, false), self.hot("nearest"));
                 self.call_with(nearest, None, &[operand], Effect::Stable)
             }
             ("pow", [base, exponent])
@@ -153,21 +161,44 @@ impl<'a> Lowerer<'a, '_> {
         })
     }
 
-    fn rounded(&mut self, name: &'static str, operand: Expr<'a>) -> Option<Lua<'a>> {
-        if self.is(operand, kinds::INTEGER) {
-            return Some(self.value(operand));
-        }
-        if let (Kind::Binary(Operator::Op(Op::Divide), left, right), "floor", false) =
-            (unwrapped(operand).kind, name, self.on_luajit())
-            && self.is(left, kinds::INTEGER)
-            && self.is(right, kinds::INTEGER)
-        {
-            let (a, b) = self.two(left, right);
+    fn is_quotient_of_integers(&self, operand: Expr<'a>) -> bool {
+        matches!(unwrapped(operand).kind, Kind::Binary(Operator::Op(Op::Divide), a, b) if self.is(a, kinds::INTEGER) && self.is(b, kinds::INTEGER))
+    }
+
+    /// The two sides of a division of numbers, checked.
+    fn division(&mut self, operand: Expr<'a>) -> Option<(Lua<'a>, Lua<'a>, bool)> {
+        let Kind::Binary(Operator::Op(Op::Divide), left, right) = unwrapped(operand).kind else {
+            return None;
+        };
+        (self.is(operand, kinds::NUMBER) && !self.on_luajit()).then(|| {
+            let (a, b) = self.numbers(left, right, false);
             let (a, b) = self.nonzero(a, b);
-            return Some(self.binary(Binary::FloorDivide, a, b));
+            (a, b, self.is(left, kinds::INTEGER) && self.is(right, kinds::INTEGER))
+        })
+    }
+
+    fn rounded(&mut self, name: &'static str, operand: Expr<'a>) -> Lua<'a> {
+        if self.is(operand, kinds::INTEGER) {
+            return self.value(operand);
         }
-        let operand = self.number_operand(operand, true);
-        Some(self.pure("math", name, &[operand]))
+        if let Some((a, b, are_integers)) = (name == "floor").then(|| self.division(operand)).flatten() {
+            let quotient = self.binary(Binary::FloorDivide, a, b);
+            return if are_integers { quotient } else { self.pure("math", name, &[quotient]) };
+        }
+        let operand = self.number_operand(operand, false);
+        self.pure("math", name, &[operand])
+    }
+
+    /// A number rounded toward zero, where its being too large for an integer need not be caught.
+    fn truncated(&mut self, operand: Expr<'a>) -> Lua<'a> {
+        if let Some((a, b, _)) = self.division(operand) {
+            let divide = self.hot("whole_quotient");
+            return self.call_with(divide, None, &[a, b], Effect::Stable);
+        }
+        let number = self.value(operand);
+        let number = self.simple(number);
+        let [above, below] = ["ceil", "floor"].map(|name| self.pure("math", name, &[number]));
+        self.or(self.and(self.binary(Binary::Less, number, self.int(0)), above), below)
     }
 
     fn other_native(&mut self, call: &'a NativeCall<'a>) -> Option<Lua<'a>> {
@@ -195,6 +226,7 @@ impl<'a> Lowerer<'a, '_> {
         match (name, unwrapped(operand).kind) {
             ("string!", _) => return Some(self.text(operand)),
             ("integer!", _) if self.is(operand, kinds::INTEGER) => return Some(self.value(operand)),
+            ("integer!", _) if self.is_quotient_of_integers(operand) => return Some(self.truncated(operand)),
             ("float!", _) if self.is(operand, kinds::NUMBER) => {
                 let number = self.numeric(operand, true);
                 return Some(if self.on_luajit() {

@@ -145,11 +145,7 @@ impl<'a> Lowerer<'a, '_> {
         let (a, b) = self.numbers(left, right, has_float && op != Op::Modulo);
         if op == Op::Divide && !(as_float || has_float || self.on_luajit()) {
             let (a, b) = self.nonzero(a, b);
-            if !self.is_checked
-                && self.depth > 0
-                && self.is(left, kinds::INTEGER)
-                && self.is(right, kinds::INTEGER)
-            {
+            if !self.is_checked && self.depth > 0 {
                 let mut parts = [a, b];
                 self.all_simple(&mut parts);
                 let [rest, whole, exact] = [Binary::Modulo, Binary::FloorDivide, Binary::Divide]

@@ -127,6 +127,11 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn native_statement(&mut self, call: &'a NativeCall<'a>) -> bool {
         match (call.native.name, call.arguments) {
             ("append", _) => self.append(call).is_some(),
+            ("remove", [map, key]) if self.is_map(map, key) => {
+                let (values, remove) = (self.operands(call.arguments), self.hot("remove_key"));
+                self.evaluate(self.call(remove, &values));
+                true
+            }
             // Equal integers or strings cannot be told apart, so Lua's own sort is stable enough.
             ("sort", [block])
                 if self.is(block, kinds::BLOCK)
@@ -249,6 +254,19 @@ impl<'a> Lowerer<'a, '_> {
             ("copy", [block]) if self.is(block, kinds::BLOCK) && !call.uses("deep") => {
                 let (block, copy) = (self.value(block), self.hot("copy_block"));
                 self.call_with(copy, None, &[block], Effect::Reads)
+            }
+            (name @ ("has?" | "find"), [block, value])
+                if self.is(block, kinds::ANY_BLOCK)
+                    && !call.uses("where")
+                    && self.is(value, kinds::NUMBER | kinds::STRING) =>
+            {
+                let (values, index_of) = (self.operands(call.arguments), self.hot("index_of"));
+                let position = self.call_with(index_of, None, &values, Effect::Reads);
+                if name == "find" { position } else { self.not(self.is_nil(position)) }
+            }
+            ("has?", [set, member]) if self.is(set, kinds::SET) && self.is_plain_key(member) => {
+                let (set, member) = self.two(set, member);
+                self.not(self.is_nil(self.index(self.field(set, "plain"), member)))
             }
             ("has?", [map, key]) if self.is_map(map, key) => {
                 let (map, key) = self.two(map, key);

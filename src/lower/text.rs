@@ -1,10 +1,12 @@
 //! Text: `print`, `join`, `rejoin`, and the string built-ins that Lua does itself.
 
+use super::operators::unwrapped;
 use super::{Lowerer, Lua};
 use crate::ir::{Binary, Effect, ExprKind};
 use crate::kinds;
+use crate::syntax::{Datum, TextKind};
 use crate::target::Target;
-use crate::tree::{Expr, NativeCall};
+use crate::tree::{Expr, Kind, NativeCall};
 
 /// More parts than this are joined through a table.
 const LONGEST_CHAIN: usize = 24;
@@ -39,8 +41,24 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
+    /// A number that is made a string only to be joined.
+    fn without_conversion(&self, part: Expr<'a>) -> Expr<'a> {
+        match unwrapped(part).kind {
+            Kind::Native(NativeCall { native, arguments: [target, number], .. })
+                if native.name == "to"
+                    && matches!(target.kind, Kind::Type("string!"))
+                    && self.is(number, kinds::NUMBER) =>
+            {
+                number
+            }
+            _ => part,
+        }
+    }
+
     /// All the values are found before any is shown, as a later one may change an earlier.
     fn texts(&mut self, parts: &[Expr<'a>]) -> Vec<Lua<'a>> {
+        let parts: &[Expr] =
+            &parts.iter().map(|&part| self.without_conversion(part)).collect::<super::Exprs>();
         let mut values = self.operands(parts);
         let first_collection =
             parts.iter().position(|part| self.kinds(part).meets(kinds::COLLECTION | kinds::FOREIGN));
@@ -143,6 +161,15 @@ impl<'a> Lowerer<'a, '_> {
                 self.all_simple(&mut values[..2]);
                 let end = self.plus(self.binary(Binary::Add, values[1], values[2]), -1);
                 self.pure("string", "sub", &[values[0], values[1], end])
+            }
+            (name @ ("starts-with?" | "ends-with?"), [text, part]) if is_text(self, text) => {
+                let Kind::Literal(literal) = part.kind else { return None };
+                let Datum::Text(TextKind::String, bytes @ [_, ..]) = literal.datum else { return None };
+                let (text, length) = (self.value(text), bytes.len() as i64);
+                let [from, to] =
+                    if name == "starts-with?" { [1, length] } else { [-length, -1] }.map(|end| self.int(end));
+                let end = self.pure("string", "sub", &[text, from, to]);
+                self.equal(end, self.leaf(ExprKind::String(bytes)))
             }
             ("reverse", [text]) if self.is(text, kinds::ASCII) => {
                 let text = self.value(text);
