@@ -100,6 +100,7 @@ do
   end
 end
 function rt.number_text(n)
+  if n % 1 == 0 and n > 0 and n < 1e14 then return n .. "" end
   if n % 1 ~= 0 or math.abs(n) >= 1e16 then return rt.float_text(n) end
   return n == 0 and "0" or ("%.0f"):format(n)
 end

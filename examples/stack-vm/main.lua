@@ -330,6 +330,10 @@ do
 end
 function rt.remove_key(m, key)
   local meta = getmetatable(m)
+  if not meta then
+    m[key] = nil
+    return m
+  end
   key = meta.__key(key)
   if m[key] == nil then return m end
   if not meta.__places or #meta.__keys > 2 * meta.__count then
