@@ -2,7 +2,7 @@
 
 use super::Generator;
 use super::names::{Surroundings, Variable};
-use crate::tree::{Gather, Literal, Name, Node, Op};
+use crate::tree::{Gather, Literal, Name, Node, Op, Spec};
 use crate::types::Ty;
 
 pub const ERROR_KINDS: &[Name] = &["user", "oops", "type", "range"];
@@ -47,6 +47,8 @@ impl Generator {
     pub fn statement(&mut self, out: &mut Vec<Node>) {
         match self.below(20) {
             0..4 if !self.scope().sealed => return self.declaration(out),
+            7 if self.diet % 2 == 1 && self.interference(out).is_some() => return,
+            8 if self.diet % 5 < 2 && self.gaps(out).is_some() => return,
             4..7 if self.depth > 1 && self.definition(out).is_some() => return,
             _ => {}
         }
@@ -80,6 +82,45 @@ impl Generator {
             ])
         });
         out.push(statement.unwrap_or_else(|| self.report()).hinted(&Ty::Any));
+    }
+
+    /// Defines a function that assigns a variable, and calls it between two reads of that variable.
+    fn interference(&mut self, out: &mut Vec<Node>) -> Option<()> {
+        let ty = self.pick(&[Ty::Integer, Ty::Integer, Ty::Pair, Ty::String]);
+        let function_type = Ty::function(Vec::new(), ty.clone());
+        let (name, function) = (self.fresh_name(&ty)?, self.fresh_name(&function_type)?);
+        out.push(Op::Set(name).of([self.constant(&ty)]));
+        self.declare(Variable::new(name, &ty));
+        // The loop keeps the function from being inlined.
+        let change = Op::Body.of([Op::Set(name).of([self.constant(&ty)]), Op::Break.leaf()]);
+        let body = Op::Body.of([Op::Forever.of([change]), self.constant(&ty)]);
+        out.push(Op::Set(function).of([Op::Function(Spec::default()).of([body])]));
+        self.declare(Variable::new(function, &function_type));
+        let (read, call) = (Op::Word(name).leaf(), Op::Call(Vec::new()).of([Op::Word(function).leaf()]));
+        let combine = match ty {
+            Ty::String => self.pick(&[Op::Native("join"), Op::Listed("rejoin"), Op::Binary("<")]),
+            _ => self.pick(&[
+                Op::Binary("+"),
+                Op::Binary("-"),
+                Op::Binary("="),
+                Op::Native("max"),
+                Op::Listed("reduce"),
+            ]),
+        };
+        out.push(Op::Native("probe").of([combine.of([read, call])]).hinted(&Ty::Any));
+        Some(())
+    }
+
+    /// Declares a block that may hold `none`, and tests an element, since printing would hide a stand-in.
+    fn gaps(&mut self, out: &mut Vec<Node>) -> Option<()> {
+        let item = self.pick(&[Ty::Any, Ty::Maybe(Ty::Integer.into())]);
+        let name = self.fresh_name(&item.block())?;
+        let items = [Literal::None.node(), self.expression(&item), self.expression(&item)];
+        out.push(Op::Set(name).of([Op::Listed("reduce").of(items)]));
+        self.declare(Variable::new(name, &item.block()));
+        let test = Op::Native(self.pick(&["none?", "not"])).of([self.access(&item)?.hinted(&item)]);
+        out.push(Op::Native("probe").of([test]).hinted(&Ty::Any));
+        Some(())
     }
 
     pub fn declaration(&mut self, out: &mut Vec<Node>) {
