@@ -313,6 +313,9 @@ impl<'a> Graph<'a> {
             let (all, rest) = (self.all(object), self.rest(object));
             self.attach(all, Rule::Flow(rest, kinds::ANY));
             self.add_kinds(rest, kinds::MISSING);
+        } else if change == Change::Shuffle && data.kind.meets(kinds::MAP) {
+            let rest = self.rest(object);
+            self.add_kinds(rest, kinds::MISSING);
         }
     }
 

@@ -62,7 +62,9 @@ impl Resolver {
             Op::Ahead(name) => {
                 require(self.find(name).is_none() && self.top().kind == Kind::Plain)?;
                 self.declare(name)?;
-                self.all(kids)
+                self.all(kids)?;
+                self.mention(name, 0);
+                Some(())
             }
             Op::Unpack(names, _) => {
                 self.all(kids)?;
@@ -72,8 +74,10 @@ impl Resolver {
             }
             Op::Put => {
                 // Assigning an axis replaces the pair in its variable.
-                if let [head @ Node { op: Op::Word(name), .. }, Node { op: Op::Key("x" | "y"), .. }] =
-                    &kids[1].kids[..]
+                if let [
+                    head @ Node { op: Op::Word(name), .. },
+                    Node { op: Op::Key("x" | "y") | Op::GetWord(_), .. },
+                ] = &kids[1].kids[..]
                 {
                     self.refer(head, name, true)?;
                 }
@@ -113,8 +117,9 @@ impl Resolver {
                 Op::Body if index > 0 => self.scoped(Kind::Plain, &[], |this| this.node(kid)),
                 _ => self.node(kid),
             }),
+            Op::Try if kids.len() > 1 => self.binding_nothing(&kids[0]).and_then(|()| self.node(&kids[1])),
             Op::Arm => {
-                self.node(&kids[0])?;
+                self.binding_nothing(&kids[0])?;
                 let mut names = Vec::new();
                 bound_by(&kids[0], &mut names);
                 self.scoped(Kind::Plain, &names, |this| this.all(&kids[1..]))
@@ -125,6 +130,12 @@ impl Resolver {
 
     fn all(&mut self, nodes: &[Node]) -> Option<()> {
         nodes.iter().try_for_each(|node| self.node(node))
+    }
+
+    fn binding_nothing(&mut self, node: &Node) -> Option<()> {
+        let known = self.top().names.len();
+        self.node(node)?;
+        require(self.top().names.len() == known)
     }
 
     fn set(&mut self, node: &Node, name: Name, is_field: bool) -> Option<()> {

@@ -2,7 +2,12 @@
 
 use crate::tree::{Gather, Literal, Node, Op, Pattern, Rule, Spec, Step};
 
+/// Without the header it would be a module, whose values Lua may see and which is optimised less.
 pub fn program(body: &Node) -> String {
+    format!("Kintsugi []\n{}", lines(body))
+}
+
+fn lines(body: &Node) -> String {
     body.kids.iter().map(|statement| text(statement) + "\n").collect()
 }
 
@@ -49,7 +54,7 @@ fn text(node: &Node) -> String {
             format!("make map! [{}]", join(entries))
         }
         Op::Body if node.kids.len() > 2 => {
-            format!("[\n  {}\n]", program(node).trim_end().replace('\n', "\n  "))
+            format!("[\n  {}\n]", lines(node).trim_end().replace('\n', "\n  "))
         }
         Op::Body | Op::Pattern(Pattern::Block) => format!("[{}]", from(0)),
         Op::Paren | Op::Pattern(Pattern::Equal) | Op::Rule(Rule::Code) => format!("({})", from(0)),

@@ -228,8 +228,9 @@ impl Generator {
     }
 
     pub fn outcome(&mut self, ty: &Ty) -> Node {
-        let mut kids = vec![self.trying(ty)];
-        if self.chance(20) {
+        let is_handled = self.chance(20);
+        let mut kids = vec![if is_handled { self.sealed(|this| this.trying(ty)) } else { self.trying(ty) }];
+        if is_handled {
             let failure = vec![("kind", Ty::Word), ("data", Ty::Any)];
             let handler = Ty::function(vec![Ty::Context(failure.into())], ty.clone());
             kids.push(self.simple(&handler));

@@ -82,6 +82,10 @@ impl Generator {
             let Err(refusal) = evaluate::expected(program) else { return true };
             if refusal == Refusal::Uncaught {
                 let last = program.kids.pop().expect("something raised");
+                // Using a function whose assignment was skipped may read as `none` or raise.
+                if matches!(last.op, Op::Set(_) | Op::Const(_)) && last.kids[0].hint == Some(Ty::Lazy) {
+                    return false;
+                }
                 let outcome = Op::Try.of([Op::Body.of([last])]);
                 let kind = Op::Native("select").of([outcome, Literal::LitWord("kind").node()]);
                 program.kids.push(Op::Native("print").of([kind]).hinted(&Ty::Any));
