@@ -138,7 +138,8 @@ impl Generator {
     fn one_of(&mut self, productions: &[(usize, Production)]) -> Option<Node> {
         let menu =
             mix(self.diet ^ productions.iter().fold(0, |sum, (weight, _)| mix(sum + *weight as u64) >> 8));
-        let weight = |index: usize| if mix(menu ^ index as u64) % 5 == 0 { 0 } else { productions[index].0 };
+        let weight =
+            |index: usize| if mix(menu ^ index as u64).is_multiple_of(5) { 0 } else { productions[index].0 };
         let total: usize = (0..productions.len()).map(weight).sum();
         (0..if total == 0 { 0 } else { 4 }).find_map(|_| {
             let mut roll = self.below(total);

@@ -15,7 +15,7 @@ impl Generator {
         for _ in 0..self.pick(&[0, 0, 1, 1, 2, 3]).min(self.depth + 1) {
             self.statement(&mut statements);
         }
-        if self.depth > 0 && self.diet % 3 == 0 && self.chance(25) {
+        if self.depth > 0 && self.diet.is_multiple_of(3) && self.chance(25) {
             statements.push(self.hook(known));
         }
         statements.push(self.expression(ty));
@@ -140,7 +140,7 @@ impl Generator {
         let ty = self
             .find(|variable| variable.believed.is_data())
             .map_or(Ty::Integer, |variable| variable.believed);
-        let is_whole = self.diet % 4 != 0 || ty.fields().is_empty();
+        let is_whole = !self.diet.is_multiple_of(4) || ty.fields().is_empty();
         let shown = match self.below(3) {
             0 => self.path(Ty::is_data).map(|(path, ty)| path.hinted(&ty)),
             1 if is_whole => self.variable(&ty),
