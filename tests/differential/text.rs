@@ -31,6 +31,14 @@ fn text(node: &Node) -> String {
         Op::Path => node.kids.iter().map(text).collect::<Vec<_>>().join("/"),
         Op::GetPath => format!(":{}", kid(0)),
         Op::Put => format!("{}: {}", kid(1), kid(0)),
+        // If no function reaches the callee, a paren would yield its last argument in a function's place.
+        Op::Call(used)
+            if used.is_empty()
+                && !node.called.get()
+                && node.hint.as_ref().is_some_and(|ty| !ty.is_data()) =>
+        {
+            format!("(apply :{} [{}])", kid(0), from(1))
+        }
         Op::Call(refinements) => {
             let path: String = refinements.iter().map(|name| format!("/{name}")).collect();
             let call = format!("{}{path} {}", kid(0), from(1));

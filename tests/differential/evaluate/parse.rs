@@ -77,6 +77,7 @@ impl<'a> Machine<'a> {
             Rule::Prefix(word) => match (word, self.rule(&node.kids[0], input, start, env)?.pop()) {
                 ("opt", end) => end.or(Some(advanced(0))),
                 ("not", None) | ("ahead", Some(_)) => Some(advanced(0)),
+                ("2", Some(end)) if end.at == start.at => return Err(Stop::Unspecified),
                 ("2", Some(end)) => self.rule(&node.kids[0], input, &end, env)?.pop(),
                 _ => None,
             },
