@@ -31,12 +31,8 @@ fn text(node: &Node) -> String {
         Op::Path => node.kids.iter().map(text).collect::<Vec<_>>().join("/"),
         Op::GetPath => format!(":{}", kid(0)),
         Op::Put => format!("{}: {}", kid(1), kid(0)),
-        // If no function reaches the callee, a paren would yield its last argument in a function's place.
-        Op::Call(used)
-            if used.is_empty()
-                && !node.called.get()
-                && node.hint.as_ref().is_some_and(|ty| !ty.is_data()) =>
-        {
+        // If no function reaches the callee, a paren would yield its last argument and mix up the types.
+        Op::Call(used) if used.is_empty() && !node.called.get() && involves_functions(node) => {
             format!("(apply :{} [{}])", kid(0), from(1))
         }
         Op::Call(refinements) => {
@@ -142,6 +138,10 @@ fn is_open(node: &Node) -> bool {
         Op::Call(_) => node.called.get() && node.kids.len() > 1,
         _ => true,
     }
+}
+
+fn involves_functions(call: &Node) -> bool {
+    call.kids.iter().chain([call]).any(|node| node.hint.as_ref().is_some_and(|ty| !ty.is_data()))
 }
 
 fn wrap(node: &Node, needed: bool) -> String {
