@@ -105,6 +105,8 @@ impl Sandbox {
             let mut converter = Converter::new(&state.lua, rt, names, at)?;
             let given = arguments.iter().map(|argument| converter.argument(argument));
             let result = state.call(function, given.collect::<Result<_, _>>()?)?.pop_front();
+            // A result has a limit of its own, on its size, so reading it does not count as running.
+            self.meter.call_started.set(None);
             converter.result(result.unwrap_or(mlua::Nil), arguments, templates)
         })
     }
