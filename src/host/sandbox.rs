@@ -9,6 +9,7 @@ use super::{CHUNK, describe, host_table, kind_and_message, lua_result, path_from
 use crate::name::Names;
 use crate::source::{KeptData, Span};
 use crate::syntax::Value;
+use cpu_time::ThreadTime;
 use mlua::{Function, HookTriggers, Lua, LuaOptions, LuaString, MultiValue, StdLib, Table, VmState};
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
@@ -248,23 +249,26 @@ struct Meter {
     steps: Cell<u64>,
     steps_before_call: Cell<u64>,
     time_spent: Cell<Duration>,
-    call_started: Cell<Option<Instant>>,
+    /// By the clock, which is cheap to read, and in processor time, which a busy machine does not stretch.
+    call_started: Cell<Option<(Instant, ThreadTime)>>,
     printed: Cell<usize>,
     passed: Cell<Option<Limit>>,
 }
 
 impl Meter {
-    fn begin(&self) -> Instant {
-        let now = Instant::now();
+    fn begin(&self) -> ThreadTime {
+        let now = ThreadTime::now();
         self.steps_before_call.set(self.steps.get());
-        self.call_started.set(Some(now));
+        self.call_started.set(Some((Instant::now(), now)));
         now
     }
 
     fn check(&self, new_steps: u64) -> mlua::Result<()> {
         let steps = self.steps.get() + new_steps;
         self.steps.set(steps);
-        let time = self.call_started.get().map(|started| started.elapsed()).unwrap_or_default();
+        let allowed = TIME_A_CALL.min(TIME_IN_ALL.saturating_sub(self.time_spent.get()));
+        let overdue = self.call_started.get().filter(|(by_clock, _)| by_clock.elapsed() > allowed);
+        let time = overdue.map(|(_, started)| started.elapsed()).unwrap_or_default();
         let bounds = [
             (steps - self.steps_before_call.get() > STEPS_A_CALL, Limit::Steps),
             (steps > STEPS_IN_ALL, Limit::AllSteps),

@@ -149,7 +149,7 @@ impl<'a> Linter<'a, '_> {
                 return;
             }
             Kind::Literal(literal) if literal.block().is_some() => {
-                "a block alone is data and does not run; `scope [..]` runs one".into()
+                "a block alone is data; `scope [..]` runs one, and a foreign call takes one only inside parens".into()
             }
             Kind::Native(call) => {
                 format!(

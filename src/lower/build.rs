@@ -286,7 +286,9 @@ impl<'a> Lowerer<'a, '_> {
 
     pub(super) fn block_with<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> (ir::Block<'a>, T) {
         let start = self.out.len();
+        self.open_blocks += 1;
         let result = inside(self);
+        self.open_blocks -= 1;
         let block = self.arena.alloc_slice_copy(&self.out[start..]);
         self.out.truncate(start);
         (block, result)

@@ -7,6 +7,9 @@ use crate::tree::{Expr, Kind};
 
 /// The most conditions joined in one Lua expression.
 const LONGEST_CHAIN: u16 = 30;
+/// Lua reads fewer levels of blocks than Kintsugi allows, so past this depth conditionals stop nesting.
+const DEEPEST_NESTING: u32 = 100;
+const BRANCH_FLAG: &str = "in-branch";
 
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn conditional(
@@ -24,10 +27,32 @@ impl<'a> Lowerer<'a, '_> {
             })
         };
         let (taken, skipped) = (side(then), side(otherwise));
+        if self.open_blocks > DEEPEST_NESTING {
+            return self.side_by_side(test, [taken, skipped]);
+        }
         if then.is_none() {
             return self.emit(StmtKind::If(self.unless(test), skipped, taken));
         }
         self.emit(StmtKind::If(test, taken, skipped));
+    }
+
+    /// A conditional as a flag for each branch, and then its statements, each under that flag.
+    fn side_by_side(&mut self, test: Lua<'a>, branches: [ir::Block<'a>; 2]) {
+        let flags = branches.map(|branch| (!branch.is_empty()).then(|| self.temporary(BRANCH_FLAG)));
+        let [taken, skipped] = flags.map(|flag| {
+            self.block(|this| flag.into_iter().for_each(|flag| this.assign(flag, this.bool(true))))
+        });
+        self.emit(StmtKind::If(test, taken, skipped));
+        // A flag from further in is only ever set under this one.
+        let is_flagged = |statement: &ir::Stmt| matches!(statement.kind, StmtKind::If(ir::ExprNode { kind: ir::ExprKind::Local(flag), .. }, ..) if flag.name == BRANCH_FLAG && flag.role == ir::Role::Temporary);
+        for (branch, flag) in branches.into_iter().zip(flags) {
+            for run in branch.chunk_by(|a, b| is_flagged(a) == is_flagged(b)) {
+                match flag.filter(|_| !is_flagged(&run[0])) {
+                    Some(flag) => self.emit(StmtKind::If(flag, run, &[])),
+                    None => self.out.extend(run),
+                }
+            }
+        }
     }
 
     pub(super) fn conditional_value(

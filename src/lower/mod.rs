@@ -69,6 +69,7 @@ pub fn lower<'a>(
         out: Vec::new(),
         span: Span::NOWHERE,
         depth: 0,
+        open_blocks: 0,
         marks: order::Marks::default(),
         frame: functions::Frame::default(),
         locals: 0,
@@ -110,6 +111,8 @@ struct Lowerer<'a, 'p> {
     span: Span,
     /// The functions and loop bodies around this point.
     depth: u32,
+    /// All the blocks around it.
+    open_blocks: u32,
     marks: order::Marks,
     frame: functions::Frame<'a>,
     locals: u32,
