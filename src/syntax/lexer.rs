@@ -5,6 +5,7 @@
 //! is wrong, as after a string that spans two pieces, the piece is parsed again from the right
 //! place. The tokens therefore never depend on how the text was cut.
 
+use super::spellings::Spellings;
 use pest::Parser;
 use std::ops::{ControlFlow, Range};
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -38,7 +39,7 @@ impl Token {
 }
 
 /// Hands each token to `take`, until it breaks. Only white space lies between tokens.
-pub fn each_token(text: &str, mut take: impl FnMut(Token) -> ControlFlow<()>) -> ControlFlow<()> {
+pub fn each_token<'t>(text: &'t str, mut take: impl FnMut(Token) -> ControlFlow<()>) -> ControlFlow<()> {
     let pieces = cut(text, PIECE_SIZE);
     if pieces.len() < PIECES_FOR_THREADS {
         return join(text, &pieces, |_| None, take);
@@ -46,9 +47,9 @@ pub fn each_token(text: &str, mut take: impl FnMut(Token) -> ControlFlow<()>) ->
     let threads = thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
     // How far the tokens taken so far reach. The pieces inside a long string need no parsing.
     let reached = AtomicU32::new(0);
-    let parse_ahead = |piece: &Range<usize>| {
+    let parse_ahead = |piece: &Range<usize>, spellings: &mut Spellings<'t>| {
         let is_passed = piece.start < reached.load(Ordering::Relaxed) as usize;
-        if is_passed { Vec::new() } else { parse_piece(text, piece.clone()) }
+        if is_passed { Vec::new() } else { parse_piece(text, piece.clone(), spellings) }
     };
     let take = |token: Token| {
         reached.store(token.end, Ordering::Relaxed);
@@ -58,7 +59,8 @@ pub fn each_token(text: &str, mut take: impl FnMut(Token) -> ControlFlow<()>) ->
         let work_ahead = |first: usize| {
             let (sender, receiver) = mpsc::sync_channel(32);
             let mut share = pieces.iter().skip(first).step_by(threads);
-            let work = move || share.try_for_each(|piece| sender.send(parse_ahead(piece)));
+            let mut spellings = Spellings::default();
+            let work = move || share.try_for_each(|piece| sender.send(parse_ahead(piece, &mut spellings)));
             thread::Builder::new().spawn_scoped(scope, work).ok().map(|_| receiver)
         };
         let workers: Vec<_> = (0..threads).map(work_ahead).collect();
@@ -90,11 +92,11 @@ fn join(
     mut parsed_ahead: impl FnMut(usize) -> Option<Vec<Token>>,
     mut take: impl FnMut(Token) -> ControlFlow<()>,
 ) -> ControlFlow<()> {
-    let mut at = 0;
+    let (mut at, mut spellings) = (0, Spellings::default());
     for (index, piece) in pieces.iter().enumerate() {
         let mut guess = parsed_ahead(index).filter(|_| at == piece.start);
         while at < piece.end {
-            let mut tokens = guess.take().unwrap_or_else(|| parse_piece(text, at..piece.end));
+            let mut tokens = guess.take().unwrap_or_else(|| parse_piece(text, at..piece.end, &mut spellings));
             at = piece.end;
             // A token that reaches the end of the piece may go on beyond it.
             if let Some(last) = tokens.pop_if(|last| last.end as usize == at && at < text.len()) {
@@ -109,14 +111,16 @@ fn join(
     ControlFlow::Continue(())
 }
 
-fn parse_piece(text: &str, piece: Range<usize>) -> Vec<Token> {
-    parse(if piece.start == 0 { Rule::tokens } else { Rule::more_tokens }, text, piece)
+fn parse_piece<'t>(text: &'t str, piece: Range<usize>, spellings: &mut Spellings<'t>) -> Vec<Token> {
+    // Only the first piece can have a `#!` line, and a short file has too little to repeat.
+    if piece.start == 0 { parse(Rule::tokens, text, piece) } else { spellings.tokens(text, piece) }
 }
 
-fn parse(rule: Rule, text: &str, within: Range<usize>) -> Vec<Token> {
+pub fn parse(rule: Rule, text: &str, within: Range<usize>) -> Vec<Token> {
     let offset = |position: pest::Position| (within.start + position.pos()) as u32;
     let pairs = crate::with_stack(|| Grammar::parse(rule, &text[within.clone()]));
-    let mut tokens = Vec::with_capacity(PIECE_SIZE / 3);
+    let mut tokens =
+        Vec::with_capacity(if rule == Rule::one_token { 1 } else { within.len().min(PIECE_SIZE) / 3 + 1 });
     let mut start = 0;
     for edge in pairs.expect("the grammar matches every text").tokens() {
         match edge {
@@ -134,7 +138,7 @@ mod tests {
 
     fn tokens(text: &str, size: usize) -> Vec<Token> {
         let (mut all, pieces) = (Vec::new(), cut(text, size));
-        let ahead = |index: usize| Some(parse_piece(text, pieces[index].clone()));
+        let ahead = |index: usize| Some(parse_piece(text, pieces[index].clone(), &mut Spellings::default()));
         let _ = join(text, &pieces, ahead, |token| {
             all.push(token);
             ControlFlow::Continue(())
@@ -146,7 +150,7 @@ mod tests {
         #[test]
         fn tokens_cover_the_text_however_it_is_cut(
             text in r#"(#!)?([ \n\t"{}\[\]()\\;,%:/@'.$#“”é\u{a0}ax1-]|://|\PC){0,60}"#,
-            size in 1..12usize,
+            size in 1..40usize,
         ) {
             let whole = tokens(&text, 1000);
             proptest::prop_assert_eq!(&tokens(&text, size), &whole);

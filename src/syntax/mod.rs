@@ -11,6 +11,7 @@ mod literal;
 mod mistakes;
 mod print;
 mod reader;
+mod spellings;
 #[cfg(test)]
 mod tests;
 mod value;
