@@ -27,7 +27,7 @@ fn large_programs() -> [(String, &'static str); 6] {
         (format!("level: [{}]\nprint reduce [length level last last level]", row.repeat(1000)), "[1000 9]\n"),
         (format!("level: [{}]\nprint length level", "1 2 ".repeat(500_000)), "1000000\n"),
         (format!("f: function [n] [n + 1]\nprint {}0", "f ".repeat(5000)), "5000\n"),
-        (format!("x: 1\nprint {}", nested("if x > 0 [", "x", "]", 180)), "1\n"),
+        (format!("x: 1\nprint {}", nested("if x > 0 [", "x", "]", 256)), "1\n"),
     ]
 }
 
@@ -62,8 +62,8 @@ fn source_nests_256_deep() {
 }
 
 #[test]
-fn branches_nested_past_what_lua_loads_are_refused() {
-    run(&format!("x: 1\nprint {}", nested("if x > 0 [", "x", "]", 256))).exits(1).says("nested more deeply");
+fn functions_nested_past_what_lua_loads_are_refused() {
+    run(&format!("x: 1\nprint {}", nested("does [", "x", "]", 256))).exits(1).says("nested more deeply");
 }
 
 #[test]
