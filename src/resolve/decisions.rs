@@ -138,8 +138,8 @@ impl<'a> Resolver<'a, '_> {
         }
         match arity {
             // A word whose assignment did not run reads as `none`.
-Some(0) if found.meets(kinds::UNSET) => Reading::Test,
-Some(arity) if others.is_empty() => Reading::Call(arity),
+            Some(0) if found.meets(kinds::UNSET) => Reading::Test,
+            Some(arity) if others.is_empty() => Reading::Call(arity),
             Some(0) => Reading::Test,
             _ if !others.is_empty() && !question.has_expression_on_line => Reading::Test,
             Some(arity) if others == kinds::NONE => Reading::Call(arity),
