@@ -38,14 +38,14 @@ fn programs_print_what_is_expected_on_luajit() {
 #[test]
 fn programs_use_every_construct_and_print_plenty() {
     let (mut constructs, mut lines) = (BTreeSet::new(), 0);
-    for program in (0..150).map(generate::program) {
+    for program in (0..300).map(generate::program) {
         lines += expected(&program, Target::Lua54).lines().count();
         program.visit(&mut |node| {
             constructs.insert(format!("{:?}", node.op).split('(').next().map(String::from));
         });
     }
     assert_eq!(constructs.len(), Op::KINDS, "{constructs:?}");
-    assert!(lines > 150 * 10, "only {lines} lines");
+    assert!(lines > 300 * 10, "only {lines} lines");
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
