@@ -296,10 +296,14 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The body of a loop or function, which is a home to locals.
     pub(super) fn home(&mut self, inside: impl FnOnce(&mut Self)) -> ir::Block<'a> {
+        self.home_with(inside).0
+    }
+
+    fn home_with<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> (ir::Block<'a>, T) {
         self.depth += 1;
-        let block = self.block(inside);
+        let result = self.block_with(inside);
         self.depth -= 1;
-        block
+        result
     }
 
     pub(super) fn when(&mut self, condition: Lua<'a>, then: impl FnOnce(&mut Self)) {
@@ -350,17 +354,30 @@ impl<'a> Lowerer<'a, '_> {
         to: Lua<'a>,
         inside: impl FnOnce(&mut Self, Lua<'a>, ir::Label),
     ) {
-        let (label, variable) =
-            (self.label(), self.new_local(hint, ir::Role::Temporary, self.depth + 1, Span::NOWHERE));
-        let body = self.home(|this| inside(this, this.leaf(ExprKind::Local(variable)), label));
-        self.emit(StmtKind::Count(self.arena.alloc(ir::Count {
-            label,
-            variable,
-            from,
-            to,
-            step: None,
-            body,
-        })));
+        self.numeric_for(from, to, None, |this, label| {
+            let (variable, value) = this.position(hint);
+            inside(this, value, label);
+            variable
+        });
+    }
+
+    /// A numeric `for`, whose body is lowered by a function that yields its variable.
+    pub(super) fn numeric_for(
+        &mut self,
+        from: Lua<'a>,
+        to: Lua<'a>,
+        step: Option<Lua<'a>>,
+        inside: impl FnOnce(&mut Self, ir::Label) -> &'a ir::Local<'a>,
+    ) {
+        let label = self.label();
+        let (body, variable) = self.home_with(|this| inside(this, label));
+        self.emit(StmtKind::Count(self.arena.alloc(ir::Count { label, variable, from, to, step, body })));
+    }
+
+    /// The variable of a `for` that the program has no word for, and a read of it.
+    pub(super) fn position(&mut self, hint: &'a str) -> (&'a ir::Local<'a>, Lua<'a>) {
+        let local = self.new_local(hint, ir::Role::Temporary, self.depth, Span::NOWHERE);
+        (local, self.leaf(ExprKind::Local(local)))
     }
 
     /// A function that is no part of the user's program.

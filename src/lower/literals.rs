@@ -180,6 +180,10 @@ impl<'a> Lowerer<'a, '_> {
 
     pub(super) fn unbox_into(&mut self, place: Lua<'a>, element: Lua<'a>, found: Kinds) {
         self.assign(place, element);
+        self.unbox_in_place(place, found);
+    }
+
+    pub(super) fn unbox_in_place(&mut self, place: Lua<'a>, found: Kinds) {
         if found.meets(kinds::NIL | kinds::FOREIGN) {
             let none = self.hot("NONE");
             self.when(self.equal(place, none), |this| this.assign(place, this.nil()));

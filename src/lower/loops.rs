@@ -32,8 +32,7 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn loop_value(&mut self, looped: &'a Loop<'a>, own: Option<Lua<'a>>) -> Lua<'a> {
         match self.run_loop(looped, own) {
             Gathered::Nothing => self.nil(),
-            Gathered::Block(result, _) => result,
-            Gathered::Total(_, result, _) => own.unwrap_or(result),
+            Gathered::Block(result, _) | Gathered::Total(_, result, _) => result,
             Gathered::Sides(sides, _) => self.list(&sides),
         }
     }
@@ -155,22 +154,11 @@ impl<'a> Lowerer<'a, '_> {
             own,
             step.is_none() && matches!(values[0].kind, ExprKind::Integer(1)),
         );
-        let (label, mut variable) = (self.label(), None);
-        let body = self.home(|this| {
+        self.numeric_for(values[0], values[1], step, |this, label| {
             this.enter(looped.scope);
-            let (local, item) = this.for_variable(looped.bindings[0]);
-            variable = Some(local);
+            let (variable, item) = this.for_variable(looped.bindings[0]);
             this.pass(looped, label, gathered, item, Some(item));
-        });
-        variable.into_iter().for_each(|variable| {
-            self.emit(StmtKind::Count(self.arena.alloc(ir::Count {
-                label,
-                variable,
-                from: values[0],
-                to: values[1],
-                step,
-                body,
-            })))
+            variable
         });
         gathered
     }
@@ -204,18 +192,12 @@ impl<'a> Lowerer<'a, '_> {
             }
         };
         let gathered = self.start_gathering(looped, own, true);
-        let (label, mut variable) = (self.label(), None);
-        let body = self.home(|this| {
+        self.numeric_for(self.int(1), self.length(items), None, |this, label| {
             this.enter(looped.scope);
-            let (local, position) = match looped.bindings.get(1) {
+            let (variable, position) = match looped.bindings.get(1) {
                 Some(&binding) => this.for_variable(binding),
-                None => {
-                    let local = this.new_local("i", ir::Role::Temporary, this.depth, Span::NOWHERE);
-                    (local, this.leaf(ExprKind::Local(local)))
-                }
+                None => this.position("i"),
             };
-            variable = Some(local);
-
             let element = if is_text {
                 this.pure("string", "sub", &[items, position, position])
             } else {
@@ -223,17 +205,7 @@ impl<'a> Lowerer<'a, '_> {
             };
             let item = this.bind_item(looped.bindings[0], element);
             this.pass(looped, label, gathered, item, Some(position));
-        });
-        let (from, to) = (self.int(1), self.length(items));
-        variable.into_iter().for_each(|variable| {
-            self.emit(StmtKind::Count(self.arena.alloc(ir::Count {
-                label,
-                variable,
-                from,
-                to,
-                step: None,
-                body,
-            })))
+            variable
         });
         gathered
     }

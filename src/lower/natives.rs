@@ -241,7 +241,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             _ => {}
         }
-        let piece = self.keep(&format!("to_{}", name.trim_end_matches('!').replace('-', "_")));
+        let piece = self.type_piece("to", name);
         let convertible =
             (kinds::SIMPLE - kinds::NONE - kinds::TYPE - kinds::OP - kinds::CASED) | kinds::BLOCK;
         (kinds::Kinds::of_type(name)?.only(convertible) && !matches!(name, "number!" | "scalar!")).then(

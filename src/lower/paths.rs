@@ -116,19 +116,8 @@ impl<'a> Lowerer<'a, '_> {
                 self.unboxed(self.index(table, key), found)
             }
             Access::Entry => self.checked_element(table, key, holder, found, "missing"),
-            Access::General
-                if self.is(holder, kinds::STRING)
-                    && matches!(step, Step::Computed(key) if self.is(key, kinds::INTEGER))
-                    && !self.is(holder, kinds::ASCII) =>
-            {
-                let character = self.hot("character");
-                self.call_with(character, None, &[table, key], Effect::Raises)
-            }
-            Access::General
-                if self.is(holder, kinds::ASCII)
-                    && matches!(step, Step::Computed(key) if self.is(key, kinds::INTEGER)) =>
-            {
-                self.character(table, key)
+            Access::General if matches!(step, Step::Computed(position) if self.picks_character(holder, position)) => {
+                self.character(table, key, holder)
             }
             Access::General => {
                 self.facts.observe(holder.node, false);
@@ -182,10 +171,7 @@ impl<'a> Lowerer<'a, '_> {
         }
         let item = self.hold("item", element);
         self.when(self.is_nil(item), |this| this.evaluate(failure));
-        if found.meets(kinds::NIL | kinds::FOREIGN) {
-            let none = self.hot("NONE");
-            self.when(self.equal(item, none), |this| this.assign(item, this.nil()));
-        }
+        self.unbox_in_place(item, found);
         item
     }
 

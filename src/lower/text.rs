@@ -14,7 +14,11 @@ const LONGEST_CHAIN: usize = 24;
 impl<'a> Lowerer<'a, '_> {
     /// Whether Lua shows a value as the language does, in `..` and `print`.
     fn is_shown_natively(&self, expr: Expr) -> bool {
-        self.is(expr, if self.on_luajit() { kinds::STRING } else { kinds::STRING | kinds::INTEGER })
+        self.is(expr, self.shown_natively())
+    }
+
+    fn shown_natively(&self) -> kinds::Kinds {
+        if self.on_luajit() { kinds::STRING } else { kinds::STRING | kinds::INTEGER }
     }
 
     pub(super) fn text(&mut self, expr: Expr<'a>) -> Lua<'a> {
@@ -96,10 +100,9 @@ impl<'a> Lowerer<'a, '_> {
 
     /// `rejoin` of a block that is known to hold only text.
     pub(super) fn rejoin_block(&mut self, piece: &str, arguments: &[Expr<'a>]) -> Option<Lua<'a>> {
-        let shown = if self.on_luajit() { kinds::STRING } else { kinds::STRING | kinds::INTEGER };
         let is_text = |this: &Self| {
             this.is(arguments[0], kinds::BLOCK)
-                && super::within(this.facts.contents(arguments[0].node), shown)
+                && super::within(this.facts.contents(arguments[0].node), this.shown_natively())
         };
         (piece == "rejoin"
             && is_text(self)
@@ -110,9 +113,17 @@ impl<'a> Lowerer<'a, '_> {
         })
     }
 
-    /// One character of an ASCII string.
-    pub(super) fn character(&mut self, text: Lua<'a>, position: Lua<'a>) -> Lua<'a> {
+    pub(super) fn picks_character(&self, text: Expr, position: Expr) -> bool {
+        self.is(text, kinds::STRING) && self.is(position, kinds::INTEGER)
+    }
+
+    /// One character of the string that `holder` gives.
+    pub(super) fn character(&mut self, text: Lua<'a>, position: Lua<'a>, holder: Expr) -> Lua<'a> {
         let mut place = [text, position];
+        if !self.is(holder, kinds::ASCII) {
+            let character = self.hot("character");
+            return self.call_with(character, None, &place, Effect::Raises);
+        }
         if self.is_checked {
             self.all_simple(&mut place);
             let is_outside = self.or(
@@ -131,21 +142,13 @@ impl<'a> Lowerer<'a, '_> {
         Some(match (call.native.name, call.arguments) {
             ("print", [value]) if !call.uses("no-newline") => self.print(value)?,
             ("join", parts) => self.concatenate(parts),
-            ("pick", [text, position])
-                if self.is(text, kinds::ASCII) && self.is(position, kinds::INTEGER) =>
-            {
-                let (text, position) = self.two(text, position);
-                self.character(text, position)
+            ("pick", [text, position]) if self.picks_character(text, position) => {
+                let (value, position) = self.two(text, position);
+                self.character(value, position, text)
             }
             (name @ ("uppercase" | "lowercase"), [text]) if is_text(self, text) => {
                 let text = self.value(text);
                 self.pure("string", if name == "uppercase" { "upper" } else { "lower" }, &[text])
-            }
-            ("pick", [text, position])
-                if self.is(text, kinds::STRING) && self.is(position, kinds::INTEGER) =>
-            {
-                let (values, character) = (self.operands(call.arguments), self.hot("character"));
-                self.call_with(character, None, &values, Effect::Raises)
             }
             (name @ ("first" | "last"), [text]) if self.is(text, kinds::ASCII) && !self.is_checked => {
                 let (text, position) = (self.value(text), self.int(if name == "first" { 1 } else { -1 }));
@@ -200,12 +203,7 @@ impl<'a> Lowerer<'a, '_> {
     fn print(&mut self, value: Expr<'a>) -> Option<Lua<'a>> {
         let is_logic = self.is(value, kinds::LOGIC);
         let is_word = self.kinds(value).only(kinds::LIT_WORD);
-        if !is_logic
-            && !is_word
-            && !self.is(value, kinds::STRING)
-            && !self.is(value, kinds::NUMBER)
-            && !self.is_shown_natively(value)
-        {
+        if !is_logic && !is_word && !self.is(value, kinds::NUMBER) && !self.is_shown_natively(value) {
             return None;
         }
         // Playdate can only print whole lines, so the prelude keeps what is printed without one.

@@ -25,6 +25,11 @@ impl<'a> Lowerer<'a, '_> {
         Subject { value, kinds: self.facts.kinds(node), node: Some(node) }
     }
 
+    /// A piece of the prelude that is named after a type, such as `is_lit_word`.
+    pub(super) fn type_piece(&self, verb: &str, name: &str) -> &'a str {
+        self.keep(&format!("{verb}_{}", name.trim_end_matches('!').replace('-', "_")))
+    }
+
     fn look_at(&self, subject: Subject, deeply: bool) {
         subject.node.into_iter().for_each(|node| self.facts.observe(node, deeply));
     }
@@ -171,7 +176,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             _ => {
                 self.look_at(subject, false);
-                let piece = self.keep(&format!("is_{}", name.trim_end_matches('!').replace('-', "_")));
+                let piece = self.type_piece("is", name);
                 return self.call_with(self.rt(piece), None, &[value], Effect::Reads);
             }
         };
@@ -200,7 +205,7 @@ impl<'a> Lowerer<'a, '_> {
     /// A function that tests any value.
     pub(super) fn tester(&mut self, test: &'a Test<'a>) -> Lua<'a> {
         if let Test::Builtin(name, _) = *test {
-            return self.rt(self.keep(&format!("is_{}", name.trim_end_matches('!').replace('-', "_"))));
+            return self.rt(self.type_piece("is", name));
         }
         self.guarded_tester(test, None)
     }

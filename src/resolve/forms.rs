@@ -10,7 +10,7 @@ use super::words::Path;
 use crate::builtins::{Form, FormInfo};
 use crate::diagnostic::Diagnostic;
 use crate::kinds;
-use crate::name::{Name, Segment};
+use crate::name::Name;
 use crate::source::Span;
 use crate::syntax::{Datum, Value, WordKind, source_form};
 use crate::tree::{Expr, Kind, ListKind};
@@ -60,18 +60,13 @@ impl<'a> Resolver<'a, '_> {
         place: Place,
     ) -> Expr<'a> {
         let token = path.token;
-        let is_named =
-            |segment: &Segment, name: &str| matches!(segment, Segment::Field(field) if field.text == name);
-        if let Some(&segment) =
-            path.rest.iter().find(|segment| !info.refinements.iter().any(|(name, _)| is_named(segment, name)))
-        {
+        if let Some(segment) = path.stray(info.refinements) {
             let known = info.refinements.iter().map(|(name, _)| *name);
             return self.complain(
                 unknown_refinement(token.span, info.name, self.segment_name(segment), known),
                 "arity",
             );
         }
-        let uses = |name: &str| path.rest.iter().any(|segment| is_named(segment, name));
         let result = match info.form {
             Form::If | Form::Unless | Form::Either => self.conditional(info.form, token, cursor, place),
             Form::Function | Form::Does => Ok(self.function_form(token, info.form == Form::Function, cursor)),
@@ -81,7 +76,7 @@ impl<'a> Resolver<'a, '_> {
             Form::All => self.list(ListKind::All, token, cursor, place),
             Form::Any => self.list(ListKind::Any, token, cursor, place),
             Form::Reduce => self.list(ListKind::Reduce, token, cursor, place),
-            Form::Rejoin if uses("with") => self.joined(token, cursor, place),
+            Form::Rejoin if path.uses("with") => self.joined(token, cursor, place),
             Form::Rejoin => self.list(ListKind::Rejoin, token, cursor, place),
             Form::Scope => {
                 let (scope, code) =
@@ -92,20 +87,20 @@ impl<'a> Resolver<'a, '_> {
             Form::Loop => self.loop_form(path, cursor),
             Form::Match => self.match_form(token, cursor, place),
             Form::Capture => self.capture(token, cursor, place),
-            Form::Try => self.try_form(token, uses("handle"), cursor, place),
+            Form::Try => self.try_form(token, path.uses("handle"), cursor, place),
             Form::Attempt => self.attempt(token, cursor),
             Form::Context => self.context(token, cursor, place),
             Form::Object => self.object(token, cursor),
             Form::Field | Form::Fields => self.field_form(info.form, path, cursor),
             Form::Make => self.make(token, cursor, place),
-            Form::Import => Ok(self.import_form(token, uses("fresh"), cursor)),
+            Form::Import => Ok(self.import_form(token, path.uses("fresh"), cursor)),
             Form::Exports => self.exports(token, cursor),
             Form::Raw => Ok(self.raw(token, cursor)),
             Form::Bindings => self.bindings(token, cursor),
             Form::Const => Ok(self.const_form(token, cursor, place)),
-            Form::Type => self.custom_type(token, uses("enum"), uses("where"), cursor),
-            Form::Parse => self.parse(token, uses("ok?"), cursor, place),
-            Form::Compose => self.compose(token, !uses("only"), uses("deep"), cursor),
+            Form::Type => self.custom_type(token, path.uses("enum"), path.uses("where"), cursor),
+            Form::Parse => self.parse(token, path.uses("ok?"), cursor, place),
+            Form::Compose => self.compose(token, !path.uses("only"), path.uses("deep"), cursor),
             Form::Macro => Ok(self.define_macro(token, cursor)),
             Form::Preprocess | Form::Inline | Form::Enter | Form::Exit => {
                 let diagnostic =

@@ -7,7 +7,6 @@ use super::words::Path;
 use crate::builtins::{NATIVES, Native, Yields};
 use crate::infer::{Change, Key, Node};
 use crate::kinds::{self, Kinds};
-use crate::name::Segment;
 use crate::syntax::{Datum, TextKind, Value, WordKind};
 use crate::tree::{Expr, Kind, NativeCall};
 
@@ -19,13 +18,7 @@ impl<'a> Resolver<'a, '_> {
         cursor: &mut Cursor<'a>,
         place: Place,
     ) -> Expr<'a> {
-        let is_named =
-            |segment: &Segment, name: &str| matches!(segment, Segment::Field(field) if field.text == name);
-        if let Some(&segment) = path
-            .rest
-            .iter()
-            .find(|segment| !native.refinements.iter().any(|(name, _)| is_named(segment, name)))
-        {
+        if let Some(segment) = path.stray(native.refinements) {
             let variants =
                 NATIVES.iter().filter_map(|other| other.name.strip_prefix(native.name)?.strip_prefix('/'));
             let known = native.refinements.iter().map(|(name, _)| *name).chain(variants);
@@ -34,17 +27,16 @@ impl<'a> Resolver<'a, '_> {
                 "arity",
             );
         }
-        let is_used = |name: &str| path.rest.iter().any(|segment| is_named(segment, name));
         let special = match native.name {
             "is?" => self.literal_type_test(path.token, cursor, place),
-            "load" if is_used("eval") => self.load_as_import(path.token, cursor),
+            "load" if path.uses("eval") => self.load_as_import(path.token, cursor),
             _ => None,
         };
         if let Some(special) = special {
             return special;
         }
         let extra: usize =
-            native.refinements.iter().filter(|(name, _)| is_used(name)).map(|(_, extra)| extra.len()).sum();
+            native.refinements.iter().filter(|(name, _)| path.uses(name)).map(|(_, extra)| extra.len()).sum();
         let mentioned = self.modules.mentioned.len();
         let all = match self.arguments(path.token, native.parameters.len() + extra, cursor, place) {
             Ok(all) => all,
@@ -58,7 +50,7 @@ impl<'a> Resolver<'a, '_> {
         let (arguments, mut rest) = all.split_at(native.parameters.len());
         let refinements =
             self.session.names.arena.alloc_slice_fill_iter(native.refinements.iter().map(|(name, extra)| {
-                is_used(name).then(|| {
+                path.uses(name).then(|| {
                     let own;
                     (own, rest) = rest.split_at(extra.len());
                     own

@@ -90,9 +90,6 @@ impl<'a> Resolver<'a, '_> {
 
     /// What a word takes, and its value if it is not a call.
     fn takes(&mut self, path: Path<'a>) -> (Takes, Option<Node>) {
-        let uses = |name: &str| {
-            path.rest.iter().any(|segment| matches!(segment, Segment::Field(field) if field.text == name))
-        };
         let binding = self.path_binding(path.name).map(|binding| (Meaning::Foreign(binding), true));
         let takes = match binding.or_else(|| Some((self.meaning(path.name.head())?, path.rest.is_empty()))) {
             Some((Meaning::Variable(variable), _)) => match self.imported_macro(variable, path.rest) {
@@ -125,7 +122,7 @@ impl<'a> Resolver<'a, '_> {
                         + form
                             .refinements
                             .iter()
-                            .filter(|(name, _)| uses(name))
+                            .filter(|(name, _)| path.uses(name))
                             .map(|(_, extra)| extra)
                             .sum::<usize>(),
                 ),
@@ -134,7 +131,7 @@ impl<'a> Resolver<'a, '_> {
                         + native
                             .refinements
                             .iter()
-                            .filter(|(name, _)| uses(name))
+                            .filter(|(name, _)| path.uses(name))
                             .map(|(_, extra)| extra.len())
                             .sum::<usize>(),
                 ),

@@ -21,6 +21,21 @@ pub struct Path<'a> {
     pub rest: &'a [Segment<'a>],
 }
 
+impl<'a> Path<'a> {
+    pub fn uses(&self, refinement: &str) -> bool {
+        self.rest.iter().any(|segment| names(segment, refinement))
+    }
+
+    /// The first segment that is none of some refinements.
+    pub fn stray<T>(&self, refinements: &[(&str, T)]) -> Option<Segment<'a>> {
+        self.rest.iter().copied().find(|segment| !refinements.iter().any(|(name, _)| names(segment, name)))
+    }
+}
+
+fn names(segment: &Segment, name: &str) -> bool {
+    matches!(segment, Segment::Field(field) if field.text == name)
+}
+
 impl<'a> Resolver<'a, '_> {
     /// What the program itself has bound a name to here.
     pub(super) fn meaning(&mut self, name: Name<'a>) -> Option<Meaning<'a>> {
