@@ -83,6 +83,7 @@ impl Resolver {
                 }
                 self.all(kids)
             }
+            Op::Body => in_running_order(node).try_for_each(|statement| self.node(statement)),
             Op::Enter | Op::Exit => {
                 let known = self.top().names.len();
                 self.deferred(Jumps::default(), |this| this.all(kids))?;
@@ -157,7 +158,7 @@ impl Resolver {
 
     fn builder(&mut self, kind: Kind, body: &Node) -> Option<()> {
         self.scoped(kind, &[], |this| {
-            body.kids.iter().try_for_each(|statement| match statement.op {
+            in_running_order(body).try_for_each(|statement| match statement.op {
                 Op::Set(name) => this.set(statement, name, true),
                 Op::Field(name, _) => this.all(&statement.kids).and_then(|()| this.declare(name)),
                 _ => this.node(statement),
@@ -226,6 +227,12 @@ impl Resolver {
         self.jumps.in_loop = outer;
         Some(())
     }
+}
+
+/// An `@enter` runs before the set-words above it, so it does not have their names.
+fn in_running_order(body: &Node) -> impl Iterator<Item = &Node> {
+    let (first, rest): (Vec<_>, Vec<_>) = body.kids.iter().partition(|kid| matches!(kid.op, Op::Enter));
+    first.into_iter().chain(rest)
 }
 
 fn bound_by(pattern: &Node, names: &mut Vec<Name>) {

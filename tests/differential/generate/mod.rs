@@ -17,6 +17,9 @@ use names::{Scope, Surroundings};
 use std::rc::Rc;
 
 const REPAIRS: usize = 6;
+/// How many levels a tree may go past its depth. A function or `try` needs a body at any depth, and
+/// statements in that body may need more of them, without end.
+const OVERDRAFT: usize = 4;
 
 pub fn program(seed: u64) -> Node {
     let mut generator = Generator::new(seed);
@@ -47,6 +50,8 @@ struct Generator {
     diet: u64,
     /// How much deeper the tree may grow.
     depth: usize,
+    /// How far past that it has grown.
+    overdrawn: usize,
     scopes: Vec<Scope>,
     around: Surroundings,
     /// The types that this program keeps coming back to, so that its parts fit together.
@@ -64,6 +69,7 @@ impl Generator {
             state: seed,
             diet: 0,
             depth: 0,
+            overdrawn: 0,
             scopes: vec![Scope::default()],
             around: Surroundings::default(),
             favourites: vec![Ty::Integer, Ty::Integer, Ty::Integer.block()],
@@ -127,10 +133,11 @@ impl Generator {
     }
 
     fn deeper<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
-        let depth = self.depth;
-        self.depth = depth.saturating_sub(1);
+        let outer = (self.depth, self.overdrawn);
+        self.overdrawn += usize::from(self.depth == 0);
+        self.depth = self.depth.saturating_sub(1);
         let result = inside(self);
-        self.depth = depth;
+        (self.depth, self.overdrawn) = outer;
         result
     }
 

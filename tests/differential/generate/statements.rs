@@ -1,7 +1,7 @@
 //! Bodies, and the expressions that are there for their effect.
 
-use super::Generator;
 use super::names::{Surroundings, Variable};
+use super::{Generator, OVERDRAFT};
 use crate::tree::{Gather, Literal, Name, Node, Op, Spec};
 use crate::types::Ty;
 
@@ -46,6 +46,7 @@ impl Generator {
 
     pub fn statement(&mut self, out: &mut Vec<Node>) {
         match self.below(20) {
+            _ if self.overdrawn >= OVERDRAFT => return,
             0..4 if !self.scope().sealed => return self.declaration(out),
             7 if self.diet % 2 == 1 && self.interference(out).is_some() => return,
             8 if self.diet % 5 < 2 && self.gaps(out).is_some() => return,
