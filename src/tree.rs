@@ -86,6 +86,8 @@ pub struct VariableData<'a> {
     /// Whether a function other than its own reads or writes it, and whether one writes it.
     pub is_captured: Cell<bool>,
     pub is_written_remotely: Cell<bool>,
+    /// Whether its module offers it.
+    pub is_exported: Cell<bool>,
     /// Whether raw Lua may name it.
     pub is_pinned: Cell<bool>,
     /// For [`Role::Forward`], the variable that turned out to be meant.
@@ -247,6 +249,8 @@ pub struct Body<'a> {
     pub parameters: &'a [Variable<'a>],
     pub checks: &'a [Check<'a>],
     pub returns: Option<Annotation<'a>>,
+    /// Its results before that annotation is checked.
+    pub results: Node,
     pub code: Expr<'a>,
 }
 

@@ -38,6 +38,7 @@ impl<'a> Lowerer<'a, '_> {
         let is_local = variable.role == Role::Word
             && variable.writes.get() == 1
             && !variable.is_captured.get()
+            && !variable.is_exported.get()
             && !variable.is_pinned.get();
         if !is_local
             || self.depth == 0

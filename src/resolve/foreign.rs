@@ -27,6 +27,9 @@ pub struct Uses<'a> {
     /// Functions that were stored where foreign code will call them, with their arguments.
     callbacks: Vec<(Node, &'a [Node])>,
     stored: Vec<Node>,
+    /// Whether one of those functions may have run already, and whether they are being grouped.
+    pub may_have_called_back: bool,
+    pub is_releasing: bool,
     /// The Lua places that the program assigns.
     assigned: Vec<&'a str>,
 }
@@ -222,6 +225,7 @@ impl<'a> Resolver<'a, '_> {
         }
         self.group_exposed();
         if !entry.is_some_and(Listed::only_reads) {
+            self.foreign.may_have_called_back |= entry.is_none() && !self.foreign.stored.is_empty();
             self.event(Event::Foreign);
         }
         let span = arguments.last().map_or(callee.span, |(last, _)| callee.span.to(last.span));
@@ -293,6 +297,7 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn release_callbacks(&mut self) {
         let log = self.graph.suspend_log(false);
+        let was_releasing = std::mem::replace(&mut self.foreign.is_releasing, true);
         while !self.foreign.callbacks.is_empty()
             || !self.foreign.stored.is_empty()
             || !self.graph.exposed.is_empty()
@@ -315,6 +320,7 @@ impl<'a> Resolver<'a, '_> {
             std::mem::take(&mut self.foreign.stored).into_iter().for_each(|value| self.graph.escape(value));
             self.group_exposed();
         }
+        (self.foreign.is_releasing, self.foreign.may_have_called_back) = (was_releasing, false);
         self.graph.resume_log(log, None);
     }
 

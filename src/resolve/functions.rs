@@ -196,7 +196,7 @@ impl<'a> Resolver<'a, '_> {
                 }
                 None => this.set_usage(code, Usage::Returned),
             }
-            Body { scope: site.scope, receiver, parameters, checks, returns, code }
+            Body { scope: site.scope, receiver, parameters, checks, returns, results: result, code }
         });
         function.body.set(Some(self.alloc(body)));
     }

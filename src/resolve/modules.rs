@@ -165,6 +165,7 @@ impl<'a> Resolver<'a, '_> {
                 let mut statements = vec![code];
                 statements.extend(this.object_words(module));
                 (code, exported) = (this.sequence(&statements, span), this.exported(module));
+                exported.iter().for_each(|variable| variable.is_exported.set(true));
             }
             this.finish_builder(scope, code, &exported, (kinds::CONTEXT, None, None))
         });

@@ -91,8 +91,9 @@ impl<'a> Resolver<'a, '_> {
         guard: Option<Block<'a>>,
     ) -> (Option<&'a [Pattern<'a>]>, Option<Expr<'a>>) {
         let mut words = Vec::new();
-        let mut patterns =
-            pattern.map(|values| self.patterns(values, subject.node, values.len() == 1, &mut words));
+        let mut patterns = pattern.map(|values| {
+            self.region(|this| this.patterns(values, subject.node, values.len() == 1, &mut words))
+        });
         if let (Some([_]), Some([Value { datum: Datum::Word(..), .. }]), [(.., node)]) =
             (&patterns.as_deref(), pattern, &mut words[..])
         {
@@ -132,7 +133,9 @@ impl<'a> Resolver<'a, '_> {
                 }
                 Datum::Paren(code) => {
                     let place = Place { start: Start::Paren, ..Place::STATEMENT };
-                    Draft::Ready(PatternKind::Equal(self.region(|this| this.code(code, value.span, place))))
+                    Draft::Ready(PatternKind::Equal(
+                        self.in_any_order(|this| this.code(code, value.span, place)),
+                    ))
                 }
                 Datum::Block(inner) => {
                     let tried = if is_alone { self.graph.union(&[element, holder]) } else { element };

@@ -114,10 +114,10 @@ impl<'a> Resolver<'a, '_> {
 
     fn stage(&mut self, kind: StageKind, word: &str, input: Node, block: Block<'a>) -> Stage<'a> {
         if kind == StageKind::Source {
-            return Stage { kind, input: None, code: self.region(|this| this.block_code(block)) };
+            return Stage { kind, input: None, code: self.in_any_order(|this| this.block_code(block)) };
         }
         let name = self.session.names.intern(word);
-        let (scope, (variable, code)) = self.region(|this| {
+        let (scope, (variable, code)) = self.in_any_order(|this| {
             this.in_scope(ScopeKind::Plain, |this| {
                 (this.bind(name, block.span, Role::Bound, input), this.block_code(block))
             })

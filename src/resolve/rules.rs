@@ -125,7 +125,7 @@ impl<'a> Resolver<'a, '_> {
         };
         match value.datum {
             Datum::Block(values) => self.choice(values, grammar),
-            Datum::Paren(code) => Rule::Code(self.region(|this| {
+            Datum::Paren(code) => Rule::Code(self.in_any_order(|this| {
                 this.code(code, value.span, Place { start: Start::Paren, ..Place::STATEMENT })
             })),
             Datum::Integer(least) => {

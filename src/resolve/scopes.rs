@@ -186,6 +186,7 @@ impl<'a> Resolver<'a, '_> {
             part_reads: Cell::new(0),
             is_captured: Cell::new(false),
             is_written_remotely: Cell::new(false),
+            is_exported: Cell::new(false),
             is_pinned: Cell::new(false),
             target: Cell::new(None),
         });

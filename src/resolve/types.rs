@@ -222,6 +222,7 @@ impl<'a> Resolver<'a, '_> {
         let it = self.graph.narrow(self.tested, base);
         let unseen = self.graph.constant(kinds::FOREIGN);
         self.graph.flow_only(unseen, it, base);
+        self.foreign.may_have_called_back = true;
         self.defer_callback(guard, &[it], crate::infer::Usage::Used)
     }
 

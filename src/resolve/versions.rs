@@ -33,6 +33,8 @@ struct Sharing {
     retired: Vec<View>,
     /// What other functions assign.
     remote: Option<Node>,
+    /// Versions that were hidden after a callback, not yet grouped, may have run.
+    hidden: Vec<Node>,
 }
 
 #[derive(Clone)]
@@ -87,6 +89,13 @@ impl<'a> Resolver<'a, '_> {
 
     /// The value of one of this function's own variables here.
     pub(super) fn current(&mut self, variable: Variable<'a>) -> Node {
+        let node = self.through_regions(variable);
+        // Only a version takes what other functions assign.
+        if node == self.unset { self.version(variable, node, kinds::ANY) } else { node }
+    }
+
+    /// Gives a variable its node in each region that has begun since it last changed.
+    fn through_regions(&mut self, variable: Variable<'a>) -> Node {
         let State { current: mut node, stamp, .. } = *self.state(variable);
         for index in
             self.frame.regions.partition_point(|region| region.start < stamp)..self.frame.regions.len()
@@ -144,7 +153,7 @@ impl<'a> Resolver<'a, '_> {
         {
             self.start_afresh(variable, value);
         }
-        self.current(variable);
+        self.through_regions(variable);
         let node = self.version(variable, value, kinds::ANY);
         for region in self.frame.regions.iter_mut().filter(|region| region.start > opened) {
             if let Some((phi, is_assigned)) = region.phis.get_mut(&variable.id) {
@@ -160,6 +169,9 @@ impl<'a> Resolver<'a, '_> {
     /// An assignment that always runs, once, hides the earlier versions from later readers.
     fn start_afresh(&mut self, variable: Variable<'a>, value: Node) {
         let state = &mut self.states[variable.id as usize];
+        if self.foreign.may_have_called_back && !state.versions.is_empty() {
+            state.shared.get_or_insert_default().hidden.extend(&state.versions);
+        }
         state.versions.clear();
         let Some(shared) = &mut state.shared else { return };
         let (old, new) = (
@@ -172,7 +184,24 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
+    /// A callback is grouped after it may first have run, so it must meet the versions of that time.
+    /// Those of another arity stay hidden, as the word could not be read at all with them.
+    fn reveal_versions(&mut self, variable: Variable<'a>) {
+        let state = &mut self.states[variable.id as usize];
+        let Some(shared) = state.shared.as_mut().filter(|_| self.foreign.is_releasing) else { return };
+        let arities = self.graph.kinds(state.current) & kinds::FUNCTION;
+        for node in std::mem::take(&mut shared.hidden) {
+            let found = self.graph.kinds(node);
+            if found & kinds::FUNCTION == arities || found.only(kinds::NIL) {
+                state.versions.push(node);
+                shared.view.iter().for_each(|view| self.graph.shared_flow(node, view.node));
+                shared.remote.into_iter().for_each(|remote| self.graph.shared_flow(remote, node));
+            }
+        }
+    }
+
     pub(super) fn assign_remotely(&mut self, variable: Variable<'a>, value: Node) {
+        self.reveal_versions(variable);
         variable.is_captured.set(true);
         variable.is_written_remotely.set(true);
         let state = &mut self.states[variable.id as usize];
@@ -188,6 +217,7 @@ impl<'a> Resolver<'a, '_> {
 
     /// A variable as another function sees it.
     pub(super) fn view(&mut self, variable: Variable<'a>, reader: FunctionId) -> Node {
+        self.reveal_versions(variable);
         variable.is_captured.set(true);
         let state = &mut self.states[variable.id as usize];
         let shared = state.shared.get_or_insert_default();
@@ -262,6 +292,12 @@ impl<'a> Resolver<'a, '_> {
                 let state = self.state(variable);
                 outcome.changes.push((variable, state.current, steps.iter().any(|undo| undo.is_assignment)));
                 (state.current, state.stamp) = (node, stamp);
+                // A function that was grouped inside the branch can also be called outside it.
+                let view =
+                    state.shared.as_ref().and_then(|shared| shared.view.as_ref()).map(|view| view.node);
+                if let (Some(view), true) = (view, node == self.unset) {
+                    self.graph.shared_flow(node, view);
+                }
             }
         }
         (result, outcome)
@@ -299,6 +335,11 @@ impl<'a> Resolver<'a, '_> {
             assigned.into_iter().for_each(|variable| self.set_current(variable, phis[&variable.id].0, true));
         }
         result
+    }
+
+    /// Groups one of several pieces of code in a region, which can run in any order.
+    pub(super) fn in_any_order<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
+        self.branch(inside).0
     }
 
     /// Narrows the variables that a condition tests, given how it came out.
