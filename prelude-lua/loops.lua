@@ -38,10 +38,11 @@ do
   end
 end
 
-function rt.step(from, to, by)
+function rt.step(from, to, ...)
   rt.a_number(from)
   rt.a_number(to)
-  if by == nil then return to < from and -1 or 1 end
-  if rt.a_number(by) == 0 then rt.fail("loop", "a loop cannot step by zero") end
+  if select("#", ...) == 0 then return to < from and -1 or 1 end
+  local by = rt.a_number(...)
+  if by == 0 then rt.fail("loop", "a loop cannot step by zero") end
   return by
 end

@@ -49,14 +49,20 @@ function rt.rounded(n)
 end
 
 -- Only a number that is huge, or not a number at all, needs the slower test of the result.
-function rt.floor(n)
-  if type(n) == "number" and n > -1e9 and n < 1e9 then return math.floor(n) end
-  return rt.rounded(math.floor(rt.a_number(n)))
+do
+  local type, floor = type, math.floor
+  function rt.floor(n)
+    if type(n) == "number" and n > -1e9 and n < 1e9 then return floor(n) end
+    return rt.rounded(floor(rt.a_number(n)))
+  end
 end
 
-function rt.ceil(n)
-  if type(n) == "number" and n > -1e9 and n < 1e9 then return math.ceil(n) end
-  return rt.rounded(math.ceil(rt.a_number(n)))
+do
+  local type, ceil = type, math.ceil
+  function rt.ceil(n)
+    if type(n) == "number" and n > -1e9 and n < 1e9 then return ceil(n) end
+    return rt.rounded(ceil(rt.a_number(n)))
+  end
 end
 
 function rt.round(n, down, up)

@@ -324,11 +324,12 @@ function rt.keys(v)
   local names = rt.fields(v)
   return rt.move(names, 1, #names, 1, {})
 end
-function rt.step(from, to, by)
+function rt.step(from, to, ...)
   rt.a_number(from)
   rt.a_number(to)
-  if by == nil then return to < from and -1 or 1 end
-  if rt.a_number(by) == 0 then rt.fail("loop", "a loop cannot step by zero") end
+  if select("#", ...) == 0 then return to < from and -1 or 1 end
+  local by = rt.a_number(...)
+  if by == 0 then rt.fail("loop", "a loop cannot step by zero") end
   return by
 end
 rt.representatives = setmetatable({}, { __mode = "v" })

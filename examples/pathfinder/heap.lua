@@ -175,6 +175,17 @@ function rt.remove_key(m, key)
   meta.__places[key], m[key] = nil, nil
   return m
 end
+function rt.rounded(n)
+  if not rt.is_integer(n) then rt.fail("math", "cannot round: the number is not within the range of integer!") end
+  return n
+end
+do
+  local type, floor = type, math.floor
+  function rt.floor(n)
+    if type(n) == "number" and n > -1e9 and n < 1e9 then return floor(n) end
+    return rt.rounded(floor(rt.a_number(n)))
+  end
+end
 do
   local verbs = { __add = "add", __sub = "subtract", __mul = "multiply", __div = "divide", __mod = "use % on" }
   function rt.bad_operands(event, a, b)
@@ -461,7 +472,7 @@ end
 local NONE = rt.NONE
 local a_number = rt.a_number
 local equal = rt.equal
-local floor = math.floor
+local floor = rt.floor
 local get = rt.get
 local rawequal = rawequal
 local setmetatable = setmetatable

@@ -174,7 +174,7 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn condition(&mut self, expr: Expr<'a>) -> Lua<'a> {
         self.at(expr, |this| match expr.kind {
             Kind::Sequence([only]) => this.condition(only),
-            _ if !this.kinds(expr).meets(kinds::FALSE)
+            _ if !this.kinds(expr).meets(kinds::FALSE | kinds::FOREIGN)
                 && let Some(element) = this.boxed_element(expr) =>
             {
                 let none = this.hot("NONE");

@@ -2,6 +2,7 @@
 
 use super::recovery::{Exit, Protection};
 use super::{Dest, Lowerer, Lua};
+use crate::infer::Node;
 use crate::ir::{self, Effect, ExprKind};
 use crate::kinds;
 use crate::source::Span;
@@ -13,7 +14,8 @@ pub struct Frame<'a> {
     pub is_function: bool,
     pub is_recursive: bool,
     is_result_unused: bool,
-    returns: Option<Annotation<'a>>,
+    /// The annotation of its result, and all that is checked against it.
+    returns: Option<(Annotation<'a>, Node)>,
     /// Each loop's label, and how many protections were open at its start.
     pub loops: Vec<(ir::Label, usize)>,
     pub protections: Vec<Protection<'a>>,
@@ -23,7 +25,7 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn function(&mut self, function: &'a Function<'a>) -> Lua<'a> {
         let traits = self.facts.traits(function.id);
         let Some(body) = function.body.get() else { return self.closure(&[], |_, _| {}) };
-        let returns = body.returns.filter(|_| self.is_checked);
+        let returns = body.returns.filter(|_| self.is_checked).map(|annotation| (annotation, body.results));
         let frame = Frame {
             is_function: true,
             is_recursive: traits.is_recursive,
@@ -137,31 +139,38 @@ impl<'a> Lowerer<'a, '_> {
         self.exit(Exit::Return, result);
     }
 
-    /// The function's result, checked; none if nothing uses it.
+    /// Ends the function once a `return` has left every `try`, which must not catch a mismatch.
+    pub(super) fn finish_return(&mut self, result: Option<Lua<'a>>) {
+        if let (Some(result), Some((annotation, results))) = (result, self.frame.returns) {
+            self.check(result, results, annotation, "return", self.bool(true));
+        }
+        self.give_back(result.as_slice());
+    }
+
+    /// The function's result; none if nothing uses or checks it.
     fn result_value(&mut self, value: Expr<'a>) -> Option<Lua<'a>> {
-        let Some(annotation) = self.frame.returns else {
-            if self.frame.is_result_unused {
-                self.lower(value, Dest::Discard);
-            }
-            return (!self.frame.is_result_unused).then(|| self.value(value));
-        };
-        let result = self.value(value);
-        let result =
-            if self.always_passes(annotation.test, value.node) { result } else { self.simple(result) };
-        self.check(result, value.node, annotation, "return", self.bool(true));
-        Some(result)
+        if self.frame.is_result_unused && self.frame.returns.is_none() {
+            self.lower(value, Dest::Discard);
+            return None;
+        }
+        Some(self.value(value))
     }
 
     fn yield_result(&mut self, value: Expr<'a>, is_last: bool) {
-        if !self.frame.is_result_unused
-            && self.frame.returns.is_none_or(|annotation| self.always_passes(annotation.test, value.node))
-        {
+        let doubted =
+            self.frame.returns.filter(|(annotation, _)| !self.always_passes(annotation.test, value.node));
+        if !self.frame.is_result_unused && doubted.is_none() {
             return self.lower(value, Dest::Return(is_last));
         }
-        match self.result_value(value) {
-            Some(result) => self.deliver(result, Dest::Return(is_last)),
-            None if !is_last => self.give_back(&[]),
-            None => {}
+        match (self.result_value(value), doubted) {
+            (Some(result), Some((annotation, _))) => {
+                let result = self.simple(result);
+                self.check(result, value.node, annotation, "return", self.bool(true));
+                self.deliver(result, Dest::Return(is_last));
+            }
+            (Some(result), None) => self.deliver(result, Dest::Return(is_last)),
+            (None, _) if !is_last => self.give_back(&[]),
+            (None, _) => {}
         }
     }
 }

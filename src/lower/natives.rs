@@ -34,6 +34,8 @@ impl<'a> Lowerer<'a, '_> {
             ) || matches!(helper, "subset" | "reverse" | "sort" | "words" | "type_of" | "random_choice")
                 || (helper == "copy" && !call.uses("deep"))
                 || call.uses("where");
+        // Lit-words have no order, as their names would.
+        self.facts.tell_words_if(helper == "sort" && self.is_checked);
         let mut values = self.observed(&given, !is_shallow);
         if let (Some(site), Some(function)) = (call.callback, values.last_mut()) {
             *function = self.as_callback(function, site);
@@ -183,10 +185,19 @@ impl<'a> Lowerer<'a, '_> {
         }
         if let Some((a, b, are_integers)) = (name == "floor").then(|| self.division(operand)).flatten() {
             let quotient = self.binary(Binary::FloorDivide, a, b);
-            return if are_integers { quotient } else { self.pure("math", name, &[quotient]) };
+            return if are_integers { quotient } else { self.whole(name, quotient) };
         }
         let operand = self.number_operand(operand, false);
-        self.pure("math", name, &[operand])
+        self.whole(name, operand)
+    }
+
+    /// `floor` or `ceil`. Lua's own yield a float for a number that is too large for an integer.
+    fn whole(&mut self, name: &'static str, number: Lua<'a>) -> Lua<'a> {
+        if !self.is_checked {
+            return self.pure("math", name, &[number]);
+        }
+        let piece = self.hot(name);
+        self.call_with(piece, None, &[number], Effect::Raises)
     }
 
     /// A number rounded toward zero, where its being too large for an integer need not be caught.

@@ -143,7 +143,10 @@ impl<'a> Lowerer<'a, '_> {
         }
         let has_float = self.is(left, kinds::FLOAT) || self.is(right, kinds::FLOAT);
         let (a, b) = self.numbers(left, right, has_float && op != Op::Modulo);
-        if op == Op::Divide && !(as_float || has_float || self.on_luajit()) {
+        // As floats, 0 and a negative integer would give -0.0.
+        let keeps_sign = self.known_number(b).is_some_and(|divisor| divisor > 0.0)
+            || self.known_number(a).is_some_and(|dividend| dividend != 0.0);
+        if op == Op::Divide && !((as_float && keeps_sign) || has_float || self.on_luajit()) {
             let (a, b) = self.nonzero(a, b);
             if !self.is_checked && self.depth > 0 {
                 let mut parts = [a, b];

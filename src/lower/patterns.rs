@@ -75,23 +75,26 @@ impl<'a> Lowerer<'a, '_> {
         self.enter(arm.scope);
         let outer = std::mem::replace(&mut self.span, arm.span);
         let patterns = arm.pattern.unwrap_or_default();
+        let mut as_element = None;
         let (before, test) = self.block_with(|this| {
             let test =
                 this.short_circuit(true, 1 + usize::from(arm.guard.is_some()), &mut |this, index| match (
                     index, arm.guard,
                 ) {
                     (1, Some(guard)) => {
-                        this.bind_arm(patterns, value, node);
+                        this.bind_arm(patterns, value, node, as_element);
                         this.condition(guard)
                     }
-                    _ => arm.pattern.map_or(this.bool(true), |patterns| this.arm_test(patterns, value, node)),
+                    _ => arm.pattern.map_or(this.bool(true), |patterns| {
+                        this.arm_test(patterns, value, node, &mut as_element)
+                    }),
                 });
             this.note(test.effect);
             test
         });
         let body = self.block(|this| {
             if arm.guard.is_none() {
-                this.bind_arm(patterns, value, node);
+                this.bind_arm(patterns, value, node, as_element);
             }
             this.lower(arm.body, dest);
         });
@@ -99,7 +102,14 @@ impl<'a> Lowerer<'a, '_> {
         Lowered { before, test, body, span: arm.span }
     }
 
-    fn arm_test(&mut self, patterns: &'a [Pattern<'a>], value: Lua<'a>, node: Node) -> Lua<'a> {
+    /// A lone block pattern that binds words leaves in `as_element` which way it matched.
+    fn arm_test(
+        &mut self,
+        patterns: &'a [Pattern<'a>],
+        value: Lua<'a>,
+        node: Node,
+        as_element: &mut Option<Lua<'a>>,
+    ) -> Lua<'a> {
         let whole = self.subject(value, node);
         let [only] = patterns else { return self.block_test(patterns, whole, None) };
         // A paren is evaluated once, although it is tried against an element and then the whole.
@@ -116,6 +126,10 @@ impl<'a> Lowerer<'a, '_> {
             _ => None,
         };
         self.short_circuit(false, 2, &mut |this, index| match index {
+            0 if has_words(patterns) => {
+                let fits = this.block_test(patterns, whole, None);
+                *as_element.insert(if fits.depth == 0 { fits } else { this.hold("is-element", fits) })
+            }
             0 => this.block_test(patterns, whole, expected),
             _ => this.pattern_test(only, whole, expected),
         })
@@ -181,13 +195,20 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    fn bind_arm(&mut self, patterns: &'a [Pattern<'a>], value: Lua<'a>, node: Node) {
+    fn bind_arm(
+        &mut self,
+        patterns: &'a [Pattern<'a>],
+        value: Lua<'a>,
+        node: Node,
+        as_element: Option<Lua<'a>>,
+    ) {
         let whole = self.subject(value, node);
         match patterns {
             [Pattern { kind: PatternKind::Bind(variable), element }] => {
                 let is_single = self.is_of_length(1, whole);
                 if matches!(is_single.kind, ExprKind::Bool(false))
                     && is_only_read(variable)
+                    && !variable.is_captured.get()
                     && value.effect == Effect::Stable
                 {
                     return self.alias(variable, value);
@@ -195,8 +216,7 @@ impl<'a> Lowerer<'a, '_> {
                 let (place, only) = (self.place(variable), self.nth(value, 0, *element).value);
                 self.choose(is_single, |this| this.assign(place, only), |this| this.assign(place, value));
             }
-            [Pattern { kind: PatternKind::Block(inner), .. }] if has_words(inner) => {
-                let as_element = self.block_test(patterns, whole, None);
+            [Pattern { kind: PatternKind::Block(inner), .. }] if let Some(as_element) = as_element => {
                 self.choose(
                     as_element,
                     |this| this.bind_elements(patterns, value),
@@ -229,7 +249,9 @@ impl<'a> Lowerer<'a, '_> {
         let is_direct = !is_used
             && !places.iter().any(|place| self.is_boxed(place))
             && set.rest.is_none()
-            && (1..=40).contains(&places.len());
+            && (1..=40).contains(&places.len())
+            // Lua leaves the order of a multiple assignment open.
+            && !repeats_a_word(set.bindings);
         let source = match unwrapped(set.source).kind {
             Kind::ForeignCall(call) => {
                 let results = self.foreign_call(call);
@@ -337,6 +359,12 @@ impl<'a> Lowerer<'a, '_> {
         let fields: Vec<_> = keywords.iter().zip(&found).map(result).collect();
         self.record(&fields, None)
     }
+}
+
+fn repeats_a_word(bindings: &[Binding]) -> bool {
+    let is_earlier =
+        |at: usize| bindings[..at].iter().any(|earlier| earlier.variable.id == bindings[at].variable.id);
+    (0..bindings.len()).any(|at| is_earlier(at) && bindings[at].variable.name.text != "_")
 }
 
 fn has_words(patterns: &[Pattern]) -> bool {

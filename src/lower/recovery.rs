@@ -81,7 +81,7 @@ impl<'a> Lowerer<'a, '_> {
             self.when(
                 if exits.len() == 1 { note } else { self.equal(note, self.str(exit.name())) },
                 |this| match exit {
-                    Exit::Return if this.frame.protections.is_empty() => this.give_back(returned.as_slice()),
+                    Exit::Return if this.frame.protections.is_empty() => this.finish_return(returned),
                     Exit::Return => this.exit(exit, returned),
                     _ => this.jump(exit == Exit::Break),
                 },

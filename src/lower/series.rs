@@ -260,6 +260,8 @@ impl<'a> Lowerer<'a, '_> {
                     && !call.uses("where")
                     && self.is(value, kinds::NUMBER | kinds::STRING) =>
             {
+                let has_words = self.facts.contents(block.node).meets(kinds::LIT_WORD);
+                self.facts.tell_words_if(has_words && self.kinds(value).meets(kinds::STRING));
                 let (values, index_of) = (self.operands(call.arguments), self.hot("index_of"));
                 let position = self.call_with(index_of, None, &values, Effect::Reads);
                 if name == "find" { position } else { self.not(self.is_nil(position)) }

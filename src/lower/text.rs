@@ -10,6 +10,8 @@ use crate::tree::{Expr, Kind, NativeCall};
 
 /// More parts than this are joined through a table.
 const LONGEST_CHAIN: usize = 24;
+/// A count of characters that means "the rest". Added to a position, it could pass 32 bits.
+const HUGE_COUNT: i64 = 1_000_000_000;
 
 impl<'a> Lowerer<'a, '_> {
     /// Whether Lua shows a value as the language does, in `..` and `print`.
@@ -161,8 +163,13 @@ impl<'a> Lowerer<'a, '_> {
                     && self.is(count, kinds::INTEGER) =>
             {
                 let mut values = self.operands(call.arguments);
-                self.all_simple(&mut values[..2]);
-                let end = self.plus(self.binary(Binary::Add, values[1], values[2]), -1);
+                let is_small = self.known_number(values[2]).is_some_and(|count| count < HUGE_COUNT as f64);
+                self.all_simple(&mut values[..if is_small { 2 } else { 3 }]);
+                let mut end = self.plus(self.binary(Binary::Add, values[1], values[2]), -1);
+                if !is_small {
+                    let fits = self.binary(Binary::Less, values[2], self.int(HUGE_COUNT));
+                    end = self.or(self.and(fits, end), self.int(-1));
+                }
                 self.pure("string", "sub", &[values[0], values[1], end])
             }
             (name @ ("starts-with?" | "ends-with?"), [text, part]) if is_text(self, text) => {
