@@ -39,6 +39,19 @@ function rt.apply(f, b, receiver)
   return rt.call(f, receiver, count, rt.unpack(arguments, 1, count))
 end
 
+-- The same two where `f` may be foreign, which it is if it has no record.
+function rt.call_any(f, receiver, count, ...)
+  if rt.arities[f] then return rt.call(f, receiver, count, ...) end
+  local arguments = { ... }
+  for i = 1, count do arguments[i] = rt.export(arguments[i]) end
+  return rt.call(f, receiver, count, rt.unpack(arguments, 1, count))
+end
+
+function rt.apply_any(f, b)
+  for i = 1, rt.arities[f] and 0 or #b do b[i] = rt.export(b[i]) end
+  return rt.apply(f, b)
+end
+
 function rt.force(v, receiver)
   if type(v) ~= "function" then return v end
   return rt.call(v, receiver, 0)

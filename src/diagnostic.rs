@@ -50,6 +50,10 @@ impl Diagnostic {
 
 /// The candidate that `word` is most likely a misspelling of.
 pub fn nearest<'c>(word: &str, candidates: impl IntoIterator<Item = &'c str>) -> Option<&'c str> {
+    // Comparing two words takes the product of their lengths.
+    if word.len() > 100 {
+        return None;
+    }
     let allowed = (word.chars().count() / 3).clamp(1, 3);
     let lower = word.to_lowercase();
     candidates

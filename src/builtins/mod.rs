@@ -33,6 +33,7 @@ pub struct Native {
     pub parameters: &'static [(&'static str, Kinds)],
     pub refinements: &'static [(&'static str, &'static [&'static str])],
     pub yields: Yields,
+    pub conduct: Conduct,
     pub doc: &'static str,
 }
 
@@ -48,4 +49,13 @@ pub enum Yields {
     Special,
     /// It never returns.
     Nothing,
+}
+
+/// What lowering must allow for in a call of a built-in's helper.
+#[derive(Clone, Copy, Debug)]
+pub struct Conduct {
+    /// Whether it changes something, or can give another result for the same arguments.
+    pub acts: bool,
+    /// Whether it moves the parts of its arguments about without looking inside them.
+    pub is_shallow: bool,
 }

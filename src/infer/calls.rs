@@ -11,8 +11,9 @@ use rustc_hash::FxHashMap;
 
 /// One place that calls, or hands a function to something that will.
 #[derive(Clone, Copy, Debug)]
-pub struct Site {
+pub struct Site<'a> {
     pub callee: Node,
+    pub arguments: &'a [Node],
     pub caller: FunctionId,
     pub style: Style,
     pub usage: Usage,
@@ -231,7 +232,13 @@ impl Calls {
         };
         let is_dynamic = match site.style {
             _ if by_self == Dispatch::Dynamic => true,
-            Style::Fixed | Style::Refined => by_self == Dispatch::Method && found.meets(kinds::FOREIGN),
+            Style::Fixed | Style::Refined => {
+                // Foreign code gets these as strings.
+                let is_converted =
+                    |&argument: &Node| graph.kinds(argument).meets(kinds::LIT_WORD | kinds::FILE);
+                found.meets(kinds::FOREIGN)
+                    && (by_self == Dispatch::Method || site.arguments.iter().any(is_converted))
+            }
             Style::Open(count) => {
                 found.arity() != Some(count)
                     || count >= kinds::MANY_PARAMETERS

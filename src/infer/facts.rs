@@ -259,7 +259,8 @@ impl<'a> Facts<'a> {
         let is_exposed = |object: &Object| {
             self.graph.objects[object.0 as usize].function.is_some_and(|id| self.traits(id).is_exposed)
         };
-        let by_foreign = || culprits.is_none_or(|culprits| culprits.iter().any(is_exposed));
+        let by_foreign =
+            || self.graph.has_coroutines || culprits.is_none_or(|culprits| culprits.iter().any(is_exposed));
         events.iter().any(|event| match *event {
             Event::Shuffle(node) => {
                 self.graph.objects_of(node).iter().any(|&other| self.graph.origin(other) == block)
@@ -290,7 +291,7 @@ impl<'a> Facts<'a> {
             }
             rest.extend(&self.calls.callers[object.0 as usize]);
             let function = self.graph.objects[object.0 as usize].function;
-            if function.is_some_and(|id| self.traits(id).is_exposed)
+            if (self.graph.has_coroutines || function.is_some_and(|id| self.traits(id).is_exposed))
                 && !std::mem::replace(&mut through_foreign, true)
             {
                 let calls_out = |event: &Event| match *event {

@@ -302,7 +302,7 @@ impl<'a> Graph<'a> {
             }
             Rule::Read(key, to) => Rule::Read(key, node(to)),
             Rule::Write(key, from) => Rule::Write(key, node(from)),
-            Rule::Copy(to) => Rule::Copy(node(to)),
+            Rule::Copy(to, of_paren) => Rule::Copy(node(to), of_paren),
             Rule::Absent(to) => Rule::Absent(node(to)),
             Rule::Bind(to) => Rule::Bind(node(to)),
             Rule::Call(arguments) => {

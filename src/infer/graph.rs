@@ -18,6 +18,9 @@ const CAP: usize = 10;
 const SMALL_GROUP: usize = 200;
 /// Groups beget ports, which beget groups. The ports this far down the line keep all their objects.
 const GENERATIONS: u8 = 2;
+/// Many fields read from one pool of many contexts cost their product. The analysis gives up at
+/// this many parts, beyond a few for each object.
+const MOST_PARTS: usize = 2_500_000;
 const END: u32 = u32::MAX;
 
 pub struct Graph<'a> {
@@ -47,6 +50,9 @@ pub struct Graph<'a> {
     pub(super) lasting: Vec<Node>,
     /// Set once a library is handed to Lua, which does not count as changing its blocks of code.
     pub is_exporting: bool,
+    /// Whether foreign code may suspend its caller, so that any function can run meanwhile.
+    pub has_coroutines: bool,
+    has_given_up: bool,
     /// Functions newly found to be called, and newly handed to foreign code.
     pub reached: Vec<super::FunctionId>,
     pub exposed: Vec<super::FunctionId>,
@@ -81,8 +87,9 @@ pub(super) enum Rule<'a> {
     Read(Key, Node),
     Write(Key, Node),
     Change(Change),
-    /// The node gets a copy of each collection, and every other value as it is.
-    Copy(Node),
+    /// The node gets a copy of each collection, and every other value as it is. With the kind that
+    /// the copy of a paren has.
+    Copy(Node, Kinds),
     Call(&'a Arguments<'a>),
     /// Each context is `self` to the functions under its key.
     Receive(Key),
@@ -122,6 +129,8 @@ impl<'a> Graph<'a> {
             escaped: Node(0),
             lasting: Vec::new(),
             is_exporting: false,
+            has_coroutines: false,
+            has_given_up: false,
             reached: Vec::new(),
             exposed: Vec::new(),
         };
@@ -129,6 +138,11 @@ impl<'a> Graph<'a> {
         graph.nodes[0].uncapped = true;
         graph.attach(graph.escaped, Rule::Escape);
         graph
+    }
+
+    /// Whether it has stopped following collections, so that its facts cannot be trusted.
+    pub fn is_exhausted(&self) -> bool {
+        self.has_given_up
     }
 
     pub fn kinds(&self, node: Node) -> Kinds {
@@ -307,7 +321,7 @@ impl<'a> Graph<'a> {
             Rule::Write(key, from) if kinds.meets(kinds::FOREIGN) && key != Key::Receiver => {
                 self.attach(from, Rule::Flow(self.escaped, kinds::ANY));
             }
-            Rule::Copy(to) => self.copy_kinds(node, to, kinds),
+            Rule::Copy(to, of_paren) => self.copy_kinds(node, to, kinds, of_paren),
             Rule::Call(arguments) if kinds.meets(kinds::FOREIGN) => self.call_foreign(arguments),
             _ => {}
         }
@@ -318,8 +332,12 @@ impl<'a> Graph<'a> {
             Rule::Flow(to, mask) if mask.meets(self.objects[object.0 as usize].kind) => {
                 self.add_object(to, object)
             }
-            Rule::Flow(..) | Rule::Compute(_) | Rule::Copy(_) | Rule::Absent(_) => {}
-            _ => self.operate(rule, object),
+            Rule::Flow(..) | Rule::Compute(_) | Rule::Copy(..) | Rule::Absent(_) => {}
+            _ if self.has_given_up => {}
+            _ => {
+                self.has_given_up = self.fields.len() > MOST_PARTS + 16 * self.objects.len();
+                self.operate(rule, object)
+            }
         }
     }
 

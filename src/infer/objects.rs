@@ -101,9 +101,10 @@ impl<'a> Graph<'a> {
         self.constrain(holder, Rule::Change(change));
     }
 
-    pub fn copy(&mut self, from: Node) -> Node {
+    /// A copy of each collection; that of a paren has the kind given.
+    pub fn copy(&mut self, from: Node, of_paren: Kinds) -> Node {
         let node = self.node();
-        self.constrain(from, Rule::Copy(node));
+        self.constrain(from, Rule::Copy(node, of_paren));
         node
     }
 
@@ -154,6 +155,21 @@ impl<'a> Graph<'a> {
 
     pub fn is_changed(&self, object: Object) -> bool {
         self.objects[self.origin(object).0 as usize].changed
+    }
+
+    /// Whether a literal block, or one inside it, may be changed.
+    pub fn is_changed_within(&self, literal: Object) -> bool {
+        let mut rest = vec![literal];
+        while let Some(object) = rest.pop() {
+            if self.is_changed(object) {
+                return true;
+            }
+            // While it is unchanged, it holds only the literals that were written in it.
+            let inner =
+                self.objects[object.0 as usize].all.map(|all| self.objects_of(all)).unwrap_or_default();
+            rest.extend(inner.into_iter().filter(|&inner| inner < object));
+        }
+        false
     }
 
     pub(super) fn origin(&self, object: Object) -> Object {
@@ -388,13 +404,15 @@ impl<'a> Graph<'a> {
         }
     }
 
-    pub(super) fn copy_kinds(&mut self, from: Node, to: Node, found: Kinds) {
+    pub(super) fn copy_kinds(&mut self, from: Node, to: Node, found: Kinds, of_paren: Kinds) {
         for kind in [kinds::BLOCK, kinds::PAREN, kinds::CONTEXT, kinds::OBJECT, kinds::MAP, kinds::SET] {
-            if found.meets(kind) && !self.kinds(to).meets(kind) {
+            let originals =
+                (kind - kinds::PAREN) | if kind == of_paren { kinds::PAREN } else { kinds::EMPTY };
+            if found.meets(originals) && !self.kinds(to).meets(kind) {
                 let (sources, copy) = (self.shared_node(), self.new_object(kind));
                 self.objects[copy.0 as usize].sources = Some(sources);
                 self.add_object(to, copy);
-                self.attach(from, Rule::Flow(sources, kind));
+                self.attach(from, Rule::Flow(sources, originals));
             }
         }
         self.add_kinds(to, found & (kinds::SIMPLE | kinds::UNSET | kinds::FOREIGN));

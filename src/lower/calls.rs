@@ -35,7 +35,9 @@ impl<'a> Lowerer<'a, '_> {
         match (call.arguments, dispatch) {
             (Passed::Spread(block), _) => {
                 self.facts.observe(block.node, false);
-                return self.call(self.rt("apply"), &[function, self.ask("inert", &values)]);
+                let block = self.ask("inert", &values);
+                return self
+                    .call(self.rt(if is_foreign { "apply_any" } else { "apply" }), &[function, block]);
             }
             (Passed::Test, _) if found.meets(Kinds::function(0)) => {
                 return self.call(self.rt("force"), &[function, receiver]);
@@ -45,7 +47,11 @@ impl<'a> Lowerer<'a, '_> {
             }
             (_, Dispatch::Dynamic) if call.refinements.is_empty() => {
                 values.insert_many(0, [function, receiver, self.int(count as i64)]);
-                return self.call(self.rt("call"), &values);
+                let is_converted =
+                    |argument: &Expr| self.kinds(argument).meets(kinds::LIT_WORD | kinds::FILE);
+                let may_convert =
+                    is_foreign && found.meets(kinds::FUNCTION) && given.iter().any(is_converted);
+                return self.call(self.rt(if may_convert { "call_any" } else { "call" }), &values);
             }
             (_, Dispatch::Dynamic) => function = self.ask("bound", &[receiver, function]),
             _ => {}

@@ -144,7 +144,7 @@ impl<'a> Lowerer<'a, '_> {
 /// Whether a branch reads well inside `a and b or c`.
 fn is_light(branch: Expr) -> bool {
     match branch.kind {
-        Kind::Sequence([only]) => is_light(only),
+        Kind::Sequence([only]) | Kind::Runtime("branch_value", [only]) => is_light(only),
         Kind::Sequence([_, _, ..])
         | Kind::If(..)
         | Kind::Match(..)

@@ -29,6 +29,9 @@ impl<'a> Lowerer<'a, '_> {
                 this.lower(inner, dest);
             }
             Kind::If(condition, then, otherwise) => this.conditional(condition, then, otherwise, dest),
+            Kind::Runtime("branch_value", [value]) if !this.kinds(value).meets(kinds::BLOCK) => {
+                this.lower(value, dest)
+            }
             Kind::Loop(looped) => this.loop_into(looped, dest, None),
             Kind::Match(subject, arms) => this.match_into(subject, arms, dest),
             Kind::Finally(body, exits) => this.finally(body, exits, dest),

@@ -26,14 +26,7 @@ impl<'a> Lowerer<'a, '_> {
             .chain(call.refinements.iter().flatten().copied().flatten())
             .copied()
             .collect();
-        // These move values about without looking inside them.
-        let is_shallow =
-            matches!(
-                helper,
-                "length" | "is_empty" | "first" | "second" | "last" | "pick" | "append" | "insert" | "remove"
-            ) || matches!(helper, "subset" | "reverse" | "sort" | "words" | "type_of" | "random_choice")
-                || (helper == "copy" && !call.uses("deep"))
-                || call.uses("where");
+        let is_shallow = (call.native.conduct.is_shallow && !call.uses("deep")) || call.uses("where");
         // Lit-words have no order, as their names would.
         self.facts.tell_words_if(helper == "sort" && self.is_checked);
         let mut values = self.observed(&given, !is_shallow);
@@ -47,25 +40,7 @@ impl<'a> Lowerer<'a, '_> {
             values.extend(extra.iter().map(|_| used.and_then(|_| optional.next()).unwrap_or(self.nil())));
             needed = if used.is_some() { values.len() } else { needed };
         }
-        let is_inert = call.callback.is_none()
-            && !helper.starts_with("random")
-            && !helper.starts_with("read")
-            && !helper.ends_with("now")
-            && !matches!(
-                helper,
-                "print"
-                    | "probe"
-                    | "raise"
-                    | "rethrow"
-                    | "exit"
-                    | "append"
-                    | "insert"
-                    | "remove"
-                    | "sort"
-                    | "is"
-                    | "write"
-                    | "save"
-            );
+        let is_inert = call.callback.is_none() && !call.native.conduct.acts;
         self.call_with(
             self.rt(helper),
             None,

@@ -1,6 +1,6 @@
 //! Reading and writing by path.
 
-use super::{Lowerer, Lua, within};
+use super::{Lowerer, Lua};
 use crate::ir::Effect;
 use crate::kinds::{self, Kinds};
 use crate::tree::{Expr, Kind, Step};
@@ -244,20 +244,21 @@ impl<'a> Lowerer<'a, '_> {
                 self.assign(self.index(table, key), new);
             }
             Access::General => {
-                self.facts.observe(holder.node, false);
-                let put = if self.may_name_in_block(holder, step) { "put_own" } else { "put" };
-                self.evaluate(self.call(self.rt(put), &[table, key, new]));
+                let put = self.general_put([table, key, new], holder, step);
+                self.evaluate(put);
             }
         }
+    }
+
+    fn general_put(&self, arguments: [Lua<'a>; 3], holder: Expr<'a>, step: Step<'a>) -> Lua<'a> {
+        self.facts.observe(holder.node, false);
+        self.call(self.rt(if self.may_name_in_block(holder, step) { "put_own" } else { "put" }), &arguments)
     }
 
     fn may_hold_pair(&self, holder: Expr<'a>, step: Step<'a>) -> bool {
         self.kinds(holder).meets(kinds::PAIR | kinds::FOREIGN)
             && match step {
-                Step::Field(name) => {
-                    matches!(name.text, "x" | "y")
-                        || !within(self.kinds(holder), kinds::FOREIGN | kinds::COLLECTION | kinds::NIL)
-                }
+                Step::Field(name) => matches!(name.text, "x" | "y"),
                 Step::Computed(key) => !self.is(key, kinds::NUMBER),
             }
     }
@@ -292,8 +293,7 @@ impl<'a> Lowerer<'a, '_> {
                     Step::Field(name) => self.str(name.text),
                     Step::Computed(key) => self.value(key),
                 };
-                self.facts.observe(holder.node, false);
-                self.call(self.rt("put"), &[old, key, new])
+                self.general_put([old, key, new], holder, step)
             }
         };
         let store = |this: &mut Self, changed| match (outer, holder.kind) {

@@ -310,7 +310,7 @@ impl<'a> Lowerer<'a, '_> {
     /// One pass over the data, with a branch for each keyword.
     pub(super) fn capture(&mut self, data: Expr<'a>, keywords: &'a [Keyword<'a>]) -> Lua<'a> {
         let value = self.value(data);
-        self.facts.observe(data.node, false);
+        self.facts.observe(data.node, keywords.iter().any(|keyword| keyword.count.is_some()));
         let block = if self.is(data, kinds::ANY_BLOCK) {
             self.stable(value)
         } else {

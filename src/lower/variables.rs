@@ -60,7 +60,7 @@ impl<'a> Lowerer<'a, '_> {
                 _ => ir::Role::Variable,
             };
             let local = self.new_local(variable.name.text, role, depth, variable.span);
-            self.node(ExprKind::Local(local), effect_of(variable), 0)
+            self.node(ExprKind::Local(local), effect_of(variable, self.facts.graph.has_coroutines), 0)
         };
         self.alias(variable, place);
         place
@@ -190,10 +190,11 @@ impl<'a> Lowerer<'a, '_> {
     }
 }
 
-fn effect_of(variable: Variable) -> Effect {
+fn effect_of(variable: Variable, has_coroutines: bool) -> Effect {
     match (variable.is_written_remotely.get(), variable.writes.get()) {
         (true, _) => Effect::Reads,
         (_, 0 | 1) => Effect::Stable,
+        _ if has_coroutines && variable.is_captured.get() => Effect::Reads,
         // A function that reads it may be called between two of its owner's assignments, but
         // nothing that the reader itself calls can make them.
         _ => Effect::ReadsLocals,

@@ -25,6 +25,8 @@ pub enum BindingKind {
     Call(usize),
     Value,
     Assign,
+    /// Assigned like the last, but its plain word calls it.
+    Override,
 }
 
 impl<'a> Resolver<'a, '_> {
@@ -64,7 +66,8 @@ impl<'a> Resolver<'a, '_> {
                     entries.take().map_or(BindingKind::Value, |_| BindingKind::Call(count as usize))
                 }
                 ("const", _) => BindingKind::Value,
-                ("assign" | "override", _) => BindingKind::Assign,
+                ("assign", _) => BindingKind::Assign,
+                ("override", _) => BindingKind::Override,
                 ("alias", _) if !name.is_path() => {
                     let value = self.bound_place(path, word.span);
                     let alias = self.bind(name, word.span, Role::Alias, value.node);
@@ -121,7 +124,10 @@ impl<'a> Resolver<'a, '_> {
                 }
                 self.foreign_call(place, None, &arguments, false, &spelling)
             }
-            (BindingKind::Assign, Some((cursor, around))) => {
+            (BindingKind::Override, Some((cursor, around))) if !cursor.peek().is_some_and(gives_function) => {
+                self.unlisted_or_listed(place, &spelling, path, Some((cursor, around)))
+            }
+            (BindingKind::Assign | BindingKind::Override, Some((cursor, around))) => {
                 let value = self.assigned_value(token, path.name, cursor, around);
                 self.store_foreign(place, &spelling, value)
             }
@@ -155,4 +161,9 @@ impl<'a> Resolver<'a, '_> {
             self.typed(Kind::Foreign(Foreign::Field(holder, name)), span, kinds::FOREIGN)
         })
     }
+}
+
+/// Whether a value after the word of an `'override` is a new function for it, and no argument.
+fn gives_function(next: &Value) -> bool {
+    next.is_word("function") || next.is_word("does") || next.word(WordKind::Get).is_some()
 }

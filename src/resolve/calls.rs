@@ -140,6 +140,7 @@ impl<'a> Resolver<'a, '_> {
         self.graph
             .call(callee.node, Arguments { positional, refinements: optional, spread, has_receiver, result });
         let site = self.call_site(callee.node, style);
+        self.sites[site].arguments = positional;
         self.group_reached();
         self.expr(Kind::Call(self.alloc(Call { callee, arguments, refinements, site })), span, result)
     }

@@ -23,6 +23,7 @@ impl<'a> Resolver<'a, '_> {
     ) -> Grouped<'a> {
         let place = Place { is_crowded: false, ..place };
         let condition = self.argument(token, cursor, place, false)?;
+        let definitions = self.frame.site.definitions;
         let mut side = |this: &mut Self, when: bool, is_written: bool| {
             this.branch(|this| {
                 this.assume(condition, when);
@@ -32,6 +33,9 @@ impl<'a> Resolver<'a, '_> {
         let (then, taken) = side(self, true, form != Form::Unless);
         let (otherwise, skipped) = side(self, false, form != Form::If);
         self.join(&[taken, skipped]);
+        if form == Form::Either {
+            self.join_definitions(definitions);
+        }
         let none = self.graph.constant(kinds::NONE);
         let node =
             self.graph.union(&[then, otherwise].map(|branch| branch.map_or(none, |branch| branch.node)));
@@ -111,7 +115,7 @@ impl<'a> Resolver<'a, '_> {
         let Some(block) = self.literal_block(cursor) else {
             let block = self.argument(token, cursor, place, false)?;
             let (piece, node) = match kind {
-                ListKind::Reduce => ("inert", self.graph.copy(block.node)),
+                ListKind::Reduce => ("inert", self.graph.copy(block.node, kinds::BLOCK)),
                 ListKind::Rejoin => ("rejoin", self.text_of_block(block, &[])),
                 ListKind::All => ("all", self.graph.constant(kinds::LOGIC)),
                 ListKind::Any => ("any", self.graph.constant(kinds::LOGIC)),

@@ -198,13 +198,23 @@ impl<'a> Resolver<'a, '_> {
     fn fixed_block(&self, node: Node) -> Option<&'a [Value<'a>]> {
         let (tag, object) = self.graph.only_literal(node, kinds::BLOCK)?;
         match self.literals[tag as usize] {
-            Tagged::Block(values) if !self.graph.is_changed(object) => Some(values),
+            Tagged::Block(values) if !self.graph.is_changed_within(object) => Some(values),
             _ => None,
         }
     }
 
     /// Checks every choice against the finished graph. True if this round stands.
     pub(super) fn review(&mut self, is_last: bool) -> bool {
+        if self.graph.is_exhausted() {
+            let span =
+                self.review.readings.last().map_or(Span::NOWHERE, |(question, ..)| question.token.span);
+            let message = "too many different fields are read from one pool of too many contexts";
+            self.diagnostics = vec![
+                Diagnostic::error("too-complex", span, message)
+                    .help("keep contexts of different shapes in different blocks, or hold the data in maps"),
+            ];
+            return true;
+        }
         self.graph.merge_copies();
         let mut review = std::mem::take(&mut self.review);
         if review.sole_callees.iter().any(|&callee| self.sole_function(callee).is_none()) {

@@ -9,7 +9,7 @@ use super::{Frame, Resolver, Site};
 use crate::infer::FunctionId;
 use crate::kinds::Kinds;
 use crate::name::Name;
-use crate::syntax::{Datum, Value, WordKind};
+use crate::syntax::{Datum, Value, WordKind, source_form};
 use crate::tree::*;
 use rustc_hash::FxHashMap;
 
@@ -27,6 +27,8 @@ enum Source<'a> {
     Constant(&'a [Value<'a>]),
     Word(&'a [Value<'a>]),
     Macro(&'a Macro<'a>),
+    /// A constant that the two branches of a conditional declare differently.
+    Undecided,
 }
 
 /// The definitions that a routine has drawn in, by address.
@@ -51,7 +53,28 @@ impl<'a> Resolver<'a, '_> {
             Some(self.alloc(Definition { word, source: Source::Macro(found), is_known: false, earlier }));
     }
 
-    fn definition(&self, name: Name<'a>) -> Option<&'a Definition<'a>> {
+    /// After a conditional, hides the constants whose value depends on the branch that it takes.
+    pub(super) fn join_definitions(&mut self, before: Option<&'a Definition<'a>>) {
+        let added = std::iter::successors(self.frame.site.definitions, |definition| definition.earlier)
+            .take_while(|&definition| !before.is_some_and(|before| std::ptr::eq(before, definition)));
+        let mut latest = FxHashMap::default();
+        for definition in added {
+            let (Source::Constant(values), Some(name)) =
+                (definition.source, definition.word.word(WordKind::Set))
+            else {
+                continue;
+            };
+            let other = *latest.entry(name.id).or_insert(values);
+            if !std::ptr::eq(other, values) && source_form(other) != source_form(values) {
+                let earlier = self.frame.site.definitions;
+                let undecided =
+                    Definition { word: definition.word, source: Source::Undecided, is_known: false, earlier };
+                self.frame.site.definitions = Some(self.alloc(undecided));
+            }
+        }
+    }
+
+    pub(super) fn definition(&self, name: Name<'a>) -> Option<&'a Definition<'a>> {
         let defines =
             |definition: &Definition<'a>| match (definition.word.word(WordKind::Set), definition.source) {
                 (Some(word), Source::Word([form, ..])) if form.is_word("object") && word != name => {
@@ -92,6 +115,7 @@ impl<'a> Resolver<'a, '_> {
         let definition = self.definition(name)?;
         let (values, definitions) = match definition.source {
             Source::Macro(found) => return Some(Meaning::Macro(found)),
+            Source::Undecided => return None,
             Source::Constant(values) => (values, definition.earlier),
             Source::Word(values) => (values, self.frame.site.definitions),
         };

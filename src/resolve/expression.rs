@@ -271,7 +271,8 @@ impl<'a> Resolver<'a, '_> {
                 Diagnostic::error("bad-constant", token.span, format!("`{name}` cannot be a constant"));
             return self.reject(diagnostic.help("@const takes a plain set-word, as in `@const SPEED: 100`"));
         }
-        let variable = match self.assignable(name, false).filter(|variable| variable.role == Role::Constant) {
+        let earlier = self.assignable(name, false);
+        let variable = match earlier.filter(|variable| variable.role == Role::Constant) {
             Some(variable) if self.latest(variable) != self.unset => {
                 return self.reject(constant_assigned(variable, token.span));
             }
@@ -279,7 +280,15 @@ impl<'a> Resolver<'a, '_> {
             None => self.declare(name, token.span, Role::Constant, stamp),
         };
         self.define(token, cursor.since(mark), true);
-        self.give(variable, token.span, stamp, value)
+        let assignment = self.give(variable, token.span, stamp, value);
+        // The functions that already name a word of this scope must see its new value.
+        match earlier.filter(|earlier| earlier.role != Role::Constant && earlier.is_captured.get()) {
+            Some(earlier) => {
+                self.assign(earlier, value.node);
+                self.expr(Kind::Assign(earlier, assignment), assignment.span, value.node)
+            }
+            None => assignment,
+        }
     }
 
     fn set_path(

@@ -18,6 +18,7 @@ use crate::source::Span;
 use crate::syntax::{Datum, Value, WordKind};
 use crate::target::Target;
 use crate::tree::*;
+use rustc_hash::FxHashSet;
 
 #[derive(Default)]
 pub struct Uses<'a> {
@@ -31,7 +32,7 @@ pub struct Uses<'a> {
     pub may_have_called_back: bool,
     pub is_releasing: bool,
     /// The Lua places that the program assigns.
-    assigned: Vec<&'a str>,
+    assigned: FxHashSet<&'a str>,
 }
 
 /// Where a word stands, if it may take arguments.
@@ -58,6 +59,7 @@ impl<'a> Resolver<'a, '_> {
             _ => None,
         };
         self.foreign.engine = self.foreign.engine.or(engine);
+        self.graph.has_coroutines |= path.contains("coroutine");
         if self.inherited.is_some() {
             let diagnostic =
                 Diagnostic::error("compile-time", span, "compile-time code cannot use foreign code or `raw`");
@@ -82,7 +84,7 @@ impl<'a> Resolver<'a, '_> {
                 }
                 _ => self.step(place, segment, span),
             };
-            *spelling = format!("{spelling}.{}", self.segment_name(segment));
+            spelling.extend([".", self.segment_name(segment).text]);
         }
         place
     }
@@ -249,7 +251,9 @@ impl<'a> Resolver<'a, '_> {
     ) -> Option<Expr<'a>> {
         let (place, spelling) = match (self.path_binding(name), self.lookup(name.head(), false)) {
             (Some(binding), _) => (self.bound_place(binding.path, token.span), binding.path.to_string()),
-            (_, Some(Meaning::Foreign(binding))) if name.is_path() || binding.kind == BindingKind::Assign => {
+            (_, Some(Meaning::Foreign(binding)))
+                if name.is_path() || matches!(binding.kind, BindingKind::Assign | BindingKind::Override) =>
+            {
                 let (place, mut spelling) =
                     (self.bound_place(binding.path, token.span), binding.path.to_string());
                 (self.extend_place(place, &mut spelling, name.segments(), token.span), spelling)
@@ -267,7 +271,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn store_foreign(&mut self, place: Expr<'a>, spelling: &str, value: Expr<'a>) -> Expr<'a> {
-        self.foreign.assigned.push(self.text(spelling));
+        self.foreign.assigned.insert(self.text(spelling));
         let site = match find_listed(spelling).filter(|entry| entry.kind == ListedKind::Callback) {
             Some(entry) if !matches!(spelling, "love.run" | "love.errorhandler") => {
                 let arguments: Vec<Node> =

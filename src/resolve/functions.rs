@@ -9,6 +9,7 @@ use crate::kinds;
 use crate::source::Span;
 use crate::syntax::{Datum, Value, WordKind};
 use crate::tree::*;
+use rustc_hash::FxHashMap;
 use std::cell::Cell;
 
 pub struct Ungrouped<'a> {
@@ -46,7 +47,7 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn spec(&mut self, values: &'a [Value<'a>]) -> &'a Spec<'a> {
         let (mut groups, mut returns): (Vec<Vec<Parameter>>, _) = (vec![Vec::new()], None);
-        let mut cursor = Cursor::new(values);
+        let (mut cursor, mut seen) = (Cursor::new(values), FxHashMap::default());
         while let Some(value) = cursor.take() {
             let annotation = cursor.peek().filter(|next| next.block().is_some()).and_then(|_| cursor.take());
             let name = match value.datum {
@@ -70,13 +71,11 @@ impl<'a> Resolver<'a, '_> {
                     continue;
                 }
             };
-            if let Some(earlier) =
-                groups.iter().flatten().find(|earlier| earlier.name == name && name.text != "_")
-            {
+            if let Some(earlier) = seen.insert(name.id, value.span).filter(|_| name.text != "_") {
                 let diagnostic =
                     Diagnostic::error("bad-spec", value.span, format!("`{name}` is in this spec twice"));
                 self.report(
-                    diagnostic.related(earlier.span, "first here").help("give each parameter its own name"),
+                    diagnostic.related(earlier, "first here").help("give each parameter its own name"),
                 );
             }
             groups

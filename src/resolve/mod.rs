@@ -105,7 +105,7 @@ struct Resolver<'a, 's> {
     carried: FxHashMap<u32, &'a Value<'a>>,
     functions: Vec<Option<&'a Function<'a>>>,
     ungrouped: Vec<Option<functions::Ungrouped<'a>>>,
-    sites: Vec<infer::Site>,
+    sites: Vec<infer::Site<'a>>,
     events: Vec<Vec<Event>>,
     literals: Vec<Tagged<'a>>,
     expansions: Vec<Expanded<'a>>,
@@ -271,7 +271,8 @@ impl<'a, 's> Resolver<'a, 's> {
     }
 
     fn call_site(&mut self, callee: Node, style: Style) -> usize {
-        self.sites.push(infer::Site { callee, caller: self.frame.function, style, usage: Usage::Used });
+        let caller = self.frame.function;
+        self.sites.push(infer::Site { callee, arguments: &[], caller, style, usage: Usage::Used });
         self.event(Event::Call(callee));
         self.sites.len() - 1
     }

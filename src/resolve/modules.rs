@@ -14,7 +14,7 @@ use crate::source::Span;
 use crate::syntax::{Datum, TextKind, Value, WordKind};
 use crate::target::Target;
 use crate::tree::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::{Component, Path, PathBuf};
 
 /// What all the code of one file shares.
@@ -223,14 +223,10 @@ impl<'a> Resolver<'a, '_> {
     fn exported(&mut self, module: usize) -> Vec<Variable<'a>> {
         let scope = self.modules.list[module].scope;
         let Some(words) = self.modules.list[module].exports.clone() else { return self.variables_of(scope) };
-        let mut variables = Vec::<Variable>::new();
+        let (mut variables, mut seen) = (Vec::new(), FxHashSet::default());
         for (name, span) in words {
             match self.scope(scope).meaning(name) {
-                Some(Meaning::Variable(variable))
-                    if variables.iter().all(|known| known.id != variable.id) =>
-                {
-                    variables.push(variable)
-                }
+                Some(Meaning::Variable(variable)) if seen.insert(variable.id) => variables.push(variable),
                 Some(Meaning::Variable(_) | Meaning::Macro(_)) => {}
                 _ => {
                     let help = nearest(name.text, self.visible_names(scope))

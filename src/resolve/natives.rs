@@ -125,9 +125,10 @@ impl<'a> Resolver<'a, '_> {
                 call.arguments[0].node
             }
             "insert" | "remove" | "sort" => self.rearrange(call),
-            "copy" | "subset" | "reverse" => self.graph.copy(argument(0)),
+            "copy" => self.graph.copy(argument(0), kinds::PAREN),
+            "subset" | "reverse" => self.graph.copy(argument(0), kinds::BLOCK),
             "replace" | "pad" => {
-                let copy = self.graph.copy(argument(0));
+                let copy = self.graph.copy(argument(0), kinds::BLOCK);
                 self.graph.write(copy, Key::Any, argument(2));
                 self.edited(copy, argument(2))
             }

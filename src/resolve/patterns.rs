@@ -12,6 +12,7 @@ use crate::name::{Name, Segment};
 use crate::source::Span;
 use crate::syntax::{Datum, Value, WordKind};
 use crate::tree::*;
+use rustc_hash::FxHashSet;
 
 const ARMS: &str =
     "each arm is `[pattern] [body]` or `[pattern] when [guard] [body]`, and `default [body]` comes last";
@@ -251,14 +252,14 @@ impl<'a> Resolver<'a, '_> {
     ) -> Grouped<'a> {
         let data = self.argument(token, cursor, place, true)?;
         let schema = self.required_block(cursor, token, "a schema")?;
-        let mut keywords = Vec::<Keyword>::new();
+        let (mut keywords, mut seen) = (Vec::new(), FxHashSet::default());
         for value in schema.values {
             let keyword = value.word(WordKind::Meta).and_then(|name| match *name.segments() {
                 [] => Some(Keyword { name, count: None }),
                 [Segment::Position(count @ 0..)] => Some(Keyword { name: name.head(), count: Some(count) }),
                 _ => None,
             });
-            match keyword.filter(|keyword| keywords.iter().all(|earlier| earlier.name != keyword.name)) {
+            match keyword.filter(|keyword| seen.insert(keyword.name.id)) {
                 Some(keyword) => keywords.push(keyword),
                 None => {
                     return Err(self.bad_dialect(

@@ -23,6 +23,7 @@ impl<'a> Resolver<'a, '_> {
         };
         let text = self.text(&String::from_utf8_lossy(text));
         self.note_foreign("", token.span);
+        self.graph.has_coroutines |= text.contains("coroutine");
         self.release_callbacks();
         let pinned = self.pin(text, true);
         self.group_exposed();

@@ -12,6 +12,7 @@ use crate::name::Name;
 use crate::source::Span;
 use crate::syntax::{Datum, Value, WordKind};
 use crate::tree::*;
+use rustc_hash::FxHashMap;
 
 /// Named rules are written out in place until a grammar has this many rules.
 const INLINE_BUDGET: usize = 150;
@@ -23,6 +24,8 @@ struct Grammar<'a> {
     open: Vec<Name<'a>>,
     /// Each with whether it is filled by a `collect`, and whether by anything else.
     captures: Vec<(Name<'a>, bool, bool)>,
+    /// By the id of its name.
+    capture_indices: FxHashMap<u32, usize>,
     size: usize,
 }
 
@@ -73,14 +76,8 @@ impl<'a> Resolver<'a, '_> {
         self.graph.flow_only(elements, blocks, kinds::ANY_BLOCK);
         let pieces = self.graph.union(&[elements, text]);
         let collected = self.graph.collection(kinds::BLOCK, pieces);
-        let several = self.graph.copy(blocks);
-        let several = self.graph.narrow(several, kinds::BLOCK);
-        let from_parens = self.graph.compute(
-            |input, _| if input.meets(kinds::PAREN) { kinds::FOREIGN } else { kinds::EMPTY },
-            blocks,
-            blocks,
-        );
-        let matched = self.graph.union(&[pieces, several, from_parens]);
+        let several = self.graph.copy(blocks, kinds::BLOCK);
+        let matched = self.graph.union(&[pieces, several]);
         let object = self.graph.allocate(kinds::CONTEXT, None, None);
         let (logic, none) = (self.graph.constant(kinds::LOGIC), self.graph.constant(kinds::NONE));
         self.graph.initialise(object, Key::Field(self.session.names.intern("ok").id), logic);
@@ -181,7 +178,7 @@ impl<'a> Resolver<'a, '_> {
         if name.text == "ok" {
             return self.bad_rule(span, "`ok` is the result's own field, so it cannot be a capture".into());
         }
-        let index = grammar.captures.iter().position(|(known, ..)| *known == name).unwrap_or_else(|| {
+        let index = *grammar.capture_indices.entry(name.id).or_insert_with(|| {
             grammar.captures.push((name, false, false));
             grammar.captures.len() - 1
         });

@@ -102,6 +102,7 @@ impl<'a> Resolver<'a, '_> {
             Some((Meaning::Macro(found), _)) => Takes::Exactly(count(found.spec, path.rest)),
             Some((Meaning::Foreign(binding), true)) => match binding.kind {
                 BindingKind::Call(count) => Takes::Exactly(count),
+                BindingKind::Override => Takes::Line(None),
                 kind => Takes::Exactly((kind == BindingKind::Assign).into()),
             },
             Some((Meaning::Foreign(_), false)) => Takes::Line(None),

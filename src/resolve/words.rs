@@ -242,6 +242,10 @@ impl<'a> Resolver<'a, '_> {
             nearest(name.text, self.visible_names(scope).chain(super::predefined::spellings()))
         {
             format!("did you mean `{near}`?")
+        } else if self.inherited.is_some() && self.definition(name).is_some() {
+            format!(
+                "its value depends on a branch taken at run time; write `@const {name}: either c [a] [b]`"
+            )
         } else if self.inherited.is_some() {
             "compile-time code sees only earlier constants, macros and top-level functions".into()
         } else if is_assigned_by_equals {

@@ -27,6 +27,10 @@ fn unprintable(code: &str) -> Option<Vec<u8>> {
             let constants: String = names().map(|name| format!("@const {name}: random 1\n")).collect();
             (constants + &names().map(|name| format!("print {name}\n")).collect::<String>()).into()
         }
+        "too-complex" => {
+            let lines = (0..2400).map(|n| format!("append b context [v{n}: 1] print b/1/v{n}\n"));
+            format!("b: []\n{}", lines.collect::<String>()).into()
+        }
         "internal" | "unsettled-arity" => return None,
         _ => panic!("`{code}` has no examples"),
     })
