@@ -1,7 +1,8 @@
 //! Runs programs in each way, and reports those that do not print what they should.
 
 use crate::compiler::{self, Mismatch, Symptom, Way};
-use crate::evaluate::{self, Expected};
+use crate::evaluate::{self, Checks, Expected};
+use crate::text::Files;
 use crate::tree::Node;
 use crate::{generate, luas, shrink, text};
 use kintsugi::Target;
@@ -30,7 +31,8 @@ pub fn batch(seeds: &[u64], targets: &[Target]) -> Tally {
     let mut tally = Tally { programs: seeds.len(), ..Tally::default() };
     let mut cases: Vec<Case> = seeds.iter().map(|&seed| Case::new(seed, generate::program(seed))).collect();
     for way in targets.iter().flat_map(|&target| [false, true].map(|release| Way { target, release })) {
-        let due: Vec<&Case> = cases.iter().collect();
+        let due: Vec<&Case> =
+            cases.iter().filter(|case| !(way.release && case.expected.needs_checks)).collect();
         tally.runs += due.len();
         let mut failed = Vec::new();
         for (case, mismatch) in due.iter().zip(check(&due, way)) {
@@ -47,21 +49,21 @@ pub fn batch(seeds: &[u64], targets: &[Target]) -> Tally {
 }
 
 pub fn expected(program: &Node) -> Expected {
-    evaluate::expected(program).expect("the generator and the shrinker keep programs valid")
+    evaluate::expected(program, Checks::All).expect("the generator and the shrinker keep programs valid")
 }
 
 struct Case {
     seed: u64,
     program: Node,
     expected: Expected,
-    source: String,
+    files: Files,
 }
 
 impl Case {
     fn new(seed: u64, program: Node) -> Case {
         // How a call is written depends on whether the evaluator made it.
         let expected = expected(&program);
-        Case { seed, source: text::program(&program), program, expected }
+        Case { seed, files: text::program(&program), program, expected }
     }
 
     fn output(&self, way: Way) -> &str {
@@ -70,7 +72,7 @@ impl Case {
 }
 
 fn check(cases: &[&Case], way: Way) -> Vec<Option<Mismatch>> {
-    let compiled: Vec<_> = cases.iter().map(|case| compiler::compile(&case.source, way)).collect();
+    let compiled: Vec<_> = cases.iter().map(|case| compiler::compile(&case.files, way)).collect();
     let chunks: Vec<&str> = compiled.iter().map(|result| result.as_deref().unwrap_or("")).collect();
     let outputs = if way.target == Target::LuaJit { luas::luajit(&chunks) } else { luas::lua54(&chunks) };
     let judge = |((case, compiled), detail): ((&&Case, Result<String, Mismatch>), String)| {
@@ -86,14 +88,15 @@ fn report(case: &Case, way: Way, first: &Mismatch) -> String {
         |mark: &str, text: &str| text.lines().map(|line| format!("{mark} {line}\n")).collect::<String>();
     let show = |case: &Case, detail: &str| {
         let wanted = marked(";=>", case.output(way));
-        format!("{}{wanted}; {:?}:\n{}", case.source, first.symptom, marked(";  ", detail))
+        format!("{}{wanted}; {:?}:\n{}", case.files, first.symptom, marked(";  ", detail))
     };
     if first.symptom == Symptom::Hung {
         return show(case, "");
     }
     let mut runner =
         TestRunner::new(Config { max_shrink_iters: 3000, failure_persistence: None, ..Config::default() });
-    let result = runner.run_one(shrink::Shrinker::new(case.program.clone()), |trial| {
+    let checks = if way.release { Checks::Guarded } else { Checks::All };
+    let result = runner.run_one(shrink::Shrinker::new(case.program.clone(), checks), |trial| {
         match check(&[&Case::new(case.seed, trial)], way).remove(0) {
             Some(mismatch) if mismatch.is_like(first) => Err(TestCaseError::fail(mismatch.detail)),
             _ => Ok(()),

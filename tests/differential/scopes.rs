@@ -5,9 +5,9 @@
 
 use crate::tree::{Name, Node, Op, Pattern, Rule, Step};
 
-pub fn resolve(program: &Node) -> Option<()> {
-    let mut resolver = Resolver { scopes: Vec::new(), jumps: Jumps::default(), deferred_from: 0 };
-    resolver.scoped(Kind::Plain, &[], |resolver| resolver.node(program))
+/// Yields the names at the top level.
+pub fn resolve(program: &Node) -> Option<Vec<Name>> {
+    Resolver::default().file(program)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -33,11 +33,14 @@ struct Jumps {
     in_loop: bool,
 }
 
+#[derive(Default)]
 struct Resolver {
     scopes: Vec<Scope>,
     jumps: Jumps,
     /// The number of scopes outside the innermost function or hook.
     deferred_from: usize,
+    /// The files that may be imported.
+    modules: Vec<Name>,
 }
 
 fn require(condition: bool) -> Option<()> {
@@ -45,6 +48,16 @@ fn require(condition: bool) -> Option<()> {
 }
 
 impl Resolver {
+    fn file(&mut self, body: &Node) -> Option<Vec<Name>> {
+        let mut names = Vec::new();
+        self.scoped(Kind::Plain, &[], |this| {
+            this.node(body)?;
+            names = this.top().names.clone();
+            Some(())
+        })?;
+        Some(names)
+    }
+
     fn node(&mut self, node: &Node) -> Option<()> {
         let kids = &node.kids[..];
         node.called.set(false);
@@ -52,6 +65,24 @@ impl Resolver {
         match &node.op {
             Op::Word("self") => require(self.jumps.in_function),
             Op::Word(name) | Op::GetWord(name) => self.refer(node, name, false),
+            Op::Expand(name) => {
+                self.refer(node, name, false)?;
+                // The macro may drop or repeat an argument.
+                kids.iter().try_for_each(|kid| self.binding_nothing(kid))
+            }
+            Op::Construct(name) | Op::Conforms(name, _) | Op::Rule(Rule::Named(name)) => {
+                self.refer(node, name, false).and_then(|()| self.all(kids))
+            }
+            Op::Macro(name) | Op::Grammar(name) => self.declare(name).and_then(|()| self.all(kids)),
+            Op::Folded => Resolver::default().file(&kids[0]).map(drop),
+            Op::Module(name, exports) => {
+                let names =
+                    Resolver { modules: self.modules.clone(), ..Resolver::default() }.file(&kids[0])?;
+                self.modules.push(name);
+                require(exports.iter().flatten().all(|name| names.contains(name)))
+            }
+            Op::Import(name, _) => require(self.modules.contains(name)),
+            Op::Pipeline => self.deferred(Jumps::default(), |this| this.all(kids)),
             Op::Set(name) => self.set(node, name, false),
             Op::Const(name) => {
                 self.all(kids)?;
@@ -89,6 +120,7 @@ impl Resolver {
                 self.deferred(Jumps::default(), |this| this.all(kids))?;
                 require(self.top().names.len() == known)
             }
+            Op::Map(_) => kids.iter().try_for_each(|kid| self.binding_nothing(kid)),
             Op::Scope | Op::Context => self.builder(Kind::Builder, &kids[0]),
             Op::Template => self.builder(Kind::Copied, &kids[0]),
             Op::Make => self.node(&kids[0]).and_then(|()| self.builder(Kind::Copied, &kids[1])),
@@ -113,7 +145,7 @@ impl Resolver {
                     this.looping(true, &kids[2])
                 })
             }
-            Op::Rule(Rule::Code) => self.looping(false, &kids[0]),
+            Op::Rule(Rule::Code) | Op::Members => self.looping(false, &kids[0]),
             Op::Match => kids.iter().enumerate().try_for_each(|(index, kid)| match kid.op {
                 Op::Body if index > 0 => self.scoped(Kind::Plain, &[], |this| this.node(kid)),
                 _ => self.node(kid),

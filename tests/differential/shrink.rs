@@ -2,7 +2,7 @@
 //!
 //! Every edit makes the tree smaller, and one that the evaluator refuses is never offered.
 
-use crate::evaluate;
+use crate::evaluate::{self, Checks};
 use crate::tree::{Literal, Node, Op, Rule};
 use crate::types::Ty;
 use proptest::strategy::ValueTree;
@@ -15,11 +15,12 @@ pub struct Shrinker {
     /// The node being edited, counting outermost first, and the next of its edits.
     cursor: (usize, usize),
     shrank_this_round: bool,
+    checks: Checks,
 }
 
 impl Shrinker {
-    pub fn new(failing: Node) -> Self {
-        Shrinker { failing, trial: None, cursor: (0, 0), shrank_this_round: false }
+    pub fn new(failing: Node, checks: Checks) -> Self {
+        Shrinker { failing, trial: None, cursor: (0, 0), shrank_this_round: false, checks }
     }
 
     fn offer(&mut self) -> bool {
@@ -38,7 +39,7 @@ impl Shrinker {
                 continue;
             };
             *node = smaller;
-            if evaluate::expected(&trial).is_ok() {
+            if evaluate::expected(&trial, self.checks).is_ok() {
                 self.trial = Some(trial);
                 return true;
             }
@@ -74,7 +75,7 @@ fn edits(node: &Node) -> Vec<Node> {
     if let Some(ty) = &node.hint {
         let constant = match ty {
             Ty::String => Literal::String("a"),
-            Ty::Pair => Literal::Pair(1, 1),
+            Ty::Pair => Literal::Pair(1.0, 1.0),
             Ty::Block(_) => Literal::Block(Vec::new()),
             _ => Literal::Integer(1),
         };
@@ -91,9 +92,12 @@ fn edits(node: &Node) -> Vec<Node> {
             });
         });
     }
+    if let Op::Module(name, Some(_)) = node.op {
+        edits.push(Op::Module(name, None).of(node.kids.clone()));
+    }
     let first_optional = match node.op {
         Op::Body | Op::Paren | Op::Listed(_) | Op::Compose(_) | Op::Guard => 0,
-        Op::Match | Op::Attempt(_) | Op::Try | Op::Rule(Rule::Choice | Rule::Sequence) => 1,
+        Op::Match | Op::Attempt(_) | Op::Pipeline | Op::Try | Op::Rule(Rule::Choice | Rule::Sequence) => 1,
         _ => return edits,
     };
     edits.extend((first_optional..node.kids.len()).rev().map(|index| {

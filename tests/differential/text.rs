@@ -1,26 +1,59 @@
 //! Writes a tree as Kintsugi, with few parentheses so that the compiler has to group the calls.
 
-use crate::tree::{Gather, Literal, Node, Op, Pattern, Rule, Spec, Step};
+use crate::evaluate::CUSTOM_TYPES;
+use crate::tree::{Gather, Literal, Name, Node, Op, Pattern, Rule, Spec, Step};
+use std::fmt;
 
-/// Without the header it would be a module, whose values Lua may see and which is optimised less.
-pub fn program(body: &Node) -> String {
-    format!("Kintsugi []\n{}", lines(body))
+#[derive(Clone)]
+pub struct Files {
+    pub main: String,
+    pub modules: Vec<(Name, String)>,
+}
+
+impl fmt::Display for Files {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.modules.iter().try_for_each(|(name, text)| write!(out, "; {name}\n{text}\n"))?;
+        out.write_str(&self.main)
+    }
+}
+
+pub fn program(body: &Node) -> Files {
+    let module = |node: &Node| {
+        let Op::Module(name, exports) = &node.op else { return None };
+        let exports = exports.as_ref().map(|names| format!("exports [{}]\n", names.join(" ")));
+        Some((*name, exports.unwrap_or_default() + &file(&node.kids[0])))
+    };
+    // Without the header it would be a module, whose values Lua may see and which is optimised less.
+    Files {
+        main: format!("Kintsugi []\n{}", file(body)),
+        modules: body.kids.iter().filter_map(module).collect(),
+    }
+}
+
+/// The code, below the definitions of the custom types that it names.
+fn file(body: &Node) -> String {
+    CUSTOM_TYPES.iter().rev().fold(lines(body), |code, (name, definition)| {
+        if code.contains(name) { format!("{name}: {definition}\n{code}") } else { code }
+    })
 }
 
 fn lines(body: &Node) -> String {
-    body.kids.iter().map(|statement| text(statement) + "\n").collect()
+    let statements = body.kids.iter().filter(|statement| !matches!(statement.op, Op::Module(..)));
+    statements.map(|statement| text(statement) + "\n").collect()
 }
 
 fn text(node: &Node) -> String {
     let kid = |index: usize| text(&node.kids[index]);
     let from = |index: usize| spaced(&node.kids[index..]);
     match &node.op {
-        Op::Literal(value) | Op::Pattern(Pattern::Literal(value)) => literal(value),
+        Op::Literal(value) | Op::Quoted(value) | Op::Pattern(Pattern::Literal(value)) => literal(value),
         // Before a lit-word, a handler's `error` would raise.
         Op::Word("error") => "(error)".into(),
-        Op::Word(name) | Op::Key(name) => name.to_string(),
+        Op::Word(name) | Op::Key(name) | Op::Rule(Rule::Named(name)) => name.to_string(),
         Op::GetWord(name) | Op::Builtin(name) => format!(":{name}"),
-        Op::Set(name) | Op::Rule(Rule::Capture(name)) => format!("{name}: {}", kid(0)),
+        Op::Set(name) | Op::Grammar(name) | Op::Rule(Rule::Capture(name)) => format!("{name}: {}", kid(0)),
+        // The two spellings mean the same, so the name may as well choose.
+        Op::Const(name) if name.len() % 2 == 0 => format!("{name}: @const {}", kid(0)),
         Op::Const(name) => format!("@const {name}: {}", kid(0)),
         Op::Ahead(name) => format!("{} {name}: {}", kid(0), kid(1)),
         Op::Unpack(names, rest) => {
@@ -32,11 +65,12 @@ fn text(node: &Node) -> String {
         Op::GetPath => format!(":{}", kid(0)),
         Op::Put => format!("{}: {}", kid(1), kid(0)),
         // If no function reaches the callee, a paren would yield its last argument and mix up the types.
-        Op::Call(used) if used.is_empty() && !node.called.get() && involves_functions(node) => {
-            format!("(apply :{} [{}])", kid(0), from(1))
+        Op::Call(used) if !node.called.get() && involves_functions(node) => {
+            let extras = used.iter().filter(|(_, takes_one)| *takes_one).count();
+            format!("(apply :{} [{}])", kid(0), spaced(&node.kids[1..node.kids.len() - extras]))
         }
         Op::Call(refinements) => {
-            let path: String = refinements.iter().map(|name| format!("/{name}")).collect();
+            let path: String = refinements.iter().map(|(name, _)| format!("/{name}")).collect();
             let call = format!("{}{path} {}", kid(0), from(1));
             if node.called.get() { call.trim_end().into() } else { format!("({})", call.trim_end()) }
         }
@@ -52,7 +86,11 @@ fn text(node: &Node) -> String {
         }
         Op::Native(name) | Op::Rule(Rule::Prefix(name)) => format!("{name} {}", from(0)),
         Op::Listed(name) => format!("{name} [{}]", from(0)),
-        Op::Compose(name) => format!("{name} [{}]", join(node.kids.iter().map(|kid| wrap(kid, true)))),
+        Op::Compose(name) => {
+            let part = |kid: &Node| wrap(kid, !matches!(kid.op, Op::Quoted(_) | Op::Compose("")));
+            format!("{name} [{}]", join(node.kids.iter().map(part)))
+        }
+        Op::Members => format!("sort loop/collect [for [member] in ({}) do [member]]", kid(0)),
         Op::Map(keys) => {
             let entries = keys.iter().zip(&node.kids).map(|(key, value)| format!("{key}: {}", text(value)));
             format!("make map! [{}]", join(entries))
@@ -63,6 +101,16 @@ fn text(node: &Node) -> String {
         Op::Body | Op::Pattern(Pattern::Block) => format!("[{}]", from(0)),
         Op::Paren | Op::Pattern(Pattern::Equal) | Op::Rule(Rule::Code) => format!("({})", from(0)),
         Op::Inline => format!("(@inline [[{}]])", kid(0)),
+        Op::Emit => format!("(@preprocess [emit [{}]])", kid(0)),
+        Op::Folded => format!("(@inline [{}])", kid(0)),
+        Op::Macro(name) => format!("@macro {name}: function [p0 p1 p2] [@compose/deep {}]", kid(0)),
+        Op::Hole(index) => format!("(p{index})"),
+        Op::Expand(name) => format!("{name} {}", from(0)),
+        Op::Module(..) => unreachable!("a module is a file of its own"),
+        Op::Import(name, fresh) => format!("import{} %{name}", if *fresh { "/fresh" } else { "" }),
+        Op::Construct(name) => format!("make-{} {}", hyphenated(name), from(0)),
+        Op::Conforms(name, true) => format!("{}? {}", hyphenated(name), kid(0)),
+        Op::Conforms(name, false) => format!("is? :{name} {}", kid(0)),
         Op::Enter => format!("@enter {}", kid(0)),
         Op::Exit => format!("@exit {}", kid(0)),
         Op::If(sense) => format!("{} {}", if *sense { "if" } else { "unless" }, from(0)),
@@ -78,7 +126,7 @@ fn text(node: &Node) -> String {
         Op::Break => "break".into(),
         Op::Continue => "continue".into(),
         Op::Try => format!("try{} {}", if node.kids.len() > 1 { "/handle" } else { "" }, from(0)),
-        Op::Attempt(0) => format!("attempt [{}]", from(0)),
+        Op::Attempt(0) | Op::Pipeline => format!("attempt [{}]", from(0)),
         Op::Attempt(retries) => format!("attempt [{} retries {retries}]", from(0)),
         Op::Step(Step::Source) => format!("source {}", kid(0)),
         Op::Step(Step::Then) => format!("then {}", kid(0)),
@@ -124,7 +172,9 @@ fn text(node: &Node) -> String {
         Op::Parse(only_ok) => format!("@parse{} {}", if *only_ok { "/ok?" } else { "" }, from(0)),
         Op::Rule(Rule::Choice) => format!("[{}]", node.kids.iter().map(text).collect::<Vec<_>>().join(" | ")),
         Op::Rule(Rule::Sequence) => from(0),
-        Op::Rule(Rule::Text(string)) => quoted(string),
+        Op::Rule(Rule::Collect(name)) => format!("{name}: collect {}", kid(0)),
+        Op::Rule(Rule::Literal(Literal::Integer(integer))) => format!("quote {integer}"),
+        Op::Rule(Rule::Literal(value)) => literal(value),
     }
 }
 
@@ -134,6 +184,7 @@ fn is_open(node: &Node) -> bool {
         Op::Literal(_) | Op::Word(_) | Op::GetWord(_) | Op::Path | Op::Paren | Op::Send(_) | Op::Inline => {
             false
         }
+        Op::Hole(_) | Op::Emit | Op::Folded => false,
         Op::Binary(_) => !matches!(node.kids[1].op, Op::Binary(_)) && is_open(&node.kids[1]),
         Op::Call(_) => node.called.get() && node.kids.len() > 1,
         _ => true,
@@ -157,13 +208,20 @@ fn join(parts: impl Iterator<Item = String>) -> String {
 }
 
 fn header(spec: &Spec) -> String {
-    if spec.parameters.is_empty() && spec.refinements.is_empty() {
+    if spec.parameters.is_empty() && spec.refinements.is_empty() && spec.result.is_none() {
         return "does".into();
     }
     let parameters =
         spec.parameters.iter().map(|(name, ty)| ty.map_or(name.to_string(), |ty| format!("{name} [{ty}]")));
     let refinements = spec.refinements.iter().map(|(name, extra)| format!("/{name} {}", extra.unwrap_or("")));
-    format!("function [{}]", join(parameters.chain(refinements)))
+    let result = spec.result.map(|ty| format!("return: [{ty}]"));
+    format!("function [{}]", join(parameters.chain(refinements).chain(result)))
+}
+
+/// `BigBox` as `big-box`.
+fn hyphenated(name: &str) -> String {
+    let marked = |letter: char| if letter.is_uppercase() { format!("-{letter}") } else { letter.into() };
+    name.chars().map(marked).collect::<String>()[1..].to_lowercase()
 }
 
 fn literal(value: &Literal) -> String {
@@ -176,7 +234,7 @@ fn literal(value: &Literal) -> String {
         Literal::Pair(x, y) => format!("{x}x{y}"),
         Literal::String(string) => quoted(string),
         Literal::LitWord(name) => format!("'{name}"),
-        Literal::Word(name) => name.to_string(),
+        Literal::Word(name) | Literal::Spelled(_, name) => name.to_string(),
         Literal::Block(items) => format!("[{}]", join(items.iter().map(literal))),
     }
 }

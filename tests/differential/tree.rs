@@ -45,8 +45,8 @@ pub enum Op {
     /// value, `Path`
     Put,
     Key(Name),
-    /// callee, arguments; holds the refinements used.
-    Call(Vec<Name>),
+    /// callee, arguments; holds the refinements used, and whether each takes an argument.
+    Call(Vec<(Name, bool)>),
     /// receiver, arguments
     Send(Name),
     /// function, arguments
@@ -55,10 +55,13 @@ pub enum Op {
     Binary(Name),
     /// arguments
     Native(Name),
-    /// The expressions given to `reduce`, `rejoin`, `all?` or `any?`.
+    /// The expressions given to `reduce`, `rejoin`, `all?`, `any?` or `make set!`.
     Listed(Name),
-    /// the contents of its parens
+    /// `Quoted`s, the contents of its parens, and nested blocks, which are this with no name
     Compose(Name),
+    Quoted(Literal),
+    /// a set, whose members it yields in order
+    Members,
     /// a value for each key
     Map(Vec<Name>),
     /// statements
@@ -67,6 +70,20 @@ pub enum Op {
     Paren,
     /// code that passes through `@inline` unchanged
     Inline,
+    /// code that passes through `@preprocess` unchanged
+    Emit,
+    /// an expression that names nothing outside it, for `@inline` to work out
+    Folded,
+    /// a `Body` with `Hole`s and no parens; the macro has three parameters.
+    Macro(Name),
+    /// Where a macro puts the argument with this index.
+    Hole(usize),
+    /// the macro's arguments
+    Expand(Name),
+    /// `Body`; holds the file's name and what it exports, if it says.
+    Module(Name, Option<Vec<Name>>),
+    /// With `true`, it is `import/fresh`.
+    Import(Name, bool),
     /// `Body`
     Enter,
     /// `Body`
@@ -85,6 +102,10 @@ pub enum Op {
     Field(Name, Name),
     /// prototype, `Body`
     Make,
+    /// the required fields of the template
+    Construct(Name),
+    /// value; asks whether it has the template's fields, with `true` by the template's own predicate.
+    Conforms(Name, bool),
     /// `Body`
     Function(Spec),
     /// value
@@ -95,6 +116,8 @@ pub enum Op {
     Try,
     /// `Step`s; holds the number of retries.
     Attempt(u32),
+    /// `Step`s with no source
+    Pipeline,
     /// `Body`
     Step(Step),
     /// `Body`
@@ -116,6 +139,8 @@ pub enum Op {
     Capture(Vec<(Name, Option<usize>)>),
     /// input, `Rule::Choice`; with `true`, it is `@parse/ok?`.
     Parse(bool),
+    /// `Rule::Choice`
+    Grammar(Name),
     Rule(Rule),
 }
 
@@ -126,7 +151,9 @@ pub enum Literal {
     Integer(i64),
     Float(f64),
     Money(i64),
-    Pair(i64, i64),
+    Pair(f64, f64),
+    /// The type and source form of a date, time, tuple or type.
+    Spelled(Name, Name),
     String(Name),
     LitWord(Name),
     /// Only inside a block.
@@ -140,6 +167,7 @@ pub struct Spec {
     pub parameters: Vec<(Name, Option<Name>)>,
     /// Each name, and perhaps a parameter.
     pub refinements: Vec<(Name, Option<Name>)>,
+    pub result: Option<Name>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -177,20 +205,24 @@ pub enum Rule {
     Choice,
     /// rules
     Sequence,
-    Text(Name),
-    /// A character class, `skip` or `end`.
+    Literal(Literal),
+    /// The word of a `Grammar`.
+    Named(Name),
+    /// A character class, a type, `skip`, `end` or `fail`.
     Keyword(Name),
-    /// rule; holds `opt`, `some`, `any`, `not`, `ahead`, `to`, `thru` or `2`.
+    /// rule; holds `opt`, `some`, `any`, `not`, `ahead`, `to`, `thru`, `into`, `keep` or counts.
     Prefix(Name),
     /// rule
     Capture(Name),
+    /// `Choice`
+    Collect(Name),
     /// expression
     Code,
 }
 
 impl Op {
     /// The number of variants.
-    pub const KINDS: usize = 50;
+    pub const KINDS: usize = 63;
 
     pub fn of(self, kids: impl Into<Vec<Node>>) -> Node {
         let (hops, called, blamed) = Default::default();

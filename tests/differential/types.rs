@@ -15,6 +15,8 @@ pub enum Ty {
     String,
     Logic,
     Word,
+    /// A date, time or tuple; holds the type's name.
+    Spelled(Name),
     /// Any data.
     Any,
     /// An integer, or a function of no parameters that yields one.
@@ -22,17 +24,25 @@ pub enum Ty {
     Maybe(Rc<Ty>),
     Block(Rc<Ty>),
     Map(Rc<Ty>),
+    Set(Rc<Ty>),
     Context(Rc<Shape>),
     Template(Rc<Shape>),
     /// What `try` yields.
     Outcome,
+    /// What `@parse` yields.
+    Parsed,
     Function(Rc<Signature>),
+    Module(Rc<Shape>),
+    /// A macro of two such values and a condition, which yields a third.
+    Macro(Rc<Ty>),
+    /// A block of rules; with `true`, for strings.
+    Grammar(bool),
 }
 
 /// Fields in order, with the methods last.
 pub type Shape = Vec<(Name, Ty)>;
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Signature {
     pub parameters: Vec<Ty>,
     pub refinements: Vec<(Name, Option<Ty>)>,
@@ -51,7 +61,8 @@ impl Ty {
     /// Whether such a value may go anywhere, because no function hides in it.
     pub fn is_data(&self) -> bool {
         match self {
-            Ty::Lazy | Ty::Function(_) | Ty::Template(_) | Ty::Outcome => false,
+            Ty::Lazy | Ty::Function(_) | Ty::Template(_) | Ty::Outcome | Ty::Parsed => false,
+            Ty::Module(_) | Ty::Macro(_) | Ty::Grammar(_) => false,
             Ty::Maybe(inner) | Ty::Block(inner) | Ty::Map(inner) => inner.is_data(),
             Ty::Context(shape) => shape.iter().all(|(_, field)| field.is_data()),
             _ => true,
@@ -72,10 +83,36 @@ impl Ty {
     /// The fields that a path can read.
     pub fn fields(&self) -> Shape {
         match self {
-            Ty::Context(shape) => shape.to_vec(),
+            Ty::Context(shape) | Ty::Module(shape) => shape.to_vec(),
+            Ty::Parsed => vec![("ok", Ty::Logic), ("got", Ty::Any), ("kept", Ty::Any)],
             Ty::Pair => vec![("x", Ty::Number), ("y", Ty::Number)],
-            Ty::Outcome => vec![("ok", Ty::Logic), ("value", Ty::Any), ("kind", Ty::Any), ("data", Ty::Any)],
+            Ty::Outcome => vec![
+                ("ok", Ty::Logic),
+                ("value", Ty::Any),
+                ("kind", Ty::Any),
+                ("data", Ty::Any),
+                ("message", Ty::Any),
+            ],
             _ => Vec::new(),
+        }
+    }
+
+    pub fn is_scalar(&self) -> bool {
+        matches!(self, Ty::Integer | Ty::Number | Ty::Money | Ty::Pair | Ty::String | Ty::Logic | Ty::Word)
+    }
+
+    /// Other type blocks that many such values pass, and some fail.
+    pub fn near_annotations(&self) -> &'static [Name] {
+        match self {
+            Ty::Integer | Ty::Number => &["scalar!", "positive!", "assorted!", "integer! | string!"],
+            Ty::String => &["label!", "short!"],
+            Ty::Word => &["any-word!", "colour!", "exact-colour!", "assorted!"],
+            Ty::Block(item) if **item == Ty::Integer => &["block! integer!", "block! positive!", "short!"],
+            Ty::Block(_) => &["any-block!", "short!"],
+            Ty::Context(_) => &["context! | object!", "record!"],
+            Ty::Any | Ty::Maybe(_) => &["label!", "assorted!", "integer!", "scalar! | none!"],
+            Ty::Pair | Ty::Money => &["scalar!", "assorted!"],
+            _ => &["any-type!"],
         }
     }
 
@@ -92,6 +129,9 @@ impl Ty {
             Ty::Maybe(inner) if **inner == Ty::Integer => "integer! | none!",
             Ty::Block(_) => "block!",
             Ty::Map(_) => "map!",
+            Ty::Set(_) => "set!",
+            Ty::Spelled(name) => name,
+            Ty::Function(_) => "function! | native!",
             Ty::Context(_) => "context!",
             _ => "any-type!",
         }

@@ -1,9 +1,10 @@
 //! Control flow, builders and the dialects other than `@parse`.
 
 use super::natives::{elements, text};
+use super::tables::set;
 use super::value::{Number, Table, Value};
-use super::{Env, Failure, Flow, Machine, Stop};
-use crate::tree::{Gather, Literal, Name, Node, Op, Pattern, Step};
+use super::{Env, Flow, Machine, Stop, raise, variables};
+use crate::tree::{Gather, Literal, Name, Node, Op, Pattern};
 
 type Bindings<'a> = Vec<(Name, Value<'a>)>;
 
@@ -12,14 +13,15 @@ impl<'a> Machine<'a> {
         let kids = &node.kids[..];
         match &node.op {
             Op::Body => self.body(kids, env),
-            Op::Paren | Op::Inline => self.sequence(kids, env),
+            Op::Paren | Op::Inline | Op::Emit => self.sequence(kids, env),
             Op::Guard => kids.first().map_or(Ok(Value::Logic(true)), |test| self.eval(test, env)),
-            Op::If(sense) if self.eval(&kids[0], env)?.is_truthy() == *sense => self.eval(&kids[1], env),
+            Op::If(sense) if self.eval(&kids[0], env)?.is_truthy() == *sense => self.branch(&kids[1], env),
             Op::If(_) => Ok(Value::None),
-            Op::Either if self.eval(&kids[0], env)?.is_truthy() => self.eval(&kids[1], env),
-            Op::Either => self.eval(&kids[2], env),
+            Op::Either if self.eval(&kids[0], env)?.is_truthy() => self.branch(&kids[1], env),
+            Op::Either => self.branch(&kids[2], env),
             Op::Listed("reduce") => self.list(kids, env).map(Value::block),
             Op::Listed("rejoin") => text(self.list(kids, env)?.iter().map(Value::text).collect::<Flow<_>>()?),
+            Op::Listed("make set!") => set(self.list(kids, env)?),
             Op::Listed(name) => {
                 let decisive = *name == "any?";
                 for kid in kids {
@@ -29,18 +31,11 @@ impl<'a> Machine<'a> {
                 }
                 Ok(Value::Logic(!decisive))
             }
-            Op::Compose(name) => {
-                let mut items = Vec::new();
-                for kid in kids {
-                    match self.eval(kid, env)? {
-                        Value::Block(more) if *name == "@compose" => {
-                            items.extend(more.borrow().iter().cloned())
-                        }
-                        value => items.push(value),
-                    }
-                }
-                Ok(Value::block(items))
-            }
+            Op::Compose(name) => self.compose(kids, !name.ends_with("/only"), env),
+            Op::Members => match self.eval(&kids[0], env)? {
+                Value::Set(members) => self.native("sort", &[Value::block(members.to_vec())]),
+                _ => Err(Stop::Unspecified),
+            },
             Op::Map(keys) => {
                 let keys = keys.iter().map(|key| Value::string(key));
                 Ok(Value::Map(Table::of(keys.zip(self.list(kids, env)?).collect())))
@@ -48,9 +43,16 @@ impl<'a> Machine<'a> {
             Op::Scope => self.scoped(&kids[0], env, []),
             Op::Context => self.fields(&kids[0], env).map(Value::Context),
             Op::Template => Ok(Value::Template(self.fields(&kids[0], env)?, node)),
-            Op::Make => self.make(kids, env),
+            Op::Make => {
+                let prototype = self.eval(&kids[0], env)?;
+                let overrides = self.fields(&kids[1], env)?;
+                self.make(prototype, &overrides)
+            }
+            Op::Construct(name) | Op::Conforms(name, _) => self.by_template(node, name, env),
             Op::Try => self.outcome(kids, env),
-            Op::Attempt(retries) => self.guarding(true, |this| this.attempt(kids, *retries, env)),
+            Op::Attempt(retries) => {
+                self.guarding(true, |this| this.attempt(kids, *retries, Value::None, env))
+            }
             Op::Forever => {
                 let frame = self.frame(Some(env), []);
                 loop {
@@ -69,7 +71,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn scoped(
+    pub(super) fn scoped(
         &mut self,
         body: &'a Node,
         env: &Env<'a>,
@@ -103,72 +105,90 @@ impl<'a> Machine<'a> {
         Ok(frame.variables.clone())
     }
 
-    fn make(&mut self, kids: &'a [Node], env: &Env<'a>) -> Flow<'a> {
-        let prototype = self.eval(&kids[0], env)?;
-        let overrides = self.fields(&kids[1], env)?;
+    fn make(&mut self, prototype: Value<'a>, overrides: &Table<'a>) -> Flow<'a> {
         let (base, declarations) = match prototype {
             Value::Context(fields) => (fields, &[][..]),
             Value::Template(fields, object) => (fields, &object.kids[0].kids[..]),
             _ => return Err(Stop::Unspecified),
         };
+        let (mut is_missing, mut is_mistyped) = (false, false);
         for declaration in declarations {
             let Op::Field(name, ty) = declaration.op else { continue };
-            if !overrides.field(name).map_or(Ok(!declaration.kids.is_empty()), |value| value.is_a(ty))? {
+            match overrides.field(name) {
+                // It may count as not given.
+                Some(Value::None) if declaration.kids.is_empty() => return Err(Stop::Unspecified),
+                Some(value) => is_mistyped |= !value.is_a(ty)?,
+                None => is_missing |= declaration.kids.is_empty(),
+            }
+        }
+        match (is_missing, is_mistyped) {
+            (true, true) => Err(Stop::Unspecified),
+            (true, false) => Err(raise("make")),
+            (false, true) => Err(Stop::Fault("type")),
+            (false, false) => Ok(Value::Context(base.overlaid(overrides.entries()))),
+        }
+    }
+
+    /// The constructor or the predicate that comes with a template.
+    fn by_template(&mut self, node: &'a Node, name: Name, env: &Env<'a>) -> Flow<'a> {
+        let Some(template @ Value::Template(_, object)) = variables(node, env).field(name) else {
+            return Err(Stop::Unspecified);
+        };
+        let arguments = self.list(&node.kids, env)?;
+        let declared = object.kids[0].kids.iter().filter_map(|kid| match kid.op {
+            Op::Field(name, _) | Op::Set(name) => Some((name, kid)),
+            _ => None,
+        });
+        if let Op::Construct(_) = node.op {
+            let required: Vec<_> = declared
+                .filter(|(_, kid)| kid.kids.is_empty())
+                .map(|(name, _)| Value::string(name))
+                .collect();
+            if required.len() != arguments.len() {
                 return Err(Stop::Unspecified);
             }
+            // The constructor's own check is not written inside the caller's `try`.
+            return match self.make(template, &Table::of(required.into_iter().zip(arguments).collect())) {
+                Err(Stop::Fault(kind)) => Err(self.guarding(false, |this| this.trip(kind, Value::Unknown))),
+                result => result,
+            };
         }
-        let instance = Table::of(base.entries());
-        overrides.entries().into_iter().for_each(|(key, value)| instance.put(key, value));
-        Ok(Value::Context(instance))
+        let fields = match &arguments[0] {
+            Value::Context(fields) => fields,
+            Value::Object(_) | Value::Map(_) | Value::Unknown => return Err(Stop::Unspecified),
+            _ => return Ok(Value::Logic(false)),
+        };
+        let missing: Vec<_> = declared.filter(|(name, _)| fields.field(name).is_none()).collect();
+        let lacks_field = missing.iter().any(|(_, kid)| matches!(kid.op, Op::Field(..)));
+        // Whether methods count as fields is left open.
+        if lacks_field || missing.is_empty() {
+            Ok(Value::Logic(!lacks_field))
+        } else {
+            Err(Stop::Unspecified)
+        }
     }
 
-    fn outcome(&mut self, kids: &'a [Node], env: &Env<'a>) -> Flow<'a> {
-        let described = |failure: Failure<'a>| {
-            [("kind", Value::LitWord(failure.kind)), ("message", failure.message), ("data", failure.data)]
-        };
-        let result = match (self.guarding(true, |this| this.eval(&kids[0], env)), kids.get(1)) {
-            (Err(Stop::Error(failure)), Some(handler)) => {
-                let handler = self.eval(handler, env)?;
-                self.call(&handler, None, vec![Value::context(described(failure))], &[])
+    fn compose(&mut self, parts: &'a [Node], splices: bool, env: &Env<'a>) -> Flow<'a> {
+        let mut items = Vec::new();
+        for part in parts {
+            if let Op::Compose("") = part.op {
+                items.push(self.compose(&part.kids, splices, env)?);
+                continue;
             }
-            (result, _) => result,
-        };
-        let (ok, value, rest) = match result {
-            Ok(value) => (true, value, ["kind", "message", "data"].map(|name| (name, Value::None))),
-            Err(Stop::Error(failure)) => (false, Value::None, described(failure)),
-            stop => return stop,
-        };
-        Ok(Value::context([("ok", Value::Logic(ok)), ("value", value)].into_iter().chain(rest)))
-    }
-
-    fn attempt(&mut self, steps: &'a [Node], retries: u32, env: &Env<'a>) -> Flow<'a> {
-        let mut it = Value::None;
-        for node in steps {
-            let Op::Step(step @ (Step::Source | Step::Then | Step::When)) = node.op else { continue };
-            let result = match step {
-                Step::Source => self.eval(&node.kids[0], env),
-                _ => self.scoped(&node.kids[0], env, [("it", it.clone())]),
-            };
-            let failure = match result {
-                Err(Stop::Error(failure)) => failure,
-                Ok(value) if step == Step::When && !value.is_truthy() => return Ok(Value::None),
-                Ok(_) if step == Step::When => continue,
-                result => {
-                    it = result?;
-                    continue;
+            match self.eval(part, env)? {
+                Value::Block(more) if splices && !matches!(part.op, Op::Quoted(_)) => {
+                    items.extend(more.borrow().iter().cloned())
                 }
-            };
-            let find = |wanted| steps.iter().find(|node| matches!(node.op, Op::Step(step) if step == wanted));
-            match find(Step::Catch(failure.kind)).or(find(Step::Fallback)) {
-                Some(handler) if step == Step::Then => {
-                    it = self.scoped(&handler.kids[0], env, [("error", failure.message)])?;
-                }
-                _ if retries > 0 => return self.attempt(steps, retries - 1, env),
-                Some(handler) => return self.scoped(&handler.kids[0], env, [("error", failure.message)]),
-                None => return Err(Stop::Error(failure)),
+                value => items.push(value),
             }
         }
-        Ok(it)
+        Ok(Value::block(items))
+    }
+
+    /// A bare expression that yields a block might be taken for the code to run.
+    fn branch(&mut self, branch: &'a Node, env: &Env<'a>) -> Flow<'a> {
+        let value = self.eval(branch, env)?;
+        if let Op::Body = branch.op { Ok(value) } else { value.scalar() }
     }
 
     fn each(&mut self, gather: Gather, names: &[Name], kids: &'a [Node], env: &Env<'a>) -> Flow<'a> {
@@ -194,6 +214,13 @@ impl<'a> Machine<'a> {
             let is_empty = kids[2].kids.iter().all(|kid| matches!(kid.op, Op::Enter | Op::Exit));
             match gather {
                 Gather::Nothing => {}
+                Gather::Collect if kids[2].kids.is_empty() => kept.push(
+                    frame
+                        .variables
+                        .field(item_names[0])
+                        .filter(|now| now.is_identical(&item) && names.len() == 1)
+                        .ok_or(Stop::Unspecified)?,
+                ),
                 _ if is_empty => return Err(Stop::Unspecified),
                 Gather::Collect => kept.push(value),
                 Gather::Partition if value.is_truthy() => kept.push(item),
@@ -227,7 +254,7 @@ impl<'a> Machine<'a> {
                 let (from, to) = (integer(from)?, integer(to)?);
                 let by = by.first().map_or(Ok(if to < from { -1 } else { 1 }), integer)?;
                 if by == 0 {
-                    return Err(Stop::Fault("loop"));
+                    return Err(raise("loop"));
                 }
                 (0..)
                     .map(|pass| from + pass * by)

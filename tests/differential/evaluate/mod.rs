@@ -3,24 +3,41 @@
 //! Where the language leaves the result open, or a release build may differ, evaluation gives up and
 //! blames the nearest expression instead of guessing.
 
+mod calls;
 mod dialects;
+mod errors;
+mod library;
+mod modules;
 mod natives;
 mod operators;
 mod parse;
+mod tables;
+mod types;
 mod value;
 
 use crate::scopes;
 use crate::tree::{Literal, Name, Node, Op};
 use std::rc::Rc;
+pub use types::CUSTOM_TYPES;
 use value::{Closure, Number, Table, Value};
 
-const STEPS: u32 = 6000;
-const CALL_DEPTH: u32 = 12;
+const STEPS: u32 = 8000;
 
 /// The output on each kind of Lua.
 pub struct Expected {
     pub with_integers: String,
     pub with_doubles: String,
+    /// Whether it trips a check that `--release` may drop.
+    pub needs_checks: bool,
+}
+
+/// The checks that a program may trip.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Checks {
+    /// Only those that every build makes.
+    #[default]
+    Guarded,
+    All,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,21 +50,39 @@ pub enum Refusal {
     Unspecified,
 }
 
-pub fn expected(program: &Node) -> Result<Expected, Refusal> {
+pub fn expected(program: &Node, checks: Checks) -> Result<Expected, Refusal> {
     scopes::resolve(program).ok_or(Refusal::Unspecified)?;
-    let (with_integers, met_whole_float) = run(program, false)?;
-    let with_doubles = if met_whole_float { run(program, true)?.0 } else { with_integers.clone() };
-    Ok(Expected { with_integers, with_doubles })
+    let mut folded = Vec::new();
+    program.visit(&mut |node| folded.extend(matches!(node.op, Op::Folded).then_some(node)));
+    // These run while compiling, whether or not the program reaches them, and always on Lua 5.4.
+    for node in folded {
+        match run(node, Checks::Guarded, false) {
+            Ok(machine) if machine.output.is_empty() && !machine.met_whole_float => {}
+            Ok(_) | Err(Refusal::Uncaught) => {
+                node.blamed.set(true);
+                return Err(Refusal::Unspecified);
+            }
+            Err(refusal) => return Err(refusal),
+        }
+    }
+    let first = run(program, checks, false)?;
+    let second = if first.met_whole_float { Some(run(program, checks, true)?) } else { None };
+    let second = second.as_ref().unwrap_or(&first);
+    Ok(Expected {
+        with_integers: first.output.clone(),
+        with_doubles: second.output.clone(),
+        needs_checks: first.needs_checks || second.needs_checks,
+    })
 }
 
-fn run(program: &Node, only_doubles: bool) -> Result<(String, bool), Refusal> {
-    let mut machine = Machine { only_doubles, ..Machine::default() };
+fn run(program: &Node, checks: Checks, only_doubles: bool) -> Result<Machine<'_>, Refusal> {
+    let mut machine = Machine { only_doubles, checks, ..Machine::default() };
     let file = machine.frame(None, []);
     let result = machine.eval(program, &file);
     // Closures and their frames hold each other.
     machine.frames.iter().for_each(|frame| drop(frame.variables.0.take()));
     match result {
-        Ok(_) => Ok((machine.output, machine.met_whole_float)),
+        Ok(_) => Ok(machine),
         Err(Stop::Refused(refusal)) => Err(refusal),
         Err(Stop::Error(_)) => Err(Refusal::Uncaught),
         Err(_) => Err(Refusal::Unspecified),
@@ -88,12 +123,19 @@ struct Machine<'a> {
     output: String,
     only_doubles: bool,
     met_whole_float: bool,
+    checks: Checks,
+    needs_checks: bool,
+    /// Counts what has been printed or changed, so that code can be seen to do neither.
+    effects: u32,
     steps: u32,
     depth: u32,
     /// Whether the running code is written inside a `try` or `attempt` of its own function.
     guarded: bool,
     receiver: Option<Value<'a>>,
     frames: Vec<Env<'a>>,
+    /// The arguments of each macro call under way.
+    expansions: Vec<&'a [Node]>,
+    modules: Vec<modules::Module<'a>>,
 }
 
 impl<'a> Machine<'a> {
@@ -101,11 +143,12 @@ impl<'a> Machine<'a> {
         self.steps += 1;
         let result =
             if self.steps > STEPS { Err(Stop::Refused(Refusal::Unspecified)) } else { self.step(node, env) };
+        let result = match result {
+            Err(Stop::Fault("math")) => Err(self.trip("math", Value::string("division by zero"))),
+            Err(Stop::Fault(kind)) => Err(self.trip(kind, Value::Unknown)),
+            result => result,
+        };
         let refusal = match result {
-            Err(Stop::Fault(kind)) if self.guarded => {
-                return Err(Stop::Error(Failure { kind, message: Value::Unknown, data: Value::Unknown }));
-            }
-            Err(Stop::Fault(_)) => Refusal::Unguarded,
             Err(Stop::Unspecified) => Refusal::Unspecified,
             Err(Stop::Blame(refusal)) => refusal,
             result => return result,
@@ -114,10 +157,20 @@ impl<'a> Machine<'a> {
         Err(if node.hint.is_some() { Stop::Refused(refusal) } else { Stop::Blame(refusal) })
     }
 
+    /// What comes of failing a check that `--release` may drop.
+    fn trip(&mut self, kind: Name, message: Value<'a>) -> Stop<'a> {
+        if !self.guarded && self.checks == Checks::Guarded {
+            return Stop::Blame(Refusal::Unguarded);
+        }
+        self.needs_checks |= !self.guarded;
+        Stop::Error(Failure { kind, message, data: Value::Unknown })
+    }
+
     fn step(&mut self, node: &'a Node, env: &Env<'a>) -> Flow<'a> {
         let kids = &node.kids[..];
+        self.effects += u32::from(matches!(node.op, Op::Set(_) | Op::Put | Op::Import(..)));
         match &node.op {
-            Op::Literal(literal) => self.literal(literal),
+            Op::Literal(literal) | Op::Quoted(literal) => self.literal(literal),
             Op::Word(_) | Op::Path => match self.place(node, env)? {
                 (function @ (Value::Function(_) | Value::Builtin(_)), holder) => {
                     self.call(&function, holder, Vec::new(), &[])
@@ -142,6 +195,26 @@ impl<'a> Machine<'a> {
                 variables(node, env).put(Value::string(name), value.clone());
                 Ok(value)
             }
+            Op::Macro(name) | Op::Grammar(name) => {
+                env.variables.put(Value::string(name), Value::Code(&kids[0]));
+                Ok(Value::Unknown)
+            }
+            Op::Expand(name) => {
+                let Some(Value::Code(template)) = variables(node, env).field(name) else {
+                    return Err(Stop::Unspecified);
+                };
+                self.expansions.push(kids);
+                let result = self.eval(template, env);
+                self.expansions.pop();
+                result
+            }
+            // A block that is known while compiling would be spliced in as code.
+            Op::Hole(index) => self.eval(&self.expansions[self.expansions.len() - 1][*index], env)?.scalar(),
+            Op::Folded => {
+                let frame = self.frame(None, []);
+                self.guarding(false, |this| this.eval(&kids[0], &frame))?.scalar()
+            }
+            Op::Module(..) | Op::Import(..) => self.module(node),
             Op::Ahead(name) => {
                 let value = self.sequence(kids, env)?;
                 env.variables.put(Value::string(name), value.clone());
@@ -155,8 +228,12 @@ impl<'a> Machine<'a> {
             }
             Op::Call(refinements) => {
                 let (function, holder) = self.place(&kids[0], env)?;
-                if !matches!(function, Value::Function(_) | Value::Builtin(_)) {
-                    return Err(Stop::Unspecified);
+                let is_quiet = kids.len() > 1 && kids[1..].iter().all(|kid| matches!(kid.op, Op::Literal(_)));
+                match function {
+                    Value::Function(_) | Value::Builtin(_) => {}
+                    // Whether the arguments come before the error is left open.
+                    Value::None if node.called.get() && is_quiet => return Err(Stop::Fault("type")),
+                    _ => return Err(Stop::Unspecified),
                 }
                 node.called.set(true);
                 let arguments = self.list(&kids[1..], env)?;
@@ -164,8 +241,8 @@ impl<'a> Machine<'a> {
             }
             Op::Send(method) => {
                 let receiver = self.eval(&kids[0], env)?;
-                let Value::Context(fields) = &receiver else { return Err(Stop::Unspecified) };
-                let function = fields.field(method).ok_or(Stop::Unspecified)?;
+                let function =
+                    receiver.fields().and_then(|fields| fields.field(method)).ok_or(Stop::Unspecified)?;
                 let arguments = self.list(&kids[1..], env)?;
                 self.call(&function, Some(receiver), arguments, &[])
             }
@@ -182,7 +259,7 @@ impl<'a> Machine<'a> {
                 let arguments = self.list(kids, env)?;
                 self.native(name, &arguments)
             }
-            Op::Function(_) => {
+            Op::Function(_) | Op::Pipeline => {
                 Ok(Value::Function(Rc::new(Closure { node, frame: env.clone(), receiver: None })))
             }
             Op::Return => Err(Stop::Return(self.eval(&kids[0], env)?)),
@@ -219,7 +296,13 @@ impl<'a> Machine<'a> {
             Literal::Integer(integer) => Value::integer(*integer),
             Literal::Float(float) => Value::Number(self.float(*float)?),
             Literal::Money(cents) => Value::Money(*cents),
-            Literal::Pair(x, y) => Value::Pair(Number::Integer(*x), Number::Integer(*y)),
+            Literal::Pair(x, y) => {
+                let part = |part: f64| {
+                    if part.fract() == 0.0 { Number::Integer(part as i64) } else { Number::Float(part) }
+                };
+                Value::Pair(part(*x), part(*y))
+            }
+            Literal::Spelled(ty, text) => Value::Spelled(ty, text),
             Literal::String(string) => Value::string(string),
             Literal::LitWord(name) => Value::LitWord(name),
             Literal::Word(name) => Value::Word((*name).into()),
@@ -245,9 +328,13 @@ impl<'a> Machine<'a> {
         let holder = self.follow(&path[..=holder.len()], env)?.0;
         let key = self.eval(last, env)?;
         let value = match (&holder, &key) {
-            (Value::Context(table), Value::String(_) | Value::LitWord(_)) | (Value::Map(table), _) => {
-                table.get(&key.key()?).ok_or(Stop::Fault("undefined"))?.known()?
-            }
+            (Value::Module(exports), Value::String(name)) => exports.get(name)?,
+            (Value::None, _) => return Err(Stop::Fault("type")),
+            (
+                Value::Context(table) | Value::Object(table),
+                Value::String(_) | Value::LitWord(_) | Value::Word(_),
+            )
+            | (Value::Map(table), _) => table.get(&key.key()?).ok_or(Stop::Fault("undefined"))?.known()?,
             (Value::Pair(x, _), Value::String(axis)) if &**axis == "x" => Value::Number(*x),
             (Value::Pair(_, y), Value::String(axis)) if &**axis == "y" => Value::Number(*y),
             (Value::Block(_) | Value::String(_), Value::Number(_)) => {
@@ -255,7 +342,7 @@ impl<'a> Machine<'a> {
             }
             _ => return Err(Stop::Unspecified),
         };
-        Ok((value, matches!(holder, Value::Context(_)).then_some(holder)))
+        Ok((value, holder.fields().is_some().then_some(holder)))
     }
 
     fn store(&mut self, path: &'a [Node], value: Value<'a>, env: &Env<'a>) -> Flow<'a, ()> {
@@ -267,9 +354,9 @@ impl<'a> Machine<'a> {
         let holder = self.follow(before, env)?.0;
         let key = self.eval(last, env)?;
         match (holder, &key, &value) {
-            (Value::Context(table), Value::String(_), _) if matches!(last.op, Op::Key(_)) => {
-                table.put(key, value)
-            }
+            (Value::Context(table), Value::String(_) | Value::LitWord(_), _) => table.put(key.key()?, value),
+            (Value::Object(_), Value::String(_), _) => return Err(raise("frozen")),
+            (Value::None, ..) => return Err(Stop::Fault("type")),
             (Value::Map(table), ..) => table.put(key.key()?, value),
             (Value::Block(items), Value::Number(Number::Integer(position)), _) => {
                 let index = natives::index(*position, items.borrow().len())?;
@@ -285,52 +372,17 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
-    fn call(
-        &mut self,
-        function: &Value<'a>,
-        holder: Option<Value<'a>>,
-        arguments: Vec<Value<'a>>,
-        used: &[Name],
-    ) -> Flow<'a> {
-        let closure = match function {
-            Value::Function(closure) if self.depth < CALL_DEPTH => closure,
-            Value::Builtin(name) => return self.native(name, &arguments).map_err(|_| Stop::Unspecified),
-            _ => return Err(Stop::Unspecified),
-        };
-        let Op::Function(spec) = &closure.node.op else { unreachable!("closures are made from functions") };
-        let mut arguments = arguments.into_iter();
-        let mut bound = Vec::new();
-        for &(name, ty) in &spec.parameters {
-            let argument = arguments.next().ok_or(Stop::Unspecified)?;
-            if !argument.is_a(ty.unwrap_or("any-type!"))? {
-                return Err(Stop::Unspecified);
-            }
-            bound.push((name, argument));
-        }
-        for &(name, extra) in &spec.refinements {
-            bound.push((name, Value::Logic(used.contains(&name))));
-            if let Some(extra) = extra.filter(|_| used.contains(&name)) {
-                bound.push((extra, arguments.next().ok_or(Stop::Unspecified)?));
-            }
-        }
-        if arguments.next().is_some() {
-            return Err(Stop::Unspecified);
-        }
-        let frame = self.frame(Some(&closure.frame), bound);
-        let receiver = std::mem::replace(&mut self.receiver, closure.receiver.clone().or(holder));
-        self.depth += 1;
-        let result = self.guarding(false, |this| this.eval(&closure.node.kids[0], &frame));
-        self.depth -= 1;
-        self.receiver = receiver;
-        if let Err(Stop::Return(value)) = result { Ok(value) } else { result }
-    }
-
     fn guarding<T>(&mut self, guarded: bool, inside: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.guarded, guarded);
         let result = inside(self);
         self.guarded = outer;
         result
     }
+}
+
+/// An error that every build raises, in words of its own.
+fn raise<'a>(kind: Name) -> Stop<'a> {
+    Stop::Error(Failure { kind, message: Value::Unknown, data: Value::Unknown })
 }
 
 /// The scope that has the name in this node.
@@ -346,7 +398,7 @@ fn unpack<'a>(names: &[Name], has_rest: bool, source: Value<'a>, env: &Env<'a>) 
                 Some(Value::block(items.borrow().iter().skip(index).cloned().collect()))
             }
             Value::Block(items) => items.borrow().get(index).cloned(),
-            Value::Context(fields) if !is_rest => fields.field(name),
+            Value::Context(fields) | Value::Object(fields) if !is_rest => fields.field(name),
             _ => return Err(Stop::Unspecified),
         };
         env.variables.put(Value::string(name), part.unwrap_or(Value::None));

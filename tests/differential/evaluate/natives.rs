@@ -2,14 +2,16 @@
 
 use super::operators::order;
 use super::value::Number::{self, Integer};
-use super::value::{Table, Value};
-use super::{Failure, Flow, Machine, Stop};
+use super::value::Value;
+use super::{Failure, Flow, Machine, Stop, raise, tables};
 
 const LONGEST: usize = 300;
 
 impl<'a> Machine<'a> {
     pub(super) fn native(&mut self, name: &str, arguments: &[Value<'a>]) -> Flow<'a> {
         use Value::{Block, Context, Logic, Map, Pair};
+        let changes = ["print", "probe", "append", "insert", "remove", "sort"];
+        self.effects += u32::from(changes.iter().any(|change| name.starts_with(change)));
         Ok(match (name, arguments) {
             ("print", [value]) => {
                 self.output += &(value.text()? + "\n");
@@ -36,19 +38,23 @@ impl<'a> Machine<'a> {
             },
             ("length" | "empty?", [value]) => {
                 let length = match value {
-                    Map(table) | Context(table) => table.0.borrow().len(),
+                    Map(table) | Context(table) | Value::Object(table) => table.0.borrow().len(),
+                    Value::Set(members) => members.len(),
                     _ => elements(value)?.len(),
                 };
                 if name == "length" { Value::integer(length as i64) } else { Logic(length == 0) }
             }
-            ("odd?", [Value::Number(Integer(n))]) => Logic(n % 2 != 0),
-            ("odd?", [Value::String(_) | Value::None]) => return Err(Stop::Fault("type")),
-            ("none?" | "integer?" | "number?" | "string?" | "block?" | "pair?" | "logic?", [value]) => {
-                Logic(value.is_a(&name.replace('?', "!"))?)
-            }
-            ("abs" | "negate" | "floor" | "round", &[Value::Number(n)]) => {
-                Value::Number(self.unary(name, n)?)
-            }
+            ("odd?" | "even?", [Value::Number(Integer(n))]) => Logic((n % 2 != 0) == (name == "odd?")),
+            ("odd?" | "even?", [Value::String(_) | Value::None]) => return Err(Stop::Fault("type")),
+            (
+                "none?" | "integer?" | "number?" | "string?" | "block?" | "pair?" | "logic?" | "money?"
+                | "map?" | "set?" | "context?" | "object?" | "word?" | "lit-word?",
+                [value],
+            ) => Logic(value.is_a(&name.replace('?', "!"))?),
+            (
+                "abs" | "negate" | "floor" | "ceil" | "round" | "round/down" | "round/up",
+                &[Value::Number(n)],
+            ) => Value::Number(self.unary(name, n)?),
             ("abs" | "negate", &[Pair(x, y)]) => Pair(self.unary(name, x)?, self.unary(name, y)?),
             (
                 "abs" | "negate" | "floor" | "round",
@@ -58,45 +64,54 @@ impl<'a> Machine<'a> {
             }
             ("min" | "max", &[Value::Number(a), Value::Number(b)]) => Value::Number(extreme(name, a, b)?),
             ("min" | "max", &[Pair(x, y), Pair(u, v)]) => Pair(extreme(name, x, u)?, extreme(name, y, v)?),
-            (
-                "std/math/clamp",
-                &[Value::Number(Integer(n)), Value::Number(Integer(low)), Value::Number(Integer(high))],
-            ) if low <= high => Value::integer(n.clamp(low, high)),
-            ("std/collections/each", [series @ Block(_), function]) => {
-                let before = series.source()?;
-                let items = elements(series)?.into_iter();
-                let results =
-                    items.map(|item| self.call(function, None, vec![item], &[])).collect::<Flow<_>>()?;
-                if series.source()? != before {
-                    return Err(Stop::Unspecified);
+            ("negate", &[Value::Money(cents)]) => Value::Money(-cents),
+            ("min" | "max", [Value::None | Logic(_), _] | [_, Value::None | Logic(_)]) => {
+                return Err(Stop::Fault("type"));
+            }
+            ("assert", [value]) if value.is_truthy() => value.clone(),
+            ("assert", _) => return Err(raise("user")),
+            ("type", [value]) => Value::Spelled("type!", value.type_name()?),
+            ("function?", [value]) => Logic(value.is_a("function! | native!")?),
+            ("to block!", &[Pair(x, y)]) => Value::block(vec![Value::Number(x), Value::Number(y)]),
+            ("to block!", [block @ Block(_)]) => block.clone(),
+            ("to block!", [value @ (Value::Number(_) | Value::String(_) | Value::None | Logic(_))]) => {
+                Value::block(vec![value.clone()])
+            }
+            ("to integer!", &[Value::Number(n)]) => Value::integer(n.float() as i64),
+            ("to integer!", &[Value::Money(cents)]) => Value::integer(cents),
+            ("to integer!", [Value::String(digits)]) if digits.len() < 10 && !digits.contains(['.', 'e']) => {
+                Value::integer(digits.parse().map_err(|_| Stop::Fault("type"))?)
+            }
+            ("to integer!", [Value::None | Logic(_) | Block(_) | Pair(..)]) => {
+                return Err(Stop::Fault("type"));
+            }
+            ("to float!", &[Value::Number(n)]) => Value::Number(self.float(n.float())?),
+            ("to float!", &[Value::Money(cents)]) => Value::Number(self.float(cents as f64 / 100.0)?),
+            ("to money!", &[Value::Number(n @ Integer(_))]) => {
+                self.binary("*", &Value::Money(100), &Value::Number(n))?
+            }
+            ("to word!", [Value::LitWord(name)]) => Value::Word((*name).into()),
+            // A word among the elements of a literal would be code.
+            ("reduce" | "rejoin" | "all?" | "any?" | "make set!", [Block(items)]) => {
+                let plain = |item: &Value<'a>| {
+                    if let Value::Word(_) = item { Err(Stop::Unspecified) } else { item.clone().scalar() }
+                };
+                let items = items.borrow().iter().map(plain).collect::<Flow<Vec<_>>>()?;
+                match name {
+                    "reduce" => Value::block(items),
+                    "rejoin" => text(items.iter().map(Value::text).collect::<Flow<_>>()?)?,
+                    "all?" => Logic(items.iter().all(Value::is_truthy)),
+                    "any?" => Logic(items.iter().any(Value::is_truthy)),
+                    _ => tables::set(items)?,
                 }
-                Value::block(results)
             }
-            ("copy", [Map(table)]) => Map(Table::of(table.entries())),
-            ("copy", [Context(table)]) => Context(Table::of(table.entries())),
-            ("words", [Context(table)]) => {
-                let word = |(key, _): (Value<'a>, _)| Ok(Value::Word(key.text()?.into()));
-                Value::block(table.entries().into_iter().map(word).collect::<Flow<_>>()?)
+            (_, [value]) if name.starts_with("is? ") => Logic(value.is_a(&name[4..])?),
+            _ if name.starts_with("std/") || ["sort/by", "find/where"].contains(&name) => {
+                return self.library(name, arguments);
             }
-            ("merge", [Context(a), Context(b)]) => {
-                let merged = Table::of(a.entries());
-                for (key, value) in b.entries() {
-                    if !matches!(value, Value::None) || merged.get(&key).is_none() {
-                        merged.put(key, value);
-                    }
-                }
-                Context(merged)
-            }
-            ("select", [Map(table), key]) | ("select", [Context(table), key @ Value::LitWord(_)]) => {
-                table.get(&key.key()?).unwrap_or(Value::None).known()?
-            }
-            ("has?", [Map(table), key]) | ("has?", [Context(table), key @ Value::LitWord(_)]) => {
-                Logic(table.get(&key.key()?).is_some())
-            }
-            ("remove", [map @ Map(table), key]) => {
-                let index = table.position(&key.key()?).ok_or(Stop::Unspecified)?;
-                table.0.borrow_mut().remove(index);
-                map.clone()
+            ("copy/deep" | "charset", _)
+            | (_, [Map(_) | Context(_) | Value::Object(_) | Value::Set(_), ..]) => {
+                return tables::native(name, arguments);
             }
             (_, [Value::String(string), rest @ ..]) => return on_string(name, string, rest),
             (_, [series, rest @ ..]) => return on_series(name, series, rest),
@@ -108,6 +123,9 @@ impl<'a> Machine<'a> {
         match name {
             "floor" => Ok(Integer(n.float().floor() as i64)),
             "round" => Ok(Integer(n.float().round() as i64)),
+            "ceil" => Ok(Integer(n.float().ceil() as i64)),
+            "round/down" => Ok(Integer(n.float() as i64)),
+            "round/up" => Ok(Integer(n.float().abs().ceil().copysign(n.float()) as i64)),
             "abs" if n.float() >= 0.0 => Ok(n),
             _ => self.numeric("*", n, Integer(-1)),
         }
@@ -124,6 +142,20 @@ fn extreme<'a>(name: &str, a: Number, b: Number) -> Flow<'a, Number> {
 fn on_string<'a>(name: &str, string: &str, rest: &[Value<'a>]) -> Flow<'a> {
     match (name, rest) {
         ("uppercase", []) => text(string.to_ascii_uppercase()),
+        ("lowercase", []) => text(string.to_ascii_lowercase()),
+        ("ends-with?", [Value::String(part)]) => Ok(Value::Logic(string.ends_with(&**part))),
+        ("split", [Value::String(part)]) if part.is_empty() => {
+            elements(&Value::string(string)).map(Value::block)
+        }
+        ("replace/first", [Value::String(old), Value::String(new)]) if !old.is_empty() => {
+            text(string.replacen(&**old, new, 1))
+        }
+        ("replace" | "replace/first", [Value::String(old), Value::String(_)]) if old.is_empty() => {
+            Err(raise("range"))
+        }
+        ("starts-with?" | "ends-with?" | "split", [Value::None | Value::Logic(_) | Value::Number(_)]) => {
+            Err(Stop::Fault("type"))
+        }
         ("trim", []) => text(string.trim_ascii().into()),
         ("starts-with?", [Value::String(part)]) => Ok(Value::Logic(string.starts_with(&**part))),
         ("has?", [Value::String(part)]) if !part.is_empty() => Ok(Value::Logic(string.contains(&**part))),
@@ -136,8 +168,8 @@ fn on_string<'a>(name: &str, string: &str, rest: &[Value<'a>]) -> Flow<'a> {
         ("replace", [Value::String(old), Value::String(new)]) if !old.is_empty() => {
             text(string.replace(&**old, new))
         }
-        ("first" | "last" | "pick" | "append", _) => on_series(name, &Value::string(string), rest),
-        ("reverse" | "subset" | "remove" | "copy", _) => {
+        ("first" | "second" | "last" | "pick" | "append", _) => on_series(name, &Value::string(string), rest),
+        ("reverse" | "sort" | "subset" | "remove" | "copy", _) => {
             let characters = Value::block(elements(&Value::string(string))?);
             text(
                 elements(&on_series(name, &characters, rest)?)?
@@ -157,9 +189,16 @@ fn on_series<'a>(name: &str, series: &Value<'a>, rest: &[Value<'a>]) -> Flow<'a>
     };
     match (name, series, rest) {
         ("first", _, []) => return pick(Some(1)),
+        ("second", _, []) => return pick(Some(2)),
+        ("pick", Value::Block(_), [Value::None | Value::String(_) | Value::Logic(_)])
+        | (
+            "reverse" | "sort" | "subset" | "insert" | "remove" | "trim" | "lowercase" | "uppercase",
+            Value::None | Value::Logic(_) | Value::Number(_),
+            _,
+        ) => return Err(Stop::Fault("type")),
         ("last", _, []) => return pick(None),
         ("pick", _, [Value::Number(Integer(position))]) => return pick(Some(*position)),
-        ("append", Value::None | Value::Number(_) | Value::String(_), _) | ("uppercase", Value::None, _) => {
+        ("append", Value::None | Value::Number(_) | Value::String(_), _) => {
             return Err(Stop::Fault("type"));
         }
         _ => {}

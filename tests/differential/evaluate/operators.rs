@@ -9,7 +9,7 @@ const LARGEST: f64 = 1e12;
 impl<'a> Machine<'a> {
     pub(super) fn binary(&mut self, operator: &str, a: &Value<'a>, b: &Value<'a>) -> Flow<'a> {
         let is_compound =
-            |value: &Value| matches!(value, Value::Block(_) | Value::Map(_) | Value::Context(_));
+            |value: &Value| value.address().is_some() || matches!(value, Value::Set(_) | Value::Builtin(_));
         Ok(Value::Logic(match operator {
             "and" => return Ok(if a.is_truthy() { b } else { a }.clone()),
             "or" => return Ok(if a.is_truthy() { a } else { b }.clone()),
@@ -46,7 +46,9 @@ impl<'a> Machine<'a> {
             (&Value::Money(cents), "/", &Value::Number(n @ Integer(_))) => {
                 Value::Money(self.numeric("/", Integer(cents), n)?.float() as i64)
             }
-            (Value::Money(_), "/", Value::Number(_)) => return Err(Stop::Unspecified),
+            (&Value::Money(cents), "/", &Value::Number(n)) => {
+                Value::Money(self.numeric("/", Integer(cents), n)?.float().round() as i64)
+            }
             _ => return Err(Stop::Fault("type")),
         })
     }
@@ -89,6 +91,9 @@ pub fn order<'a>(a: &Value<'a>, b: &Value<'a>) -> Flow<'a, Ordering> {
         (Value::Number(a), Value::Number(b)) => Ok(a.float().total_cmp(&b.float())),
         (Value::Money(a), Value::Money(b)) => Ok(a.cmp(b)),
         (Value::String(a), Value::String(b)) => Ok(a.cmp(b)),
+        (Value::Spelled(ty @ ("date!" | "time!"), a), Value::Spelled(other, b)) if ty == other => {
+            Ok(a.cmp(b))
+        }
         _ => Err(Stop::Fault("type")),
     }
 }

@@ -1,5 +1,6 @@
 //! Values, and how they compare and show.
 
+use super::modules::Exports;
 use super::{Flow, Frame, Stop};
 use crate::text::{money, quoted};
 use crate::tree::{Name, Node};
@@ -16,9 +17,18 @@ pub enum Value<'a> {
     String(Rc<str>),
     Word(Rc<str>),
     LitWord(Name),
+    /// The type and source form of a date, time, tuple or type.
+    Spelled(Name, Name),
     Block(Rc<RefCell<Vec<Value<'a>>>>),
     Map(Table<'a>),
+    /// The members, sorted by source form.
+    Set(Rc<[Value<'a>]>),
     Context(Table<'a>),
+    /// A frozen context.
+    Object(Table<'a>),
+    Module(Rc<Exports<'a>>),
+    /// The template of a macro, or the rules of a grammar.
+    Code(&'a Node),
     /// The defaults and methods, and the `object` that declared them.
     Template(Table<'a>, &'a Node),
     Function(Rc<Closure<'a>>),
@@ -55,9 +65,15 @@ impl<'a> Table<'a> {
     pub fn position(&self, key: &Value<'a>) -> Option<usize> {
         self.0.borrow().iter().position(|(held, _)| match (held, key) {
             (Value::String(a), Value::String(b)) => a == b,
-            (Value::Number(a), Value::Number(b)) => a.float() == b.float(),
-            _ => false,
+            _ => held.equals(key).unwrap_or(false),
         })
+    }
+
+    /// A copy with more entries, which win.
+    pub fn overlaid(&self, entries: impl IntoIterator<Item = (Value<'a>, Value<'a>)>) -> Self {
+        let copy = Table::of(self.entries());
+        entries.into_iter().for_each(|(key, value)| copy.put(key, value));
+        copy
     }
 
     pub fn get(&self, key: &Value<'a>) -> Option<Value<'a>> {
@@ -119,38 +135,45 @@ impl<'a> Value<'a> {
     /// The value as the key of a map or context.
     pub fn key(&self) -> Flow<'a> {
         match self {
-            Value::String(_) | Value::Number(Number::Integer(_)) => Ok(self.clone()),
+            Value::String(_) | Value::Number(Number::Integer(_)) | Value::Money(_) | Value::Pair(..) => {
+                Ok(self.clone())
+            }
+            Value::Number(Number::Float(float)) if float.fract() != 0.0 => Ok(self.clone()),
             Value::Word(name) => Ok(Value::String(name.clone())),
             Value::LitWord(name) => Ok(Value::string(name)),
             _ => Err(Stop::Unspecified),
         }
     }
 
-    pub fn type_name(&self) -> Flow<'a, Name> {
-        Ok(match self {
-            Value::None => "none!",
-            Value::Logic(_) => "logic!",
-            Value::Number(Number::Integer(_)) => "integer!",
-            // On LuaJIT a whole float's type depends on whether the compiler folded the question.
-            Value::Number(Number::Float(float)) if float.fract() != 0.0 => "float!",
-            Value::Money(_) => "money!",
-            Value::Pair(..) => "pair!",
-            Value::String(_) => "string!",
-            Value::Word(_) => "word!",
-            Value::LitWord(_) => "lit-word!",
-            Value::Block(_) => "block!",
-            Value::Map(_) => "map!",
-            Value::Context(_) => "context!",
-            _ => return Err(Stop::Unspecified),
+    /// Gives up on anything that has an identity.
+    pub fn scalar(self) -> Flow<'a> {
+        if self.address().is_some() { Err(Stop::Unspecified) } else { self.known() }
+    }
+
+    pub fn fields(&self) -> Option<&Table<'a>> {
+        match self {
+            Value::Context(table) | Value::Object(table) => Some(table),
+            _ => None,
+        }
+    }
+
+    pub fn address(&self) -> Option<*const ()> {
+        Some(match self {
+            Value::Block(items) => Rc::as_ptr(items).cast(),
+            Value::Map(table) | Value::Context(table) | Value::Object(table) | Value::Template(table, _) => {
+                Rc::as_ptr(&table.0).cast()
+            }
+            Value::Function(closure) => Rc::as_ptr(closure).cast(),
+            _ => return None,
         })
     }
 
-    /// Whether it passes a type block such as `integer! | none!`.
-    pub fn is_a(&self, types: &str) -> Flow<'a, bool> {
-        match types {
-            "any-type!" => Ok(true),
-            "number!" => Ok(matches!(self, Value::Number(_))),
-            _ => self.type_name().map(|name| types.split(" | ").any(|member| member == name)),
+    /// Whether nothing could tell the two apart.
+    pub fn is_identical(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Value::Builtin(a), Value::Builtin(b)) => a == b,
+            _ if self.address().is_some() => self.address() == other.address(),
+            _ => self.source().is_ok_and(|source| other.source().is_ok_and(|other| source == other)),
         }
     }
 
@@ -161,9 +184,16 @@ impl<'a> Value<'a> {
     fn equals_within(&self, other: &Self, depth: u32) -> Flow<'a, bool> {
         let depth = depth.checked_sub(1).ok_or(Stop::Unspecified)?;
         Ok(match (self, other) {
-            (Value::Unknown | Value::Function(_) | Value::Builtin(_), _) | (_, Value::Unknown) => {
-                return Err(Stop::Unspecified);
+            (Value::Unknown, _) | (_, Value::Unknown) => return Err(Stop::Unspecified),
+            (Value::Function(a), Value::Function(b)) => {
+                // Whether binding a method, or passing a literal again, makes another function is left open.
+                if std::ptr::eq(a.node, b.node) && !Rc::ptr_eq(a, b) {
+                    return Err(Stop::Unspecified);
+                }
+                Rc::ptr_eq(a, b)
             }
+            (Value::Builtin(a), Value::Builtin(b)) | (Value::Spelled(_, a), Value::Spelled(_, b)) => a == b,
+            (Value::Set(_), Value::Set(_)) => self.source()? == other.source()?,
             (Value::None, Value::None) => true,
             (Value::Logic(a), Value::Logic(b)) => a == b,
             (Value::Number(a), Value::Number(b)) => a.float() == b.float(),
@@ -180,7 +210,9 @@ impl<'a> Value<'a> {
                 }
                 same
             }
-            (Value::Map(a), Value::Map(b)) | (Value::Context(a), Value::Context(b)) => {
+            (Value::Map(a), Value::Map(b))
+            | (Value::Context(a), Value::Context(b))
+            | (Value::Object(a), Value::Object(b)) => {
                 let mut same = a.0.borrow().len() == b.0.borrow().len();
                 for (key, a) in a.entries() {
                     same = same && b.get(&key).map_or(Ok(false), |b| a.equals_within(&b, depth))?;
@@ -203,13 +235,9 @@ impl<'a> Value<'a> {
         self.source_inside(&[])
     }
 
-    fn source_inside(&self, open: &[*const ()]) -> Flow<'a, String> {
-        let address = match self {
-            Value::Block(items) => Rc::as_ptr(items).cast(),
-            Value::Map(table) | Value::Context(table) => Rc::as_ptr(&table.0).cast(),
-            _ => std::ptr::null(),
-        };
-        if open.contains(&address) {
+    fn source_inside(&self, open: &[Option<*const ()>]) -> Flow<'a, String> {
+        let address = self.address();
+        if address.is_some() && open.contains(&address) {
             return Ok("...".into());
         }
         let inner = |value: &Self| value.source_inside(&[open, &[address]].concat());
@@ -235,8 +263,16 @@ impl<'a> Value<'a> {
             }
             Value::Map(table) => format!("make map! [{}]", entries(table)?),
             Value::Context(table) => format!("context [{}]", entries(table)?),
+            Value::Object(table) => format!("object [{}]", entries(table)?),
+            Value::Set(members) => {
+                format!("make set! [{}]", members.iter().map(inner).collect::<Flow<'a, Vec<_>>>()?.join(" "))
+            }
+            Value::Spelled(_, text) => text.to_string(),
             Value::Function(_) => "function!".into(),
-            Value::Builtin(_) | Value::Template(..) | Value::Unknown => return Err(Stop::Unspecified),
+            Value::Builtin(_) => "native!".into(),
+            Value::Template(..) | Value::Module(_) | Value::Code(_) | Value::Unknown => {
+                return Err(Stop::Unspecified);
+            }
         };
         if source.len() > 2000 { Err(Stop::Unspecified) } else { Ok(source) }
     }

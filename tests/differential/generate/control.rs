@@ -3,13 +3,13 @@
 use super::Generator;
 use super::names::{Surroundings, Variable};
 use super::statements::ERROR_KINDS;
-use crate::tree::{Gather, Literal, Name, Node, Op, Pattern, Rule, Step};
+use crate::tree::{Gather, Literal, Name, Node, Op, Pattern, Step};
 use crate::types::Ty;
 
 impl Generator {
     pub fn control(&mut self, ty: &Ty) -> Option<Node> {
         self.one_of(&[
-            (5, &|this| Some(Op::Either.of([this.condition(), this.branch(ty), this.branch(ty)]))),
+            (5, &|this| Some(Op::Either.of([this.condition(), this.arm(ty), this.arm(ty)]))),
             (5, &|this| this.narrowing(ty)),
             (2, &|this| {
                 let condition = this.condition();
@@ -32,7 +32,10 @@ impl Generator {
                 let maybe = Ty::Maybe(ty.clone().into());
                 ty.is_data().then(|| Op::Binary("or").of([this.expression(&maybe), this.expression(ty)]))
             }),
-            (1, &|this| this.chance(15).then(|| Op::Inline.of([this.expression(ty)]))),
+            (1, &|this| {
+                this.chance(15).then(|| this.pick(&[Op::Inline, Op::Emit]).of([this.expression(ty)]))
+            }),
+            (1, &|this| ty.is_data().then(|| this.native("assert", &[ty]))?),
         ])
     }
 
@@ -45,8 +48,17 @@ impl Generator {
         self.skippable(|this| this.body(ty))
     }
 
+    /// The branch of a conditional, which may do without brackets.
+    fn arm(&mut self, ty: &Ty) -> Node {
+        if ty.is_scalar() && self.chance(12) {
+            self.skippable(|this| this.expression(ty))
+        } else {
+            self.branch(ty)
+        }
+    }
+
     pub fn conditional(&mut self, ty: &Ty) -> Node {
-        Op::If(self.chance(70)).of([self.condition(), self.branch(ty)])
+        Op::If(self.chance(70)).of([self.condition(), self.arm(ty)])
     }
 
     /// Tests what a variable of mixed kinds holds, and relies on the answer.
@@ -60,6 +72,10 @@ impl Generator {
             ("string?", Ty::String),
             ("pair?", Ty::Pair),
             ("block?", Ty::Any.block()),
+            ("money?", Ty::Money),
+            ("is? positive!", Ty::Integer),
+            ("is? short!", Ty::String),
+            ("is? label!", Ty::Maybe(Ty::String.into())),
         ];
         let (mut test, narrow, mut sense) = match (&variable.believed, self.below(3)) {
             (Ty::Maybe(inner), 0) => (word, (**inner).clone(), true),
@@ -68,7 +84,7 @@ impl Generator {
                 (Op::Binary("<>").of([word, Literal::None.node()]), (**inner).clone(), true)
             }
             _ => {
-                let (predicate, narrow) = self.pick(&tests);
+                let (predicate, narrow) = self.pick(&tests[..if self.is_folded { 6 } else { tests.len() }]);
                 (Op::Native(predicate).of([word]), narrow, true)
             }
         };
@@ -116,7 +132,8 @@ impl Generator {
         let writable = matches!(gather, Gather::Nothing | Gather::Collect);
         let mut variables = vec![Variable { writable, ..Variable::new(name, &item) }];
         if let Some((detail, _)) = detail.filter(|_| is_table || writable && self.chance(30)) {
-            variables.push(Variable::new(names[1], &detail));
+            let name = if detail.is_data() { names[1] } else { self.unique_name() };
+            variables.push(Variable::new(name, &detail));
         }
         if gather == Gather::Fold {
             variables.insert(0, Variable::hidden(names[2]));
@@ -129,6 +146,11 @@ impl Generator {
             }
             let body = this
                 .looping(true, |this| if gather == Gather::Nothing { this.effects() } else { this.body(ty) });
+            let body = if gather == Gather::Collect && item == *ty && this.chance(20) {
+                Op::Body.leaf()
+            } else {
+                body
+            };
             Op::Loop(gather, names).of([header, guard, body])
         })
     }
@@ -208,6 +230,7 @@ impl Generator {
                 Some(literal) => Op::Pattern(Pattern::Literal(literal)).leaf(),
             },
             (4, _) => Op::Pattern(Pattern::Equal).of([self.expression(ty)]),
+            (5, _) if ty.is_data() => Op::Pattern(Pattern::Type(self.type_word(ty))).leaf(),
             (5 | 6, _) => {
                 Op::Pattern(Pattern::Type(self.pick(&["integer!", "string!", "block!", "none!", "logic!"])))
                     .leaf()
@@ -239,8 +262,15 @@ impl Generator {
     }
 
     fn attempt(&mut self, ty: &Ty) -> Node {
-        let mut steps = vec![Op::Step(Step::Source).of([self.trying(ty)])];
-        for _ in 0..self.below(3) {
+        let source = Op::Step(Step::Source).of([self.trying(ty)]);
+        let steps = self.steps(ty, 0);
+        Op::Attempt(self.pick(&[0, 0, 1, 2])).of([vec![source], steps].concat())
+    }
+
+    /// What follows the source of an `attempt`, with at least so many steps that are not handlers.
+    pub fn steps(&mut self, ty: &Ty, least: usize) -> Vec<Node> {
+        let mut steps = Vec::new();
+        for _ in 0..self.below(3).max(least) {
             let (step, yields) =
                 if ty.is_data() && self.chance(25) { (Step::When, &Ty::Logic) } else { (Step::Then, ty) };
             let it = if ty.is_data() { Variable::fixed("it", ty) } else { Variable::hidden("it") };
@@ -252,48 +282,6 @@ impl Generator {
                 steps.push(Op::Step(step).of([self.scoped(variables, |this| this.body(ty))]));
             }
         }
-        Op::Attempt(self.pick(&[0, 0, 1, 2])).of(steps)
-    }
-
-    pub fn capture(&mut self) -> Node {
-        let item = |this: &mut Self| match this.literal(&Ty::Any) {
-            Some(literal) if this.chance(60) => literal,
-            _ => Literal::Word(this.pick(&["at", "end", "other"])),
-        };
-        let mut data = Literal::Block((0..self.below(9)).map(|_| item(self)).collect()).node();
-        if self.chance(50) {
-            data = Op::Native("append").of([data, self.expression(&Ty::Any)]);
-        }
-        Op::Capture(vec![("at", self.pick(&[None, Some(1), Some(2)])), ("end", None)]).of([data])
-    }
-
-    pub fn parse(&mut self, only_ok: bool) -> Node {
-        let input = self.expression(&Ty::String);
-        Op::Parse(only_ok).of([input, self.sealed(|this| this.looping(false, |this| this.grammar(2, true)))])
-    }
-
-    fn grammar(&mut self, depth: usize, captures: bool) -> Node {
-        let sequence = |this: &mut Self| {
-            Op::Rule(Rule::Sequence)
-                .of((0..1 + this.below(3)).map(|_| this.rule(depth, captures)).collect::<Vec<_>>())
-        };
-        Op::Rule(Rule::Choice).of((0..1 + self.below(2)).map(|_| sequence(self)).collect::<Vec<_>>())
-    }
-
-    fn rule(&mut self, depth: usize, captures: bool) -> Node {
-        match self.below(if depth == 0 { 4 } else { 13 }) {
-            0 => Op::Rule(Rule::Text(self.pick(&["a", "b", "ab", "é"]))).leaf(),
-            1..4 => Op::Rule(Rule::Keyword(self.pick(&["alpha", "digit", "skip", "skip", "end"]))).leaf(),
-            4 | 5 if captures => Op::Rule(Rule::Capture("got")).of([self.rule(depth - 1, false)]),
-            6 => Op::Rule(Rule::Code).of([self.expression(&Ty::Any)]),
-            7 => self.grammar(depth - 1, captures),
-            8 => Op::Rule(Rule::Prefix(self.pick(&["not", "ahead", "to", "thru"])))
-                .of([self.grammar(depth - 1, false)]),
-            _ => {
-                let repeated =
-                    if self.chance(60) { self.rule(0, false) } else { self.grammar(depth - 1, captures) };
-                Op::Rule(Rule::Prefix(self.pick(&["some", "any", "any", "opt", "2"]))).of([repeated])
-            }
-        }
+        steps
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Generator;
 use super::names::Variable;
+use crate::evaluate::Checks;
 use crate::tree::{Gather, Literal, Name, Node, Op};
 use crate::types::Ty;
 
@@ -21,6 +22,11 @@ impl Generator {
             Ty::Block(item) if !item.is_data() => {
                 self.deeper(|this| Op::Listed("reduce").of([this.expression(item), this.expression(item)]))
             }
+            Ty::Map(item) if !item.is_data() => {
+                let values =
+                    self.builder(|this| this.deeper(|this| [this.expression(item), this.expression(item)]));
+                Op::Map(KEYS[..2].to_vec()).of(values)
+            }
             _ => self.constant(ty),
         }
     }
@@ -30,6 +36,7 @@ impl Generator {
         match (self.literal(ty), ty) {
             (Some(literal), _) => literal.node(),
             (_, Ty::Block(item)) => Op::Listed("reduce").of([self.constant(item), self.constant(item)]),
+            (_, Ty::Set(item)) => Op::Listed("make set!").of([self.constant(item), self.constant(item)]),
             (_, Ty::Map(item)) => Op::Map(KEYS[..2].to_vec()).of([self.constant(item), self.constant(item)]),
             _ => {
                 let fields = ty.fields().into_iter().map(|(name, ty)| Op::Set(name).of([self.constant(&ty)]));
@@ -44,7 +51,15 @@ impl Generator {
             Ty::Number if self.chance(60) => Literal::Float(self.pick(&[0.5, 1.5, -2.5, 0.25, 2.0, 0.1])),
             Ty::Integer | Ty::Number | Ty::Lazy => Literal::Integer(small),
             Ty::Money => Literal::Money(small * 75),
-            Ty::Pair => Literal::Pair(small, self.pick(&[0, 1, 6, -2])),
+            Ty::Pair => Literal::Pair(small as f64, self.pick(&[0.0, 1.0, 6.0, -2.0, 1.0, 2.5])),
+            Ty::Spelled(name) => Literal::Spelled(
+                name,
+                self.pick(match *name {
+                    "date!" => &["2026-03-05", "2024-02-29", "2026-11-30"],
+                    "time!" => &["09:05:00", "00:00:00", "23:59:59"],
+                    _ => &["1.2.3", "255.0.0.128", "1.2.3.0"],
+                }),
+            ),
             Ty::String => Literal::String(self.pick(STRINGS)),
             Ty::Logic => Literal::Logic(self.chance(50)),
             Ty::Word => Literal::LitWord(self.pick(WORDS)),
@@ -58,6 +73,8 @@ impl Generator {
                     Ty::Logic,
                     Ty::String,
                     Ty::Word,
+                    Ty::Pair,
+                    Ty::Money,
                     Ty::Any.block(),
                 ]);
                 self.literal(&ty)?
@@ -74,7 +91,7 @@ impl Generator {
         Some(Op::Native(name).of(arguments.iter().map(|ty| self.operand(ty)).collect::<Vec<_>>()))
     }
 
-    fn some_native(&mut self, names: &[Name], arguments: &[&Ty]) -> Option<Node> {
+    pub fn some_native(&mut self, names: &[Name], arguments: &[&Ty]) -> Option<Node> {
         let name = self.pick(names);
         self.native(name, arguments)
     }
@@ -83,9 +100,10 @@ impl Generator {
         Some(Op::Binary(self.pick(operators)).of([self.operand(left), self.operand(right)]))
     }
 
-    /// Inside `try`, an operand is sometimes of the wrong type on purpose.
-    fn operand(&mut self, ty: &Ty) -> Node {
-        let is_wrong = self.around.in_try && ty.is_data() && self.chance(6);
+    /// Where the check is sure to be made, an operand is sometimes of the wrong type on purpose.
+    pub fn operand(&mut self, ty: &Ty) -> Node {
+        let is_checked = self.around.in_try || self.checks == Checks::All && self.chance(40);
+        let is_wrong = is_checked && ty.is_data() && self.chance(8);
         self.expression(if is_wrong { &Ty::Any } else { ty })
     }
 
@@ -98,7 +116,7 @@ impl Generator {
     }
 
     /// A call of a built-in whose last argument is a position.
-    fn positioned(&mut self, name: Name, arguments: &[&Ty]) -> Option<Node> {
+    pub fn positioned(&mut self, name: Name, arguments: &[&Ty]) -> Option<Node> {
         let mut call = self.native(name, arguments)?;
         call.kids.push(self.position());
         Some(call)
@@ -110,7 +128,7 @@ impl Generator {
         Some(call)
     }
 
-    fn listed(&mut self, name: Name, item: &Ty) -> Option<Node> {
+    pub fn listed(&mut self, name: Name, item: &Ty) -> Option<Node> {
         Some(Op::Listed(name).of(self.skippable(|this| this.expressions(item, 4))))
     }
 
@@ -123,10 +141,11 @@ impl Generator {
                 (14, &|this| this.binary(ty, &["+", "+", "-", "*", "%"], ty)),
                 (2, &|this| this.some_native(&["abs", "negate"], &[ty])),
                 (2, &|this| this.some_native(&["min", "max"], &[ty, ty])),
-                (1, &|this| this.some_native(&["floor", "round"], &[number])),
+                (1, &|this| {
+                    this.some_native(&["floor", "round", "ceil", "round/down", "round/up"], &[number])
+                }),
                 (3, &|this| this.native("length", &[&other.block()])),
                 (1, &|this| this.native("length", &[string])),
-                (1, &|this| this.native("std/math/clamp", &[ty, ty, ty])),
             ]),
             Ty::Number => self.one_of(&[
                 (6, &|this| this.binary(ty, &["+", "-", "*", "/"], ty)),
@@ -137,6 +156,8 @@ impl Generator {
             Ty::Money => self.one_of(&[
                 (2, &|this| this.binary(ty, &["+", "-"], ty)),
                 (1, &|this| this.binary(ty, &["*", "/"], integer)),
+                (1, &|this| this.binary(ty, &["*", "/"], number)),
+                (1, &|this| this.native("negate", &[ty])),
                 (1, &|this| this.binary(number, &["*"], ty)),
             ]),
             Ty::Pair => self.one_of(&[
@@ -154,8 +175,13 @@ impl Generator {
                 (4, &|this| this.native("join", &[ty, other])),
                 (4, &|this| this.listed("rejoin", &Ty::Any)),
                 (1, &|this| this.native("to string!", &[other])),
-                (3, &|this| this.some_native(&["uppercase", "trim", "reverse", "first", "last"], &[ty])),
-                (1, &|this| this.native("replace", &[ty, ty, ty])),
+                (3, &|this| {
+                    this.some_native(
+                        &["uppercase", "lowercase", "trim", "reverse", "sort", "first", "last"],
+                        &[ty],
+                    )
+                }),
+                (1, &|this| this.some_native(&["replace", "replace/first"], &[ty, ty, ty])),
                 (1, &|this| this.subset(ty)),
                 (1, &|this| this.positioned("pick", &[ty])),
                 (1, &|this| this.positioned("remove", &[ty])),
@@ -165,20 +191,25 @@ impl Generator {
                 (1, &|this| this.binary(string, &["<", ">=", "="], string)),
                 (1, &|this| this.binary(number, &["<", ">=", "=="], number)),
                 (3, &|this| this.binary(other, &["=", "<>"], other)),
+                (1, &|this| {
+                    matches!(other, Ty::Money | Ty::Spelled(_))
+                        .then(|| this.binary(other, &["<", ">="], other))?
+                }),
                 (2, &|this| this.binary(&Ty::Any, &["=", "<>", "=="], other)),
                 (2, &|this| this.binary(ty, &["and", "or"], ty)),
                 (2, &|this| this.native("not", &[&Ty::Any])),
                 (2, &|this| this.listed("all?", ty)),
                 (2, &|this| this.listed("any?", other)),
-                (1, &|this| this.native("odd?", &[integer])),
+                (1, &|this| this.some_native(&["odd?", "even?"], &[integer])),
                 (2, &|this| {
                     this.some_native(&["none?", "integer?", "string?", "block?", "logic?"], &[&Ty::Any])
                 }),
                 (1, &|this| this.native("empty?", &[&other.block()])),
                 (1, &|this| this.native("has?", &[&other.block(), other])),
-                (1, &|this| this.some_native(&["has?", "starts-with?"], &[string, string])),
+                (1, &|this| this.some_native(&["has?", "starts-with?", "ends-with?"], &[string, string])),
                 (1, &|this| this.lookup("has?")),
                 (1, &|this| Some(this.parse(true))),
+                (2, &|this| this.conformity()),
             ]),
             Ty::Maybe(inner) => self.one_of(&[
                 (3, &|this| Some(this.expression(inner))),
@@ -197,9 +228,6 @@ impl Generator {
                 (1, &|this| Some(this.each(Gather::Nothing, ty))),
                 (1, &|this| Some(this.capture())),
                 (1, &|this| {
-                    Some(Op::Native("select").of([this.parse(false), Literal::LitWord("got").node()]))
-                }),
-                (1, &|this| {
                     let holder = this.find(|variable| matches!(variable.believed, Ty::Context(_)))?;
                     this.some_native(&["words", "length", "to string!"], &[&holder.believed])
                 }),
@@ -208,34 +236,27 @@ impl Generator {
                 (4, &|this| this.listed("reduce", item)),
                 (4, &|this| Some(this.each(Gather::Collect, item))),
                 (4, &|this| this.growth(item)),
-                (2, &|this| this.some_native(&["copy", "reverse"], &[ty])),
+                (2, &|this| this.some_native(&["copy", "copy/deep", "reverse"], &[ty])),
                 (1, &|this| this.subset(ty)),
                 (1, &|this| [integer, string].contains(&&**item).then(|| this.native("sort", &[ty]))?),
                 (1, &|this| (**item == Ty::String).then(|| this.native("split", &[string, string]))?),
-                (1, &|this| {
-                    let function = Ty::function(vec![other.clone()], (**item).clone());
-                    item.is_data()
-                        .then(|| this.native("std/collections/each", &[&other.block(), &function]))?
-                }),
-                (1, &|this| {
-                    let (name, part) =
-                        if this.chance(50) { ("@compose", ty) } else { ("@compose/only", &**item) };
-                    Some(Op::Compose(name).of(this.sealed(|this| this.expressions(part, 3))))
-                }),
+                (1, &|this| Some(this.sealed(|this| this.compose(item)))),
             ]),
             Ty::Map(item) => self.one_of(&[
                 (3, &|this| {
                     let values = this.builder(|this| this.expressions(item, KEYS.len()));
                     Some(Op::Map(KEYS[..values.len()].to_vec()).of(values))
                 }),
-                (1, &|this| this.native("copy", &[ty])),
+                (1, &|this| this.some_native(&["copy", "copy/deep"], &[ty])),
                 (1, &|this| Some(Op::Native("remove").of([this.expression(ty), this.key()]))),
             ]),
             Ty::Context(shape) => self.one_of(&[
                 (3, &|this| Some(this.context(shape))),
                 (5, &|this| Some(this.make(shape))),
-                (1, &|this| this.native("copy", &[ty])),
-                (1, &|this| this.native("merge", &[ty, ty])),
+                (2, &|this| this.some_native(&["copy", "copy/deep"], &[ty])),
+                (2, &|this| this.some_native(&["merge", "merge", "merge/deep", "merge/freeze"], &[ty, ty])),
+                (1, &|this| this.some_native(&["freeze", "freeze", "freeze/deep"], &[ty])),
+                (1, &|this| Some(Op::Native("make").of([this.expression(ty), this.variable(ty)?]))),
             ]),
             _ => None,
         }
@@ -257,7 +278,10 @@ impl Generator {
     fn key(&mut self) -> Node {
         match self.below(5) {
             0 => self.expression(&Ty::String),
-            1 => self.expression(&Ty::Integer),
+            1 => {
+                let ty = self.pick(&[Ty::Integer, Ty::Integer, Ty::Number, Ty::Pair, Ty::Money]);
+                self.expression(&ty)
+            }
             2 => Literal::String(self.pick(KEYS)).node(),
             _ => Literal::LitWord(self.pick(KEYS)).node(),
         }
@@ -296,7 +320,9 @@ impl Generator {
             let mut steps = vec![Op::Word(name).leaf()];
             while steps.len() == 1 || !test(&ty) {
                 let is_key = |variable: &Variable| match (&ty, &variable.believed) {
-                    (Ty::Map(_), Ty::String | Ty::Word) | (_, Ty::Integer) => variable.name != "error",
+                    (Ty::Map(_), Ty::String | Ty::Word | Ty::Pair | Ty::Money) | (_, Ty::Integer) => {
+                        variable.name != "error"
+                    }
                     _ => false,
                 };
                 let dynamic = self.find(is_key).filter(|_| self.chance(35)).map(|key| Op::GetWord(key.name));

@@ -1,9 +1,10 @@
-//! Functions, calls, and the contexts and templates that hold methods.
+//! Functions and calls.
 
 use super::Generator;
 use super::names::{Surroundings, Variable};
+use crate::evaluate::Checks;
 use crate::tree::{Literal, Name, Node, Op, Spec};
-use crate::types::{Shape, Signature, Ty};
+use crate::types::{Signature, Ty};
 use std::rc::Rc;
 
 impl Generator {
@@ -20,10 +21,33 @@ impl Generator {
                 _ => {}
             }
         }
-        self.function_with(signature, receiver, |this, _| this.body(&signature.result))
+        let is_step = signature.refinements.is_empty() && signature.parameters == [signature.result.clone()];
+        if is_step && signature.result.is_data() && self.chance(20) {
+            let steps = self.within(Surroundings::default(), |this| {
+                this.scoped(vec![Variable::hidden("self")], |this| {
+                    this.deeper(|this| this.steps(&signature.result, 1))
+                })
+            });
+            return Op::Pipeline.of(steps);
+        }
+        let field =
+            receiver.as_ref().map(|receiver| receiver.fields().swap_remove(0)).filter(|_| self.chance(60));
+        self.function_with(signature, receiver, |this, _| {
+            let touch = field.map(|(name, ty)| {
+                let path = Op::Path.of([Op::Word("self").leaf(), Op::Key(name).leaf()]);
+                if this.chance(50) {
+                    Op::Put.of([this.expression(&ty), path])
+                } else {
+                    Op::Native("probe").of([path])
+                }
+            });
+            let mut body = this.body(&signature.result);
+            body.kids.splice(..0, touch.map(|touch| touch.hinted(&Ty::Any)));
+            body
+        })
     }
 
-    fn function_with(
+    pub fn function_with(
         &mut self,
         signature: &Signature,
         receiver: Option<Ty>,
@@ -32,14 +56,19 @@ impl Generator {
         let mut spec = Spec::default();
         let mut variables =
             vec![receiver.map_or(Variable::hidden("self"), |ty| Variable::fixed("self", &ty))];
-        let mut names = self.distinct(5, 5).into_iter();
+        let mut names = self.distinct(6, 6).into_iter();
         let mut parameter = |this: &mut Self, ty: &Ty| {
             let name = names.next().filter(|_| ty.is_data()).unwrap_or_else(|| this.unique_name());
             variables.push(Variable::new(name, ty));
             name
         };
         for ty in &signature.parameters {
-            spec.parameters.push((parameter(self, ty), self.chance(25).then(|| ty.annotation())));
+            spec.parameters.push((parameter(self, ty), self.chance(25).then(|| self.annotation(ty))));
+        }
+        spec.result = self.chance(8).then(|| self.annotation(&signature.result));
+        // Functions that meet at one call need not have the same refinements.
+        if self.chance(6) {
+            spec.refinements.push(("spare", Some(parameter(self, &Ty::Any))));
         }
         for (name, extra) in &signature.refinements {
             spec.refinements.push((name, extra.clone().map(|ty| parameter(self, &Ty::Maybe(ty.into())))));
@@ -58,19 +87,17 @@ impl Generator {
             refinements: Vec::new(),
             result: self.any_type(),
         };
-        for name in ["loud", "end?"].into_iter().take(self.below(6).saturating_sub(3)) {
-            signature.refinements.push((name, self.chance(60).then(|| self.data_type())));
+        if self.chance(33) {
+            signature.refinements = self.refinements();
         }
-        let is_recursive = signature.refinements.is_empty() && self.chance(20);
+        let is_recursive = self.chance(20);
         if is_recursive {
             signature.parameters.insert(0, Ty::Integer);
         }
         let signature = Rc::new(signature);
         let ty = Ty::Function(signature.clone());
         let name = self.fresh_name(&ty)?;
-        let later = if self.chance(15) { self.fresh_name(&Ty::Integer) } else { None };
-        // Above its first set-word, a built-in's name still means the built-in.
-        let later = later.filter(|later| !["sin", "exp", "byte"].contains(later));
+        let later = if self.chance(15) { self.later_name(&Ty::Integer) } else { None };
         later.into_iter().for_each(|later| self.declare(Variable::new(later, &Ty::Integer)));
         self.depth += 1;
         let function = self.function_with(&signature, None, |this, spec| {
@@ -82,7 +109,7 @@ impl Generator {
             Some(later) => Op::Ahead(later).of([definition, self.constant(&Ty::Integer)]),
             None => definition,
         });
-        self.declare(Variable { writable: signature.refinements.is_empty(), ..Variable::new(name, &ty) });
+        self.declare(Variable::new(name, &ty));
         for _ in 0..self.below(3) {
             let call = self.call_of(Op::Word(name).leaf(), &signature).hinted(&signature.result);
             out.push(if signature.result.is_data() {
@@ -94,17 +121,17 @@ impl Generator {
         Some(())
     }
 
-    /// A body that calls its own function with a smaller first argument.
-    fn recursion(&mut self, name: Name, signature: &Signature, spec: &Spec) -> Node {
+    /// A body that calls the named function with a smaller first argument.
+    pub fn recursion(&mut self, name: Name, signature: &Signature, spec: &Spec) -> Node {
         let count = || Op::Word(spec.parameters[0].0).leaf();
         let base = self.skippable(|this| Op::Return.of([this.expression(&signature.result)]));
         let is_done = Op::Binary("<").of([count(), Literal::Integer(1).node()]);
         let mut body = vec![Op::If(true).of([is_done, Op::Body.of([base])])];
         self.statement(&mut body);
-        let mut again =
-            vec![Op::Word(name).leaf(), Op::Binary("-").of([count(), Literal::Integer(2).node()])];
-        again.extend(signature.parameters[1..].iter().map(|ty| self.expression(ty)));
-        let again = Op::Call(Vec::new()).of(again).hinted(&signature.result);
+        let rest = Signature { parameters: signature.parameters[1..].to_vec(), ..signature.clone() };
+        let mut again = self.call_of(Op::Word(name).leaf(), &rest).hinted(&signature.result);
+        let smaller = Op::Binary("-").of([count(), Literal::Integer(self.pick(&[1, 2, 2])).node()]);
+        again.kids.insert(1, smaller);
         match self.fresh_name(&signature.result).filter(|_| self.chance(70)) {
             Some(below) => {
                 self.declare(Variable::new(below, &signature.result));
@@ -131,81 +158,46 @@ impl Generator {
         let Ty::Function(signature) = &ty else { return None };
         let head = match &callee.kids[..] {
             [Node { op: Op::Word(holder), .. }, Node { op: Op::Key(method), .. }] if self.chance(30) => {
-                let holder = self.find(|variable| variable.name == *holder)?;
+                let holder = self.find(|variable| {
+                    variable.name == *holder && matches!(variable.believed, Ty::Context(_))
+                })?;
                 (Op::Send(method), self.expression(&holder.believed))
             }
-            _ if signature.refinements.is_empty() && self.chance(10) => (Op::Apply, self.expression(&ty)),
+            _ if self.chance(10) => (Op::Apply, self.expression(&ty)),
             _ => return Some(self.call_of(callee, signature)),
         };
         let arguments = signature.parameters.iter().map(|ty| self.expression(ty));
         Some(head.0.of(std::iter::once(head.1).chain(arguments).collect::<Vec<_>>()))
     }
 
-    fn call_of(&mut self, callee: Node, signature: &Signature) -> Node {
+    pub fn call_of(&mut self, callee: Node, signature: &Signature) -> Node {
         let mut kids = vec![callee];
         kids.extend(signature.parameters.iter().map(|ty| self.expression(ty)));
         let mut used = Vec::new();
         for (name, extra) in &signature.refinements {
             if self.chance(50) {
-                used.insert(self.below(used.len() + 1), *name);
-                kids.extend(extra.iter().map(|ty| self.expression(ty)));
+                used.insert(self.below(used.len() + 1), (*name, extra.is_some()));
+                // A call that is never made may be written without this, so it binds no name.
+                kids.extend(extra.iter().map(|ty| self.sealed(|this| this.expression(ty))));
             }
         }
         Op::Call(used).of(kids)
     }
 
-    pub fn context(&mut self, shape: &Rc<Shape>) -> Node {
-        let fields = self
-            .builder(|this| shape.iter().map(|(name, ty)| this.field(name, ty, shape)).collect::<Vec<_>>());
-        Op::Context.of([Op::Body.of(fields)])
+    pub fn refinements(&mut self) -> Vec<(Name, Option<Ty>)> {
+        let names = &["loud", "end?"][..1 + self.below(2)];
+        names.iter().map(|&name| (name, self.chance(60).then(|| self.data_type()))).collect()
     }
 
-    fn field(&mut self, name: Name, ty: &Ty, shape: &Rc<Shape>) -> Node {
-        let value = match ty {
-            Ty::Function(signature) if self.chance(85) => {
-                self.declare(Variable::hidden(name));
-                self.function(signature, Some(Ty::Context(shape.clone())))
-            }
-            _ => self.expression(ty),
-        };
-        self.declare(if ty.is_data() { Variable::new(name, ty) } else { Variable::hidden(name) });
-        Op::Set(name).of([value])
+    /// A type block for such values: mostly one that they all pass.
+    pub fn annotation(&mut self, ty: &Ty) -> Name {
+        let is_near = !self.is_folded && self.chance(if self.checks == Checks::All { 50 } else { 20 });
+        if is_near { self.pick(ty.near_annotations()) } else { ty.annotation() }
     }
 
-    pub fn template(&mut self) -> Option<Node> {
-        let Ty::Context(shape) = self.any_type() else { return None };
-        let ty = Ty::Template(shape.clone());
-        let name = self.fresh_name(&ty)?;
-        let declarations = self.builder(|this| {
-            shape.iter().for_each(|(name, _)| this.declare(Variable::hidden(name)));
-            let declare = |(index, (name, ty)): (usize, &(Name, Ty))| match ty {
-                Ty::Function(signature) => {
-                    Op::Set(name).of([this.function(signature, Some(Ty::Context(shape.clone())))])
-                }
-                _ if index == 0 && shape.len() > 2 => Op::Field(name, ty.annotation()).leaf(),
-                _ => Op::Field(name, ty.annotation()).of([Op::Paren.of([this.constant(ty)])]),
-            };
-            shape.iter().enumerate().map(declare).collect::<Vec<_>>()
-        });
-        self.declare(Variable::fixed(name, &ty));
-        Some(Op::Set(name).of([Op::Template.of([Op::Body.of(declarations)])]))
-    }
-
-    pub fn make(&mut self, shape: &Rc<Shape>) -> Node {
-        let template = self.find(|variable| variable.believed == Ty::Template(shape.clone()));
-        let prototype = match template {
-            Some(template) => Op::Word(template.name).leaf(),
-            None => self.expression(&Ty::Context(shape.clone())),
-        };
-        let overrides = self.builder(|this| {
-            let mut overrides = Vec::new();
-            for (index, (name, ty)) in shape.iter().enumerate().filter(|(_, (_, ty))| ty.is_data()) {
-                if index == 0 && shape.len() > 2 || this.chance(50) {
-                    overrides.push(this.field(name, ty, shape));
-                }
-            }
-            overrides
-        });
-        Op::Make.of([prototype, Op::Body.of(overrides)])
+    /// A single word that names a type.
+    pub fn type_word(&mut self, ty: &Ty) -> Name {
+        let name = if self.is_folded { ty.annotation() } else { self.pick(ty.near_annotations()) };
+        if name.contains(' ') { "scalar!" } else { name }
     }
 }

@@ -6,41 +6,40 @@
 
 mod control;
 mod data;
+mod dialects;
+mod files;
 mod functions;
+mod library;
 mod names;
+mod objects;
+mod scenes;
+mod sizes;
 mod statements;
 
-use crate::evaluate::{self, Refusal};
+use crate::evaluate::{self, Checks, Refusal};
+use crate::scopes;
 use crate::tree::{Literal, Name, Node, Op, Step};
-use crate::types::{Shape, Ty};
+use crate::types::{Shape, Signature, Ty};
 use names::{Scope, Surroundings};
 use std::rc::Rc;
 
-const REPAIRS: usize = 6;
+const REPAIRS: usize = 8;
 /// How many levels a tree may go past its depth. A function or `try` needs a body at any depth, and
 /// statements in that body may need more of them, without end.
 const OVERDRAFT: usize = 4;
 
 pub fn program(seed: u64) -> Node {
     let mut generator = Generator::new(seed);
-    let mut program = Op::Body.leaf();
-    let length = 4 + generator.below(14);
-    for index in 0..length + 4 {
-        let scopes = generator.scopes.clone();
-        let mut longer = program.clone();
-        generator.depth = 2 + generator.below(3);
-        match index {
-            0..3 => generator.declaration(&mut longer.kids),
-            _ if index < length => generator.statement(&mut longer.kids),
-            _ => longer.kids.push(generator.report().hinted(&Ty::Any)),
-        }
-        if generator.repair(&mut longer) {
-            program = longer;
-        } else {
-            generator.scopes = scopes;
-        }
+    let mut modules = Vec::new();
+    for name in ["one.ktg", "two.ktg"].into_iter().take(generator.below(16).saturating_sub(13)) {
+        let length = 3 + generator.below(4);
+        let mut file = generator.file(&modules, length);
+        let bound = scopes::resolve(&file).expect("a file is valid at every step");
+        let body = file.kids.split_off(modules.len());
+        modules.push(generator.module(name, body, &bound));
     }
-    program
+    let length = 4 + generator.below(14);
+    generator.file(&modules, length)
 }
 
 struct Generator {
@@ -58,6 +57,11 @@ struct Generator {
     favourites: Vec<Ty>,
     /// Names of things that hold functions, which are never reused.
     taken: Vec<Name>,
+    checks: Checks,
+    /// Each file that can be imported, and its type.
+    modules: Vec<(Name, Ty)>,
+    /// Whether the code being made runs while compiling, where the file's custom types do not exist.
+    is_folded: bool,
 }
 
 /// A way to make a node, which may turn out not to apply here.
@@ -74,8 +78,14 @@ impl Generator {
             around: Surroundings::default(),
             favourites: vec![Ty::Integer, Ty::Integer, Ty::Integer.block()],
             taken: Vec::new(),
+            checks: Checks::Guarded,
+            modules: Vec::new(),
+            is_folded: false,
         };
         generator.diet = generator.next();
+        if generator.chance(12) {
+            generator.checks = Checks::All;
+        }
         for _ in 0..2 + generator.below(7) {
             let ty = generator.new_type();
             generator.favourites.push(ty);
@@ -83,18 +93,52 @@ impl Generator {
         generator
     }
 
+    /// The modules, followed by about so many statements.
+    fn file(&mut self, modules: &[Node], length: usize) -> Node {
+        self.scopes = vec![Scope::default()];
+        let mut program = Op::Body.of(modules);
+        let sprawls_at = self.chance(4).then(|| length - 1);
+        for index in 0..length + 4 {
+            let scopes = self.scopes.clone();
+            let mut longer = program.clone();
+            let out = &mut longer.kids;
+            self.depth = 2 + self.below(3);
+            match index {
+                _ if Some(index) == sprawls_at => self.sprawl(out),
+                0 => self.preamble(out),
+                1..4 => self.declaration(out),
+                _ if index <= length => self.statement(out),
+                _ => out.push(self.report().hinted(&Ty::Any)),
+            }
+            if self.repair(&mut longer) {
+                program = longer;
+            } else {
+                self.scopes = scopes;
+            }
+        }
+        program
+    }
+
     fn repair(&mut self, program: &mut Node) -> bool {
         for _ in 0..REPAIRS {
-            let Err(refusal) = evaluate::expected(program) else { return true };
+            let Err(refusal) = evaluate::expected(program, self.checks) else { return true };
             if refusal == Refusal::Uncaught {
-                let last = program.kids.pop().expect("something raised");
+                // Several statements may be new, so look for the one that raises.
+                let mut later = Vec::new();
+                while evaluate::expected(program, self.checks).err() == Some(Refusal::Uncaught) {
+                    later.extend(program.kids.pop());
+                }
+                let last = later.pop().expect("something raised");
                 // Using a function whose assignment was skipped may read as `none` or raise.
-                if matches!(last.op, Op::Set(_) | Op::Const(_)) && last.kids[0].hint == Some(Ty::Lazy) {
+                if matches!(last.op, Op::Set(_) | Op::Const(_))
+                    && !last.kids[0].hint.as_ref().is_some_and(Ty::is_data)
+                {
                     return false;
                 }
                 let outcome = Op::Try.of([Op::Body.of([last])]);
                 let kind = Op::Native("select").of([outcome, Literal::LitWord("kind").node()]);
                 program.kids.push(Op::Native("print").of([kind]).hinted(&Ty::Any));
+                program.kids.extend(later.into_iter().rev());
                 continue;
             }
             let Some(node) = program.find_mut(&mut |node| node.blamed.replace(false)) else { return false };
@@ -122,6 +166,8 @@ impl Generator {
                     (7, &|this| this.call(Some(ty))),
                     (2, &|this| this.assignment(Some(ty))),
                     (7, &|this| this.control(ty)),
+                    (3, &|this| this.library(ty)),
+                    (2, &|this| this.expansion(ty)),
                 ])
             })
         };
@@ -160,7 +206,10 @@ impl Generator {
     }
 
     fn new_type(&mut self) -> Ty {
-        match self.below(20) {
+        match self.below(23) {
+            20 => Ty::Set(Rc::new(self.pick(&[Ty::Integer, Ty::Integer, Ty::String, Ty::Pair]))),
+            21 if self.chance(40) => Ty::Spelled(self.pick(&["date!", "time!", "tuple!"])),
+            21 => Ty::Context(Rc::new(vec![("a", Ty::Integer), ("b", Ty::String)])),
             0..6 => self.pick(&[
                 Ty::Number,
                 Ty::Pair,
@@ -173,8 +222,8 @@ impl Generator {
             ]),
             6..8 => Ty::Any,
             8 => Ty::Maybe(Rc::new(self.pick(&[Ty::Integer, Ty::String, Ty::Pair, Ty::Integer.block()]))),
-            9..12 => Some(self.any_type()).filter(|ty| *ty != Ty::Lazy).unwrap_or(Ty::Any).block(),
-            12 => Ty::Map(Rc::new(self.data_type())),
+            9..12 => self.part_type().block(),
+            12 => Ty::Map(Rc::new(self.part_type())),
             13..17 => Ty::Context(Rc::new(self.shape())),
             17 => self.pick(&[Ty::Lazy, Ty::Outcome]),
             _ => self.function_type(),
@@ -184,6 +233,11 @@ impl Generator {
     fn shape(&mut self) -> Shape {
         let names = self.distinct(1, 3);
         let mut shape: Shape = names.into_iter().map(|name| (name, self.data_type())).collect();
+        if let part @ (Ty::Block(_) | Ty::Map(_) | Ty::Context(_)) = self.part_type()
+            && !part.is_data()
+        {
+            shape.push((self.unique_name(), part));
+        }
         for _ in 0..self.below(4).saturating_sub(1) {
             shape.push((self.unique_name(), self.function_type()));
         }
@@ -192,7 +246,13 @@ impl Generator {
 
     fn function_type(&mut self) -> Ty {
         let parameters = (0..self.below(3)).map(|_| self.any_type()).collect();
-        Ty::function(parameters, self.any_type())
+        let refinements = if self.chance(25) { self.refinements() } else { Vec::new() };
+        Ty::Function(Rc::new(Signature { parameters, refinements, result: self.any_type() }))
+    }
+
+    /// A type for what a collection holds.
+    fn part_type(&mut self) -> Ty {
+        Some(self.any_type()).filter(|ty| *ty != Ty::Lazy).unwrap_or(Ty::Any)
     }
 
     fn any_type(&mut self) -> Ty {

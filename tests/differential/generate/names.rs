@@ -105,6 +105,11 @@ impl Generator {
         (!is_used).then(|| self.declare(Variable::hidden(name))).map(|()| name)
     }
 
+    /// A fresh name for use above its set-word, where a built-in's name would still mean the built-in.
+    pub fn later_name(&mut self, ty: &Ty) -> Option<Name> {
+        self.fresh_name(ty).filter(|name| !["sin", "exp", "byte", "cos", "tan", "log"].contains(name))
+    }
+
     /// A name for a parameter or the like, often one that shadows.
     pub fn any_name(&mut self, ty: &Ty) -> Name {
         if !ty.is_data() {

@@ -2,10 +2,10 @@
 
 use super::names::{Surroundings, Variable};
 use super::{Generator, OVERDRAFT};
-use crate::tree::{Gather, Literal, Name, Node, Op, Spec};
+use crate::tree::{Gather, Literal, Name, Node, Op};
 use crate::types::Ty;
 
-pub const ERROR_KINDS: &[Name] = &["user", "oops", "type", "range"];
+pub const ERROR_KINDS: &[Name] = &["user", "oops", "type", "range", "math", "frozen"];
 
 impl Generator {
     /// Some statements, then a value of the type.
@@ -48,8 +48,7 @@ impl Generator {
         match self.below(20) {
             _ if self.overdrawn >= OVERDRAFT => return,
             0..4 if !self.scope().sealed => return self.declaration(out),
-            7 if self.diet % 2 == 1 && self.interference(out).is_some() => return,
-            8 if self.diet % 5 < 2 && self.gaps(out).is_some() => return,
+            7..10 if self.depth > 1 && !self.scope().sealed && self.scene(out).is_some() => return,
             4..7 if self.depth > 1 && self.definition(out).is_some() => return,
             _ => {}
         }
@@ -85,45 +84,6 @@ impl Generator {
         out.push(statement.unwrap_or_else(|| self.report()).hinted(&Ty::Any));
     }
 
-    /// Defines a function that assigns a variable, and calls it between two reads of that variable.
-    fn interference(&mut self, out: &mut Vec<Node>) -> Option<()> {
-        let ty = self.pick(&[Ty::Integer, Ty::Integer, Ty::Pair, Ty::String]);
-        let function_type = Ty::function(Vec::new(), ty.clone());
-        let (name, function) = (self.fresh_name(&ty)?, self.fresh_name(&function_type)?);
-        out.push(Op::Set(name).of([self.constant(&ty)]));
-        self.declare(Variable::new(name, &ty));
-        // The loop keeps the function from being inlined.
-        let change = Op::Body.of([Op::Set(name).of([self.constant(&ty)]), Op::Break.leaf()]);
-        let body = Op::Body.of([Op::Forever.of([change]), self.constant(&ty)]);
-        out.push(Op::Set(function).of([Op::Function(Spec::default()).of([body])]));
-        self.declare(Variable::new(function, &function_type));
-        let (read, call) = (Op::Word(name).leaf(), Op::Call(Vec::new()).of([Op::Word(function).leaf()]));
-        let combine = match ty {
-            Ty::String => self.pick(&[Op::Native("join"), Op::Listed("rejoin"), Op::Binary("<")]),
-            _ => self.pick(&[
-                Op::Binary("+"),
-                Op::Binary("-"),
-                Op::Binary("="),
-                Op::Native("max"),
-                Op::Listed("reduce"),
-            ]),
-        };
-        out.push(Op::Native("probe").of([combine.of([read, call])]).hinted(&Ty::Any));
-        Some(())
-    }
-
-    /// Declares a block that may hold `none`, and tests an element, since printing would hide a stand-in.
-    fn gaps(&mut self, out: &mut Vec<Node>) -> Option<()> {
-        let item = self.pick(&[Ty::Any, Ty::Maybe(Ty::Integer.into())]);
-        let name = self.fresh_name(&item.block())?;
-        let items = [Literal::None.node(), self.expression(&item), self.expression(&item)];
-        out.push(Op::Set(name).of([Op::Listed("reduce").of(items)]));
-        self.declare(Variable::new(name, &item.block()));
-        let test = Op::Native(self.pick(&["none?", "not"])).of([self.access(&item)?.hinted(&item)]);
-        out.push(Op::Native("probe").of([test]).hinted(&Ty::Any));
-        Some(())
-    }
-
     pub fn declaration(&mut self, out: &mut Vec<Node>) {
         if let Some(template) = self.chance(40).then(|| self.template()).flatten() {
             return out.push(template);
@@ -131,9 +91,12 @@ impl Generator {
         let ty = self.any_type();
         let Some(name) = self.fresh_name(&ty) else { return };
         let value = self.expression(&ty);
-        let is_constant = self.chance(10);
+        let is_constant = self.chance(if self.diet.is_multiple_of(7) { 50 } else { 10 });
         self.declare(Variable { writable: !is_constant, ..Variable::new(name, &ty) });
         out.push(if is_constant { Op::Const(name) } else { Op::Set(name) }.of([value]));
+        if !ty.is_data() && self.depth > 1 && self.chance(50) {
+            self.exercise(&[Op::Word(name)], &ty, out);
+        }
     }
 
     /// Prints something, often a variable.
@@ -145,6 +108,12 @@ impl Generator {
         let shown = match self.below(3) {
             0 => self.path(Ty::is_data).map(|(path, ty)| path.hinted(&ty)),
             1 if is_whole => self.variable(&ty),
+            2 if self.diet % 4 == 1 && self.chance(30) => {
+                let holder = self
+                    .find(|variable| matches!(variable.believed, Ty::Block(_) | Ty::Map(_) | Ty::Context(_)));
+                return Op::Native("print")
+                    .of([holder.map_or(Literal::None.node(), |holder| Op::Word(holder.name).leaf())]);
+            }
             _ => None,
         };
         let shown = shown.unwrap_or_else(|| self.expression(if is_whole { &ty } else { &Ty::Integer }));
@@ -173,13 +142,14 @@ impl Generator {
         Some(Op::Set(target.name).of([value]))
     }
 
-    fn put(&mut self) -> Option<Node> {
+    pub fn put(&mut self) -> Option<Node> {
         let stops_early = self.chance(70);
         let (mut path, ty) = self.path(|ty| stops_early || ty.fields().is_empty())?;
         let head =
             self.find(|variable| matches!(path.kids[0].op, Op::Word(name) if name == variable.name))?;
         match head.believed {
-            Ty::Outcome => return None,
+            Ty::Outcome | Ty::Parsed => return None,
+            Ty::Module(_) if path.kids.len() == 2 || matches!(ty, Ty::Template(_)) => return None,
             Ty::Context(_) if ty.is_data() && self.chance(8) => {
                 path.kids.splice(1.., [Op::Key(self.pick(&["added", "also-added"])).leaf()]);
             }
