@@ -7,10 +7,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some(values) = read(bytes) else { return };
     assert_eq!(read(values.as_bytes()).as_ref(), Some(&values), "printing changed the values");
     let formatted = format(bytes).expect("a file that reads can be formatted");
-    // Removing space can move a zero byte to where it reads as the sign of unmarked UTF-16.
-    if formatted.bytes().take(4).any(|byte| byte == 0) {
-        return;
-    }
     assert_eq!(read(formatted.as_bytes()), Some(values), "formatting changed the values");
     assert_eq!(format(formatted.as_bytes()), Some(formatted), "formatting again changed the text");
 });

@@ -25,10 +25,17 @@ pub fn decode(mut bytes: Vec<u8>) -> (String, Option<Fault>) {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => unsupported("UTF-32"),
         [0xFF, 0xFE, ..] => from_utf16(&bytes[2..], u16::from_le_bytes),
         [0xFE, 0xFF, ..] => from_utf16(&bytes[2..], u16::from_be_bytes),
-        [1..0x80, 0, _, 0, ..] | [0, 1..0x80, 0, _, ..] => unsupported("UTF-16 without a byte-order mark"),
-        [0xEF, 0xBB, 0xBF, ..] => from_utf8(bytes.split_off(3)),
+        _ if looks_like_utf16(&bytes) => unsupported("UTF-16 without a byte-order mark"),
+        [0xEF, 0xBB, 0xBF, ..] => {
+            bytes.drain(..3);
+            from_utf8(bytes)
+        }
         _ => from_utf8(bytes),
     }
+}
+
+pub fn looks_like_utf16(bytes: &[u8]) -> bool {
+    matches!(bytes, [1..0x80, 0, _, 0, ..] | [0, 1..0x80, 0, _, ..])
 }
 
 fn unsupported(encoding: &str) -> (String, Option<Fault>) {

@@ -17,11 +17,14 @@ pub fn format_file(path: PathBuf, bytes: Vec<u8>, sources: &mut Sources) -> Resu
         bytes.split_inclusive(|&byte| byte == b'\n').next().is_some_and(|line| line.ends_with(b"\r\n"));
     let mut errors = Vec::new();
     super::read_file(path, bytes, false, sources, &Names::new(&Bump::new()), &mut errors);
-    match sources.files().last() {
-        Some(file) if errors.is_empty() && is_crlf => Ok(format(&file.text).replace('\n', "\r\n")),
-        Some(file) if errors.is_empty() => Ok(format(&file.text)),
-        _ => Err(errors),
+    errors.retain(Diagnostic::is_error);
+    let Some(file) = sources.files().last().filter(|_| errors.is_empty()) else { return Err(errors) };
+    let mut text = if is_crlf { format(&file.text).replace('\n', "\r\n") } else { format(&file.text) };
+    // Zero bytes in a string or comment may have come to the start, where only a mark says that this is UTF-8.
+    if super::decode::looks_like_utf16(text.as_bytes()) {
+        text.insert(0, '\u{feff}');
     }
+    Ok(text)
 }
 
 fn format(text: &str) -> String {
@@ -178,6 +181,15 @@ mod tests {
     fn a_syntax_error_gives_no_text() {
         let errors = format_file("a.ktg".into(), b"f [".into(), &mut Sources::default()).unwrap_err();
         assert_eq!(errors[0].code, "unclosed-bracket");
+    }
+
+    #[test]
+    fn zero_bytes_that_come_to_the_start_still_read_as_utf_8() {
+        let formatted =
+            |text: &str| format_file("a.ktg".into(), text.into(), &mut Sources::default()).unwrap();
+        for source in ["  \"\0a\0\"", "\u{feff}\"\0a\0\"\n"] {
+            assert_eq!(formatted(source), "\u{feff}\"\0a\0\"\n");
+        }
     }
 
     fn values(text: &str) -> String {

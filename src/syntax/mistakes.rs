@@ -5,13 +5,16 @@ use super::literal::Invalid;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
+const STRAIGHTEN: &str = "use straight quotes, \"like this\"; word processors and web pages often curl them";
+
 /// For a `mistake` token of the grammar that needs no context.
 pub fn describe(rule: Rule, text: &str, span: Span) -> Diagnostic {
     match rule {
         Rule::comma => Diagnostic::error("comma", span, "values are separated by spaces, not commas")
             .help("remove the comma, as in `[1 2 3]`"),
-        Rule::curly_string => Diagnostic::error("curly-quotes", span, "curly quotes do not make a string")
-            .help("use straight quotes, \"like this\"; word processors and web pages often curl them"),
+        Rule::curly_string => {
+            Diagnostic::error("curly-quotes", span, "curly quotes do not make a string").help(STRAIGHTEN)
+        }
         Rule::foreign_comment => {
             let marker = if text.starts_with('#') { "#" } else { &text[..2] };
             let span = Span { start: span.start, end: span.start + marker.len() as u32 };
@@ -45,6 +48,11 @@ pub fn unclosed_string(text: &str, start: u32) -> Diagnostic {
     if text.starts_with('{') {
         diagnostic("this `{` starts a string that is never closed")
             .help("add a `}`; braces inside the string must balance, at most 256 deep")
+    } else if let Some(at) = text.lines().next().and_then(|line| line.rfind(['“', '”'])) {
+        let quote = Span { start: start + at as u32, end: start + (at + '”'.len_utf8()) as u32 };
+        Diagnostic::error("curly-quotes", quote, "a curly quote does not end a string")
+            .related(Span { start, end: start + 1 }, "this string is never closed")
+            .help(STRAIGHTEN)
     } else {
         diagnostic("this string is never closed")
             .help("add a straight `\"` at its end; inside a string, a quote is `\\\"` and a backslash `\\\\`")
@@ -53,7 +61,7 @@ pub fn unclosed_string(text: &str, start: u32) -> Diagnostic {
 
 fn malformed(text: &str, span: Span) -> Diagnostic {
     let shown = excerpt(text);
-    if text.contains(['‘', '’', '“', '”']) {
+    if text.contains(['‘', '’', '‚', '‛', '“', '”', '„', '‟', '＂']) {
         return Diagnostic::error("curly-quotes", span, format!("`{shown}` has a curly quote in it"))
             .help("use straight quotes: \"text\" for a string, 'name for a lit-word");
     }

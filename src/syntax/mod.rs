@@ -3,6 +3,7 @@
 //! Bytes are decoded (`decode`), cut into tokens by the grammar (`lexer`) and nested into values
 //! (`reader`). Nothing here knows what any word means.
 
+mod accents;
 mod brackets;
 mod decode;
 mod format;
@@ -58,6 +59,11 @@ pub fn read_file<'a>(
 pub fn decoded(bytes: Vec<u8>) -> Option<String> {
     let (text, fault) = decode::decode(bytes);
     fault.is_none().then_some(text)
+}
+
+/// Whether bytes start with one of the marks of UTF-16.
+pub fn is_utf16(bytes: &[u8]) -> bool {
+    matches!(bytes, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..])
 }
 
 /// The values of a decoded file, with its mistakes unreported.

@@ -3,6 +3,7 @@
 //! The values of all open blocks lie on one stack, and a block moves to the arena when it closes.
 //! A malformed literal or word reads as `none`, so that the call around it keeps its arguments.
 
+use super::accents::Accents;
 use super::brackets::{Bracket, Evidence, Matcher, Shape, Verdict, opens};
 use super::lexer::{self, Rule, Token};
 use super::{Datum, MAX_DEPTH, Value, WordKind, literal, mistakes};
@@ -46,6 +47,7 @@ struct Reader<'t, 'a> {
     open: Vec<Open>,
     matcher: Matcher,
     reports: Vec<Diagnostic>,
+    accents: Accents<'t>,
     /// The end of the last token, in `text`.
     at: usize,
     starts_line: bool,
@@ -65,6 +67,7 @@ impl<'t, 'a> Reader<'t, 'a> {
             open,
             matcher,
             reports,
+            accents: Accents::default(),
             at: 0,
             starts_line: true,
             indent: 0,
@@ -83,6 +86,7 @@ impl<'t, 'a> Reader<'t, 'a> {
         // What was not read may hold the missing brackets.
         self.matcher.found.unbalanced &= finished;
         self.reports.truncate(MAX_REPORTS + 1);
+        self.reports.append(&mut self.accents.warnings);
         (self.names.arena.alloc_slice_copy(&self.values), self.reports, self.matcher.found)
     }
 
@@ -112,13 +116,16 @@ impl<'t, 'a> Reader<'t, 'a> {
             Rule::unclosed_string => {
                 let start = self.runaway.filter(|_| !text.starts_with('{')).unwrap_or(span.start);
                 self.reports.retain(|report| report.span.start < start);
-                self.reports.push(mistakes::unclosed_string(text, start));
+                self.reports
+                    .push(mistakes::unclosed_string(&self.text[(start - self.base) as usize..], start));
                 self.push(Datum::None, span);
                 return ControlFlow::Break(());
             }
             rule => {
                 if rule == Rule::string && self.runaway.is_none() && self.looks_runaway(text) {
                     self.runaway = Some(span.start);
+                } else if matches!(rule, Rule::word | Rule::marked_word | Rule::symbol_word) {
+                    self.accents.note(text, span);
                 }
                 let datum = literal::datum(rule, text, self.names).unwrap_or_else(|invalid| {
                     self.reports.push(mistakes::out_of_range(text, span, invalid));

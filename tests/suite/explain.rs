@@ -20,6 +20,7 @@ fn unprintable(code: &str) -> Option<Vec<u8>> {
     Some(match code {
         "encoding" => b"print \"caf\xe9\"\n".into(),
         "file-too-large" => vec![b' '; (64 << 20) + 1],
+        "lookalike-word" => "caf\u{e9}: 1\ncafe\u{301}: 2\n".into(),
         "too-deep" => ("[".repeat(257) + &"]".repeat(257)).into(),
         "too-many-errors" => "1x\n".repeat(2000).into(),
         "const-given-up" => {
