@@ -11,11 +11,17 @@ use crate::syntax::{Built, Datum, Number, Op, TextKind, Value, WordKind};
 use crate::with_stack;
 use mlua::{FromLuaMulti, Function, IntoLuaMulti, Lua, LuaString, ObjectLike, Table};
 use rustc_hash::FxHashMap;
+use std::cell::Cell;
 use std::ffi::c_void;
 
 const MOST_LEVELS: usize = 256;
 const MOST_VALUES: usize = 3_000_000;
 const MOST_BYTES: usize = 64 << 20;
+/// Every result stays in memory until the compile ends.
+const VALUES_IN_ALL: usize = 6_000_000;
+const BYTES_IN_ALL: usize = 256 << 20;
+/// A result is weighed once it has given this many values, in case a few shared blocks stand for billions.
+const VALUES_UNWEIGHED: usize = 50_000;
 
 /// Each kind of word, with the table that interns it and the name of its type.
 const WORDS: [(WordKind, &str, &str); 6] = [
@@ -33,6 +39,13 @@ const OPS: [Op; 12] = [
     Op::Same, Op::NotEqual, Op::Less, Op::Greater, Op::AtMost, Op::AtLeast,
 ];
 
+/// The size of all the results so far.
+#[derive(Default)]
+pub struct Made {
+    values: Cell<usize>,
+    bytes: Cell<usize>,
+}
+
 pub struct Converter<'c, 'a> {
     lua: &'c Lua,
     rt: &'c Table,
@@ -45,14 +58,25 @@ pub struct Converter<'c, 'a> {
     held: Table,
     /// The collections around the value being read.
     open: Vec<*const c_void>,
+    /// The result being read, and the words met in it, by address.
+    root: mlua::Value,
+    words: FxHashMap<*const c_void, Datum<'a>>,
     values: usize,
     bytes: usize,
+    made: &'c Made,
 }
 
 impl<'c, 'a> Converter<'c, 'a> {
-    pub fn new(lua: &'c Lua, rt: &'c Table, names: &'c Names<'a>, at: Span) -> Result<Self, Failure> {
+    pub fn new(
+        lua: &'c Lua,
+        rt: &'c Table,
+        names: &'c Names<'a>,
+        at: Span,
+        made: &'c Made,
+    ) -> Result<Self, Failure> {
         let (none, held, given) = (rt.get("NONE")?, lua.create_table()?, FxHashMap::default());
-        Ok(Self { lua, rt, names, at, none, given, held, open: Vec::new(), values: 0, bytes: 0 })
+        let (open, root, words) = Default::default();
+        Ok(Self { lua, rt, names, at, none, given, held, open, root, words, values: 0, bytes: 0, made })
     }
 
     pub fn argument(&mut self, value: &Value<'a>) -> Result<mlua::Value, Failure> {
@@ -124,17 +148,39 @@ impl<'c, 'a> Converter<'c, 'a> {
         if result.is_table() {
             aligner.add_sources(self.names.arena.alloc_slice_copy(arguments), templates);
         }
-        Ok(self.piece(result, &mut aligner)?.value)
+        self.root = result.clone();
+        let value = self.piece(result, &mut aligner)?.value;
+        self.made.values.set(self.made.values.get() + self.values);
+        self.made.bytes.set(self.made.bytes.get() + self.bytes);
+        Ok(value)
+    }
+
+    fn count_value(&mut self) -> Result<(), Failure> {
+        self.values += 1;
+        let at_least = match self.values {
+            VALUES_UNWEIGHED => weigh(&self.root, 0, &mut FxHashMap::default()),
+            counted => counted,
+        };
+        let over = |what: &str, values: usize, bytes: usize| {
+            Err(Failure::limit(format!(
+                "{what} over {} million values or {} MB",
+                values / 1_000_000,
+                bytes >> 20
+            )))
+        };
+        if at_least > MOST_VALUES || self.bytes > MOST_BYTES {
+            return over("its result is", MOST_VALUES, MOST_BYTES);
+        }
+        if self.made.values.get() + at_least > VALUES_IN_ALL
+            || self.made.bytes.get() + self.bytes > BYTES_IN_ALL
+        {
+            return over("the program's compile-time code has made", VALUES_IN_ALL, BYTES_IN_ALL);
+        }
+        Ok(())
     }
 
     fn piece(&mut self, value: mlua::Value, aligner: &mut Aligner<'a>) -> Result<Piece<'a>, Failure> {
-        self.values += 1;
-        if self.values > MOST_VALUES || self.bytes > MOST_BYTES {
-            let (values, megabytes) = (MOST_VALUES / 1_000_000, MOST_BYTES >> 20);
-            return Err(Failure::limit(format!(
-                "its result is over {values} million values or {megabytes} MB"
-            )));
-        }
+        self.count_value()?;
         let datum = match value {
             mlua::Value::Nil => Datum::None,
             _ if value.is_table() && value == self.none => Datum::None,
@@ -142,6 +188,10 @@ impl<'c, 'a> Converter<'c, 'a> {
             mlua::Value::Integer(whole) => Datum::Integer(whole),
             mlua::Value::Number(float) => Datum::Float(float),
             mlua::Value::String(text) => self.text(TextKind::String, &text),
+            mlua::Value::Table(table) if let Some(&word) = self.words.get(&table.to_pointer()) => word,
+            mlua::Value::Table(table) if is_filled_block(&table) => {
+                return with_stack(|| self.collection("block", &table, aligner));
+            }
             mlua::Value::Table(table) => {
                 let kind: String = self.helper("kind", &table)?;
                 match kind.trim_end_matches('!') {
@@ -161,10 +211,10 @@ impl<'c, 'a> Converter<'c, 'a> {
             let name: String = self.helper("text", table)?;
             self.bytes += name.len();
             let is_type = word_kind == WordKind::Plain && name.ends_with('!') && !name.contains('/');
-            return Ok(Datum::Word(
-                if is_type { WordKind::Type } else { word_kind },
-                self.names.intern(&name),
-            ));
+            let word =
+                Datum::Word(if is_type { WordKind::Type } else { word_kind }, self.names.intern(&name));
+            self.words.insert(table.to_pointer(), word);
+            return Ok(word);
         }
         let number = |value: mlua::Value| match value {
             mlua::Value::Integer(whole) => Number::Integer(whole),
@@ -263,6 +313,26 @@ impl<'c, 'a> Converter<'c, 'a> {
     fn helper<R: FromLuaMulti>(&self, name: &str, arguments: impl IntoLuaMulti) -> Result<R, Failure> {
         Ok(self.rt.call_function(name, arguments)?)
     }
+}
+
+fn is_filled_block(table: &Table) -> bool {
+    table.raw_len() > 0 && table.metatable().is_none()
+}
+
+/// A lower bound on the values that a result stands for, which visits each block once.
+fn weigh(value: &mlua::Value, level: usize, known: &mut FxHashMap<*const c_void, usize>) -> usize {
+    let Some(block) = value.as_table().filter(|table| level < MOST_LEVELS && is_filled_block(table)) else {
+        return 1;
+    };
+    if let Some(&weight) = known.get(&block.to_pointer()) {
+        return weight;
+    }
+    known.insert(block.to_pointer(), 1);
+    let weights =
+        block.sequence_values().flatten().map(|inner| with_stack(|| weigh(&inner, level + 1, known)));
+    let weight = weights.fold(1, usize::saturating_add);
+    known.insert(block.to_pointer(), weight);
+    weight
 }
 
 fn date(text: &str) -> Option<Datum<'static>> {

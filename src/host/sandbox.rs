@@ -4,7 +4,7 @@
 //! folder and print to standard error, and nothing else leaves the state. Its steps, time, memory
 //! and output are bounded, and no `try` can catch the passing of a bound.
 
-use super::convert::Converter;
+use super::convert::{Converter, Made};
 use super::{CHUNK, describe, host_table, kind_and_message, lua_result, path_from};
 use crate::name::Names;
 use crate::source::{KeptData, Span};
@@ -33,6 +33,7 @@ const TIME_A_CALL: Duration = Duration::from_secs(5);
 const TIME_IN_ALL: Duration = Duration::from_secs(15);
 const MEMORY: usize = 256 << 20;
 const OUTPUT: usize = 4 << 20;
+const OUTPUT_A_WRITE: usize = 8 << 10;
 const STEPS_A_CHECK: u32 = 500;
 
 pub struct Sandbox {
@@ -43,6 +44,7 @@ pub struct Sandbox {
     state: Option<State>,
     /// Each function, with its own `rt`.
     routines: Vec<(Function, Table)>,
+    made: Made,
 }
 
 /// A loaded compile-time function.
@@ -74,6 +76,7 @@ impl Sandbox {
             kept,
             state: None,
             routines: Vec::new(),
+            made: Made::default(),
         }
     }
 
@@ -103,7 +106,7 @@ impl Sandbox {
     ) -> Result<Value<'a>, Failure> {
         let (function, rt) = &self.routines[routine.0];
         self.metered(|state| {
-            let mut converter = Converter::new(&state.lua, rt, names, at)?;
+            let mut converter = Converter::new(&state.lua, rt, names, at, &self.made)?;
             let given = arguments.iter().map(|argument| converter.argument(argument));
             let result = state.call(function, given.collect::<Result<_, _>>()?)?.pop_front();
             // A result has a limit of its own, on its size, so reading it does not count as running.
@@ -121,6 +124,7 @@ impl Sandbox {
         let state = self.state.as_ref().ok_or_else(|| Failure::new("no compile-time code is loaded"))?;
         let started = self.meter.begin();
         let result = self.meter.check(0).map_err(Failure::from).and_then(|()| work(state));
+        self.meter.send_output();
         self.meter.time_spent.set(self.meter.time_spent.get() + started.elapsed());
         self.meter.passed.take().map_or(result, |limit| Err(limit.failure()))
     }
@@ -152,8 +156,10 @@ impl Sandbox {
             if meter.printed.get() > OUTPUT {
                 return Err(meter.pass(Limit::Output));
             }
-            // A closed standard error is no fault of the program's.
-            let _ = io::stderr().write_all(&text.as_bytes());
+            meter.unsent.borrow_mut().extend_from_slice(&text.as_bytes());
+            if meter.unsent.borrow().len() > OUTPUT_A_WRITE {
+                meter.send_output();
+            }
             Ok(())
         })?;
         let meter = self.meter.clone();
@@ -252,6 +258,7 @@ struct Meter {
     /// By the clock, which is cheap to read, and in processor time, which a busy machine does not stretch.
     call_started: Cell<Option<(Instant, ThreadTime)>>,
     printed: Cell<usize>,
+    unsent: RefCell<Vec<u8>>,
     passed: Cell<Option<Limit>>,
 }
 
@@ -276,6 +283,11 @@ impl Meter {
             (time + self.time_spent.get() > TIME_IN_ALL, Limit::AllTime),
         ];
         bounds.iter().find(|(is_passed, _)| *is_passed).map_or(Ok(()), |(_, limit)| Err(self.pass(*limit)))
+    }
+
+    fn send_output(&self) {
+        // A closed standard error is no fault of the program's.
+        let _ = io::stderr().write_all(&self.unsent.take());
     }
 
     fn pass(&self, limit: Limit) -> mlua::Error {

@@ -42,6 +42,7 @@ end
 
 function string.rep(text, count, separator) -- luacheck: ignore 122
   if text == "" and (separator or "") == "" then return "" end
+  if (#text + #(separator or "") + 0.0) * count >= 2 ^ 31 then error(stop("memory"), 0) end
   return rep(text, count, separator)
 end
 
@@ -55,6 +56,7 @@ function console:write(...)
 end
 
 function globals.print(...)
+  if select("#", ...) == 1 then return write_error(tostring((...)) .. "\n") end
   local parts = table.pack(...)
   for position = 1, parts.n do parts[position] = tostring(parts[position]) end
   console:write(table.concat(parts, "\t"), "\n")
