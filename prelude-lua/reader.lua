@@ -70,9 +70,16 @@ do
       local name, after = quoted(text, at + 1, fail)
       return rt.file(name), after
     end
-    local token = text:match('^[^%s%[%](){}";]+', at) or first
-    if token:find("^%a[%w+.-]*://") then token = text:match("^[^%s%])]+", at) end
+    local token = text:match('^[^%s%[%](){}";\194]*', at)
+    -- A non-breaking space ends any value but a file, URL or email, in which `save` writes one as it is.
+    local stop, after = text:byte(at + #token, at + #token + 1)
+    if token:find("^%a[%w+.-]*://") then
+      token = text:match("^[^%s%])]+", at)
+    elseif token == "" or stop == 194 and (after ~= 160 or first == "%" or token:find("@", 2, true)) then
+      token = text:match('^[^%s%[%](){}";]+', at) or first
+    end
     local v = rt.literal(token)
+    if v == nil and token:find("\226\128[\152-\159]") then fail(at, "curly quotes do not make a string") end
     if v == nil then fail(at, rt.quoted(token:sub(1, 40)) .. " is not a value") end
     return v, at + #token
   end
@@ -94,6 +101,8 @@ do
         if first == "]" or first == ")" then fail(at, "this " .. first .. " closes nothing") end
         if first == ";" or at == 1 and text:sub(1, 2) == "#!" then
           at = text:find("\n", at, true) or #text + 1
+        elseif first == "\194" and text:byte(at + 1) == 160 then
+          at = at + 2
         else
           local count = #values + 1
           if starts then starts[count] = at end

@@ -38,7 +38,7 @@ do
     if type(v) == "string" or type(v) == "boolean" or kind == "integer!" or kind == "file!" then return source end
     if type(v) ~= "table" and type(v) ~= "number" then rt.fail("type", "cannot save " .. kind) end
     local is_marker = v == rt.meta_word.id or v == rt.meta_word.ref or v == rt.meta_word.as
-    local is_token = source:find(kind == "url!" and '^[^%s%])]+$' or '^[^%s%[%](){}";]+$')
+    local is_token = source:find(kind == "url!" and '^[^%s%])]+$' or '^[^%s%[%](){}";\194]+$')
     if is_token and rt.literal(source) == v and not (is_marker or is_field and rt.active[kind])
       and not rt.collection_at(parts, i) then
       return source
