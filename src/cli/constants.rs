@@ -4,7 +4,8 @@
 //! and counts as `<const>` only if Lua 5.4 then refuses an assignment placed after it.
 
 use super::plan::Unit;
-use super::report::{self, Format, Position};
+use super::position::Positions;
+use super::report::{self, Format};
 use super::{Refusal, files, terminal};
 use crate::diagnostic::Diagnostic;
 use crate::emit::ConstantSite;
@@ -55,8 +56,9 @@ impl Listing {
         sites.sort_by_key(|site| (site.span, site.line));
         let mut warnings = Vec::new();
         let witness = Witness::new(&emitted.lua);
+        let positions = &mut Positions::new(sources);
         for site in sites {
-            let Some(position) = Position::of(sources, site.span) else { continue };
+            let Some((position, _)) = positions.ends(site.span) else { continue };
             let text = lines.get(site.line.wrapping_sub(1)).map_or("", |line| line.trim());
             let held = match text.strip_prefix("local ").and_then(|rest| rest.strip_prefix(&site.lua_name)) {
                 Some(rest) if rest.starts_with(" <const> =") && witness.confirms(&lines, site) => Held::Const,
@@ -74,10 +76,10 @@ impl Listing {
             }
             let lua_place = format!("{lua_file}:{}", site.line);
             self.rows.push(match self.format {
-                Format::Human => vec![site.name.clone(), position.to_string(), summary, lua_place, shortened(text)],
+                Format::Human => vec![site.name.clone(), position.to_string(), summary, terminal::one_line(&lua_place), shortened(text)],
                 Format::Github => {
                     let message = format!("{} ({summary}) is {lua_place}: {}", site.name, shortened(text));
-                    vec![report::annotation("notice", sources, site.span, "@const", &message).trim_end().into()]
+                    vec![report::annotation("notice", positions, site.span, "@const", &message).trim_end().into()]
                 }
                 Format::Json => vec![
                     json!({

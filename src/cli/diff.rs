@@ -9,6 +9,7 @@ use crate::emit::Emitted;
 use rustc_hash::FxHashSet;
 use serde_json::json;
 use similar::{ChangeTag, TextDiff};
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -140,13 +141,14 @@ fn read(path: &Path) -> Result<Option<String>, Refusal> {
 }
 
 impl Change<'_> {
-    /// The new Lua with the old file's line ends, so that they are no difference and the patch applies.
+    /// The new Lua with the old file's mark and line ends, so that they are no difference and the patch applies.
     fn new_text(&self) -> Option<String> {
-        let (new, old) = (&self.new?.lua, self.old.as_deref().unwrap_or_default());
+        let (new, saved) = (&self.new?.lua, self.old.as_deref().unwrap_or_default());
+        let (mark, old) = saved.split_at(saved.len() - saved.strip_prefix('\u{feff}').unwrap_or(saved).len());
         Some(match old.split_inclusive('\n').next() {
-            _ if old.replace("\r\n", "\n") == *new => old.to_string(),
-            Some(first) if first.ends_with("\r\n") => new.replace('\n', "\r\n"),
-            _ => new.clone(),
+            _ if old.replace("\r\n", "\n") == *new => saved.to_string(),
+            Some(first) if first.ends_with("\r\n") => mark.to_string() + &new.replace('\n', "\r\n"),
+            _ => mark.to_string() + new,
         })
     }
 
@@ -155,6 +157,8 @@ impl Change<'_> {
         let old: Vec<&str> = self.old.as_deref().unwrap_or_default().split_inclusive('\n').collect();
         let new: Vec<&str> = new.split_inclusive('\n').collect();
         let diff = TextDiff::configure().timeout(SEARCH_TIME).diff_slices(&old, &new);
+        let functions = self.new.map_or(&[][..], |new| &new.functions);
+        let owners = owners(functions, new.len());
         let hunk = |operations: Vec<similar::DiffOp>| {
             let changed = operations.iter().filter(|operation| operation.tag() != similar::DiffTag::Equal);
             let changed = changed.map(similar::DiffOp::new_range);
@@ -164,8 +168,8 @@ impl Change<'_> {
                 false => lines.map(|line| (line + 1, line + 1)).collect(),
             });
             let function = places.find_map(|(first, last)| {
-                let functions = &self.new?.functions;
-                functions.iter().rfind(|(_, lines)| lines.contains(&first) && lines.contains(&last))
+                let mut around = owners.get(first)?.iter().rev().map(|&index| &functions[index]);
+                around.find(|(_, lines)| lines.contains(&last))
             });
             let changes = operations.iter().flat_map(|operation| diff.iter_changes(operation));
             let sign = |tag| match tag {
@@ -236,6 +240,15 @@ impl Change<'_> {
     }
 }
 
+/// For each line, counted from 1, the functions that it lies in.
+fn owners(functions: &[(String, RangeInclusive<usize>)], lines: usize) -> Vec<Vec<usize>> {
+    let mut owners = vec![Vec::new(); lines + 1];
+    for (index, (_, range)) in functions.iter().enumerate() {
+        range.clone().take_while(|&line| line <= lines).for_each(|line| owners[line].push(index));
+    }
+    owners
+}
+
 fn count(hunks: &[Hunk], sign: char) -> usize {
     hunks.iter().flat_map(|hunk| &hunk.lines).filter(|line| line.starts_with(sign)).count()
 }
@@ -259,7 +272,11 @@ fn statistics(changes: &[Change]) -> String {
     for change in changes {
         let hunks = change.hunks();
         let (added, removed) = (count(&hunks, '+'), count(&hunks, '-'));
-        text += &format!("{:width$} | +{added} -{removed} {}\n", change.name(), change.status());
+        text += &format!(
+            "{:width$} | +{added} -{removed} {}\n",
+            terminal::one_line(&change.name()),
+            change.status()
+        );
         (all_added, all_removed) = (all_added + added, all_removed + removed);
     }
     let (files, added) = (counted(changes.len(), "file"), counted(all_added, "line"));

@@ -3,6 +3,7 @@
 use super::Refusal;
 use crate::compile::{Analysis, Compilation, Options, analyse, compile};
 use crate::source::Files;
+use rustc_hash::FxHashSet;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
@@ -127,6 +128,52 @@ pub fn identity(path: &Path) -> PathBuf {
     real.canonicalize().unwrap_or(real)
 }
 
+/// The files that a command has read, by whatever name or link they are reached.
+pub struct Inputs {
+    paths: FxHashSet<PathBuf>,
+    files: FxHashSet<FileId>,
+}
+
+impl Inputs {
+    pub fn new<'p>(paths: impl Iterator<Item = &'p PathBuf>) -> Inputs {
+        let spellings: FxHashSet<_> = paths.collect();
+        Inputs {
+            files: spellings.iter().filter_map(|path| file_id(path)).collect(),
+            paths: spellings.into_iter().map(|path| identity(path)).collect(),
+        }
+    }
+
+    pub fn contains(&self, path: &Path) -> bool {
+        !is_standard_stream(path)
+            && (self.paths.contains(&identity(path))
+                || file_id(path).is_some_and(|id| self.files.contains(&id)))
+    }
+
+    /// Each as [`identity`] gives it.
+    pub fn into_paths(self) -> FxHashSet<PathBuf> {
+        self.paths
+    }
+}
+
+/// A device, and the number of a file on it.
+type FileId = (u64, u64);
+
+/// Of a plain file, or for `-` of the one that standard input comes from.
+#[cfg(unix)]
+fn file_id(path: &Path) -> Option<FileId> {
+    use std::os::{fd::AsFd, unix::fs::MetadataExt};
+    let metadata = match is_standard_stream(path) {
+        true => std::fs::File::from(io::stdin().as_fd().try_clone_to_owned().ok()?).metadata(),
+        false => path.metadata(),
+    };
+    metadata.ok().filter(|metadata| metadata.is_file()).map(|metadata| (metadata.dev(), metadata.ino()))
+}
+
+#[cfg(not(unix))]
+fn file_id(_: &Path) -> Option<FileId> {
+    None
+}
+
 /// The same path without `./`.
 pub fn tidy(path: &Path) -> PathBuf {
     path.components().filter(|part| *part != Component::CurDir).collect()
@@ -148,6 +195,11 @@ pub fn relative(path: &Path, folder: &Path) -> PathBuf {
     let shared = path.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
     let up = folder.components().skip(shared).map(|_| Component::ParentDir);
     up.chain(path.components().skip(shared)).collect()
+}
+
+/// A path for a message.
+pub fn shown(path: &Path) -> String {
+    super::terminal::one_line(&path.to_string_lossy())
 }
 
 /// A path with `/` between its parts, on every system.

@@ -5,9 +5,7 @@ use super::write::Batch;
 use super::{Outcome, Refusal, Status, files, terminal};
 use crate::source::Sources;
 use crate::syntax::format_file;
-use std::fs::File;
-use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -31,13 +29,7 @@ impl Fmt {
         let (mut reporter, mut batch, mut differs) = (Reporter::default(), Batch::default(), false);
         for path in self.sources()? {
             let is_stream = files::is_standard_stream(&path);
-            let name = if is_stream { Path::new("<stdin>") } else { &path };
-            let saved = if is_stream {
-                files::read_bounded(io::stdin())
-            } else {
-                File::open(name).and_then(files::read_bounded)
-            };
-            let saved = saved.map_err(Refusal::io("read", name))?;
+            let (name, saved) = files::read_source(&path)?;
             let mut sources = Sources::default();
             match format_file(name.into(), saved.clone(), &mut sources) {
                 Err(errors) => reporter.report(&sources, &errors)?,
@@ -46,7 +38,7 @@ impl Fmt {
                 Ok(text) if !self.check => batch.add(name, text.as_bytes())?,
                 Ok(_) => {
                     differs = true;
-                    terminal::print(format!("{}\n", name.display()))?;
+                    terminal::print(format!("{}\n", files::shown(name)))?;
                 }
             }
         }

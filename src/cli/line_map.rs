@@ -6,7 +6,8 @@
 use super::files;
 use super::plan::Product;
 use crate::emit::{Emitted, GENERATED_MARK};
-use crate::source::{Sources, Span};
+use crate::source::{SourceFile, Sources, Span};
+use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
@@ -47,19 +48,18 @@ pub fn file(product: &Product) -> String {
     let (sources, emitted) = (&product.unit.compilation.sources, &product.output.emitted);
     let mut text =
         format!("{GENERATED_MARK}: the Kintsugi line behind each line of Lua.\nlocal sources = {{\n");
-    let spans: Vec<_> = (1..=emitted.lines.len())
-        .filter_map(|line| Some((line, source_of(sources, emitted, line)?)))
-        .collect();
-    for file in sources.files().iter().filter(|file| !file.embedded) {
+    let mut by_file: BTreeMap<u32, (&SourceFile, String)> = BTreeMap::new();
+    for (line, &span) in (1..).zip(&emitted.lines) {
+        if let Some(file) = sources.file_of(span).filter(|file| !file.embedded) {
+            let (_, lines) = by_file.entry(file.base).or_insert((file, String::new()));
+            let _ = write!(lines, " {line}:{}", file.line(span.start));
+        }
+    }
+    for (file, lines) in by_file.into_values() {
         let name = files::with_slashes(&files::relative(&file.path, files::folder_of(&product.unit.entry)));
         let plain = |byte: u8| byte.is_ascii_alphanumeric() || b" ./-_".contains(&byte);
         let spelt = |byte| if plain(byte) { char::from(byte).to_string() } else { format!("\\{byte:03}") };
-        let _ = write!(text, "  [\"{}\"] = \"", name.bytes().map(spelt).collect::<String>());
-        let range = file.base..=file.base + file.text.len() as u32;
-        for (line, span) in spans.iter().filter(|(_, span)| range.contains(&span.start)) {
-            let _ = write!(text, " {line}:{}", file.line(span.start));
-        }
-        text += "\",\n";
+        let _ = writeln!(text, "  [\"{}\"] = \"{lines}\",", name.bytes().map(spelt).collect::<String>());
     }
     let checksum = emitted.lua.bytes().filter(|byte| *byte != b'\r');
     let checksum = checksum.fold(0u64, |sum, byte| (sum * 31 + u64::from(byte)) % 4_294_967_291);

@@ -13,9 +13,12 @@ mod explain;
 mod files;
 mod fmt;
 mod line_map;
+#[cfg(unix)]
+mod memory;
 mod new;
 mod package;
 mod plan;
+mod position;
 mod repl;
 mod report;
 mod run;
@@ -52,13 +55,17 @@ struct Refusal(String);
 impl Refusal {
     /// For `map_err`: "cannot `verb` `path`", and why.
     fn io(verb: &str, path: &Path) -> impl FnOnce(io::Error) -> Refusal {
-        move |error| Refusal(format!("cannot {verb} {}: {}", path.display(), crate::host::describe(&error)))
+        move |error| {
+            Refusal(format!("cannot {verb} {}: {}", files::shown(path), crate::host::describe(&error)))
+        }
     }
 }
 
 type Outcome = Result<Status, Refusal>;
 
 pub fn main() -> ExitCode {
+    #[cfg(unix)]
+    memory::explain_exhaustion();
     let status = dispatch(Arguments::parse()).unwrap_or_else(|refusal| {
         report::refusal(&refusal);
         Status::Trouble

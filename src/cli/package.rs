@@ -51,12 +51,13 @@ impl Package {
             name.push(".love");
             name.into()
         });
-        if plan.inputs().contains(&identity(&output)) {
+        if plan.inputs().contains(&output) {
             return Err(build::output_is_source(&output));
         }
         let name = |path: &Path| files::with_slashes(&files::relative(path, folder));
         let mut contents = BTreeMap::new();
         for (asset, _) in plan.assets()?.iter().filter(|(asset, _)| identity(asset) != identity(&output)) {
+            check_name(&files::relative(asset, folder))?;
             contents.insert(name(asset), std::fs::read(asset).map_err(Refusal::io("read", asset))?);
         }
         for (path, text) in build::generated_files(&plan)? {
@@ -72,10 +73,22 @@ impl Package {
         terminal::say(format!(
             "Packed {} into {}.\n",
             terminal::counted(contents.len(), "file"),
-            output.display()
+            files::shown(&output)
         ));
         Ok(Status::Success)
     }
+}
+
+/// A zip file spells names in UTF-8, and Windows unpacks a backslash in one as the end of a folder.
+fn check_name(path: &Path) -> Result<(), Refusal> {
+    let reason = match path.to_str() {
+        None => "is not UTF-8",
+        Some(name) if name.starts_with('\\') || name.contains("\\..\\") || name.contains("\\../") => {
+            "would lead out of the game's folder on Windows"
+        }
+        Some(_) => return Ok(()),
+    };
+    Err(Refusal(format!("the name {} {reason}, so it cannot be packed; rename the file", files::shown(path))))
 }
 
 fn archive(contents: &BTreeMap<String, Vec<u8>>) -> zip::result::ZipResult<Vec<u8>> {

@@ -4,7 +4,7 @@
 //! *game*: only `main.ktg` and `conf.ktg` are entry files, and what they do not import is an asset.
 
 use super::arguments::target_parser;
-use super::files::{self, has_extension, identity};
+use super::files::{self, Inputs, has_extension, identity};
 use super::{Refusal, line_map};
 use crate::compile::{Compilation, Options, Output, Purpose};
 use crate::emit::emit_prelude;
@@ -194,11 +194,8 @@ impl Plan {
     }
 
     /// Every file that compiling read or looked for.
-    pub fn inputs(&self) -> FxHashSet<PathBuf> {
-        let of_unit = |unit: &'_ Unit| {
-            unit.compilation.inputs.iter().chain([&unit.entry]).map(|path| identity(path)).collect::<Vec<_>>()
-        };
-        self.units.iter().flat_map(of_unit).collect()
+    pub fn inputs(&self) -> Inputs {
+        Inputs::new(self.units.iter().flat_map(|unit| unit.compilation.inputs.iter().chain([&unit.entry])))
     }
 
     pub fn products(&self) -> Result<Vec<Product<'_>>, Refusal> {

@@ -1,10 +1,11 @@
 //! Diagnostics as people, tools and GitHub read them.
 
-use super::terminal::{self, counted};
+use super::position::{Position, Positions, locate};
+use super::terminal::{self, Screened, counted, one_line, printable};
 use super::{Refusal, files};
 use crate::compile::Compilation;
 use crate::diagnostic::Diagnostic;
-use crate::source::{SourceFile, Sources, Span};
+use crate::source::{Sources, Span};
 use codespan_reporting::diagnostic::{Diagnostic as Shown, Label};
 use codespan_reporting::files::{Error, Files};
 use codespan_reporting::term::{self, Config, DisplayStyle};
@@ -67,14 +68,15 @@ impl Reporter {
         if self.shown + fresh.len() > MOST_SHOWN && self.format == Format::Human {
             fresh.sort_by_key(|diagnostic| diagnostic.severity);
         }
+        let positions = &mut Positions::new(sources);
         for diagnostic in fresh {
             let is_first_error = diagnostic.is_error() && self.errors == 0;
             *if diagnostic.is_error() { &mut self.errors } else { &mut self.warnings } += 1;
             match self.format {
                 Format::Human if self.shown >= MOST_SHOWN && !is_first_error => continue,
                 Format::Human => show(sources, diagnostic, Vec::new()),
-                Format::Json => terminal::print(format!("{}\n", as_json(sources, diagnostic)))?,
-                Format::Github => terminal::print(as_annotation(sources, diagnostic))?,
+                Format::Json => terminal::print(format!("{}\n", as_json(positions, diagnostic)))?,
+                Format::Github => terminal::print(as_annotation(positions, diagnostic))?,
             }
             self.shown += 1;
         }
@@ -98,7 +100,7 @@ pub fn refusal(refusal: &Refusal) {
 pub fn show(sources: &Sources, diagnostic: &Diagnostic, mut notes: Vec<String>) {
     let mut shown = if diagnostic.is_error() { Shown::error() } else { Shown::warning() };
     shown.code = Some(diagnostic.code.to_string()).filter(|code| !code.is_empty());
-    shown.message = printable(&diagnostic.message);
+    shown.message = diagnostic.message.clone();
     shown.labels.extend(locate(sources, diagnostic.span).map(|(file, range)| Label::primary(file, range)));
     let mut config = Config::default();
     let is_long = |label: &Label<usize>| {
@@ -112,7 +114,7 @@ pub fn show(sources: &Sources, diagnostic: &Diagnostic, mut notes: Vec<String>) 
     }
     for (span, caption) in &diagnostic.related {
         let Some((file, range)) = locate(sources, *span) else { continue };
-        let label = Label::secondary(file, range).with_message(printable(caption));
+        let label = Label::secondary(file, range).with_message(caption);
         if is_long(&label) || matches!(config.display_style, DisplayStyle::Medium) {
             notes.extend(
                 Position::of(sources, *span).map(|position| format!("{position}: {}", label.message)),
@@ -121,63 +123,15 @@ pub fn show(sources: &Sources, diagnostic: &Diagnostic, mut notes: Vec<String>) 
             shown.labels.push(label);
         }
     }
-    shown.notes =
-        diagnostic.help.iter().map(|help| format!("help: {}", printable(help))).chain(notes).collect();
+    shown.notes = diagnostic.help.iter().map(|help| format!("help: {help}")).chain(notes).collect();
     render(sources, &config, &shown);
 }
 
 fn render(sources: &Sources, config: &Config, shown: &Shown<usize>) {
-    let mut buffer = terminal::error_buffer();
+    let mut buffer = Screened(terminal::error_buffer());
     match term::emit_to_write_style(&mut buffer, config, &Quoted(sources), shown) {
-        Ok(()) => terminal::say(buffer.as_slice()),
-        Err(_) => terminal::say(format!("error: {}\n", shown.message)),
-    }
-}
-
-/// Keeps a message from steering the terminal.
-fn printable(text: &str) -> String {
-    text.replace(|letter: char| letter.is_control() && !matches!(letter, '\n' | '\t'), "\u{fffd}")
-}
-
-/// The number of a span's file, and the span's bytes in it.
-fn locate(sources: &Sources, span: Span) -> Option<(usize, Range<usize>)> {
-    let index = sources.files().partition_point(|file| file.base <= span.start).checked_sub(1)?;
-    let file = &sources.files()[index];
-    let inside = |offset: u32| {
-        let offset = ((offset - file.base) as usize).min(file.text.len());
-        (0..=offset).rev().find(|&at| file.text.is_char_boundary(at)).unwrap_or(0)
-    };
-    Some((index, inside(span.start)..inside(span.end.max(span.start))))
-}
-
-/// A place as people count: from 1, with columns in characters.
-pub struct Position {
-    pub file: String,
-    pub line: usize,
-    pub column: usize,
-}
-
-impl Position {
-    pub fn of(sources: &Sources, span: Span) -> Option<Position> {
-        let (file, range) = locate(sources, span)?;
-        Some(Position::at(&sources.files()[file], range.start))
-    }
-
-    fn end_of(sources: &Sources, span: Span) -> Option<Position> {
-        let (file, range) = locate(sources, span)?;
-        Some(Position::at(&sources.files()[file], range.end))
-    }
-
-    fn at(file: &SourceFile, offset: usize) -> Position {
-        let line = file.line(file.base + offset as u32);
-        let column = file.text[file.line_starts()[line - 1] as usize..offset].chars().count() + 1;
-        Position { file: files::with_slashes(&files::tidy(&file.path)), line, column }
-    }
-}
-
-impl std::fmt::Display for Position {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(out, "{}:{}:{}", self.file, self.line, self.column)
+        Ok(()) => terminal::say(buffer.0.as_slice()),
+        Err(_) => terminal::say(format!("error: {}\n", printable(&shown.message))),
     }
 }
 
@@ -185,9 +139,9 @@ fn severity(diagnostic: &Diagnostic) -> &'static str {
     if diagnostic.is_error() { "error" } else { "warning" }
 }
 
-fn as_json(sources: &Sources, diagnostic: &Diagnostic) -> serde_json::Value {
-    let placed = |mut object: serde_json::Value, span| {
-        if let Some((start, end)) = Position::of(sources, span).zip(Position::end_of(sources, span)) {
+fn as_json(positions: &mut Positions, diagnostic: &Diagnostic) -> serde_json::Value {
+    let mut placed = |mut object: serde_json::Value, span| {
+        if let Some((start, end)) = positions.ends(span) {
             object["file"] = start.file.into();
             object["line"] = start.line.into();
             object["column"] = start.column.into();
@@ -208,21 +162,21 @@ fn as_json(sources: &Sources, diagnostic: &Diagnostic) -> serde_json::Value {
     placed(object, diagnostic.span)
 }
 
-fn as_annotation(sources: &Sources, diagnostic: &Diagnostic) -> String {
+fn as_annotation(positions: &mut Positions, diagnostic: &Diagnostic) -> String {
     let mut message = diagnostic.message.clone();
     for (span, caption) in &diagnostic.related {
-        message.extend(Position::of(sources, *span).map(|position| format!("\n{position}: {caption}")));
+        message.extend(positions.ends(*span).map(|(start, _)| format!("\n{start}: {caption}")));
     }
     message.extend(diagnostic.help.iter().map(|help| format!("\nhelp: {help}")));
-    annotation(severity(diagnostic), sources, diagnostic.span, diagnostic.code, &message)
+    annotation(severity(diagnostic), positions, diagnostic.span, diagnostic.code, &message)
 }
 
 /// One line of GitHub's workflow commands.
-pub fn annotation(level: &str, sources: &Sources, span: Span, title: &str, message: &str) -> String {
+pub fn annotation(level: &str, positions: &mut Positions, span: Span, title: &str, message: &str) -> String {
     let data = |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A");
     let property = |text: &str| data(text).replace(':', "%3A").replace(',', "%2C");
     let mut place = String::new();
-    if let Some((start, end)) = Position::of(sources, span).zip(Position::end_of(sources, span)) {
+    if let Some((start, end)) = positions.ends(span) {
         place = format!(
             "file={},line={},col={},endLine={},",
             property(&start.file),
@@ -245,7 +199,7 @@ impl<'s> Files<'s> for Quoted<'s> {
     type Source = &'s str;
 
     fn name(&self, file: usize) -> Result<String, Error> {
-        Ok(printable(&files::tidy(&self.0.files()[file].path).to_string_lossy()))
+        Ok(one_line(&files::tidy(&self.0.files()[file].path).to_string_lossy()))
     }
 
     fn source(&self, file: usize) -> Result<&'s str, Error> {

@@ -1,8 +1,8 @@
 //! `kintsugi run`, and how an uncaught error is shown.
 
 use super::plan::Flags;
-use super::report::{self, Position};
-use super::{Outcome, Refusal, Status, files, line_map, terminal};
+use super::position::Position;
+use super::{Outcome, Refusal, Status, files, line_map, report, terminal};
 use crate::compile::{Compilation, Purpose};
 use crate::diagnostic::Diagnostic;
 use crate::host::machine::{Machine, Uncaught};
@@ -99,7 +99,7 @@ pub fn show_uncaught(uncaught: &Uncaught, compilation: &Compilation) {
     let Some(&(span, _)) = calls.first() else { return report::refusal(&Refusal(message)) };
     let lines = calls.iter().filter_map(|&(span, function)| {
         let Position { file, line, .. } = Position::of(&compilation.sources, span)?;
-        Some(format!("{file}:{line}: {}", describe(function)))
+        Some(format!("{}:{line}: {}", terminal::one_line(&file), describe(function)))
     });
     let is_shallow = matches!(calls[..], [(_, None)]);
     let notes = if is_shallow { Vec::new() } else { vec![call_stack(lines.collect(), uncaught.is_cut)] };

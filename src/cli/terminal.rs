@@ -1,7 +1,7 @@
 //! Writing to the two streams, where a reader that has gone away is no error.
 
 use super::Refusal;
-use codespan_reporting::term::termcolor::Buffer;
+use codespan_reporting::term::termcolor::{Buffer, ColorSpec, WriteColor};
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
@@ -26,6 +26,43 @@ pub fn wants_colour(stream: &impl IsTerminal) -> bool {
 /// A buffer for standard error, which keeps colours only if they are wanted there.
 pub fn error_buffer() -> Buffer {
     if wants_colour(&io::stderr()) { Buffer::ansi() } else { Buffer::no_color() }
+}
+
+/// Keeps text from steering the terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(|letter: char| letter.is_control() && !matches!(letter, '\n' | '\t'), "\u{fffd}")
+}
+
+/// Keeps a file's name from steering the terminal, or passing for a line of ours.
+pub fn one_line(name: &str) -> String {
+    name.replace(char::is_control, "\u{fffd}")
+}
+
+/// A buffer that takes colours as they are, and text only as [`printable`].
+pub struct Screened(pub Buffer);
+
+impl Write for Screened {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write_all(printable(&String::from_utf8_lossy(bytes)).as_bytes()).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+impl WriteColor for Screened {
+    fn supports_color(&self) -> bool {
+        self.0.supports_color()
+    }
+
+    fn set_color(&mut self, colour: &ColorSpec) -> io::Result<()> {
+        self.0.set_color(colour)
+    }
+
+    fn reset(&mut self) -> io::Result<()> {
+        self.0.reset()
+    }
 }
 
 /// Lets a closed pipe end the process as it ends `lua`, or a program that prints for ever would not stop.

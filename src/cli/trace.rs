@@ -1,8 +1,8 @@
 //! `kintsugi trace`. It compiles the program again, so it needs no map and serves every target.
 
 use super::plan::{BuildFlags, Plan, Product};
-use super::report::{self, Position};
-use super::{Outcome, Refusal, Status, files, line_map, terminal};
+use super::position::Position;
+use super::{Outcome, Refusal, Status, files, line_map, report, terminal};
 use std::io::BufRead;
 use std::path::{Path, PathBuf};
 

@@ -65,7 +65,7 @@ pub fn watch(build: &Build) -> Outcome {
 }
 
 fn files_used(plan: &Plan) -> impl Iterator<Item = PathBuf> {
-    plan.inputs().into_iter().chain(copied_assets(plan))
+    plan.inputs().into_paths().into_iter().chain(copied_assets(plan))
 }
 
 fn copied_assets(plan: &Plan) -> Vec<PathBuf> {

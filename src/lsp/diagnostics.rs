@@ -11,6 +11,9 @@ use lsp_types::{
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+/// Of one program, errors first. More would only slow the editor down.
+const MOST_SHOWN: usize = 1000;
+
 /// The diagnostics of each file that has been compiled, by its identity.
 #[derive(Default)]
 pub struct Checked(BTreeMap<PathBuf, Vec<lsp_types::Diagnostic>>);
@@ -32,7 +35,12 @@ impl Checked {
         for file in sources.files().iter().filter(|file| !file.embedded) {
             self.0.entry(documents.identity(&file.path)).or_default();
         }
-        for diagnostic in &compilation.diagnostics {
+        let mut shown: Vec<&Diagnostic> = compilation.diagnostics.iter().collect();
+        if shown.len() > MOST_SHOWN {
+            shown.sort_by_key(|diagnostic| diagnostic.severity);
+            shown.truncate(MOST_SHOWN);
+        }
+        for diagnostic in shown {
             // A fault inside `std` is shown where the user's code takes part in it.
             let mut places =
                 [diagnostic.span].into_iter().chain(diagnostic.related.iter().map(|(span, _)| *span));

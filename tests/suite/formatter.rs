@@ -21,7 +21,7 @@ fn check_lists_what_formatting_then_changes() {
 fn standard_input_goes_to_standard_output_with_its_line_ends() {
     let project = Project::with(&[]);
     project.feed("fmt -", UNTIDY).prints(TIDY);
-    project.feed("fmt -", &UNTIDY.replace('\n', "\r\n")).prints(&TIDY.replace('\n', "\r\n"));
+    project.feed("fmt -", UNTIDY.replace('\n', "\r\n")).prints(&TIDY.replace('\n', "\r\n"));
     project.feed("fmt --check -", UNTIDY).exits(1);
     project.kintsugi("fmt missing.ktg").exits(2).says("missing.ktg");
 }

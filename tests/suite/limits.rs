@@ -50,7 +50,35 @@ fn large_programs_run_on_luajit() {
 
 #[test]
 fn a_file_over_64_mb_is_refused() {
-    run(&" ".repeat((64 << 20) + 1)).exits(1).says("64 MB");
+    let project = Project::with(&[("a.ktg", &"1 ".repeat((32 << 20) + 1)), ("b.ktg", "import %a.ktg")]);
+    for command in
+        ["run a.ktg", "build a.ktg", "check a.ktg", "fmt a.ktg", "expand a.ktg", "run b.ktg", "run - < a.ktg"]
+    {
+        capped(&project, KINTSUGI, command).exits(1).says("64 MB");
+    }
+    for command in ["diff a.ktg", "repl < a.ktg"] {
+        capped(&project, KINTSUGI, command).exits(2).says("64 MB");
+    }
+}
+
+#[test]
+fn a_file_of_64_mb_is_compiled() {
+    let (start, end) = ("print 1 ;", "\nprint 2");
+    run(&[start, &"x".repeat((64 << 20) - start.len() - end.len()), end].concat()).prints("1\n2\n");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn running_out_of_memory_is_a_message_and_costs_no_output() {
+    let project = Project::with(&[("a.ktg", "print 1")]);
+    project.kintsugi("build a.ktg").exits(0);
+    // One long block fails as a list grows, and many short ones as the arena does.
+    for piece in ["1 ", "[1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1]"] {
+        project.write("a.ktg", piece.repeat((8 << 20) / piece.len()));
+        let ran = project.execute("sh", &["-c", "ulimit -d 65536; exec \"$0\" build a.ktg", KINTSUGI]);
+        assert!(!ran.exits(2).says("error: out of memory").stderr.contains("panicked"));
+    }
+    project.lua("a.lua").prints("1\n");
 }
 
 #[test]
@@ -66,13 +94,42 @@ fn functions_nested_past_what_lua_loads_are_refused() {
     run(&format!("x: 1\nprint {}", nested("does [", "x", "]", 256))).exits(1).says("nested more deeply");
 }
 
+fn data_has_its_limits(run: impl Fn(&Project) -> Ran) {
+    let program =
+        "Kintsugi [] r: try [load %data] e: try [load/eval %data] j: try [std/json/decode read %data]
+        print reduce [r/kind e/kind j/kind]";
+    let refused = "['load 'load 'parse]\n";
+    for (depth, kinds) in [(256, "[none none none]\n"), (257, refused), (1_000_000, refused)] {
+        run(&Project::with(&[("a.ktg", program), ("data", &nested("[", "", "]", depth))])).prints(kinds);
+    }
+    let program = "Kintsugi [] b: std/json/decode read %json save %data b b: load/eval %data
+        print reduce [length b length last b length read/lines %json]";
+    let json = format!("[{}\"{}\"]", "7,\n".repeat(999_999), "0123456789".repeat(1_000_000));
+    run(&Project::with(&[("a.ktg", program), ("json", &json)])).prints("[1000000 10000000 1000000]\n");
+}
+
 #[test]
-fn data_nests_256_deep() {
-    let program = "r: try [load %data] j: try [std/json/decode read %data] print reduce [r/kind j/kind]";
-    for (depth, kinds) in [(256, "[none none]\n"), (257, "['load 'parse]\n"), (1_000_000, "['load 'parse]\n")]
-    {
-        let project = Project::with(&[("a.ktg", program), ("data", &nested("[", "", "]", depth))]);
-        capped(&project, KINTSUGI, "run a.ktg").prints(kinds);
+fn data_nests_256_deep_and_may_be_large() {
+    data_has_its_limits(|project| capped(project, KINTSUGI, "run a.ktg"));
+}
+
+#[test]
+#[ignore = "needs luajit"]
+fn data_nests_256_deep_and_may_be_large_on_luajit() {
+    data_has_its_limits(|project| {
+        project.kintsugi("build a.ktg --target luajit").exits(0);
+        capped(project, "luajit", "a.lua")
+    });
+}
+
+#[test]
+fn a_long_chain_of_conditionals_expands_to_text_in_step_with_it() {
+    let size = |links: usize, stage: &str| {
+        let source = format!("x: random 1 print {}0", "either x = 1 [print 1 2] ".repeat(links));
+        Project::with(&[]).feed(&format!("expand - --stage {stage}"), source).exits(0).stdout.len()
+    };
+    for stage in ["calls", "lowered"] {
+        assert!(size(4000, stage) < size(2000, stage) * 5 / 2, "{stage}");
     }
 }
 
@@ -88,5 +145,19 @@ fn ten_thousand_mistakes_make_a_short_report() {
 fn runaway_macros_are_refused() {
     run("@macro again: function [] [[again]]\nagain").exits(1).says("again");
     run("@macro split-up: function [] [[split-up split-up]]\nsplit-up").exits(1).says("split-up");
-    run("@inline [s: \"x\" loop [s: join s s]]").exits(1).says("memory");
+    run("@inline [s: \"x\" loop [s: join s s]]").exits(1).says("256 MB of memory");
+    run("@inline [pad \"\" 9000000000 \"x\"]").exits(1).says("256 MB of memory");
+    run("f: function [n] [1 + f n] @inline [f 1]").exits(1).says("too deep");
+    run("@inline [s: pad \"\" 1000 \"x\" loop [print s]]").exits(1).says("printed more than 4 MB");
+    run("x: @inline [b: [1] loop [from 1 to 60 do [b: reduce [b b]]] b]").exits(1).says("3 million values");
+}
+
+#[test]
+fn what_all_macros_make_is_bounded() {
+    let doubled = |body: &str| {
+        let levels: String = (0..40).map(|n| format!("@macro m{}: does [[m{n} m{n}]]\n", n + 1)).collect();
+        run(&format!("@macro m0: does [{body}]\n{levels}m40")).exits(1)
+    };
+    doubled("s: \"x\" loop [from 1 to 24 do [s: join s s]] s").says("has made over");
+    doubled("b: [1] loop [from 1 to 21 do [append b b]] reduce [b]").says("has made over");
 }

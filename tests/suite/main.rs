@@ -1,5 +1,6 @@
 //! The integration tests, as one binary so that it links once.
 
+mod as_saved;
 mod build;
 mod cases;
 mod check;

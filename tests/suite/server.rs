@@ -248,6 +248,15 @@ fn symbols_nest_and_formatting_skips_broken_text() {
 }
 
 #[test]
+fn ten_thousand_mistakes_are_capped_with_the_errors_first() {
+    let mut editor = Editor::with(&[]);
+    let warnings: String = (0..10_000).map(|n| format!("try [absent{n}]\n")).collect();
+    editor.open("main.ktg", &(warnings + "nope"));
+    let diagnostics = editor.diagnostics("main.ktg");
+    assert_eq!((diagnostics.as_array().unwrap().len(), &diagnostics[0]["severity"]), (1000, &json!(1)));
+}
+
+#[test]
 #[ignore = "needs nvim"]
 fn neovim_highlights_and_uses_the_server() {
     let project = Project::with(&[

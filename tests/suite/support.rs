@@ -73,7 +73,7 @@ impl Project {
         self.feed(arguments, "")
     }
 
-    pub fn feed(&self, arguments: &str, input: &str) -> Ran {
+    pub fn feed(&self, arguments: &str, input: impl AsRef<[u8]>) -> Ran {
         finish(self.command(KINTSUGI, &arguments.split_whitespace().collect::<Vec<_>>()), input)
     }
 
@@ -118,12 +118,12 @@ impl Ran {
     }
 }
 
-pub fn finish(mut command: Command, input: &str) -> Ran {
+pub fn finish(mut command: Command, input: impl AsRef<[u8]>) -> Ran {
     let [stdout, stderr] = [(); 2].map(|()| tempfile::NamedTempFile::new().unwrap());
     command.stdin(Stdio::piped()).stdout(stdout.reopen().unwrap()).stderr(stderr.reopen().unwrap());
     let mut child = Running(command.spawn().unwrap_or_else(|error| panic!("{command:?}: {error}")));
     // A command may end without reading its input.
-    let _ = child.0.stdin.take().unwrap().write_all(input.as_bytes());
+    let _ = child.0.stdin.take().unwrap().write_all(input.as_ref());
     wait_until(&format!("{command:?} ends"), || child.0.try_wait().unwrap().is_some());
     let text = |file: tempfile::NamedTempFile| String::from_utf8_lossy(&fs::read(file).unwrap()).into_owned();
     Ran { code: child.0.wait().unwrap().code(), stdout: text(stdout), stderr: text(stderr) }

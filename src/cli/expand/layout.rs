@@ -1,6 +1,8 @@
 //! Bracketed text, laid out on one line where it fits and indented where it does not.
 
 const WIDTH: usize = 100;
+/// Calls nest without brackets and so without limit, and indenting them all would take the square of their size.
+pub const DEEPEST_INDENT: usize = crate::syntax::MAX_DEPTH;
 
 pub enum Text {
     Atom(String),
@@ -105,5 +107,5 @@ fn write_spaced(parts: &[Text], indent: usize, out: &mut String) {
 
 fn new_line(indent: usize, out: &mut String) {
     out.push('\n');
-    out.extend(std::iter::repeat_n("  ", indent));
+    out.extend(std::iter::repeat_n("  ", indent.min(DEEPEST_INDENT)));
 }

@@ -21,7 +21,7 @@ struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     fn start_line(&mut self) {
-        self.out.extend(std::iter::repeat_n("  ", self.indent));
+        self.out.extend(std::iter::repeat_n("  ", self.indent.min(super::layout::DEEPEST_INDENT)));
     }
 
     fn line(&mut self, text: &str) {

@@ -1,5 +1,6 @@
 //! `kintsugi repl`: reading entries, and the commands that start with a dot.
 
+mod piped;
 mod session;
 mod words;
 
@@ -8,6 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::name::Names;
 use crate::source::Sources;
 use crate::syntax::{Value, WordKind, read_file};
+use piped::Piped;
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Editor};
@@ -59,13 +61,13 @@ pub fn start() -> Outcome {
 enum Input {
     Terminal(Box<Editor<Words, FileHistory>>),
     /// Read with no prompts.
-    Piped,
+    Piped(Piped),
 }
 
 impl Input {
     fn open() -> Result<Input, Refusal> {
         if !io::stdin().is_terminal() {
-            return Ok(Input::Piped);
+            return Ok(Input::Piped(Piped::default()));
         }
         let config = Config::builder().completion_type(CompletionType::List).build();
         let mut editor = Editor::with_config(config).map_err(cannot_read)?;
@@ -81,6 +83,10 @@ impl Input {
             match self.line(session, entry.is_empty()) {
                 Ok(line) => {
                     entry = entry + line.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']) + "\n"
+                }
+                Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
+                    super::report::refusal(&Refusal(error.to_string()));
+                    return Ok(Some(String::new()));
                 }
                 Err(ReadlineError::Interrupted) => return Ok(Some(String::new())),
                 Err(ReadlineError::Eof) => return Ok(Some(entry).filter(|entry| !entry.is_empty())),
@@ -98,14 +104,9 @@ impl Input {
     }
 
     fn line(&mut self, session: &Session, is_first: bool) -> Result<String, ReadlineError> {
-        let Input::Terminal(editor) = self else {
-            let mut line = Vec::new();
-            let length = io::BufRead::read_until(&mut io::stdin().lock(), b'\n', &mut line)?;
-            return if length == 0 {
-                Err(ReadlineError::Eof)
-            } else {
-                Ok(String::from_utf8_lossy(&line).into())
-            };
+        let editor = match self {
+            Input::Terminal(editor) => editor,
+            Input::Piped(piped) => return piped.line()?.ok_or(ReadlineError::Eof),
         };
         editor.set_helper(Some(Words::new(session.entries())));
         editor.readline(if is_first { ">> " } else { ".. " })
