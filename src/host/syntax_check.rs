@@ -5,14 +5,19 @@ use crate::source::Span;
 use crate::target::Target;
 use mlua::{Lua, LuaOptions, StdLib};
 
+/// What Playdate's own compiler adds to Lua.
+const PLAYDATE_OPERATORS: [&str; 11] = ["+=", "-=", "*=", "/=", "%=", "^=", "&=", "|=", "<<=", ">>=", "..="];
+
 /// A diagnostic for each run of statements that is not Lua. Nothing is run.
 pub fn check_statements(fragments: &[(&str, Span)], target: Target) -> Vec<Diagnostic> {
-    // Playdate's own compiler adds syntax, such as `+=`.
-    if fragments.is_empty() || target == Target::Playdate {
+    if fragments.is_empty() {
         return Vec::new();
     }
     let Ok(lua) = Lua::new_with(StdLib::NONE, LuaOptions::new()) else { return Vec::new() };
     let check = |&(text, span): &(&str, Span)| {
+        if target == Target::Playdate && PLAYDATE_OPERATORS.iter().any(|operator| text.contains(operator)) {
+            return None;
+        }
         // It may stand in a loop, and so hold a `break`.
         let read = |text: &str| lua.load(format!(" {text}")).set_name("=raw").into_function();
         let mlua::Error::SyntaxError { message, .. } = read(text).err()? else { return None };

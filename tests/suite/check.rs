@@ -78,3 +78,11 @@ fn a_module_that_needs_its_callers_is_checked_through_them() {
     project.write("m.ktg", module.replace("print x", "print y"));
     project.kintsugi("check .").exits(1).says("y has no value");
 }
+
+#[test]
+fn the_users_lua_is_checked_for_playdate_unless_it_has_playdates_syntax() {
+    let check = |source: &str| Project::with(&[]).feed("check --target playdate -", source);
+    check("bindings [odd \"a b\" 'call 1] odd 1").exits(1).says("bad-lua");
+    check("raw {x = = 1}").exits(1).says("bad-lua");
+    check("raw {import \"CoreLibs/timer\"} print 1 raw {x += 1}").exits(0);
+}
