@@ -113,6 +113,8 @@ impl Claim {
         match known.role {
             _ if known.is_in_raw => Claim::Absolute,
             Role::Runtime if !program.runtime_is_hidden => Claim::Absolute,
+            // Hidden globals are reached through it.
+            _ if known.name == "_G" => Claim::None,
             Role::Pinned | Role::Constant => Claim::Promised,
             Role::Variable | Role::Shared(_) => Claim::UsersWord,
             _ => Claim::None,
