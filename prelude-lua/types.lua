@@ -33,12 +33,13 @@ do
     ["number!"] = rt.is_number, ["float!"] = rt.is_float, ["function!"] = rt.is_function, ["scalar!"] = rt.is_scalar,
     ["any-word!"] = rt.is_any_word, ["any-block!"] = rt.is_any_block, ["any-type!"] = rt.is_any_type,
   }
-  -- Methods do not count, so a context that was saved and loaded still fits.
+  -- Where a template declares fields only they count, as they do for its predicate.
   local function fits(template, v)
     if not rt.is_record(v) then return false end
-    local names, fields = rt.fields(template)
-    for _, name in ipairs(names) do
-      if type(fields[name]) ~= "function" and not rt.has_field(v, name) then return false end
+    local meta = getmetatable(template)
+    local declared = meta and meta.__rules
+    for _, name in ipairs((rt.fields(template))) do
+      if (not declared or declared[name]) and not rt.has_field(v, name) then return false end
     end
     return true
   end

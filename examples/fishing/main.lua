@@ -829,9 +829,15 @@ do
       local name, after = quoted(text, at + 1, fail)
       return rt.file(name), after
     end
-    local token = text:match('^[^%s%[%](){}";]+', at) or first
-    if token:find("^%a[%w+.-]*://") then token = text:match("^[^%s%])]+", at) end
+    local token = text:match('^[^%s%[%](){}";\194]*', at)
+    local stop, after = text:byte(at + #token, at + #token + 1)
+    if token:find("^%a[%w+.-]*://") then
+      token = text:match("^[^%s%])]+", at)
+    elseif token == "" or stop == 194 and (after ~= 160 or first == "%" or token:find("@", 2, true)) then
+      token = text:match('^[^%s%[%](){}";]+', at) or first
+    end
     local v = rt.literal(token)
+    if v == nil and token:find("\226\128[\152-\159]") then fail(at, "curly quotes do not make a string") end
     if v == nil then fail(at, rt.quoted(token:sub(1, 40)) .. " is not a value") end
     return v, at + #token
   end
@@ -853,6 +859,8 @@ do
         if first == "]" or first == ")" then fail(at, "this " .. first .. " closes nothing") end
         if first == ";" or at == 1 and text:sub(1, 2) == "#!" then
           at = text:find("\n", at, true) or #text + 1
+        elseif first == "\194" and text:byte(at + 1) == 160 then
+          at = at + 2
         else
           local count = #values + 1
           if starts then starts[count] = at end
@@ -901,7 +909,7 @@ do
     if type(v) == "string" or type(v) == "boolean" or kind == "integer!" or kind == "file!" then return source end
     if type(v) ~= "table" and type(v) ~= "number" then rt.fail("type", "cannot save " .. kind) end
     local is_marker = v == rt.meta_word.id or v == rt.meta_word.ref or v == rt.meta_word.as
-    local is_token = source:find(kind == "url!" and '^[^%s%])]+$' or '^[^%s%[%](){}";]+$')
+    local is_token = source:find(kind == "url!" and '^[^%s%])]+$' or '^[^%s%[%](){}";\194]+$')
     if is_token and rt.literal(source) == v and not (is_marker or is_field and rt.active[kind])
       and not rt.collection_at(parts, i) then
       return source

@@ -1,6 +1,7 @@
 //! The choices that grouping makes from the flow graph, and their review once it is complete.
 
 use super::Resolver;
+use super::blocks::Hook;
 use super::session::Occurrence;
 use crate::diagnostic::Diagnostic;
 use crate::infer::{Key, Node};
@@ -56,6 +57,8 @@ pub struct Hints<'a> {
     /// that clashes a second time keeps its error.
     pub clashes: FxHashMap<(Occurrence, u16), Option<Diagnostic>>,
     blocks: FxHashMap<Occurrence, Option<&'a [Value<'a>]>>,
+    /// By their first value, the blocks of code that compile-time code adds hooks to.
+    pub hooks: FxHashMap<Occurrence, Vec<Hook<'a>>>,
     /// Bodies that use `self` only through a macro or a named block.
     pub self_users: FxHashSet<usize>,
     /// Files that the program may write, so that loading one is no import.
@@ -81,6 +84,8 @@ pub struct Review<'a> {
     pub branches: Vec<(Node, Span)>,
     /// Words in parse rules that name no literal block.
     pub rule_words: Vec<(Node, &'a Value<'a>)>,
+    /// Types that an `@type` named before they were set, and whether a mistake is only a warning.
+    pub awaited_types: Vec<(Variable<'a>, &'a Value<'a>, bool)>,
     /// Set-paths that store a new pair in a variable, if it holds a pair.
     pub pair_stores: Vec<(Variable<'a>, Node, Span, bool)>,
 }

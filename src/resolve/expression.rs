@@ -1,4 +1,4 @@
-//! Blocks of code, expressions, operands and assignments.
+//! Expressions, operands and assignments.
 
 use super::cursor::{Cursor, Place, Start};
 use super::scopes::{Meaning, ScopeKind};
@@ -16,52 +16,6 @@ use smallvec::SmallVec;
 pub type Exprs<'a> = SmallVec<[Expr<'a>; 6]>;
 
 impl<'a> Resolver<'a, '_> {
-    /// A block of code, with its `@enter` and `@exit` hooks.
-    pub(super) fn code(&mut self, values: &'a [Value<'a>], span: Span, first: Place) -> Expr<'a> {
-        let hooks = |name: &'static str| {
-            let is_hook =
-                move |value: &Value| value.word(WordKind::Meta).is_some_and(|word| word.text == name);
-            values.windows(2).filter(move |pair| is_hook(&pair[0])).map(|pair| &pair[1])
-        };
-        if !values.iter().any(is_hook) {
-            let statements = self.statements(values, first);
-            return self.sequence(&statements, span);
-        }
-        let run = |this: &mut Self, name| -> Exprs<'a> {
-            hooks(name)
-                .map(|hook| this.code_argument(&mut Cursor::new(std::slice::from_ref(hook)), hook, "a hook"))
-                .collect()
-        };
-        let main = |this: &mut Self| {
-            let mut statements = run(this, "enter");
-            let rest = this.statements(values, first);
-            statements.push(this.sequence(&rest, span));
-            this.sequence(&statements, span)
-        };
-        if hooks("exit").next().is_none() {
-            return main(self);
-        }
-        let body = self.region(main);
-        let exits = run(self, "exit");
-        let exits = self.sequence(&exits, span);
-        self.set_usage(exits, Usage::Discarded);
-        self.expr(Kind::Finally(body, exits), span, body.node)
-    }
-
-    fn statements(&mut self, values: &'a [Value<'a>], first: Place) -> Exprs<'a> {
-        let (mut cursor, mut statements, mut place) = (Cursor::new(values), Exprs::new(), first);
-        while let Some(next) = self.next_operand(&mut cursor) {
-            if is_hook(next) && cursor.depth() == 0 && cursor.peek_second().is_some() {
-                cursor.take();
-                cursor.take();
-                continue;
-            }
-            statements.push(self.expression(&mut cursor, place));
-            place = Place::STATEMENT;
-        }
-        statements
-    }
-
     /// Every expression that is left.
     pub(super) fn expressions(&mut self, cursor: &mut Cursor<'a>, place: Place) -> Exprs<'a> {
         let mut items = Exprs::new();
@@ -184,18 +138,6 @@ impl<'a> Resolver<'a, '_> {
             return self.constant(token, name, cursor, place);
         }
         let (stamp, mark) = (self.tick(), cursor.mark());
-        // A type may name itself, as its members are looked up only when it is used.
-        let is_type = cursor
-            .peek()
-            .and_then(|next| next.word(WordKind::Meta))
-            .is_some_and(|word| word.head().text == "type");
-        if is_type
-            && self.scope(self.frame.site.scope).kind == ScopeKind::Plain
-            && self.meaning(name).is_none()
-            && !self.is_predefined(name)
-        {
-            self.declare(name, token.span, Role::Word, stamp);
-        }
         let value = self.assigned_value(token, name, cursor, place);
         let assignment = self.store(name, token.span, stamp, value);
         let is_at_top = self.scope(self.frame.site.scope).parent.is_none();
@@ -238,6 +180,7 @@ impl<'a> Resolver<'a, '_> {
         self.assign(variable, value.node);
         match value.kind {
             Kind::Import(module, _) => self.state(variable).module = Some(module),
+            Kind::Read(other) => self.state(variable).module = self.state(other).module,
             Kind::Object(template) => self.define_object_type(variable, template, stamp),
             Kind::Function(function) => self.note_holder(function, variable),
             _ => {}
@@ -361,10 +304,6 @@ pub fn as_key(key: Kinds) -> Kinds {
     let whole = if key.meets(kinds::FLOAT) { kinds::INTEGER } else { kinds::EMPTY };
     let opaque = if key.meets(kinds::COLLECTION | kinds::FUNCTION) { kinds::FOREIGN } else { kinds::EMPTY };
     (key - kinds::ANY_WORD - kinds::COLLECTION - kinds::FUNCTION) | named | whole | opaque
-}
-
-fn is_hook(value: &Value) -> bool {
-    value.word(WordKind::Meta).is_some_and(|word| matches!(word.text, "enter" | "exit"))
 }
 
 pub fn missing_operand(token: &Value, side: &str) -> Diagnostic {

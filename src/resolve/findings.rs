@@ -24,6 +24,13 @@ impl<'a> Resolver<'a, '_> {
         for &(callee, token, used, is_lenient) in &review.refined {
             self.check_refinements(callee, token, used, is_lenient);
         }
+        for &(variable, word, is_lenient) in
+            review.awaited_types.iter().filter(|(variable, ..)| variable.writes.get() == 0)
+        {
+            let mut diagnostic = self.unknown_type(word, variable.scope);
+            diagnostic.severity = if is_lenient { Severity::Warning } else { Severity::Error };
+            self.report(diagnostic);
+        }
         for &(node, span) in &review.branches {
             if (self.graph.kinds(node) & kinds::ANY).only(kinds::BLOCK) {
                 self.report(macros::not_literal(span, "a branch"));

@@ -31,6 +31,10 @@ pub struct Uses<'a> {
     /// Whether one of those functions may have run already, and whether they are being grouped.
     pub may_have_called_back: bool,
     pub is_releasing: bool,
+    /// LÖVE's callbacks, and whether the program names one, so that it may get any arguments.
+    of_engine: Vec<Node>,
+    names_callback: bool,
+    pub is_used: bool,
     /// The Lua places that the program assigns.
     assigned: FxHashSet<&'a str>,
 }
@@ -59,6 +63,7 @@ impl<'a> Resolver<'a, '_> {
             _ => None,
         };
         self.foreign.engine = self.foreign.engine.or(engine);
+        self.foreign.is_used = true;
         self.graph.has_coroutines |= path.contains("coroutine");
         if self.inherited.is_some() {
             let diagnostic =
@@ -115,6 +120,9 @@ impl<'a> Resolver<'a, '_> {
     ) -> Expr<'a> {
         self.note_foreign(spelling, path.token.span);
         let entry = find_listed(spelling);
+        if entry.is_some_and(|entry| entry.kind == ListedKind::Callback) {
+            (self.foreign.names_callback, self.foreign.may_have_called_back) = (true, true);
+        }
         let last = spelling.rsplit('.').next().unwrap_or("");
         let is_playdate_constant = spelling.starts_with("playdate.")
             && last.strip_prefix('k').is_some_and(|rest| rest.starts_with(char::is_uppercase));
@@ -227,7 +235,6 @@ impl<'a> Resolver<'a, '_> {
         }
         self.group_exposed();
         if !entry.is_some_and(Listed::only_reads) {
-            self.foreign.may_have_called_back |= entry.is_none() && !self.foreign.stored.is_empty();
             self.event(Event::Foreign);
         }
         let span = arguments.last().map_or(callee.span, |(last, _)| callee.span.to(last.span));
@@ -274,6 +281,8 @@ impl<'a> Resolver<'a, '_> {
         self.foreign.assigned.insert(self.text(spelling));
         let site = match find_listed(spelling).filter(|entry| entry.kind == ListedKind::Callback) {
             Some(entry) if !matches!(spelling, "love.run" | "love.errorhandler") => {
+                self.foreign.of_engine.push(value.node);
+                self.foreign.may_have_called_back |= self.foreign.names_callback;
                 let arguments: Vec<Node> =
                     entry.argument_kinds().map(|kinds| self.graph.constant(kinds)).collect();
                 self.defer_callback(
@@ -284,6 +293,7 @@ impl<'a> Resolver<'a, '_> {
             }
             _ => {
                 self.foreign.stored.push(value.node);
+                self.foreign.may_have_called_back = true;
                 self.call_site(value.node, Style::Callback)
             }
         };
@@ -304,6 +314,7 @@ impl<'a> Resolver<'a, '_> {
         let was_releasing = std::mem::replace(&mut self.foreign.is_releasing, true);
         while !self.foreign.callbacks.is_empty()
             || !self.foreign.stored.is_empty()
+            || (self.foreign.names_callback && !self.foreign.of_engine.is_empty())
             || !self.graph.exposed.is_empty()
             || !self.graph.reached.is_empty()
         {
@@ -320,6 +331,9 @@ impl<'a> Resolver<'a, '_> {
                     },
                 );
                 self.group_reached();
+            }
+            if self.foreign.names_callback {
+                self.foreign.stored.append(&mut self.foreign.of_engine);
             }
             std::mem::take(&mut self.foreign.stored).into_iter().for_each(|value| self.graph.escape(value));
             self.group_exposed();

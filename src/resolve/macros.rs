@@ -203,17 +203,24 @@ impl<'a> Resolver<'a, '_> {
         self.sequence(&[], token.span.to(body.written))
     }
 
+    /// The macro that a path leads to through modules, and the segments after it.
     pub(super) fn imported_macro(
         &mut self,
         variable: Variable<'a>,
-        rest: &[Segment<'a>],
-    ) -> Option<&'a Macro<'a>> {
-        let (Some(module), [Segment::Field(name), ..]) = (self.state(variable).module, rest) else {
-            return None;
-        };
-        let Meaning::Macro(found) = self.offered(module, name)? else { return None };
-        variable.reads.set(variable.reads.get() + 1);
-        Some(found)
+        mut rest: &'a [Segment<'a>],
+    ) -> Option<(&'a Macro<'a>, &'a [Segment<'a>])> {
+        let mut holder = variable;
+        while let (Some(module), [Segment::Field(name), later @ ..]) = (self.state(holder).module, rest) {
+            match self.offered(module, name)? {
+                Meaning::Variable(inner) => (holder, rest) = (inner, later),
+                Meaning::Macro(found) => {
+                    variable.reads.set(variable.reads.get() + 1);
+                    return Some((found, later));
+                }
+                _ => break,
+            }
+        }
+        None
     }
 
     pub(super) fn expand_macro(
@@ -221,9 +228,10 @@ impl<'a> Resolver<'a, '_> {
         found: &'a Macro<'a>,
         path: Path<'a>,
         cursor: &mut Cursor<'a>,
+        place: Place,
     ) -> Expr<'a> {
         let mark = cursor.mark();
-        let (arguments, span) = match self.macro_arguments(found, path, cursor) {
+        let (arguments, span) = match self.macro_arguments(found, path, cursor, place) {
             Ok(arguments) => arguments,
             Err(failure) => return failure,
         };
@@ -262,6 +270,7 @@ impl<'a> Resolver<'a, '_> {
         found: &'a Macro<'a>,
         path: Path<'a>,
         cursor: &mut Cursor<'a>,
+        place: Place,
     ) -> Result<(Vec<Value<'a>>, Span), Expr<'a>> {
         let (token, declared) = (path.token, found.spec.refinements.iter().map(|group| group[0].name));
         if let Some(&segment) =
@@ -287,7 +296,7 @@ impl<'a> Resolver<'a, '_> {
                     arguments.push(*self.made_value(Datum::None, token.span));
                     continue;
                 }
-                let code = self.skim(cursor);
+                let code = self.skim(cursor, place.ends_at_arrow);
                 let Some(last) = code.last() else {
                     return Err(self.lacks(token, &format!("its argument `{}`", parameter.name)));
                 };

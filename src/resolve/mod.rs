@@ -6,6 +6,7 @@
 //! is done again. Only the last round's diagnostics count.
 
 mod bindings;
+mod blocks;
 mod builders;
 mod calls;
 mod control;
@@ -151,6 +152,8 @@ struct Frame<'a> {
     branches: u32,
     regions: Vec<versions::Region<'a>>,
     is_dead: bool,
+    /// Whether it is at the rule of an `@type`.
+    is_in_type: bool,
 }
 
 impl<'a> Frame<'a> {
@@ -166,6 +169,7 @@ impl<'a> Frame<'a> {
             branches: 0,
             regions: Vec::new(),
             is_dead: false,
+            is_in_type: false,
         }
     }
 }

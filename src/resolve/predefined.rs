@@ -178,6 +178,9 @@ impl<'a> Resolver<'a, '_> {
                 Predefined::Native(native, true) => {
                     return Some(self.native_value(name, Some(native), token.span));
                 }
+                Predefined::Native(native, false) if path.stray(native.refinements).is_none() => {
+                    return Some(self.native_value(name, Some(native), token.span));
+                }
                 _ if !rest.is_empty() => return None,
                 Predefined::Logic(logic) => Datum::Logic(logic),
                 Predefined::Pi => Datum::Float(std::f64::consts::PI),
@@ -324,16 +327,27 @@ fn wrapper(name: &str, native: Option<&Native>) -> String {
         );
         format!("either {flag} [{with}] [{without}]")
     }
-    let parameters: Vec<&str> = match (native, name) {
+    let mut parameters: Vec<&str> = match (native, name) {
         (Some(native), _) => native.parameters.iter().map(|(name, _)| *name).collect(),
         (None, "apply" | "make") => vec!["value", "block"],
         (None, _) => vec!["value"],
     };
-    let parameters: Vec<String> = parameters
-        .iter()
-        .map(|parameter| if *parameter == name { "value".into() } else { parameter.to_string() })
-        .collect();
-    let refinements = native.map_or(&[][..], |native| native.refinements);
+    let mut refinements = native.map_or(&[][..], |native| native.refinements);
+    if native.is_some_and(|native| native.name != name) {
+        let is_fixed = |flag: &str| name.split('/').skip(1).any(|used| used == flag);
+        parameters.extend(
+            std::mem::take(&mut refinements)
+                .iter()
+                .filter(|(flag, _)| is_fixed(flag))
+                .flat_map(|(_, extra)| *extra),
+        );
+    }
+    // A parameter must not hide the built-in itself.
+    let head = name.split('/').next();
+    parameters
+        .iter_mut()
+        .filter(|parameter| Some(**parameter) == head)
+        .for_each(|parameter| *parameter = "value");
     let optional: String =
         refinements.iter().map(|(flag, extra)| format!(" /{flag} {}", extra.join(" "))).collect();
     let arguments: String = parameters.iter().map(|parameter| format!(" :{parameter}")).collect();

@@ -8,10 +8,12 @@ use super::foreign::listed_word;
 use super::predefined::Predefined;
 use super::scopes::Meaning;
 use super::words::Path;
+use crate::diagnostic::Diagnostic;
 use crate::infer::{FunctionId, Key, Node};
+use crate::kinds;
 use crate::name::{Name, Segment};
 use crate::syntax::{Datum, Value, WordKind};
-use crate::tree::Spec;
+use crate::tree::{Function, Spec};
 
 /// What a word takes after it.
 enum Takes {
@@ -22,10 +24,10 @@ enum Takes {
 
 impl<'a> Resolver<'a, '_> {
     /// Takes the values of one expression.
-    pub(super) fn skim(&mut self, cursor: &mut Cursor<'a>) -> &'a [Value<'a>] {
+    pub(super) fn skim(&mut self, cursor: &mut Cursor<'a>, ends_at_arrow: bool) -> &'a [Value<'a>] {
         self.next_operand(cursor);
         let (mark, mut taken) = (cursor.mark(), Vec::new());
-        self.skim_expression(cursor, &mut taken);
+        self.skim_expression(cursor, &mut taken, ends_at_arrow);
         // The source's own values keep their addresses from one round to the next.
         let is_in_place =
             taken.iter().zip(mark).filter(|(a, b)| std::ptr::eq(**a, *b)).count() == taken.len();
@@ -36,17 +38,22 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
-    fn skim_expression(&mut self, cursor: &mut Cursor<'a>, taken: &mut Vec<&'a Value<'a>>) {
+    fn skim_expression(
+        &mut self,
+        cursor: &mut Cursor<'a>,
+        taken: &mut Vec<&'a Value<'a>>,
+        ends_at_arrow: bool,
+    ) {
         crate::with_stack(|| {
-            self.skim_operand(cursor, taken);
+            self.skim_operand(cursor, taken, ends_at_arrow);
             while cursor.operator().is_some() {
                 taken.extend(cursor.take());
-                self.skim_operand(cursor, taken);
+                self.skim_operand(cursor, taken, ends_at_arrow);
             }
         });
     }
 
-    fn skim_operand(&mut self, cursor: &mut Cursor<'a>, taken: &mut Vec<&'a Value<'a>>) {
+    fn skim_operand(&mut self, cursor: &mut Cursor<'a>, taken: &mut Vec<&'a Value<'a>>, ends_at_arrow: bool) {
         let Some(token) = self.next_operand(cursor).and_then(|_| cursor.take()) else { return };
         taken.push(token);
         let (mut takes, mut receiver) = match token.datum {
@@ -61,19 +68,20 @@ impl<'a> Resolver<'a, '_> {
             }),
             _ => (Takes::Exactly(0), None),
         };
+        let mut is_method = false;
         loop {
             let mut count = 0;
             while match takes {
                 Takes::Exactly(wanted) => count < wanted && cursor.at_expression(),
                 Takes::Line(most) => most != Some(count) && self.continues_foreign_call(cursor),
             } {
-                self.skim_expression(cursor, taken);
+                self.skim_expression(cursor, taken, ends_at_arrow || is_method);
                 count += 1;
             }
             let Some(method) = cursor
                 .peek_second()
                 .and_then(|method| method.word(WordKind::Plain))
-                .filter(|_| cursor.at_arrow())
+                .filter(|_| cursor.at_arrow() && !ends_at_arrow)
             else {
                 return;
             };
@@ -84,8 +92,40 @@ impl<'a> Resolver<'a, '_> {
                 .chain(method.segments().iter().copied())
                 .collect();
             (takes, receiver) =
-                receiver.map_or((Takes::Line(None), None), |node| self.takes_from(token, node, &segments));
+                match receiver.filter(|&node| !self.graph.kinds(node).only(kinds::FOREIGN | kinds::NIL)) {
+                    Some(node) => self.takes_from(token, node, &segments),
+                    None if receiver.is_some() => (Takes::Line(None), None),
+                    None => (self.takes_by_name(token, method), None),
+                };
+            is_method = true;
         }
+    }
+
+    /// What a method takes when its receiver is the result of code that has not been grouped.
+    fn takes_by_name(&mut self, token: &'a Value<'a>, method: Name<'a>) -> Takes {
+        let is_named = |function: &&&Function| {
+            function.name.get().and_then(|name| name.rsplit('/').next()) == Some(method.head().text)
+        };
+        let mut counts = self
+            .functions
+            .iter()
+            .flatten()
+            .filter(is_named)
+            .map(|function| count(function.spec, method.segments()));
+        let Some(first) = counts.next() else {
+            return if self.foreign.is_used { Takes::Line(None) } else { Takes::Exactly(0) };
+        };
+        if counts.any(|other| other != first) {
+            let message = format!(
+                "methods named `{}` differ in arity, so this argument of a macro has no clear end",
+                method.head()
+            );
+            self.report(
+                Diagnostic::error("arity-clash", token.span, message)
+                    .help("put the whole argument in parens"),
+            );
+        }
+        Takes::Exactly(first)
     }
 
     /// What a word takes, and its value if it is not a call.
@@ -93,7 +133,7 @@ impl<'a> Resolver<'a, '_> {
         let binding = self.path_binding(path.name).map(|binding| (Meaning::Foreign(binding), true));
         let takes = match binding.or_else(|| Some((self.meaning(path.name.head())?, path.rest.is_empty()))) {
             Some((Meaning::Variable(variable), _)) => match self.imported_macro(variable, path.rest) {
-                Some(found) => Takes::Exactly(count(found.spec, &path.rest[1..])),
+                Some((found, rest)) => Takes::Exactly(count(found.spec, rest)),
                 None => {
                     let node = self.read(variable, path.token.span).node;
                     return self.takes_from(path.token, node, path.rest);

@@ -5,7 +5,7 @@ use super::control::Grouped;
 use super::cursor::{Cursor, Place};
 use super::forms::shown;
 use super::functions::Code;
-use super::scopes::Meaning;
+use super::scopes::{Meaning, ScopeKind};
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::infer::Node;
 use crate::kinds::{self, Kinds};
@@ -81,22 +81,30 @@ impl<'a> Resolver<'a, '_> {
                 self.read(variable, value.span)
             }
             None if let Some(test) = self.builtin_test(name.text) => return Some(test),
-            _ => {
-                let types = self.visible_names(self.frame.site.scope).chain(super::predefined::spellings());
-                let help = nearest(name.text, types)
-                    .map_or("define it first, with `@type` or `object`".into(), |near| {
-                        format!("did you mean `{near}`?")
-                    });
-                self.complain(
-                    Diagnostic::error("unknown-type", value.span, format!("{} has no value", shown(value)))
-                        .help(help),
-                    "undefined",
-                )
+            // A type may name itself or a later one, as its members are looked up only when it is used.
+            None if self.frame.is_in_type
+                && !name.is_path()
+                && self.scope(self.frame.site.scope).kind != ScopeKind::Builder =>
+            {
+                let (stamp, is_lenient) = (self.tick(), self.frame.site.is_lenient);
+                let variable = self.declare(name, value.span, Role::Word, stamp);
+                self.review.awaited_types.push((variable, value, is_lenient));
+                variable.is_captured.set(true);
+                self.read(variable, value.span)
             }
+            _ => self.complain(self.unknown_type(value, self.frame.site.scope), "undefined"),
         };
         let held =
             name.segments().iter().fold(held, |holder, &segment| self.step(holder, segment, value.span));
         Some(self.alloc(Test::Held(held)))
+    }
+
+    pub(super) fn unknown_type(&self, word: &Value, scope: ScopeId) -> Diagnostic {
+        let (name, types) = (shown(word), self.visible_names(scope).chain(super::predefined::spellings()));
+        let help = nearest(&name, types).map_or("define it first, with `@type` or `object`".into(), |near| {
+            format!("did you mean `{near}`?")
+        });
+        Diagnostic::error("unknown-type", word.span, format!("{name} has no value")).help(help)
     }
 
     /// The names that a context needs to be of an object's type.
@@ -199,7 +207,9 @@ impl<'a> Resolver<'a, '_> {
         cursor: &mut Cursor<'a>,
     ) -> Grouped<'a> {
         let block = self.required_block(cursor, token, "a rule block")?;
+        self.frame.is_in_type = true;
         let test = self.type_rule(block.values, block.span, is_enum);
+        self.frame.is_in_type = false;
         let (mut guard, mut span) = (None, token.span.to(block.written));
         if has_guard {
             let code = self.required_block(cursor, token, "a guard")?;

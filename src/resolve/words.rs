@@ -65,12 +65,12 @@ impl<'a> Resolver<'a, '_> {
                 {
                     return raise;
                 }
-                if let Some(found) = self.imported_macro(variable, path.rest) {
-                    return self.expand_macro(found, Path { rest: &path.rest[1..], ..path }, cursor);
+                if let Some((found, rest)) = self.imported_macro(variable, path.rest) {
+                    return self.expand_macro(found, Path { rest, ..path }, cursor, place);
                 }
                 self.read(variable, token.span)
             }
-            Some(Meaning::Macro(found)) => return self.expand_macro(found, path, cursor),
+            Some(Meaning::Macro(found)) => return self.expand_macro(found, path, cursor, place),
             Some(Meaning::Foreign(binding)) => return self.bound_word(binding, path, Some((cursor, place))),
             Some(Meaning::Template(_, template)) => self.object_type(name, template, token.span),
             Some(Meaning::Hidden) | None => match self.predefined_word(path, cursor, place) {
