@@ -41,7 +41,7 @@ fn tally(has_compiled: bool) {
     static COMPILED: AtomicUsize = AtomicUsize::new(0);
     COMPILED.fetch_add(has_compiled.into(), Relaxed);
     let runs = RUNS.fetch_add(1, Relaxed) + 1;
-    if runs.is_multiple_of(20_000) {
+    if runs.is_multiple_of(10_000) {
         eprintln!("{} of {runs} inputs compiled", COMPILED.load(Relaxed));
     }
 }
