@@ -30,9 +30,17 @@ pub fn program(body: &Node) -> Files {
     }
 }
 
-/// The code, below the definitions of the custom types that it names.
+/// The code, below the definitions of the custom types and the blocks that it names.
 fn file(body: &Node) -> String {
-    CUSTOM_TYPES.iter().rev().fold(lines(body), |code, (name, definition)| {
+    let mut held = String::new();
+    for statement in body.kids.iter().filter(|statement| !matches!(statement.op, Op::Module(..))) {
+        statement.visit(&mut |node| {
+            if let Op::Held(name) = node.op {
+                held += &format!("{name}: {}\n", text(&node.kids[0]));
+            }
+        });
+    }
+    CUSTOM_TYPES.iter().rev().fold(held + &lines(body), |code, (name, definition)| {
         if code.contains(name) { format!("{name}: {definition}\n{code}") } else { code }
     })
 }
@@ -49,7 +57,7 @@ fn text(node: &Node) -> String {
         Op::Literal(value) | Op::Quoted(value) | Op::Pattern(Pattern::Literal(value)) => literal(value),
         // Before a lit-word, a handler's `error` would raise.
         Op::Word("error") => "(error)".into(),
-        Op::Word(name) | Op::Key(name) | Op::Rule(Rule::Named(name)) => name.to_string(),
+        Op::Word(name) | Op::Key(name) | Op::Held(name) | Op::Rule(Rule::Named(name)) => name.to_string(),
         Op::GetWord(name) | Op::Builtin(name) => format!(":{name}"),
         Op::Set(name) | Op::Grammar(name) | Op::Rule(Rule::Capture(name)) => format!("{name}: {}", kid(0)),
         // The two spellings mean the same, so the name may as well choose.
@@ -113,8 +121,8 @@ fn text(node: &Node) -> String {
         Op::Conforms(name, false) => format!("is? :{name} {}", kid(0)),
         Op::Enter => format!("@enter {}", kid(0)),
         Op::Exit => format!("@exit {}", kid(0)),
-        Op::If(sense) => format!("{} {}", if *sense { "if" } else { "unless" }, from(0)),
-        Op::Either => format!("either {}", from(0)),
+        Op::If(sense) => format!("{} {}", if *sense { "if" } else { "unless" }, conditional(node)),
+        Op::Either => format!("either {}", conditional(node)),
         Op::Scope => format!("scope {}", kid(0)),
         Op::Context => format!("context {}", kid(0)),
         Op::Template => format!("object {}", kid(0)),
@@ -176,6 +184,15 @@ fn text(node: &Node) -> String {
         Op::Rule(Rule::Literal(Literal::Integer(integer))) => format!("quote {integer}"),
         Op::Rule(Rule::Literal(value)) => literal(value),
     }
+}
+
+/// A bare branch that starts with a block would be taken for that block.
+fn conditional(node: &Node) -> String {
+    let branch = |kid: &Node| match text(kid) {
+        text if text.starts_with('[') && !matches!(kid.op, Op::Body) => format!("({text})"),
+        text => text,
+    };
+    format!("{} {}", text(&node.kids[0]), join(node.kids[1..].iter().map(branch)))
 }
 
 /// Whether an operator written after this would be swallowed by its last argument.

@@ -17,6 +17,7 @@ pub struct Node {
     /// How many scopes out the named variable lives; filled in by `scopes`.
     pub hops: Cell<usize>,
     /// Whether the last evaluation made this call, which proves that a function reaches it.
+    /// On the argument of a macro, whether it gave a value.
     pub called: Cell<bool>,
     /// Whether the last evaluation gave up here.
     pub blamed: Cell<bool>,
@@ -66,6 +67,8 @@ pub enum Op {
     Map(Vec<Name>),
     /// statements
     Body,
+    /// `Body`, which is written at the top of the file and given this name
+    Held(Name),
     /// statements
     Paren,
     /// code that passes through `@inline` unchanged
@@ -222,7 +225,7 @@ pub enum Rule {
 
 impl Op {
     /// The number of variants.
-    pub const KINDS: usize = 63;
+    pub const KINDS: usize = 64;
 
     pub fn of(self, kids: impl Into<Vec<Node>>) -> Node {
         let (hops, called, blamed) = Default::default();

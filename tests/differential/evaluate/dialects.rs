@@ -13,6 +13,7 @@ impl<'a> Machine<'a> {
         let kids = &node.kids[..];
         match &node.op {
             Op::Body => self.body(kids, env),
+            Op::Held(_) => self.guarding(false, |this| this.eval(&kids[0], env)),
             Op::Paren | Op::Inline | Op::Emit => self.sequence(kids, env),
             Op::Guard => kids.first().map_or(Ok(Value::Logic(true)), |test| self.eval(test, env)),
             Op::If(sense) if self.eval(&kids[0], env)?.is_truthy() == *sense => self.branch(&kids[1], env),
@@ -188,7 +189,7 @@ impl<'a> Machine<'a> {
     /// A bare expression that yields a block might be taken for the code to run.
     fn branch(&mut self, branch: &'a Node, env: &Env<'a>) -> Flow<'a> {
         let value = self.eval(branch, env)?;
-        if let Op::Body = branch.op { Ok(value) } else { value.scalar() }
+        if let Op::Body | Op::Held(_) = branch.op { Ok(value) } else { value.scalar() }
     }
 
     fn each(&mut self, gather: Gather, names: &[Name], kids: &'a [Node], env: &Env<'a>) -> Flow<'a> {

@@ -7,6 +7,7 @@ mod calls;
 mod dialects;
 mod errors;
 mod library;
+mod macros;
 mod modules;
 mod natives;
 mod operators;
@@ -52,20 +53,9 @@ pub enum Refusal {
 
 pub fn expected(program: &Node, checks: Checks) -> Result<Expected, Refusal> {
     scopes::resolve(program).ok_or(Refusal::Unspecified)?;
-    let mut folded = Vec::new();
-    program.visit(&mut |node| folded.extend(matches!(node.op, Op::Folded).then_some(node)));
-    // These run while compiling, whether or not the program reaches them, and always on Lua 5.4.
-    for node in folded {
-        match run(node, Checks::Guarded, false) {
-            Ok(machine) if machine.output.is_empty() && !machine.met_whole_float => {}
-            Ok(_) | Err(Refusal::Uncaught) => {
-                node.blamed.set(true);
-                return Err(Refusal::Unspecified);
-            }
-            Err(refusal) => return Err(refusal),
-        }
-    }
+    macros::check_folded(program)?;
     let first = run(program, checks, false)?;
+    macros::check_arguments(program)?;
     let second = if first.met_whole_float { Some(run(program, checks, true)?) } else { None };
     let second = second.as_ref().unwrap_or(&first);
     Ok(Expected {
@@ -199,21 +189,7 @@ impl<'a> Machine<'a> {
                 env.variables.put(Value::string(name), Value::Code(&kids[0]));
                 Ok(Value::Unknown)
             }
-            Op::Expand(name) => {
-                let Some(Value::Code(template)) = variables(node, env).field(name) else {
-                    return Err(Stop::Unspecified);
-                };
-                self.expansions.push(kids);
-                let result = self.eval(template, env);
-                self.expansions.pop();
-                result
-            }
-            // A block that is known while compiling would be spliced in as code.
-            Op::Hole(index) => self.eval(&self.expansions[self.expansions.len() - 1][*index], env)?.scalar(),
-            Op::Folded => {
-                let frame = self.frame(None, []);
-                self.guarding(false, |this| this.eval(&kids[0], &frame))?.scalar()
-            }
+            Op::Expand(_) | Op::Hole(_) | Op::Folded => self.expand(node, env),
             Op::Module(..) | Op::Import(..) => self.module(node),
             Op::Ahead(name) => {
                 let value = self.sequence(kids, env)?;

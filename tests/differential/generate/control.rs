@@ -53,8 +53,17 @@ impl Generator {
         if ty.is_scalar() && self.chance(12) {
             self.skippable(|this| this.expression(ty))
         } else {
-            self.branch(ty)
+            let body = self.branch(ty);
+            self.sometimes_held(body)
         }
+    }
+
+    /// A block of code, or a word that holds it.
+    fn sometimes_held(&mut self, body: Node) -> Node {
+        if self.diet % 13 > 1 || self.is_folded || self.chance(70) {
+            return body;
+        }
+        Op::Held(self.unique_name()).of([body])
     }
 
     pub fn conditional(&mut self, ty: &Ty) -> Node {

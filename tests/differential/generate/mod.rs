@@ -12,6 +12,7 @@ mod functions;
 mod library;
 mod names;
 mod objects;
+mod routes;
 mod scenes;
 mod sizes;
 mod statements;
@@ -107,6 +108,7 @@ impl Generator {
                 _ if Some(index) == sprawls_at => self.sprawl(out),
                 0 => self.preamble(out),
                 1..4 => self.declaration(out),
+                4..7 if self.diet % 9 < 2 => drop(self.aliasing(out).and_then(|()| self.journey(out))),
                 _ if index <= length => self.statement(out),
                 _ => out.push(self.report().hinted(&Ty::Any)),
             }

@@ -22,6 +22,9 @@ const SCENES: &[Scene] = &[
     Generator::constants,
     Generator::crowd,
     Generator::import,
+    Generator::aliasing,
+    Generator::journey,
+    Generator::stowaway,
 ];
 
 pub fn shown(value: Node) -> Node {
