@@ -93,7 +93,13 @@ fn a_closed_pipe_ends_quietly() {
 fn output_keeps_its_order_and_a_full_disk_is_reported() {
     let project = Project::with(&[("a.ktg", "print 1\nlua/os/execute \"echo 2\"\nprint 3")]);
     project.kintsugi("run a.ktg").prints("1\n2\n3\n");
-    project.execute("sh", &["-c", "\"$0\" -e 1 >/dev/full", KINTSUGI]).exits(1).says("cannot write");
+    let long = "pad \"\" 8192 \"x\"";
+    for code in ["1", "print 1 exit 0", &format!("print {long}"), &format!("print/no-newline {long}")] {
+        project
+            .execute("sh", &["-c", "\"$0\" -e \"$1\" >/dev/full", KINTSUGI, code])
+            .exits(1)
+            .says("cannot write");
+    }
 }
 
 #[test]

@@ -10,24 +10,46 @@ if folder ~= "" and not folder:find("[;?]") then
 end
 collectgarbage("generational")
 
--- Lua's own `print` flushes each line, which is slow into a file or a pipe and hides a full disk.
-local write = stdout.write
+-- A failed write empties the buffer, so the last flush would not show that output was lost.
+local output, lost = io.output, nil
 
+local function watched(file, ok, ...)
+  if ok then return ok end
+  if (file or output()) == stdout then lost = lost or "cannot write the output: " .. tostring((...)) end
+  return ok, ...
+end
+
+do
+  local write, flush = io.write, io.flush
+  function io.write(...) return watched(nil, write(...)) end -- luacheck: ignore 122
+  function io.flush() return watched(nil, flush()) end -- luacheck: ignore 122
+end
+
+local write, flush, exit = stdout.write, stdout.flush, os.exit
+
+function os.exit(status, ...) -- luacheck: ignore 122
+  watched(stdout, flush(stdout))
+  if not lost then return exit(status, ...) end
+  io.stderr:write("error: ", lost, "\n")
+  return exit(status ~= 0 and status ~= true and status or 1, ...)
+end
+
+-- Lua's own `print` flushes each line, which is slow into a file or a pipe and hides a full disk.
 function _G.print(...)
   if select("#", ...) == 1 then
-    write(stdout, tostring((...)), "\n")
+    watched(stdout, write(stdout, tostring((...)), "\n"))
     return
   end
   local parts = table.pack(...)
   for position = 1, parts.n do parts[position] = tostring(parts[position]) end
-  write(stdout, table.concat(parts, "\t"), "\n")
+  watched(stdout, write(stdout, table.concat(parts, "\t"), "\n"))
 end
 
 -- Another process must not write ahead of what is waiting in our buffer.
 for library, name in pairs({ [os] = "execute", [io] = "popen" }) do
-  local start, flush = library[name], stdout.flush
+  local start = library[name]
   library[name] = function(...)
-    flush(stdout)
+    watched(stdout, flush(stdout))
     return start(...)
   end
 end
@@ -57,10 +79,8 @@ local runner = {}
 
 function runner.run(program)
   local ok, raised = xpcall(program, remember, table.unpack(arg))
-  local flushed, reason = stdout:flush()
-  if ok and not flushed then
-    return false, { kind = "io", message = "cannot write the output: " .. reason }
-  end
+  watched(stdout, flush(stdout))
+  if ok and lost then return false, { kind = "io", message = lost } end
   return ok, raised, not ok and (origins[raised] or is_last_text(raised) and last_stack) or nil
 end
 
