@@ -79,7 +79,8 @@ impl Generator {
     /// A call of a macro, or code that runs while compiling.
     pub fn expansion(&mut self, ty: &Ty) -> Option<Node> {
         if let Some(found) = self.find(|variable| variable.believed == Ty::Macro(ty.clone().into())) {
-            let arguments = self.sealed(|this| [this.expression(ty), this.expression(ty), this.condition()]);
+            let arguments =
+                self.sealed(|this| [this.expression(ty), this.expression(ty), this.expression(&Ty::Logic)]);
             return Some(Op::Expand(found.name).of(arguments));
         }
         if !ty.is_scalar() || self.is_folded || !self.diet.is_multiple_of(11) {
