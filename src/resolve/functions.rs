@@ -136,9 +136,11 @@ impl<'a> Resolver<'a, '_> {
 
     /// The same for those that foreign code may now call.
     pub(super) fn group_exposed(&mut self) {
+        let was_releasing = std::mem::replace(&mut self.foreign.is_releasing, true);
         while let Some(id) = self.graph.exposed.pop().or_else(|| self.graph.reached.pop()) {
             self.group(id, false);
         }
+        self.foreign.is_releasing = was_releasing;
     }
 
     /// Groups all that is left once the entry file has run.

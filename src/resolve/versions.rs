@@ -169,7 +169,8 @@ impl<'a> Resolver<'a, '_> {
     /// An assignment that always runs, once, hides the earlier versions from later readers.
     fn start_afresh(&mut self, variable: Variable<'a>, value: Node) {
         let state = &mut self.states[variable.id as usize];
-        if self.foreign.may_have_called_back && !state.versions.is_empty() {
+        if (self.foreign.may_have_called_back || !self.graph.exposed.is_empty()) && !state.versions.is_empty()
+        {
             state.shared.get_or_insert_default().hidden.extend(&state.versions);
         }
         state.versions.clear();
