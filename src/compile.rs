@@ -203,7 +203,8 @@ fn compile_routine<'a>(session: &Session<'a>, routine: &Routine<'a>) -> Result<S
     let (target, ending) = (Target::Lua54, Ending::Routine(crate::host::sandbox::PIECES));
     let settings = lower::Settings { target, release: false, keeps_frames: false, split: false, ending };
     let (units, _) = lower::lower(&program, session.names.arena, settings);
-    let settings = emit::Settings { target, prelude: Prelude::Inline, exact_lines: false };
+    let prelude = Prelude::Required(crate::host::sandbox::PRELUDE);
+    let settings = emit::Settings { target, prelude, exact_lines: false };
     emit::emit(&units[0].chunk, &settings).map(|emitted| emitted.lua).map_err(|failure| vec![failure])
 }
 

@@ -37,7 +37,6 @@ pub fn link(pieces: &[&str], target: Target, library: bool) -> Result<String, St
 }
 
 /// The name of every piece that `target` has.
-#[cfg(any(test, fuzzing))]
 pub fn all_pieces(target: Target) -> Vec<&'static str> {
     INDEXES[target as usize].pieces.iter().map(|piece| text(piece.name)).collect()
 }

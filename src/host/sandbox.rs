@@ -6,9 +6,11 @@
 
 use super::convert::{Converter, Made};
 use super::{CHUNK, describe, host_table, kind_and_message, lua_result, path_from};
+use crate::emit::prelude::{all_pieces, link};
 use crate::name::Names;
 use crate::source::{KeptData, Span};
 use crate::syntax::Value;
+use crate::target::Target;
 use cpu_time::ThreadTime;
 use mlua::{Function, HookTriggers, Lua, LuaOptions, LuaString, MultiValue, StdLib, Table, VmState};
 use std::cell::{Cell, RefCell};
@@ -25,6 +27,10 @@ pub const PIECES: &[&str] = &[
     "kind", "lit", "map", "meta_word", "money", "ops", "pair", "paren", "set", "set_word", "text", "time",
     "to_block", "to_integer", "tuple", "types", "url", "word",
 ];
+
+/// The name under which a chunk can `require` the whole prelude. One copy serves them all, since a
+/// program may have thousands.
+pub const PRELUDE: &str = "prelude";
 
 const STEPS_A_CALL: u64 = 150_000_000;
 const STEPS_IN_ALL: u64 = 600_000_000;
@@ -170,7 +176,8 @@ impl Sandbox {
             Ok(meter.passed.get().is_some())
         })?;
         let setup = lua.load(include_str!("lua/sandbox.lua")).set_name("=host");
-        let (globals, protect) = setup.call((host, read_file, write_error, stop))?;
+        let prelude = link(&all_pieces(Target::Lua54), Target::Lua54, false).map_err(mlua::Error::runtime)?;
+        let (globals, protect) = setup.call((host, read_file, write_error, stop, PRELUDE, prelude, CHUNK))?;
         let meter = self.meter.clone();
         lua.set_hook(HookTriggers::new().every_nth_instruction(STEPS_A_CHECK), move |_, _| {
             meter.check(STEPS_A_CHECK.into()).map(|()| VmState::Continue)

@@ -161,3 +161,9 @@ fn what_all_macros_make_is_bounded() {
     doubled("s: \"x\" loop [from 1 to 24 do [s: join s s]] s").says("has made over");
     doubled("b: [1] loop [from 1 to 21 do [append b b]] reduce [b]").says("has made over");
 }
+
+#[test]
+fn thousands_of_pieces_of_compile_time_code_fit_in_its_memory() {
+    let calls: String = (0..6000).map(|n| format!("sum: sum + same N + {n}\n")).collect();
+    run(&format!("@const N: 1 @macro same: function [n] [n] sum: 0\n{calls}print sum")).prints("18003000\n");
+}

@@ -1,6 +1,6 @@
 -- Builds the globals that compile-time code sees. It is an allow-list: what is not named here is
 -- out of reach. `stop(limit)` records a limit as passed, and `stop()` says whether one was.
-local host, read_file, write_error, stop = ...
+local host, read_file, write_error, stop, prelude_name, prelude, chunk_name = ...
 
 local globals = { arg = {}, math = math, table = table, utf8 = utf8, string = string, _VERSION = _VERSION }
 globals._G = globals
@@ -87,8 +87,12 @@ function globals.require(name)
   return globals.package.loaded[name] or refuse("load Lua modules")()
 end
 
--- Seeding before each call keeps one macro's numbers from depending on the calls above it.
+local rt = assert(load(prelude .. "return rt", "=" .. chunk_name, "t", globals))()
+globals.package.loaded[prelude_name] = rt
+
+-- One macro's random numbers and environment do not depend on the calls above it.
 return globals, function(routine, ...)
   math.randomseed(0)
+  rt.environment = {}
   return globals.pcall(routine, ...)
 end
