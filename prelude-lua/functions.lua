@@ -39,12 +39,18 @@ function rt.apply(f, b, receiver)
   return rt.call(f, receiver, count, rt.unpack(arguments, 1, count))
 end
 
--- The same two where `f` may be foreign, which it is if it has no record.
+-- The same where `f` may be foreign, which it is if it has no record.
 function rt.call_any(f, receiver, count, ...)
   if rt.arities[f] then return rt.call(f, receiver, count, ...) end
   local arguments = { ... }
   for i = 1, count do arguments[i] = rt.export(arguments[i]) end
   return rt.call(f, receiver, count, rt.unpack(arguments, 1, count))
+end
+
+function rt.send_any(f, receiver, count, ...)
+  local meta = getmetatable(receiver)
+  if rt.arities[f] or meta and meta.__kind then return rt.call_any(f, receiver, count, ...) end
+  return rt.call_any(f, nil, count + 1, receiver, ...)
 end
 
 function rt.apply_any(f, b)

@@ -2,7 +2,9 @@
 -- so a name on it is a plain read or write.
 
 function rt.missing(key)
-  rt.fail("undefined", (rt.name_of(key) or tostring(key)) .. " has no value")
+  local kind = rt.kind(key)
+  local is_shown = key ~= nil and not rt.collections[kind] and type(key) ~= "function"
+  rt.fail("undefined", (rt.name_of(key) or is_shown and tostring(key) or "this " .. kind) .. " has no value")
 end
 
 function rt.get(v, key)

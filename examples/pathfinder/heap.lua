@@ -277,7 +277,9 @@ function rt.equal_contents(kind, a, b, assumed)
   return true
 end
 function rt.missing(key)
-  rt.fail("undefined", (rt.name_of(key) or tostring(key)) .. " has no value")
+  local kind = rt.kind(key)
+  local is_shown = key ~= nil and not rt.collections[kind] and type(key) ~= "function"
+  rt.fail("undefined", (rt.name_of(key) or is_shown and tostring(key) or "this " .. kind) .. " has no value")
 end
 function rt.get(v, key)
   local meta = getmetatable(v)

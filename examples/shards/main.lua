@@ -211,7 +211,9 @@ do
   }
 end
 function rt.missing(key)
-  rt.fail("undefined", (rt.name_of(key) or tostring(key)) .. " has no value")
+  local kind = rt.kind(key)
+  local is_shown = key ~= nil and not rt.collections[kind] and type(key) ~= "function"
+  rt.fail("undefined", (rt.name_of(key) or is_shown and tostring(key) or "this " .. kind) .. " has no value")
 end
 function rt.get(v, key)
   local meta = getmetatable(v)
@@ -329,6 +331,9 @@ function rt.kind(v)
   if t == "boolean" then return "logic!" end
   return rt.natives[v] and "native!" or t .. "!"
 end
+rt.collections = {
+  ["block!"] = true, ["paren!"] = true, ["context!"] = true, ["object!"] = true, ["map!"] = true, ["set!"] = true,
+}
 function rt.is_integer(v) return type(v) == "number" and v % 1 == 0 end
 function rt.is_block(v) return rt.kind(v) == "block!" end
 function rt.whole(v)

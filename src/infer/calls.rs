@@ -17,6 +17,8 @@ pub struct Site<'a> {
     pub caller: FunctionId,
     pub style: Style,
     pub usage: Usage,
+    /// Whether it is written with `->`, which gives a foreign function its receiver.
+    pub is_arrow: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -237,7 +239,9 @@ impl Calls {
                 let is_converted =
                     |&argument: &Node| graph.kinds(argument).meets(kinds::LIT_WORD | kinds::FILE);
                 found.meets(kinds::FOREIGN)
-                    && (by_self == Dispatch::Method || site.arguments.iter().any(is_converted))
+                    && (by_self == Dispatch::Method
+                        || site.is_arrow
+                        || site.arguments.iter().any(is_converted))
             }
             Style::Open(count) => {
                 found.arity() != Some(count)

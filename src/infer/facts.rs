@@ -8,7 +8,7 @@ use crate::kinds::{self, Kinds};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::{Cell, RefCell};
 
-/// Past this many functions that can change a block, every call is taken to.
+/// Past this many functions that can change a block, every loop is taken to.
 const MOST_CULPRITS: usize = 500;
 
 pub struct Facts<'a> {
@@ -18,6 +18,9 @@ pub struct Facts<'a> {
     events: Vec<Vec<Event>>,
     /// For each block, the functions that shuffle it themselves.
     shufflers: FxHashMap<Object, Vec<Object>>,
+    guards: FxHashSet<Object>,
+    /// By call site.
+    arrows: Vec<bool>,
     culprits: RefCell<FxHashMap<Object, Option<FxHashSet<Object>>>>,
     observed: RefCell<Vec<Observed>>,
     /// Whether anything could tell a lit-word from the string of its name.
@@ -93,6 +96,8 @@ impl<'a> Facts<'a> {
         Facts {
             tells_words,
             calls: Calls::settle(&graph, sites),
+            arrows: sites.iter().map(|site| site.is_arrow).collect(),
+            guards: graph.guards.iter().flat_map(|&guard| direct_functions(&graph, guard)).collect(),
             graph,
             events,
             shufflers,
@@ -119,6 +124,10 @@ impl<'a> Facts<'a> {
 
     pub fn traits(&self, function: FunctionId) -> Traits {
         self.calls.traits[function.index()]
+    }
+
+    pub fn is_arrow(&self, site: usize) -> bool {
+        self.arrows[site]
     }
 
     pub fn dispatch(&self, site: usize) -> Dispatch {
@@ -255,20 +264,20 @@ impl<'a> Facts<'a> {
 
     fn disturbs(&self, block: Object, events: &[Event]) -> bool {
         let mut known = self.culprits.borrow_mut();
-        let culprits = known.entry(block).or_insert_with(|| self.find_culprits(block)).as_ref();
+        let Some(culprits) = known.entry(block).or_insert_with(|| self.find_culprits(block)) else {
+            return true;
+        };
         let is_exposed = |object: &Object| {
             self.graph.objects[object.0 as usize].function.is_some_and(|id| self.traits(id).is_exposed)
         };
-        let by_foreign =
-            || self.graph.has_coroutines || culprits.is_none_or(|culprits| culprits.iter().any(is_exposed));
+        let by_foreign = || self.graph.has_coroutines || culprits.iter().any(is_exposed);
         events.iter().any(|event| match *event {
             Event::Shuffle(node) => {
                 self.graph.objects_of(node).iter().any(|&other| self.graph.origin(other) == block)
             }
             Event::Foreign => by_foreign(),
             Event::Call(node) => {
-                direct_functions(&self.graph, node)
-                    .any(|callee| culprits.is_none_or(|culprits| culprits.contains(&callee)))
+                direct_functions(&self.graph, node).any(|callee| culprits.contains(&callee))
                     || (self.runs_foreign_code(node) && by_foreign())
             }
         })
@@ -278,7 +287,7 @@ impl<'a> Facts<'a> {
         self.kinds(callee).meets(kinds::FOREIGN)
     }
 
-    /// The functions from which a change to a block can be reached.
+    /// The functions from which a change to a block can be reached; none if anything may change it.
     fn find_culprits(&self, block: Object) -> Option<FxHashSet<Object>> {
         let mut rest = self.shufflers.get(&block).cloned().unwrap_or_default();
         let (mut culprits, mut through_foreign) = (FxHashSet::default(), false);
@@ -286,7 +295,7 @@ impl<'a> Facts<'a> {
             if !culprits.insert(object) {
                 continue;
             }
-            if culprits.len() > MOST_CULPRITS {
+            if culprits.len() > MOST_CULPRITS || self.guards.contains(&object) {
                 return None;
             }
             rest.extend(&self.calls.callers[object.0 as usize]);

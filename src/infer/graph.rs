@@ -48,6 +48,8 @@ pub struct Graph<'a> {
     pub(super) escaped: Node,
     /// Callbacks of the engine and guards of types.
     pub(super) lasting: Vec<Node>,
+    /// The guards alone, which many operations can run.
+    pub guards: Vec<Node>,
     /// Set once a library is handed to Lua, which does not count as changing its blocks of code.
     pub is_exporting: bool,
     /// Whether foreign code may suspend its caller, so that any function can run meanwhile.
@@ -128,6 +130,7 @@ impl<'a> Graph<'a> {
             copies: Vec::new(),
             escaped: Node(0),
             lasting: Vec::new(),
+            guards: Vec::new(),
             is_exporting: false,
             has_coroutines: false,
             has_given_up: false,

@@ -205,13 +205,7 @@ impl<'a> Lowerer<'a, '_> {
         let Tagged::Template(template) = self.program.literals[tag as usize] else { return None };
         let is_given = |name| overrides.fields.iter().any(|field| field.variable.name == name);
         let names_a_type = |field: &Declared| {
-            let mut found = false;
-            field
-                .annotation
-                .get()
-                .into_iter()
-                .for_each(|annotation| annotation.test.children(&mut |_| found = true));
-            found && self.is_checked
+            self.is_checked && field.annotation.get().is_some_and(|annotation| annotation.test.is_custom())
         };
         let is_simple = template
             .declared

@@ -49,9 +49,17 @@ impl<'a> Lowerer<'a, '_> {
                 values.insert_many(0, [function, receiver, self.int(count as i64)]);
                 let is_converted =
                     |argument: &Expr| self.kinds(argument).meets(kinds::LIT_WORD | kinds::FILE);
-                let may_convert =
-                    is_foreign && found.meets(kinds::FUNCTION) && given.iter().any(is_converted);
-                return self.call(self.rt(if may_convert { "call_any" } else { "call" }), &values);
+                let piece = match is_foreign && self.facts.dispatch(call.site) == Dispatch::Dynamic {
+                    true if self.facts.is_arrow(call.site)
+                        && let Kind::Get(holder, _) = call.callee.kind =>
+                    {
+                        self.facts.observe(holder.node, false);
+                        "send_any"
+                    }
+                    true if given.iter().any(is_converted) => "call_any",
+                    _ => "call",
+                };
+                return self.call(self.rt(piece), &values);
             }
             (_, Dispatch::Dynamic) => function = self.ask("bound", &[receiver, function]),
             _ => {}

@@ -64,7 +64,23 @@ impl<'a> Resolver<'a, '_> {
     ) -> (&'a Builder<'a>, Node) {
         let (scope, code) = self.in_scope(ScopeKind::Builder, inside);
         self.set_usage(code, Usage::Discarded);
-        self.finish_builder(scope, code, &self.variables_of(scope), (kind, sources, None))
+        let (builder, node) =
+            self.finish_builder(scope, code, &self.variables_of(scope), (kind, sources, None));
+        for field in builder.fields.iter().filter(|_| sources.is_some()) {
+            let given = self.overrides_of(field.variable.name);
+            self.graph.flow(field.node, given);
+        }
+        (builder, node)
+    }
+
+    fn overrides_of(&mut self, name: Name<'a>) -> Node {
+        *self.overrides.entry(name.id).or_insert_with(|| self.graph.shared_node())
+    }
+
+    pub(super) fn annotate_field(&mut self, field: &'a Declared<'a>, block: &'a Value<'a>) {
+        let (annotation, given) = (self.annotation(block), self.overrides_of(field.name));
+        self.show_to_guards(given, annotation.test);
+        field.annotation.set(Some(annotation));
     }
 
     /// A new record of the pairs in a block built at run time, or of the fields of a context.

@@ -65,6 +65,8 @@ pub struct Hints<'a> {
     pub data_files: FxHashSet<&'a [u8]>,
     /// Whether a call that was taken to have one callee turned out to have more.
     pub distrusts_ranges: bool,
+    /// Whether a key that was taken for a number turned out to name the part of a pair.
+    pub distrusts_positions: bool,
 }
 
 /// What a round has left to confirm.
@@ -78,6 +80,8 @@ pub struct Review<'a> {
     pub expanded: usize,
     /// The calls whose bounds were taken from their one callee.
     pub sole_callees: Vec<Node>,
+    /// The keys of set-paths that were taken for numbers, each with its holder.
+    pub positions: Vec<(Node, Node)>,
     /// Calls with refinements: the callee, the path and whether a mistake is only a warning.
     pub refined: Vec<(Node, &'a Value<'a>, &'a [Segment<'a>], bool)>,
     /// Branches that are single expressions.
@@ -117,14 +121,13 @@ impl<'a> Resolver<'a, '_> {
         let (functions, others) =
             (found & kinds::FUNCTION, found - kinds::FUNCTION - kinds::UNSET - kinds::FOREIGN);
         if functions.is_empty() {
-            let is_foreign = found.meets(kinds::FOREIGN)
-                && !question.has_more_segments
-                && (others - kinds::NONE).is_empty();
+            let may_be_foreign = found.meets(kinds::FOREIGN) && !question.has_more_segments;
+            let is_foreign = may_be_foreign && (others - kinds::NONE).is_empty();
             return match question.holder {
                 Some((holder, _)) if is_foreign && self.graph.kinds(holder).meets(kinds::FOREIGN) => {
                     Reading::Foreign
                 }
-                _ if is_foreign && question.opens_paren => Reading::Open,
+                _ if may_be_foreign && question.opens_paren => Reading::Open,
                 _ => Reading::Value,
             };
         }
@@ -224,6 +227,13 @@ impl<'a> Resolver<'a, '_> {
         let mut review = std::mem::take(&mut self.review);
         if review.sole_callees.iter().any(|&callee| self.sole_function(callee).is_none()) {
             (self.hints.distrusts_ranges, review.is_overturned) = (true, true);
+        }
+        let names_part = |&(key, holder): &(Node, Node)| {
+            !self.graph.kinds(key).only(kinds::NUMBER | kinds::MISSING)
+                && self.graph.kinds(holder).meets(kinds::PAIR | kinds::FOREIGN)
+        };
+        if review.positions.iter().any(names_part) {
+            (self.hints.distrusts_positions, review.is_overturned) = (true, true);
         }
         let mut overturned = Vec::new();
         for &(question, context, reading) in &review.readings {

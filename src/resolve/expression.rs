@@ -252,18 +252,16 @@ impl<'a> Resolver<'a, '_> {
         let target = self.step(holder, last, token.span);
         if let Kind::Get(_, step) = target.kind {
             self.write_step(holder, step, value.node);
-            let may_be_component = matches!(step, Step::Field(name) if matches!(name.text, "x" | "y"))
-                || matches!(last, Segment::Word(_));
+            let may_be_component = match step {
+                Step::Field(name) => matches!(name.text, "x" | "y"),
+                Step::Computed(key) => matches!(last, Segment::Word(_)) && !self.is_position(key, holder),
+            };
             match holder.kind {
-                Kind::Read(variable) if may_be_component && self.may_name_component(step) => {
-                    self.review.pair_stores.push((
-                        variable,
-                        holder.node,
-                        token.span,
-                        !self.owns(variable) || variable.role == Role::Forward,
-                    ));
+                Kind::Read(variable) if may_be_component => {
+                    let is_remote = !self.owns(variable) || variable.role == Role::Forward;
+                    self.review.pair_stores.push((variable, holder.node, token.span, is_remote));
                 }
-                Kind::Get(outer, outer_step) if may_be_component && self.may_name_component(step) => {
+                Kind::Get(outer, outer_step) if may_be_component => {
                     let pairs = self.graph.narrow(holder.node, kinds::PAIR);
                     self.write_step(outer, outer_step, pairs);
                 }
@@ -273,8 +271,12 @@ impl<'a> Resolver<'a, '_> {
         self.expr(Kind::Put(target, value), span, value.node)
     }
 
-    fn may_name_component(&self, step: Step) -> bool {
-        !matches!(step, Step::Computed(key) if self.graph.kinds(key.node).only(kinds::NUMBER | kinds::MISSING))
+    /// Whether a key is a number, and so names no part of a pair. The review confirms it.
+    fn is_position(&mut self, key: Expr<'a>, holder: Expr<'a>) -> bool {
+        let is_number = !self.hints.distrusts_positions
+            && self.graph.kinds(key.node).only(kinds::NUMBER | kinds::MISSING);
+        self.review.positions.extend(is_number.then_some((key.node, holder.node)));
+        is_number
     }
 
     fn write_step(&mut self, holder: Expr<'a>, step: Step<'a>, value: crate::infer::Node) {

@@ -69,7 +69,7 @@ impl<'a> Resolver<'a, '_> {
         }
         let result = match info.form {
             Form::If | Form::Unless | Form::Either => self.conditional(info.form, token, cursor, place),
-            Form::Function | Form::Does => Ok(self.function_form(token, info.form == Form::Function, cursor)),
+            Form::Function | Form::Does => self.function_form(token, info.form == Form::Function, cursor),
             Form::Return => Ok(self.return_form(token, cursor, place)),
             Form::Break | Form::Continue => Ok(self.jump(token, info.form == Form::Break)),
             Form::Apply => self.apply(token, cursor, place),

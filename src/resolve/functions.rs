@@ -1,5 +1,6 @@
 //! Function literals, and the grouping of their bodies when a call first reaches them.
 
+use super::control::Grouped;
 use super::cursor::{Cursor, Place};
 use super::scopes::{Meaning, ScopeKind};
 use super::{Frame, Resolver, Site};
@@ -34,15 +35,17 @@ impl<'a> Resolver<'a, '_> {
         token: &'a Value<'a>,
         has_spec: bool,
         cursor: &mut Cursor<'a>,
-    ) -> Expr<'a> {
-        let spec = if has_spec { self.block_argument(cursor, token, "a spec") } else { None };
-        let spec = self.spec(spec.map_or(&[], |spec| spec.values));
-        match self.block_argument(cursor, token, "a body") {
-            Some(body) => self.within(body, |this| {
-                this.function(spec, Code::Block(body.values, body.span), token.span.to(body.written))
-            }),
-            None => self.typed(Kind::Sequence(&[]), token.span, kinds::EMPTY),
-        }
+    ) -> Grouped<'a> {
+        let spec = if has_spec {
+            self.required_block(cursor, token, "a spec").map(|spec| spec.values)
+        } else {
+            Ok(&[][..])
+        };
+        let (spec, body) = (spec.map(|spec| self.spec(spec)), self.required_block(cursor, token, "a body"));
+        let (spec, body) = (spec?, body?);
+        Ok(self.within(body, |this| {
+            this.function(spec, Code::Block(body.values, body.span), token.span.to(body.written))
+        }))
     }
 
     pub(super) fn spec(&mut self, values: &'a [Value<'a>]) -> &'a Spec<'a> {
@@ -149,9 +152,9 @@ impl<'a> Resolver<'a, '_> {
         loop {
             self.release_callbacks();
             while let Some((site, field, annotation)) = self.late_annotations.pop() {
-                field.annotation.set(Some(
-                    self.in_frame(Frame::new(FunctionId::TOP, site), |this| this.annotation(annotation)),
-                ));
+                self.in_frame(Frame::new(FunctionId::TOP, site), |this| {
+                    this.annotate_field(field, annotation)
+                });
             }
             if self.graph.reached.is_empty() && next < self.ungrouped.len() {
                 if self.inherited.is_none() {

@@ -119,6 +119,8 @@ struct Resolver<'a, 's> {
     /// Present in compile-time code.
     inherited: Option<definitions::Inherited<'a>>,
     late_annotations: Vec<(Site<'a>, &'a Declared<'a>, &'a Value<'a>)>,
+    /// By the id of its name, all that a `make` gives a field.
+    overrides: FxHashMap<u32, Node>,
     unset: Node,
     /// The data of every error, and every value tested against a custom type.
     thrown: Node,
@@ -214,6 +216,7 @@ impl<'a, 's> Resolver<'a, 's> {
             inlined: Vec::new(),
             inherited: None,
             late_annotations: Vec::new(),
+            overrides: FxHashMap::default(),
             unset,
             thrown,
             tested,
@@ -276,7 +279,14 @@ impl<'a, 's> Resolver<'a, 's> {
 
     fn call_site(&mut self, callee: Node, style: Style) -> usize {
         let caller = self.frame.function;
-        self.sites.push(infer::Site { callee, arguments: &[], caller, style, usage: Usage::Used });
+        self.sites.push(infer::Site {
+            callee,
+            arguments: &[],
+            caller,
+            style,
+            usage: Usage::Used,
+            is_arrow: false,
+        });
         self.event(Event::Call(callee));
         self.sites.len() - 1
     }

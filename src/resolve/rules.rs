@@ -27,6 +27,7 @@ struct Grammar<'a> {
     /// By the id of its name.
     capture_indices: FxHashMap<u32, usize>,
     size: usize,
+    has_custom_type: bool,
 }
 
 impl<'a> Resolver<'a, '_> {
@@ -41,6 +42,10 @@ impl<'a> Resolver<'a, '_> {
         let block = self.required_block(cursor, token, "the rules")?;
         let mut grammar = Grammar::default();
         let rule = self.region(|this| this.within(block, |this| this.choice(block.values, &mut grammar)));
+        if grammar.has_custom_type {
+            let (_, elements) = self.nested_blocks(input.node);
+            self.graph.flow(elements, self.tested);
+        }
         let (object, node) = if only_logic {
             (None, self.graph.constant(kinds::LOGIC))
         } else {
@@ -68,12 +73,17 @@ impl<'a> Resolver<'a, '_> {
         Ok(self.expr(Kind::Parse(self.alloc(parse)), token.span.to(block.written), node))
     }
 
-    fn parse_result(&mut self, input: Node, grammar: &Grammar<'a>) -> (Option<crate::infer::Object>, Node) {
-        // `into` can go to any depth.
-        let (blocks, text) = (self.graph.node(), self.graph.narrow(input, kinds::STRING));
+    /// The blocks that `into` can reach, at any depth, and their elements.
+    fn nested_blocks(&mut self, input: Node) -> (Node, Node) {
+        let blocks = self.graph.node();
         self.graph.flow_only(input, blocks, kinds::ANY_BLOCK);
         let elements = self.graph.read(blocks, Key::Any);
         self.graph.flow_only(elements, blocks, kinds::ANY_BLOCK);
+        (blocks, elements)
+    }
+
+    fn parse_result(&mut self, input: Node, grammar: &Grammar<'a>) -> (Option<crate::infer::Object>, Node) {
+        let ((blocks, elements), text) = (self.nested_blocks(input), self.graph.narrow(input, kinds::STRING));
         let pieces = self.graph.union(&[elements, text]);
         let collected = self.graph.collection(kinds::BLOCK, pieces);
         let several = self.graph.copy(blocks, kinds::BLOCK);
@@ -137,7 +147,10 @@ impl<'a> Resolver<'a, '_> {
                 self.captured(name, value.span, rule, grammar)
             }
             Datum::Word(WordKind::Lit, name) => Rule::Named(name),
-            _ if let Some(test) = self.named_type(value) => Rule::Type(test),
+            _ if let Some(test) = self.named_type(value) => {
+                grammar.has_custom_type |= test.is_custom();
+                Rule::Type(test)
+            }
             Datum::Word(WordKind::Plain, name) => match name.text {
                 "skip" => Rule::Skip,
                 "end" => Rule::End,

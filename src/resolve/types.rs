@@ -7,7 +7,7 @@ use super::forms::shown;
 use super::functions::Code;
 use super::scopes::{Meaning, ScopeKind};
 use crate::diagnostic::{Diagnostic, nearest};
-use crate::infer::Node;
+use crate::infer::{Key, Node};
 use crate::kinds::{self, Kinds};
 use crate::name::Name;
 use crate::source::Span;
@@ -151,13 +151,28 @@ impl<'a> Resolver<'a, '_> {
 
     /// Notes that a value is tested, and yields what can pass.
     pub(super) fn checked(&mut self, value: Node, test: &Test<'a>) -> Node {
-        let mut is_custom = false;
-        test.children(&mut |_| is_custom = true);
-        if is_custom {
-            self.graph.flow(value, self.tested);
-            self.event(crate::infer::Event::Foreign);
-        }
+        self.show_to_guards(value, test);
         self.graph.narrow(value, self.passing(test))
+    }
+
+    /// Lets the guards of custom types see the parts of a value that a test can give them.
+    pub(super) fn show_to_guards(&mut self, value: Node, test: &Test<'a>) {
+        match *test {
+            _ if !test.is_custom() => {}
+            Test::Union(members) => members.iter().for_each(|member| self.show_to_guards(value, member)),
+            Test::Elements(_, each) => {
+                let blocks = self.graph.narrow(value, kinds::ANY_BLOCK);
+                let elements = self.graph.read(blocks, Key::Any);
+                self.show_to_guards(elements, each);
+            }
+            Test::Structure(fields) => {
+                for (name, test) in fields.iter().filter(|(_, test)| test.is_custom()) {
+                    let field = self.graph.read(value, Key::Field(name.id));
+                    self.show_to_guards(field, test);
+                }
+            }
+            _ => self.graph.flow(value, self.tested),
+        }
     }
 
     pub(super) fn type_test(
@@ -210,6 +225,7 @@ impl<'a> Resolver<'a, '_> {
         self.frame.is_in_type = true;
         let test = self.type_rule(block.values, block.span, is_enum);
         self.frame.is_in_type = false;
+        self.show_to_guards(self.tested, test);
         let (mut guard, mut span) = (None, token.span.to(block.written));
         if has_guard {
             let code = self.required_block(cursor, token, "a guard")?;
@@ -226,13 +242,14 @@ impl<'a> Resolver<'a, '_> {
         ))
     }
 
-    /// A guard is called by the prelude, with anything that passes its base: a tested value, a
-    /// part of one, or a field that `make` checks.
+    /// A guard is called by the prelude, with any tested value that passes its base. A rule or overrides
+    /// built at run time can bring it others.
     fn guard_site(&mut self, guard: Node, base: Kinds) -> usize {
         let it = self.graph.narrow(self.tested, base);
         let unseen = self.graph.constant(kinds::FOREIGN);
         self.graph.flow_only(unseen, it, base);
         self.foreign.may_have_called_back = true;
+        self.graph.guards.push(guard);
         self.defer_callback(guard, &[it], crate::infer::Usage::Used)
     }
 

@@ -188,7 +188,11 @@ impl<'a> Resolver<'a, '_> {
         };
         let method = self.step(receiver, Segment::Field(name.head()), token.span);
         let path = Path { token, name, rest: name.segments() };
-        self.follow(method, path, cursor, Place { ends_at_arrow: true, ..place })
+        let result = self.follow(method, path, cursor, Place { ends_at_arrow: true, ..place });
+        if let Kind::Call(call) = result.kind {
+            self.sites[call.site].is_arrow = true;
+        }
+        result
     }
 
     /// A word with no binding so far. In a function, one may still come.

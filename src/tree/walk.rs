@@ -129,6 +129,13 @@ impl<'a> Loop<'a> {
 }
 
 impl<'a> Test<'a> {
+    /// Whether it names a custom type.
+    pub fn is_custom(&self) -> bool {
+        let mut found = false;
+        self.children(&mut |_| found = true);
+        found
+    }
+
     /// Visits the reads of custom types.
     pub fn children(&self, visit: Visit<'_, 'a>) {
         match *self {
