@@ -86,6 +86,8 @@ pub struct VariableData<'a> {
     /// Whether a function other than its own reads or writes it, and whether one writes it.
     pub is_captured: Cell<bool>,
     pub is_written_remotely: Cell<bool>,
+    /// Whether code that may be meant to fail reads it.
+    pub is_guarded: Cell<bool>,
     /// Whether its module offers it.
     pub is_exported: Cell<bool>,
     /// Whether raw Lua may name it.

@@ -32,6 +32,7 @@ pub fn watch(build: &Build) -> Outcome {
     let mut used = FxHashSet::default();
     let mut status = build.deliver(&plan);
     loop {
+        let first_used: Vec<PathBuf> = files_used(&plan).filter(|path| !used.contains(path)).collect();
         // After an error the files further on were not read, but they still matter.
         if let Ok(Status::Success) = status {
             used.clear();
@@ -46,7 +47,8 @@ pub fn watch(build: &Build) -> Outcome {
         announce(&status);
         // A file first used by this build may have changed before its folder was watched.
         let changed_at = |path: &PathBuf| path.metadata().and_then(|file| file.modified()).ok();
-        let is_stale = used.iter().filter_map(changed_at).any(|at| at > started && at <= SystemTime::now());
+        let is_stale =
+            first_used.iter().filter_map(changed_at).any(|at| at > started && at <= SystemTime::now());
         let matters = |path: &Path| {
             // Compile-time code may list the very folder that the build writes in.
             let is_listed = |used: &Path| path.parent() == Some(used) && !write::is_ours(path);

@@ -8,12 +8,35 @@ use crate::ir::{self, Effect, ExprKind};
 use crate::kinds;
 use crate::source::Span;
 use crate::tree::{Builder, Kind, Role};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::{Component, Path, PathBuf};
 
 /// What a split build calls its shared files.
 pub const PRELUDE_MODULE: &str = "kintsugi_prelude";
 const LIBRARY_MODULE: &str = "kintsugi_std";
+/// The names for which `require` finds something of Lua's or LÖVE's own before any file.
+const LUA_MODULES: [&str; 20] = [
+    "_G",
+    "bit",
+    "coroutine",
+    "debug",
+    "enet",
+    "ffi",
+    "io",
+    "jit",
+    "love",
+    "ltn12",
+    "math",
+    "mime",
+    "os",
+    "package",
+    "socket",
+    "string",
+    "string.buffer",
+    "table",
+    "table.new",
+    "utf8",
+];
 
 /// What the entry file does once it has run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -115,7 +138,14 @@ impl<'a> Lowerer<'a, '_> {
             Component::Normal(name) => name.to_string_lossy().replace(['.', ';', '?'], "_"),
             _ => "_up".into(),
         });
-        std::iter::repeat_n("_up".to_string(), folder.len() - common).chain(own).collect()
+        let mut parts: Vec<String> =
+            std::iter::repeat_n("_up".to_string(), folder.len() - common).chain(own).collect();
+        if let (true, Some(last)) =
+            (module > 0 && LUA_MODULES.contains(&parts.join(".").as_str()), parts.last_mut())
+        {
+            last.push_str("_ktg");
+        }
+        parts
     }
 
     fn require_module(&mut self, name: &str) -> Lua<'a> {
@@ -146,7 +176,14 @@ impl<'a> Lowerer<'a, '_> {
             self.links.library = Some(library);
             self.program.support.iter().filter_map(library_word).for_each(|variable| self.forget(variable));
         }
-        definitions.into_iter().for_each(|definition| self.lower(definition, Dest::Discard));
+        let guarded = guarded_words(&definitions);
+        for definition in definitions {
+            let is_guarded = library_word(&definition).is_some_and(|word| guarded.contains(&word.id));
+            let was_checked = self.is_checked;
+            self.is_checked |= is_guarded;
+            self.lower(definition, Dest::Discard);
+            self.is_checked = was_checked;
+        }
         inherited
     }
 
@@ -215,5 +252,28 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn import(&mut self, module: usize, is_fresh: bool) -> Lua<'a> {
         let loader = self.loader(module);
         self.call(loader, &[self.bool(true)][..usize::from(is_fresh)])
+    }
+}
+
+/// The words of `std` that are named inside a `try` or `attempt`, and those that they name in turn.
+fn guarded_words(definitions: &[crate::tree::Expr]) -> FxHashSet<u32> {
+    let mut guarded = FxHashSet::default();
+    loop {
+        let known = guarded.len();
+        for definition in definitions {
+            if let Kind::Assign(word, value) = definition.kind
+                && (word.is_guarded.get() || guarded.contains(&word.id))
+            {
+                guarded.insert(word.id);
+                value.walk(&mut |inner| {
+                    if let Kind::Read(named) = inner.kind {
+                        guarded.insert(named.id);
+                    }
+                });
+            }
+        }
+        if guarded.len() == known {
+            return guarded;
+        }
     }
 }

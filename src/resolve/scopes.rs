@@ -186,6 +186,7 @@ impl<'a> Resolver<'a, '_> {
             part_reads: Cell::new(0),
             is_captured: Cell::new(false),
             is_written_remotely: Cell::new(false),
+            is_guarded: Cell::new(false),
             is_exported: Cell::new(false),
             is_pinned: Cell::new(false),
             target: Cell::new(None),
@@ -248,6 +249,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn read(&mut self, variable: Variable<'a>, span: Span) -> Expr<'a> {
+        variable.is_guarded.set(variable.is_guarded.get() || self.frame.site.is_lenient);
         variable.reads.set(variable.reads.get() + 1);
         let node = if self.owns(variable) {
             self.current(variable)

@@ -45,6 +45,14 @@ fn build_takes_a_tree_and_the_short_spelling_one_level() {
 }
 
 #[test]
+fn a_split_module_may_be_named_like_one_of_lua() {
+    let main = "Kintsugi [] m: import %math.ktg print m/v";
+    let project = Project::with(&[("src/main.ktg", main), ("src/math.ktg", "v: 5")]);
+    project.kintsugi("build src --split -o .").exits(0);
+    project.lua("main.lua").prints("5\n");
+}
+
+#[test]
 fn a_split_build_writes_each_module_once() {
     let project = Project::with(&[("src/main.ktg", MAIN), ("src/lib/m.ktg", MODULE)]);
     project.write("src/other.ktg", "Kintsugi []\nprint $1.50 * 2");
