@@ -65,7 +65,7 @@ impl Resolver {
         match &node.op {
             Op::Word("self") => require(self.jumps.in_function),
             Op::Word(name) | Op::GetWord(name) => self.refer(node, name, false),
-            Op::Expand(name) => {
+            Op::Expand(name, _) => {
                 self.refer(node, name, false)?;
                 // The macro may drop or repeat an argument.
                 kids.iter().try_for_each(|kid| self.binding_nothing(kid))

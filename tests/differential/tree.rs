@@ -81,8 +81,8 @@ pub enum Op {
     Macro(Name),
     /// Where a macro puts the argument with this index.
     Hole(usize),
-    /// the macro's arguments
-    Expand(Name),
+    /// the arguments; holds the macro's name, or that of a module and of the macro in it.
+    Expand(Name, Option<Name>),
     /// `Body`; holds the file's name and what it exports, if it says.
     Module(Name, Option<Vec<Name>>),
     /// With `true`, it is `import/fresh`.

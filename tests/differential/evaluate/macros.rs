@@ -7,8 +7,12 @@ use crate::tree::{Node, Op};
 impl<'a> Machine<'a> {
     pub(super) fn expand(&mut self, node: &'a Node, env: &Env<'a>) -> Flow<'a> {
         match node.op {
-            Op::Expand(name) => {
-                let Some(Value::Code(template)) = variables(node, env).field(name) else {
+            Op::Expand(name, member) => {
+                let found = match (variables(node, env).field(name), member) {
+                    (Some(Value::Module(exports)), Some(member)) => Some(exports.get(member)?),
+                    (found, _) => found,
+                };
+                let Some(Value::Code(template)) = found else {
                     return Err(Stop::Unspecified);
                 };
                 self.expansions.push(&node.kids);
@@ -46,7 +50,7 @@ pub fn check_folded(program: &Node) -> Result<(), Refusal> {
 pub fn check_arguments(program: &Node) -> Result<(), Refusal> {
     let mut arguments = Vec::new();
     program
-        .visit(&mut |node| arguments.extend(node.kids.iter().filter(|_| matches!(node.op, Op::Expand(_)))));
+        .visit(&mut |node| arguments.extend(node.kids.iter().filter(|_| matches!(node.op, Op::Expand(..)))));
     let is_unproven =
         |argument: &&Node| !argument.kids.is_empty() && may_be_known(argument) && !argument.called.get();
     arguments.into_iter().find(is_unproven).map_or(Ok(()), blame)

@@ -189,7 +189,7 @@ impl<'a> Machine<'a> {
                 env.variables.put(Value::string(name), Value::Code(&kids[0]));
                 Ok(Value::Unknown)
             }
-            Op::Expand(_) | Op::Hole(_) | Op::Folded => self.expand(node, env),
+            Op::Expand(..) | Op::Hole(_) | Op::Folded => self.expand(node, env),
             Op::Module(..) | Op::Import(..) => self.module(node),
             Op::Ahead(name) => {
                 let value = self.sequence(kids, env)?;

@@ -164,6 +164,7 @@ impl<'a> Value<'a> {
                 Rc::as_ptr(&table.0).cast()
             }
             Value::Function(closure) => Rc::as_ptr(closure).cast(),
+            Value::Code(node) => std::ptr::from_ref(*node).cast(),
             _ => return None,
         })
     }

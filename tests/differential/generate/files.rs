@@ -7,11 +7,11 @@ use crate::tree::{Name, Node, Op, Rule};
 use crate::types::{Shape, Ty};
 
 impl Generator {
-    pub fn preamble(&mut self, out: &mut Vec<Node>) {
+    pub fn preamble(&mut self, is_module: bool, out: &mut Vec<Node>) {
         for _ in 0..self.modules.len() {
             self.import(out);
         }
-        if self.chance(12) {
+        if self.chance(if is_module { 40 } else { 12 }) {
             let ty = self.pick(&[Ty::Integer, Ty::Integer, Ty::Pair, Ty::String]);
             let name = self.unique_name();
             let statements: Vec<_> = (0..1 + self.below(2)).map(|_| self.macro_code(&ty, 2)).collect();
@@ -41,7 +41,7 @@ impl Generator {
         let mut shape = Shape::new();
         for variable in std::mem::take(&mut self.scope().variables) {
             shape.retain(|(name, _)| *name != variable.name);
-            let is_value = !matches!(variable.believed, Ty::Macro(_) | Ty::Grammar(_) | Ty::Module(_));
+            let is_value = !matches!(variable.believed, Ty::Grammar(_) | Ty::Module(_));
             if variable.readable && bound.contains(&variable.name) && is_value && self.chance(85) {
                 shape.push((variable.name, variable.believed));
             }
@@ -78,10 +78,15 @@ impl Generator {
 
     /// A call of a macro, or code that runs while compiling.
     pub fn expansion(&mut self, ty: &Ty) -> Option<Node> {
-        if let Some(found) = self.find(|variable| variable.believed == Ty::Macro(ty.clone().into())) {
+        let wanted = Ty::Macro(ty.clone().into());
+        let member =
+            |holder: &Ty| holder.fields().into_iter().find(|(_, part)| *part == wanted).map(|(name, _)| name);
+        if let Some(found) =
+            self.find(|variable| variable.believed == wanted || member(&variable.believed).is_some())
+        {
             let arguments =
                 self.sealed(|this| [this.expression(ty), this.expression(ty), this.expression(&Ty::Logic)]);
-            return Some(Op::Expand(found.name).of(arguments));
+            return Some(Op::Expand(found.name, member(&found.believed)).of(arguments));
         }
         if !ty.is_scalar() || self.is_folded || !self.diet.is_multiple_of(11) {
             return None;

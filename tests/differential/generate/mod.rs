@@ -34,13 +34,13 @@ pub fn program(seed: u64) -> Node {
     let mut modules = Vec::new();
     for name in ["one.ktg", "two.ktg"].into_iter().take(generator.below(16).saturating_sub(13)) {
         let length = 3 + generator.below(4);
-        let mut file = generator.file(&modules, length);
+        let mut file = generator.file(&modules, length, true);
         let bound = scopes::resolve(&file).expect("a file is valid at every step");
         let body = file.kids.split_off(modules.len());
         modules.push(generator.module(name, body, &bound));
     }
     let length = 4 + generator.below(14);
-    generator.file(&modules, length)
+    generator.file(&modules, length, false)
 }
 
 struct Generator {
@@ -95,7 +95,7 @@ impl Generator {
     }
 
     /// The modules, followed by about so many statements.
-    fn file(&mut self, modules: &[Node], length: usize) -> Node {
+    fn file(&mut self, modules: &[Node], length: usize, is_module: bool) -> Node {
         self.scopes = vec![Scope::default()];
         let mut program = Op::Body.of(modules);
         let sprawls_at = self.chance(4).then(|| length - 1);
@@ -106,7 +106,7 @@ impl Generator {
             self.depth = 2 + self.below(3);
             match index {
                 _ if Some(index) == sprawls_at => self.sprawl(out),
-                0 => self.preamble(out),
+                0 => self.preamble(is_module, out),
                 1..4 => self.declaration(out),
                 4..7 if self.diet % 9 < 2 => drop(self.aliasing(out).and_then(|()| self.journey(out))),
                 _ if index <= length => self.statement(out),

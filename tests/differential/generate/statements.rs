@@ -149,7 +149,9 @@ impl Generator {
             self.find(|variable| matches!(path.kids[0].op, Op::Word(name) if name == variable.name))?;
         match head.believed {
             Ty::Outcome | Ty::Parsed => return None,
-            Ty::Module(_) if path.kids.len() == 2 || matches!(ty, Ty::Template(_)) => return None,
+            Ty::Module(_) if path.kids.len() == 2 || matches!(ty, Ty::Template(_) | Ty::Macro(_)) => {
+                return None;
+            }
             Ty::Context(_) if ty.is_data() && self.chance(8) => {
                 path.kids.splice(1.., [Op::Key(self.pick(&["added", "also-added"])).leaf()]);
             }
