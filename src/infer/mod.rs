@@ -44,6 +44,8 @@ pub enum Key {
     Field(u32),
     /// From 0. Known only for the blocks that a literal `reduce` makes.
     Position(u32),
+    /// Any element of a series.
+    Element,
     /// The keys of a map.
     Keys,
     /// What the first and second variables of a `for .. in` see.

@@ -130,6 +130,13 @@ impl<'a> Graph<'a> {
         objects.iter().all(|&object| self.origin(object) == origin).then_some((tag, origin))
     }
 
+    /// The tags of the literals that a node can hold.
+    pub fn tags(&self, node: Node) -> impl Iterator<Item = u32> {
+        self.objects_of(node)
+            .into_iter()
+            .filter_map(|object| self.objects[self.origin(object).0 as usize].tag)
+    }
+
     /// What a field was given by name, leaving out what a computed key or a data file may have put there.
     pub fn named_kinds(&self, holder: Node, key: Key) -> Kinds {
         let (mut found, mut seen, mut rest) = (kinds::EMPTY, FxHashSet::default(), vec![holder]);
@@ -313,8 +320,8 @@ impl<'a> Graph<'a> {
             Key::First | Key::Keys if kind.meets(kinds::MAP) => self.part(object, Key::Keys),
             Key::First | Key::Keys if keyed => return self.add_kinds(to, kinds::STRING),
             Key::Second if !keyed => return self.add_kinds(to, kinds::INTEGER),
-            Key::Any | Key::First | Key::Second => self.all(object),
-            Key::Position(_) if keyed => return,
+            Key::Position(_) | Key::Element if keyed => return,
+            Key::Any | Key::Element | Key::First | Key::Second => self.all(object),
             _ => self.part(object, key),
         };
         self.attach(part, Rule::Flow(to, WITH_MISSING));
@@ -432,8 +439,8 @@ pub(super) fn parts_of(holders: Kinds, key: Key) -> Kinds {
         parts |= kinds::INTEGER;
     }
     match key {
-        Key::Any | Key::First if holders.meets(kinds::WIDE) => parts | kinds::STRING,
-        Key::Any | Key::First => parts | (holders & kinds::ASCII),
+        Key::Any | Key::Element | Key::First if holders.meets(kinds::WIDE) => parts | kinds::STRING,
+        Key::Any | Key::Element | Key::First => parts | (holders & kinds::ASCII),
         Key::Second if holders.meets(kinds::STRING) => parts | kinds::INTEGER,
         _ => parts,
     }

@@ -316,6 +316,28 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
+    /// The objects that a word may hold here, if it is set more than once.
+    fn rival_templates(&self, holder: Variable<'a>) -> impl Iterator<Item = &'a Template<'a>> {
+        let tags = (holder.writes.get() > 1).then(|| self.graph.tags(self.latest(holder)));
+        tags.into_iter().flatten().filter_map(|tag| match self.literals[tag as usize] {
+            Tagged::Template(template) => Some(template),
+            Tagged::Block(_) => None,
+        })
+    }
+
+    /// The test for an object's type, which is left to run time if a branch chose the object.
+    pub(super) fn template_test(
+        &mut self,
+        holder: Variable<'a>,
+        template: &Template<'a>,
+        span: Span,
+    ) -> &'a Test<'a> {
+        let names = self.field_names(template);
+        let is_certain = self.rival_templates(holder).all(|rival| self.field_names(rival) == names);
+        let test = if is_certain { Test::Fields(names) } else { Test::Held(self.read(holder, span)) };
+        self.alloc(test)
+    }
+
     /// A call of `card-reader?` or `make-card-reader`.
     pub(super) fn derived_call(
         &mut self,
@@ -327,15 +349,17 @@ impl<'a> Resolver<'a, '_> {
     ) -> Expr<'a> {
         let token = path.token;
         if path.name.text.ends_with('?') {
-            return self.type_test(
-                self.alloc(Test::Fields(self.field_names(template))),
-                token,
-                cursor,
-                place,
+            let test = self.template_test(holder, template, token.span);
+            return self.type_test(test, token, cursor, place);
+        }
+        let required = required_names(template);
+        if self.rival_templates(holder).any(|rival| required_names(rival) != required) {
+            let message = format!("`{}` can hold objects with different required fields", holder.name);
+            self.report(
+                Diagnostic::error("arity-clash", token.span, message)
+                    .help(format!("write `make {} [..]`", holder.name)),
             );
         }
-        let required: Vec<Name> =
-            template.declared.iter().filter(|field| field.is_required).map(|field| field.name).collect();
         let prototype = self.read(holder, token.span);
         let values = match self.arguments(token, required.len(), cursor, place) {
             Ok(values) => values,
@@ -361,8 +385,7 @@ impl<'a> Resolver<'a, '_> {
         name: Name<'a>,
         span: Span,
     ) -> Expr<'a> {
-        let required =
-            template.declared.iter().filter(|field| field.is_required).map(|field| field.name.text);
+        let required = required_names(template).into_iter().map(|name| name.text);
         let parameters: Vec<&str> = if name.text.ends_with('?') { vec!["value"] } else { required.collect() };
         let arguments: String = parameters.iter().map(|parameter| format!(" :{parameter}")).collect();
         let text = format!("[{}] [{name}{arguments}]", parameters.join(" "));
@@ -377,6 +400,10 @@ impl<'a> Resolver<'a, '_> {
         let spec = self.spec(spec);
         self.function(spec, Code::Block(body, span), span)
     }
+}
+
+fn required_names<'a>(template: &Template<'a>) -> Vec<Name<'a>> {
+    template.declared.iter().filter(|field| field.is_required).map(|field| field.name).collect()
 }
 
 /// `CardReader` as `card-reader`, and `NPCGuard` as `npc-guard`.

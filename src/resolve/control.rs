@@ -33,9 +33,7 @@ impl<'a> Resolver<'a, '_> {
         let (then, taken) = side(self, true, form != Form::Unless);
         let (otherwise, skipped) = side(self, false, form != Form::If);
         self.join(&[taken, skipped]);
-        if form == Form::Either {
-            self.join_definitions(definitions);
-        }
+        self.join_definitions(definitions);
         let none = self.graph.constant(kinds::NONE);
         let node =
             self.graph.union(&[then, otherwise].map(|branch| branch.map_or(none, |branch| branch.node)));

@@ -27,7 +27,7 @@ enum Source<'a> {
     Constant(&'a [Value<'a>]),
     Word(&'a [Value<'a>]),
     Macro(&'a Macro<'a>),
-    /// A constant that the two branches of a conditional declare differently.
+    /// A word whose definition depends on the branch that a conditional takes.
     Undecided,
 }
 
@@ -53,19 +53,26 @@ impl<'a> Resolver<'a, '_> {
             Some(self.alloc(Definition { word, source: Source::Macro(found), is_known: false, earlier }));
     }
 
-    /// After a conditional, hides the constants whose value depends on the branch that it takes.
+    /// After a conditional, hides the words whose definition depends on the branch that it takes.
     pub(super) fn join_definitions(&mut self, before: Option<&'a Definition<'a>>) {
         let added = std::iter::successors(self.frame.site.definitions, |definition| definition.earlier)
             .take_while(|&definition| !before.is_some_and(|before| std::ptr::eq(before, definition)));
-        let mut latest = FxHashMap::default();
-        for definition in added {
-            let (Source::Constant(values), Some(name)) =
-                (definition.source, definition.word.word(WordKind::Set))
-            else {
-                continue;
-            };
-            let other = *latest.entry(name.id).or_insert(values);
-            if !std::ptr::eq(other, values) && source_form(other) != source_form(values) {
+        let text = |definition: &Definition| match definition.source {
+            Source::Constant(values) | Source::Word(values) => Some(source_form(values)),
+            Source::Macro(_) | Source::Undecided => None,
+        };
+        for definition in
+            added.filter(|definition| matches!(definition.source, Source::Constant(_) | Source::Word(_)))
+        {
+            let Some(name) = definition.word.word(WordKind::Set) else { continue };
+            // A constant that hides one of an outer scope has no rival.
+            let has_rival = matches!(self.lookup(name, false), Some(Meaning::Variable(variable)) if variable.writes.get() > 1);
+            let mut others = std::iter::successors(definition.earlier, |other| other.earlier);
+            if has_rival
+                && others
+                    .find(|other| other.word.word(WordKind::Set) == Some(name))
+                    .is_some_and(|other| text(other) != text(definition))
+            {
                 let earlier = self.frame.site.definitions;
                 let undecided =
                     Definition { word: definition.word, source: Source::Undecided, is_known: false, earlier };

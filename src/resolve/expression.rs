@@ -177,10 +177,16 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn give(&mut self, variable: Variable<'a>, span: Span, stamp: u32, value: Expr<'a>) -> Expr<'a> {
+        let earlier = self.state(variable).module;
+        let module = match value.kind {
+            Kind::Import(module, _) => Some(module),
+            Kind::Read(other) => self.state(other).module,
+            _ => None,
+        };
         self.assign(variable, value.node);
+        let state = self.state(variable);
+        (state.module, state.had_other_module) = (module, earlier.is_some() && earlier != module);
         match value.kind {
-            Kind::Import(module, _) => self.state(variable).module = Some(module),
-            Kind::Read(other) => self.state(variable).module = self.state(other).module,
             Kind::Object(template) => self.define_object_type(variable, template, stamp),
             Kind::Function(function) => self.note_holder(function, variable),
             _ => {}

@@ -132,6 +132,10 @@ impl<'a> Resolver<'a, '_> {
 
     /// Groups the functions that calls have reached.
     pub(super) fn group_reached(&mut self) {
+        // A word of `std` is finished first, so that its callbacks can have copies of it.
+        if self.frame.site.file.is_library {
+            return;
+        }
         while let Some(id) = self.graph.reached.pop() {
             self.group(id, false);
         }

@@ -65,7 +65,7 @@ impl<'a> Resolver<'a, '_> {
             Yields::Computed(rule) => {
                 self.graph.compute(rule, arguments[0].node, arguments[arguments.len() - 1].node)
             }
-            Yields::Element => self.graph.read(arguments[0].node, Key::First),
+            Yields::Element => self.graph.read(arguments[0].node, Key::Element),
             Yields::Special => self.special_flow(&mut call),
             Yields::Nothing => self.never(),
         };
@@ -133,7 +133,7 @@ impl<'a> Resolver<'a, '_> {
                 self.edited(copy, argument(2))
             }
             "find" if call.uses("where") => {
-                let elements = self.graph.read(argument(0), Key::First);
+                let elements = self.graph.read(argument(0), Key::Element);
                 call.callback = Some(self.callback(argument(1), &[elements]).0);
                 self.or_none(elements)
             }
@@ -217,7 +217,7 @@ impl<'a> Resolver<'a, '_> {
         let series = call.arguments[0];
         self.shuffle(series);
         if let [Some([key])] = call.refinements {
-            let elements = self.graph.read(series.node, Key::First);
+            let elements = self.graph.read(series.node, Key::Element);
             call.callback = Some(self.callback(key.node, &[elements]).0);
         }
         if call.native.name != "insert" {

@@ -2,6 +2,7 @@
 //! brings with it.
 
 use super::cursor::{Cursor, Place};
+use super::findings::unknown_refinement;
 use super::modules::File;
 use super::scopes::{Meaning, ScopeKind};
 use super::words::{Path, no_value};
@@ -159,8 +160,12 @@ impl<'a> Resolver<'a, '_> {
         if let Some((_, template)) = self.deriving_object(name) {
             return Some(self.derived_function(template, name, token.span));
         }
-        if let Some((value, _)) = self.library_word(path) {
-            return Some(value);
+        if let Some((value, rest)) = self.library_word(path) {
+            return Some(if rest.is_empty() {
+                value
+            } else {
+                self.refined_value(value, Path { rest, ..path })
+            });
         }
         if let Some(variable) = self.environment_variable(token, name) {
             return Some(self.typed(
@@ -276,6 +281,28 @@ impl<'a> Resolver<'a, '_> {
             .iter()
             .flat_map(|&module| self.library_words(module).map(move |(word, _)| (word, module)));
         self.slice(&words.collect::<Vec<_>>())
+    }
+
+    /// A function that calls a word of `std` with the refinements that a get-path names.
+    fn refined_value(&mut self, function: Expr<'a>, Path { token, name, rest }: Path<'a>) -> Expr<'a> {
+        let Some((spec, _)) = self.specs(function.node).next() else { return function };
+        let used = spec.refinements.iter().filter(|group| rest.contains(&Segment::Field(group[0].name)));
+        if used.clone().count() < rest.len() {
+            let known = spec.refinements.iter().map(|group| group[0].name.text);
+            let last = self.segment_name(rest[rest.len() - 1]);
+            return self.complain(unknown_refinement(token.span, name.text, last, known), "arity");
+        }
+        let parameters: Vec<&str> = spec
+            .parameters
+            .iter()
+            .chain(used.flat_map(|group| &group[1..]))
+            .map(|parameter| parameter.name.text)
+            .collect();
+        let text = format!("function [{}] [{name} :{}]", parameters.join(" "), parameters.join(" :"));
+        let every_module: Vec<usize> = (0..LIBRARY.len()).collect();
+        self.library_value(name, token.span, |this| {
+            (this.session.embedded(name.text, || text), this.using(&every_module))
+        })
     }
 
     /// A function that does what a built-in does, so that it can be passed around.

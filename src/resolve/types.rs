@@ -73,8 +73,8 @@ impl<'a> Resolver<'a, '_> {
             return None;
         }
         let held = match self.meaning(name.head()) {
-            Some(Meaning::Template(_, template)) => {
-                return Some(self.alloc(Test::Fields(self.field_names(template))));
+            Some(Meaning::Template(holder, template)) => {
+                return Some(self.template_test(holder, template, value.span));
             }
             Some(Meaning::Variable(variable)) => {
                 variable.is_captured.set(true);

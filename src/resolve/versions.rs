@@ -22,8 +22,9 @@ pub struct State {
     shared: Option<Box<Sharing>>,
     /// The context that it is a field of.
     holder: Option<Node>,
-    /// The module that it was last given.
+    /// The module that it was last given, and whether it held another just before.
     pub module: Option<usize>,
+    pub had_other_module: bool,
 }
 
 #[derive(Default)]
@@ -74,7 +75,15 @@ pub struct Outcome<'a> {
 
 impl State {
     pub fn new(unset: Node, stamp: u32) -> State {
-        State { current: unset, stamp, versions: SmallVec::new(), shared: None, holder: None, module: None }
+        State {
+            current: unset,
+            stamp,
+            versions: SmallVec::new(),
+            shared: None,
+            holder: None,
+            module: None,
+            had_other_module: false,
+        }
     }
 }
 
@@ -320,6 +329,9 @@ impl<'a> Resolver<'a, '_> {
             .filter(|versions| versions.iter().any(|change| change.2))
         {
             let variable = versions[0].0;
+            if self.state(variable).had_other_module {
+                self.state(variable).module = None;
+            }
             let unchanged = if versions.len() < live.len() { self.current(variable) } else { versions[0].1 };
             let phi = self.version(variable, unchanged, kinds::ANY);
             versions.iter().for_each(|&&(_, node, _)| self.graph.flow(node, phi));

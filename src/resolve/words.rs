@@ -247,9 +247,7 @@ impl<'a> Resolver<'a, '_> {
         {
             format!("did you mean `{near}`?")
         } else if self.inherited.is_some() && self.definition(name).is_some() {
-            format!(
-                "its value depends on a branch taken at run time; write `@const {name}: either c [a] [b]`"
-            )
+            "it depends on a branch taken at run time; define it once, or choose in a `@preprocess`".into()
         } else if self.inherited.is_some() {
             "compile-time code sees only earlier constants, macros and top-level functions".into()
         } else if is_assigned_by_equals {
