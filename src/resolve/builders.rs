@@ -1,11 +1,10 @@
-//! `context`, `object` and `make`, and the words that an object defines.
+//! `context`, `object` and `make`.
 
 use super::Resolver;
 use super::control::Grouped;
 use super::cursor::{Cursor, Place};
 use super::expression::{Exprs, as_key};
 use super::forms::{Block, shown};
-use super::functions::Code;
 use super::scopes::{Meaning, ScopeKind};
 use super::words::Path;
 use crate::builtins::Form;
@@ -13,7 +12,6 @@ use crate::diagnostic::Diagnostic;
 use crate::infer::{Key, Node, Usage};
 use crate::kinds::{self, Kinds};
 use crate::name::{Name, Segment};
-use crate::source::Span;
 use crate::syntax::{Datum, TextKind, Value, WordKind};
 use crate::tree::*;
 use std::cell::Cell;
@@ -56,7 +54,7 @@ impl<'a> Resolver<'a, '_> {
         (self.alloc(Builder { scope, code, fields: self.slice(&fields), object }), holder)
     }
 
-    fn builder(
+    pub(super) fn builder(
         &mut self,
         kind: Kinds,
         sources: Option<Node>,
@@ -298,126 +296,4 @@ impl<'a> Resolver<'a, '_> {
         let flat: Vec<Expr> = entries.iter().flat_map(|&(_, key, value)| [key, value]).collect();
         Ok((Kind::Map(object, self.slice(&flat)), node))
     }
-
-    /// Gives `CardReader` the type `card-reader!`, from which its other words follow.
-    pub(super) fn define_object_type(
-        &mut self,
-        variable: Variable<'a>,
-        template: &'a Template<'a>,
-        stamp: u32,
-    ) {
-        // `make-ready?` would read as the test for another template.
-        if variable.name.text.ends_with(['?', '!']) {
-            return;
-        }
-        let name = self.session.names.intern(&format!("{}!", hyphenated(variable.name.text)));
-        if !matches!(self.scope(self.frame.site.scope).meaning(name), Some(Meaning::Variable(_))) {
-            self.enter(name, Meaning::Template(variable, template), stamp);
-        }
-    }
-
-    /// The objects that a word may hold here, if it is set more than once.
-    fn rival_templates(&self, holder: Variable<'a>) -> impl Iterator<Item = &'a Template<'a>> {
-        let tags = (holder.writes.get() > 1).then(|| self.graph.tags(self.latest(holder)));
-        tags.into_iter().flatten().filter_map(|tag| match self.literals[tag as usize] {
-            Tagged::Template(template) => Some(template),
-            Tagged::Block(_) => None,
-        })
-    }
-
-    /// The test for an object's type, which is left to run time if a branch chose the object.
-    pub(super) fn template_test(
-        &mut self,
-        holder: Variable<'a>,
-        template: &Template<'a>,
-        span: Span,
-    ) -> &'a Test<'a> {
-        let names = self.field_names(template);
-        let is_certain = self.rival_templates(holder).all(|rival| self.field_names(rival) == names);
-        let test = if is_certain { Test::Fields(names) } else { Test::Held(self.read(holder, span)) };
-        self.alloc(test)
-    }
-
-    /// A call of `card-reader?` or `make-card-reader`.
-    pub(super) fn derived_call(
-        &mut self,
-        holder: Variable<'a>,
-        template: &'a Template<'a>,
-        path: Path<'a>,
-        cursor: &mut Cursor<'a>,
-        place: Place,
-    ) -> Expr<'a> {
-        let token = path.token;
-        if path.name.text.ends_with('?') {
-            let test = self.template_test(holder, template, token.span);
-            return self.type_test(test, token, cursor, place);
-        }
-        let required = required_names(template);
-        if self.rival_templates(holder).any(|rival| required_names(rival) != required) {
-            let message = format!("`{}` can hold objects with different required fields", holder.name);
-            self.report(
-                Diagnostic::error("arity-clash", token.span, message)
-                    .help(format!("write `make {} [..]`", holder.name)),
-            );
-        }
-        let prototype = self.read(holder, token.span);
-        let values = match self.arguments(token, required.len(), cursor, place) {
-            Ok(values) => values,
-            Err(failure) => return failure,
-        };
-        let span = values.last().map_or(token.span, |last| token.span.to(last.span));
-        let (builder, node) = self.builder(kinds::CONTEXT, Some(prototype.node), |this| {
-            let stamp = this.tick();
-            let assignments: Exprs = required
-                .iter()
-                .zip(values)
-                .map(|(name, value)| this.store(name, Span::NOWHERE, stamp, value))
-                .collect();
-            this.sequence(&assignments, span)
-        });
-        self.expr(Kind::Make(prototype, builder), span, node)
-    }
-
-    /// The same words as values.
-    pub(super) fn derived_function(
-        &mut self,
-        template: &'a Template<'a>,
-        name: Name<'a>,
-        span: Span,
-    ) -> Expr<'a> {
-        let required = required_names(template).into_iter().map(|name| name.text);
-        let parameters: Vec<&str> = if name.text.ends_with('?') { vec!["value"] } else { required.collect() };
-        let arguments: String = parameters.iter().map(|parameter| format!(" :{parameter}")).collect();
-        let text = format!("[{}] [{name}{arguments}]", parameters.join(" "));
-        let part = |index: usize| {
-            self.session
-                .embedded(&text, || text.clone())
-                .get(index)
-                .and_then(Value::block)
-                .unwrap_or_default()
-        };
-        let (spec, body) = (part(0), part(1));
-        let spec = self.spec(spec);
-        self.function(spec, Code::Block(body, span), span)
-    }
-}
-
-fn required_names<'a>(template: &Template<'a>) -> Vec<Name<'a>> {
-    template.declared.iter().filter(|field| field.is_required).map(|field| field.name).collect()
-}
-
-/// `CardReader` as `card-reader`, and `NPCGuard` as `npc-guard`.
-pub fn hyphenated(name: &str) -> String {
-    let letters: Vec<char> = name.chars().collect();
-    let mut result = String::new();
-    for (index, letter) in letters.iter().enumerate() {
-        let before =
-            index.checked_sub(1).map(|index| letters[index]).filter(|before| before.is_alphanumeric());
-        let ends_capitals = letters.get(index + 1).is_some_and(|next| next.is_lowercase());
-        if letter.is_uppercase() && before.is_some_and(|before| !before.is_uppercase() || ends_capitals) {
-            result.push('-');
-        }
-        result.extend(letter.to_lowercase());
-    }
-    result
 }

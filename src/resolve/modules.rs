@@ -1,8 +1,8 @@
 //! Files: the entry, headers, `import` and `exports`.
 
-use super::builders::hyphenated;
 use super::control::Grouped;
 use super::cursor::{Cursor, Place};
+use super::derived::hyphenated;
 use super::scopes::{Meaning, ScopeKind};
 use super::{Entry, Frame, Outcome, Resolver, Site};
 use crate::builtins::LIBRARY;

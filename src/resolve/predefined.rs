@@ -1,18 +1,13 @@
 //! The words that need no definition: built-ins, types, `std`, `system`, and those that an object
 //! brings with it.
 
+use super::Resolver;
 use super::cursor::{Cursor, Place};
-use super::findings::unknown_refinement;
-use super::modules::File;
-use super::scopes::{Meaning, ScopeKind};
+use super::scopes::Meaning;
 use super::words::{Path, no_value};
-use super::{Frame, Resolver, Site};
-use crate::builtins::{FORMS, FormInfo, LIBRARY, NATIVES, Native};
-use crate::diagnostic::{Diagnostic, nearest};
-use crate::infer::FunctionId;
+use crate::builtins::{FORMS, FormInfo, NATIVES, Native};
 use crate::kinds::{self, Kinds};
 use crate::name::{Name, Segment};
-use crate::source::Span;
 use crate::syntax::{Datum, TextKind, Value, WordKind};
 use crate::tree::*;
 use rustc_hash::FxHashMap;
@@ -42,7 +37,7 @@ struct Known<'a> {
 pub struct Cache<'a> {
     /// By name id.
     known: Vec<Option<Known<'a>>>,
-    library: FxHashMap<String, Variable<'a>>,
+    pub library: FxHashMap<String, Variable<'a>>,
 }
 
 /// Every predefined word.
@@ -218,165 +213,4 @@ impl<'a> Resolver<'a, '_> {
             _ => None,
         }
     }
-
-    fn runtime_call(&mut self, piece: &'a str, span: Span, cursor: &mut Cursor<'a>) -> Expr<'a> {
-        let arguments = self.expressions(cursor, Place::LIST);
-        let node = match piece {
-            "json_decode" => self.any_data(),
-            "json_encode" | "to_hex" => self.graph.constant(kinds::STRING),
-            _ => self.graph.constant(kinds::INTEGER),
-        };
-        self.expr(Kind::Runtime(piece, self.slice(&arguments)), span, node)
-    }
-
-    /// The words of a `std` module, each with its definition.
-    pub(super) fn library_words(
-        &self,
-        module: usize,
-    ) -> impl Iterator<Item = (Name<'a>, &'a [Value<'a>])> + use<'a> {
-        let (name, source) = LIBRARY[module];
-        let values = self.session.embedded(&format!("std/{name}"), || source.into());
-        values.chunks_exact(4).filter_map(|definition| Some((definition[0].word(WordKind::Set)?, definition)))
-    }
-
-    pub(super) fn library_module_of(&self, name: Name<'a>) -> Option<&'static str> {
-        (0..LIBRARY.len())
-            .find(|&module| self.library_words(module).any(|(word, _)| word == name))
-            .map(|module| LIBRARY[module].0)
-    }
-
-    /// A word of `std`, by its path or through `using:`, with the rest of the path.
-    pub(super) fn library_word(&mut self, path: Path<'a>) -> Option<(Expr<'a>, &'a [Segment<'a>])> {
-        let (head, span) = (path.name.head(), path.token.span);
-        let (module, word, rest) = match (head.text, path.rest) {
-            ("std", [Segment::Field(module), Segment::Field(word), rest @ ..]) => {
-                (LIBRARY.iter().position(|(name, _)| *name == module.text), Some(*word), rest)
-            }
-            ("std", _) => (None, None, &[][..]),
-            _ => (
-                Some(self.frame.site.file.using.iter().find(|(word, _)| *word == head)?.1),
-                Some(head),
-                path.rest,
-            ),
-        };
-        let found =
-            module.and_then(|module| self.library_words(module).find(|(name, _)| Some(*name) == word));
-        let (Some(module), Some((word, definition))) = (module, found) else {
-            let all = (0..LIBRARY.len()).flat_map(|at| {
-                self.library_words(at).map(move |(word, _)| format!("std/{}/{word}", LIBRARY[at].0))
-            });
-            let all: Vec<String> = all.collect();
-            let help = nearest(path.name.text, all.iter().map(String::as_str)).map_or(
-                "write `std/module/word`; the modules are math, collections, bits and json".into(),
-                |near| format!("did you mean `{near}`?"),
-            );
-            let diagnostic = Diagnostic::error("unbound-word", span, format!("{} has no value", path.name));
-            return Some((self.complain(diagnostic.help(help), "undefined"), &[]));
-        };
-        Some((self.library_value(word, span, |this| (&definition[1..], this.using(&[module]))), rest))
-    }
-
-    pub(super) fn using(&self, modules: &[usize]) -> &'a [(Name<'a>, usize)] {
-        let words = modules
-            .iter()
-            .flat_map(|&module| self.library_words(module).map(move |(word, _)| (word, module)));
-        self.slice(&words.collect::<Vec<_>>())
-    }
-
-    /// A function that calls a word of `std` with the refinements that a get-path names.
-    fn refined_value(&mut self, function: Expr<'a>, Path { token, name, rest }: Path<'a>) -> Expr<'a> {
-        let Some((spec, _)) = self.specs(function.node).next() else { return function };
-        let used = spec.refinements.iter().filter(|group| rest.contains(&Segment::Field(group[0].name)));
-        if used.clone().count() < rest.len() {
-            let known = spec.refinements.iter().map(|group| group[0].name.text);
-            let last = self.segment_name(rest[rest.len() - 1]);
-            return self.complain(unknown_refinement(token.span, name.text, last, known), "arity");
-        }
-        let parameters: Vec<&str> = spec
-            .parameters
-            .iter()
-            .chain(used.flat_map(|group| &group[1..]))
-            .map(|parameter| parameter.name.text)
-            .collect();
-        let text = format!("function [{}] [{name} :{}]", parameters.join(" "), parameters.join(" :"));
-        let every_module: Vec<usize> = (0..LIBRARY.len()).collect();
-        self.library_value(name, token.span, |this| {
-            (this.session.embedded(name.text, || text), this.using(&every_module))
-        })
-    }
-
-    /// A function that does what a built-in does, so that it can be passed around.
-    fn native_value(&mut self, name: Name<'a>, native: Option<&'static Native>, span: Span) -> Expr<'a> {
-        self.library_value(name, span, |this| {
-            (this.session.embedded(name.text, || wrapper(name.text, native)), &[])
-        })
-    }
-
-    fn library_value(
-        &mut self,
-        name: Name<'a>,
-        span: Span,
-        source: impl FnOnce(&Self) -> (&'a [Value<'a>], &'a [(Name<'a>, usize)]),
-    ) -> Expr<'a> {
-        if let Some(&variable) = self.predefined.library.get(name.text) {
-            return self.read(variable, span);
-        }
-        let (values, using) = source(self);
-        let file = self.alloc(File { using, is_library: true, ..File::default() });
-        let [scope, holder] = [(); 2].map(|()| self.new_scope(ScopeKind::Support, None, FunctionId::TOP));
-        let site = Site { scope, file, definitions: None, expansion: None, is_lenient: false };
-        let variable = self.in_frame(Frame::new(FunctionId::TOP, site), |this| {
-            let value = this.expression(&mut Cursor::new(values), Place::STATEMENT);
-            if let Kind::Function(function) = value.kind {
-                function.name.set(Some(name.text));
-                function.is_native.set(using.is_empty());
-            }
-            this.frame.site.scope = holder;
-            let variable = this.bind(name, Span::NOWHERE, Role::Library, value.node);
-            this.support.push(this.expr(Kind::Assign(variable, value), value.span, value.node));
-            variable
-        });
-        self.predefined.library.insert(name.text.into(), variable);
-        self.read(variable, span)
-    }
-}
-
-/// The source of a function that passes its arguments and refinements on to a built-in.
-fn wrapper(name: &str, native: Option<&Native>) -> String {
-    fn calls(path: &str, arguments: &str, refinements: &[(&str, &[&str])]) -> String {
-        let Some(((flag, extra), rest)) = refinements.split_first() else {
-            return format!("{path}{arguments}");
-        };
-        let more: String = extra.iter().map(|name| format!(" :{name}")).collect();
-        let (with, without) = (
-            calls(&format!("{path}/{flag}"), &format!("{arguments}{more}"), rest),
-            calls(path, arguments, rest),
-        );
-        format!("either {flag} [{with}] [{without}]")
-    }
-    let mut parameters: Vec<&str> = match (native, name) {
-        (Some(native), _) => native.parameters.iter().map(|(name, _)| *name).collect(),
-        (None, "apply" | "make") => vec!["value", "block"],
-        (None, _) => vec!["value"],
-    };
-    let mut refinements = native.map_or(&[][..], |native| native.refinements);
-    if native.is_some_and(|native| native.name != name) {
-        let is_fixed = |flag: &str| name.split('/').skip(1).any(|used| used == flag);
-        parameters.extend(
-            std::mem::take(&mut refinements)
-                .iter()
-                .filter(|(flag, _)| is_fixed(flag))
-                .flat_map(|(_, extra)| *extra),
-        );
-    }
-    // A parameter must not hide the built-in itself.
-    let head = name.split('/').next();
-    parameters
-        .iter_mut()
-        .filter(|parameter| Some(**parameter) == head)
-        .for_each(|parameter| *parameter = "value");
-    let optional: String =
-        refinements.iter().map(|(flag, extra)| format!(" /{flag} {}", extra.join(" "))).collect();
-    let arguments: String = parameters.iter().map(|parameter| format!(" :{parameter}")).collect();
-    format!("function [{}{optional}] [{}]", parameters.join(" "), calls(name, &arguments, refinements))
 }
