@@ -187,10 +187,12 @@ fn text(node: &Node) -> String {
     }
 }
 
-/// A bare branch that starts with a block would be taken for that block.
+/// A branch stays bare only if it gave a value and does not start with a block: one that can only yield a
+/// block is refused.
 fn conditional(node: &Node) -> String {
     let branch = |kid: &Node| match text(kid) {
-        text if text.starts_with('[') && !matches!(kid.op, Op::Body) => format!("({text})"),
+        text if matches!(kid.op, Op::Body | Op::Held(_)) => text,
+        text if text.starts_with('[') || !kid.called.get() => format!("[{text}]"),
         text => text,
     };
     format!("{} {}", text(&node.kids[0]), join(node.kids[1..].iter().map(branch)))

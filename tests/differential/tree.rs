@@ -17,7 +17,7 @@ pub struct Node {
     /// How many scopes out the named variable lives; filled in by `scopes`.
     pub hops: Cell<usize>,
     /// Whether the last evaluation made this call, which proves that a function reaches it.
-    /// On the argument of a macro, whether it gave a value.
+    /// On a branch or the argument of a macro, whether it gave a value.
     pub called: Cell<bool>,
     /// Whether the last evaluation gave up here.
     pub blamed: Cell<bool>,

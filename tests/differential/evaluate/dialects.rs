@@ -189,6 +189,7 @@ impl<'a> Machine<'a> {
     /// A bare expression that yields a block might be taken for the code to run.
     fn branch(&mut self, branch: &'a Node, env: &Env<'a>) -> Flow<'a> {
         let value = self.eval(branch, env)?;
+        branch.called.set(true);
         if let Op::Body | Op::Held(_) = branch.op { Ok(value) } else { value.scalar() }
     }
 
