@@ -1,5 +1,6 @@
 //! Conditionals, `and`, `or`, `all?` and `any?`.
 
+use super::operators::unwrapped;
 use super::{Dest, Lowerer, Lua};
 use crate::ir::{self, Effect, StmtKind};
 use crate::kinds;
@@ -20,13 +21,18 @@ impl<'a> Lowerer<'a, '_> {
         dest: Dest<'a>,
     ) {
         let test = self.condition(condition);
-        let mut side = |branch: Option<Expr<'a>>| {
-            self.block(|this| match branch {
+        let side = |this: &mut Self, branch: Option<Expr<'a>>| {
+            this.block(|this| match branch {
                 Some(branch) => this.lower(branch, dest),
                 None => this.deliver(this.nil(), dest),
             })
         };
-        let (taken, skipped) = (side(then), side(otherwise));
+        let (taken, open_blocks) = (side(self, then), self.open_blocks);
+        // An `elseif` is no deeper than its `if`.
+        self.open_blocks -=
+            u32::from(then.is_some() && otherwise.is_some_and(|branch| self.is_conditional(branch)));
+        let skipped = side(self, otherwise);
+        self.open_blocks = open_blocks;
         if self.open_blocks > DEEPEST_NESTING {
             return self.side_by_side(test, [taken, skipped]);
         }
@@ -34,6 +40,15 @@ impl<'a> Lowerer<'a, '_> {
             return self.emit(StmtKind::If(self.unless(test), skipped, taken));
         }
         self.emit(StmtKind::If(test, taken, skipped));
+    }
+
+    fn is_conditional(&self, branch: Expr) -> bool {
+        match unwrapped(branch).kind {
+            Kind::Runtime("branch_value", [value]) => {
+                !self.kinds(value).meets(kinds::BLOCK) && self.is_conditional(value)
+            }
+            kind => matches!(kind, Kind::If(..)),
+        }
     }
 
     /// A conditional as a flag for each branch, and then its statements, each under that flag.

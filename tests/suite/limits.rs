@@ -19,7 +19,8 @@ fn nested(open: &str, inside: &str, close: &str, depth: usize) -> String {
 }
 
 /// Programs near no limit but far above ordinary sizes, and what they print.
-fn large_programs() -> [(String, &'static str); 6] {
+fn large_programs() -> [(String, &'static str); 7] {
+    let chain: String = (0..16_000).map(|n| format!("either x = {n} [{n}] ")).collect();
     let row = format!("[{}]\n", "0 1 2 3 4 5 6 7 8 9 ".repeat(100));
     [
         (format!("f: function [n] [n{}]\nprint f 2", " + n".repeat(20_000)), "40002\n"),
@@ -27,6 +28,7 @@ fn large_programs() -> [(String, &'static str); 6] {
         (format!("level: [{}]\nprint reduce [length level last last level]", row.repeat(1000)), "[1000 9]\n"),
         (format!("level: [{}]\nprint length level", "1 2 ".repeat(500_000)), "1000000\n"),
         (format!("f: function [n] [n + 1]\nprint {}0", "f ".repeat(5000)), "5000\n"),
+        (format!("x: 15000\nprint {chain} -1"), "15000\n"),
         (format!("x: 1\nprint {}", nested("if x > 0 [", "x", "]", 256)), "1\n"),
     ]
 }
@@ -36,6 +38,13 @@ fn large_programs_run() {
     for (source, output) in large_programs() {
         run(&source).prints(output);
     }
+}
+
+/// A generated program whose contexts and functions nearly all reach each other.
+#[test]
+fn a_tangled_program_is_analysed() {
+    let project = Project::with(&[("a.ktg", include_str!("../fixtures/tangled.ktg"))]);
+    capped(&project, KINTSUGI, "build a.ktg").exits(0);
 }
 
 #[test]
