@@ -311,19 +311,6 @@ function rt.callback(f)
   if (rt.arities[rt.a_function(f)] or 1) == 1 and not rt.methods[f] then return f end
   return function(v) return rt.call(f, nil, 1, v) end
 end
-function rt.items(v)
-  if rt.is_any_block(v) then return rt.move(v, 1, #v, 1, {}) end
-  if type(v) == "string" then return rt.characters(v) end
-  if not rt.is_set(v) then rt.not_a("a series or collection", v) end
-  if not v.sorted then v.sorted = select(2, getmetatable(v).__source(v, {})) end
-  return rt.move(v.sorted, 1, #v, 1, {})
-end
-function rt.keys(v)
-  if rt.is_map(v) then return rt.map_keys(v) end
-  if not rt.is_record(v) then return rt.items(v) end
-  local names = rt.fields(v)
-  return rt.move(names, 1, #names, 1, {})
-end
 function rt.step(from, to, ...)
   rt.a_number(from)
   rt.a_number(to)
@@ -748,7 +735,6 @@ function rt.is_integer(v) return math.type(v) == "integer" end
 function rt.is_word(v) return rt.kind(v) == "word!" end
 function rt.is_block(v) return rt.kind(v) == "block!" end
 function rt.is_map(v) return rt.kind(v) == "map!" end
-function rt.is_set(v) return rt.kind(v) == "set!" end
 function rt.an_integer(v)
   return math.type(v) and math.tointeger(v) or rt.not_a("integer!", v)
 end
@@ -1312,7 +1298,7 @@ local function room(spec)
   local r = {ok = ok, name = name, text = text, exits = exits, things = things}
   rt.assert(r.ok)
   local ways = rt.map({})
-  local items = rt.keys(std.partition(r.exits, 2))
+  local items = std.partition(r.exits, 2)
   for i = 1, #items do
     local link = items[i]
     if link == NONE then

@@ -305,6 +305,7 @@ impl<'a> Graph<'a> {
             Rule::Copy(to, of_paren) => Rule::Copy(node(to), of_paren),
             Rule::Absent(to) => Rule::Absent(node(to)),
             Rule::Bind(to) => Rule::Bind(node(to)),
+            Rule::Gate(from, to) => Rule::Gate(node(from), node(to)),
             Rule::Call(arguments) => {
                 Rule::Call(self.map_arguments(arguments, &mut |_, original| node(original)))
             }

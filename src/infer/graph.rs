@@ -99,6 +99,8 @@ pub(super) enum Rule<'a> {
     Bind(Node),
     /// The node gets `none` if this is a part that may be missing.
     Absent(Node),
+    /// The first node flows to the second if this one may be truthy.
+    Gate(Node, Node),
     Escape,
 }
 
@@ -253,6 +255,10 @@ impl<'a> Graph<'a> {
         node
     }
 
+    pub fn flow_if(&mut self, condition: Node, from: Node, to: Node) {
+        self.constrain(condition, Rule::Gate(from, to));
+    }
+
     pub fn escape(&mut self, node: Node) {
         self.flow(node, self.escaped);
     }
@@ -320,6 +326,9 @@ impl<'a> Graph<'a> {
             Rule::Absent(to) if kinds.meets(kinds::MISSING) => {
                 self.add_kinds(to, kinds::NONE);
             }
+            Rule::Gate(from, to) if kinds.meets(kinds::ANY - kinds::FALSY) => {
+                self.attach(from, Rule::Flow(to, kinds::ANY))
+            }
             Rule::Read(key, to) => self.add_kinds(to, super::objects::parts_of(kinds, key)),
             Rule::Write(key, from) if kinds.meets(kinds::FOREIGN) && key != Key::Receiver => {
                 self.attach(from, Rule::Flow(self.escaped, kinds::ANY));
@@ -335,7 +344,7 @@ impl<'a> Graph<'a> {
             Rule::Flow(to, mask) if mask.meets(self.objects[object.0 as usize].kind) => {
                 self.add_object(to, object)
             }
-            Rule::Flow(..) | Rule::Compute(_) | Rule::Copy(..) | Rule::Absent(_) => {}
+            Rule::Flow(..) | Rule::Compute(_) | Rule::Copy(..) | Rule::Absent(_) | Rule::Gate(..) => {}
             _ if self.has_given_up => {}
             _ => {
                 self.has_given_up = self.fields.len() > MOST_PARTS + 16 * self.objects.len();

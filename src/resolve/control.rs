@@ -9,7 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::infer::{Key, Node, Style, Usage};
 use crate::kinds;
 use crate::syntax::{Datum, Value};
-use crate::tree::{Expr, Kind, ListKind, Passed, Piece};
+use crate::tree::{Expr, Kind, ListKind, Passed, Piece, Role};
 
 pub type Grouped<'a> = Result<Expr<'a>, Expr<'a>>;
 
@@ -30,7 +30,10 @@ impl<'a> Resolver<'a, '_> {
                 is_written.then(|| this.branch_argument(token, cursor, place))
             })
         };
+        let result = self.frame.result;
+        self.return_only_if(condition);
         let (then, taken) = side(self, true, form != Form::Unless);
+        self.frame.result = result;
         let (otherwise, skipped) = side(self, false, form != Form::If);
         self.join(&[taken, skipped]);
         self.join_definitions(definitions);
@@ -39,6 +42,18 @@ impl<'a> Resolver<'a, '_> {
             self.graph.union(&[then, otherwise].map(|branch| branch.map_or(none, |branch| branch.node)));
         let span = token.span.to(otherwise.or(then).unwrap_or(condition).span);
         Ok(self.expr(Kind::If(condition, then, otherwise), span, node))
+    }
+
+    /// What a word of `std` returns under a refinement reaches only the calls that use it.
+    fn return_only_if(&mut self, condition: Expr<'a>) {
+        if let (Kind::Read(flag), Some(result)) = (condition.kind, self.frame.result)
+            && flag.role == Role::Flag
+            && self.frame.site.file.is_library
+        {
+            let returned = self.graph.node();
+            self.graph.flow_if(condition.node, returned, result);
+            self.frame.result = Some(returned);
+        }
     }
 
     fn branch_argument(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
