@@ -38,6 +38,8 @@ const STEPS_IN_ALL: u64 = 600_000_000;
 const TIME_A_CALL: Duration = Duration::from_secs(5);
 const TIME_IN_ALL: Duration = Duration::from_secs(15);
 const MEMORY: usize = 256 << 20;
+/// Compiling one costs memory outside Lua, which no other bound sees.
+const ROUTINES: usize = 50_000;
 const OUTPUT: usize = 4 << 20;
 const OUTPUT_A_WRITE: usize = 8 << 10;
 const STEPS_A_CHECK: u32 = 500;
@@ -88,6 +90,11 @@ impl Sandbox {
 
     /// Runs a chunk that ends `return the_function, rt`.
     pub fn load(&mut self, lua: &str) -> Result<Routine, Failure> {
+        if self.routines.len() == ROUTINES {
+            return Err(Failure::limit(format!(
+                "the program has over {ROUTINES} pieces of compile-time code"
+            )));
+        }
         if self.state.is_none() {
             self.state = Some(self.start()?);
         }

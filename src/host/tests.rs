@@ -58,3 +58,11 @@ fn a_hundred_million_steps_are_allowed_and_pcall_buys_no_more() {
     assert!(call("while true do pcall(function() while true do end end) end", "").unwrap_err().is_limit);
     assert!(call("while true do pcall(string.rep, 'x', 1e9) end", "").unwrap_err().is_limit);
 }
+
+#[test]
+fn the_number_of_routines_is_bounded() {
+    let mut sandbox = Sandbox::new("".as_ref(), None);
+    let refused =
+        (0..60_000).find_map(|loaded| Some((loaded, sandbox.load("return print, {}").err()?.is_limit)));
+    assert_eq!(refused, Some((50_000, true)));
+}
