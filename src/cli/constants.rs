@@ -127,8 +127,15 @@ impl Witness {
         let depth = indent(lines[site.line - 1]);
         // A declaration ends on its own line, or on a later one that is no deeper.
         let ends = (site.line..=lines.len()).filter(|&end| indent(lines[end - 1]) <= depth);
-        ends.take(8).any(|end| {
-            let probe = format!("{}\n;{} = nil", lines[..end].join("\n"), site.lua_name);
+        // Lua reads from the top-level statement around it, or the time would grow with the square of the file.
+        let opens = |line: &&str| {
+            line.starts_with(char::is_alphabetic)
+                && !["else", "end", "until"].iter().any(|word| line.starts_with(word))
+        };
+        let start = lines[..site.line].iter().rposition(opens).unwrap_or(0);
+        let ends: Vec<usize> = ends.take(8).collect();
+        [start, 0].into_iter().flat_map(|start| ends.iter().map(move |&end| start..end)).any(|range| {
+            let probe = format!("{}\n;{} = nil", lines[range].join("\n"), site.lua_name);
             lua.load(probe).into_function().is_err_and(|error| error.to_string().contains(&refusal))
         })
     }
