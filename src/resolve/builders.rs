@@ -136,9 +136,9 @@ impl<'a> Resolver<'a, '_> {
         let block = self.required_block(cursor, token, "a block")?;
         let mut assignments = Exprs::new();
         match (form, path.rest) {
-            (Form::Field, [Segment::Field(kind)]) => {
-                self.declare_fields(block, kind.text == "required", &mut assignments)?
-            }
+            (Form::Field, [Segment::Field(kind)]) => self.within(block, |this| {
+                this.declare_fields(block, kind.text == "required", &mut assignments)
+            })?,
             (Form::Field, _) => {
                 return Err(self.bad_dialect(token.span, "`field` needs /required or /optional", FIELDS));
             }
@@ -153,7 +153,10 @@ impl<'a> Resolver<'a, '_> {
                         ));
                     }
                     let list = self.required_block(inner, keyword, "a block")?;
-                    self.declare_fields(list, keyword.is_word("required"), &mut assignments)?;
+                    let is_required = keyword.is_word("required");
+                    self.within(block, |this| {
+                        this.within(list, |this| this.declare_fields(list, is_required, &mut assignments))
+                    })?;
                 }
             }
         }

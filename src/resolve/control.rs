@@ -111,9 +111,6 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn listed(&mut self, block: Block<'a>) -> &'a [Expr<'a>] {
-        if block.word.is_some() && !self.may_expand(block.written, block.values.len(), "this block") {
-            return &[];
-        }
         let items = self.within(block, |this| this.expressions(&mut Cursor::new(block.values), Place::LIST));
         self.slice(&items)
     }
@@ -177,9 +174,6 @@ impl<'a> Resolver<'a, '_> {
 
     /// The conditions of `all?` or `any?`, each seeing what those before it have shown.
     fn short_circuit(&mut self, block: Block<'a>, go_on_when: bool) -> &'a [Expr<'a>] {
-        if block.word.is_some() && !self.may_expand(block.written, block.values.len(), "this block") {
-            return &[];
-        }
         let mut cursor = Cursor::new(block.values);
         let mut items = Exprs::new();
         self.within(block, |this| {

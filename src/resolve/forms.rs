@@ -9,7 +9,6 @@ use super::scopes::{Meaning, ScopeKind};
 use super::words::Path;
 use crate::builtins::{Form, FormInfo};
 use crate::diagnostic::Diagnostic;
-use crate::kinds;
 use crate::name::Name;
 use crate::source::Span;
 use crate::syntax::{Datum, Value, WordKind, source_form};
@@ -157,6 +156,8 @@ impl<'a> Resolver<'a, '_> {
             Datum::Word(WordKind::Plain | WordKind::Get, name) if !name.is_path() => {
                 let Some(Meaning::Variable(variable)) = self.meaning(name) else { return None };
                 let values = self.named_block(next, variable)?;
+                let values =
+                    if self.may_expand(next.span, values.len(), "this block") { values } else { &[] };
                 Block { values, span: next.span, written: next.span, word: Some(next) }
             }
             _ => return None,
@@ -200,9 +201,6 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn block_code(&mut self, block: Block<'a>) -> Expr<'a> {
-        if block.word.is_some() && !self.may_expand(block.written, block.values.len(), "this block") {
-            return self.typed(Kind::Sequence(&[]), block.span, kinds::EMPTY);
-        }
         self.within(block, |this| this.code(block.values, block.span, Place::STATEMENT))
     }
 

@@ -420,11 +420,15 @@ impl<'a> Resolver<'a, '_> {
 
     /// Whether there is room for one more expansion of this size; if not, that is reported.
     pub(super) fn may_expand(&mut self, span: Span, size: usize, what: &str) -> bool {
+        let is_too_deep =
+            self.frame.site.expansion.is_some_and(|expansion| expansion.depth >= DEEPEST_EXPANSION);
+        self.may_add(span, if is_too_deep { MOST_EXPANDED } else { size }, what)
+    }
+
+    /// The same at any depth.
+    pub(super) fn may_add(&mut self, span: Span, size: usize, what: &str) -> bool {
         let was_over = self.review.expanded > MOST_EXPANDED;
         self.review.expanded += size + 20;
-        if self.frame.site.expansion.is_some_and(|expansion| expansion.depth >= DEEPEST_EXPANSION) {
-            self.review.expanded += MOST_EXPANDED;
-        }
         if self.review.expanded > MOST_EXPANDED && !was_over {
             self.report(runaway(span, what));
         }

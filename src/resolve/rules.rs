@@ -221,6 +221,14 @@ impl<'a> Resolver<'a, '_> {
             grammar.named.push((name, None));
             return Rule::Call(grammar.named.len() - 1);
         }
+        // Code in a rule can start another parse, which names the rule afresh.
+        let has_room = match grammar.open.is_empty() {
+            true => self.may_expand(token.span, values.len(), "this rule"),
+            false => self.may_add(token.span, values.len(), "this rule"),
+        };
+        if !has_room {
+            return Rule::Fail;
+        }
         grammar.open.push(name);
         let block = Block { values, span: token.span, written: token.span, word: Some(token) };
         let rule = self.within(block, |this| this.choice(values, grammar));
