@@ -10,6 +10,8 @@ use crate::tree::{Expr, Kind};
 const LONGEST_CHAIN: u16 = 30;
 /// Lua reads fewer levels of blocks than Kintsugi allows, so past this depth conditionals stop nesting.
 const DEEPEST_NESTING: u32 = 100;
+/// Each level copies those inside it. Only branches without brackets go deeper, and the emitter refuses them.
+const DEEPEST_FLATTENED: u32 = 1000;
 const BRANCH_FLAG: &str = "in-branch";
 
 impl<'a> Lowerer<'a, '_> {
@@ -33,7 +35,7 @@ impl<'a> Lowerer<'a, '_> {
             u32::from(then.is_some() && otherwise.is_some_and(|branch| self.is_conditional(branch)));
         let skipped = side(self, otherwise);
         self.open_blocks = open_blocks;
-        if self.open_blocks > DEEPEST_NESTING {
+        if (DEEPEST_NESTING + 1..DEEPEST_FLATTENED).contains(&self.open_blocks) {
             return self.side_by_side(test, [taken, skipped]);
         }
         if then.is_none() {

@@ -17,6 +17,9 @@ use rustc_hash::FxHashMap;
 /// Named rules are written out in place until a grammar has this many rules.
 const INLINE_BUDGET: usize = 150;
 
+/// Rules nest without brackets too.
+const DEEPEST: usize = 1000;
+
 #[derive(Default)]
 struct Grammar<'a> {
     named: Vec<(Name<'a>, Option<&'a Rule<'a>>)>,
@@ -27,6 +30,8 @@ struct Grammar<'a> {
     /// By the id of its name.
     capture_indices: FxHashMap<u32, usize>,
     size: usize,
+    /// The words such as `some` and the captures around the rule being read.
+    depth: usize,
     has_custom_type: bool,
 }
 
@@ -127,7 +132,22 @@ impl<'a> Resolver<'a, '_> {
         };
         grammar.size += 1;
         let mut inner = |this: &mut Self, cursor: &mut Cursor<'a>| {
-            let rule = crate::with_stack(|| this.rule(cursor, value.span, grammar));
+            grammar.depth += 1;
+            let rule = if grammar.depth > DEEPEST {
+                while cursor.take().is_some() {}
+                this.report(
+                    Diagnostic::error(
+                        "too-deep",
+                        value.span,
+                        format!("parse rules nest more than {DEEPEST} deep"),
+                    )
+                    .help("give the inner rules a name"),
+                );
+                Rule::Fail
+            } else {
+                crate::with_stack(|| this.rule(cursor, value.span, grammar))
+            };
+            grammar.depth -= 1;
             this.alloc(rule)
         };
         match value.datum {

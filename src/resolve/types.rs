@@ -11,7 +11,7 @@ use crate::infer::{Key, Node};
 use crate::kinds::{self, Kinds};
 use crate::name::Name;
 use crate::source::Span;
-use crate::syntax::{Datum, Value, WordKind, source_form};
+use crate::syntax::{Datum, MAX_DEPTH, Value, WordKind, source_form};
 use crate::tree::*;
 use std::cell::Cell;
 
@@ -47,6 +47,7 @@ impl<'a> Resolver<'a, '_> {
             }
             [Value { datum: Datum::Block(inner), span, .. }] => Some(self.type_rule(inner, *span, is_exact)),
             [only] => self.named_type(only),
+            [_, rest @ ..] if rest.len() > MAX_DEPTH => None,
             [first, rest @ ..] => match self.named_type(first) {
                 Some(block @ Test::Builtin(_, members)) if members.only(kinds::ANY_BLOCK) => {
                     let each = self.type_member(rest, span, is_exact);

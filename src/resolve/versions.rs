@@ -363,7 +363,9 @@ impl<'a> Resolver<'a, '_> {
         match condition.kind {
             Kind::Read(_) if is_true => self.narrow(condition, kinds::ANY - kinds::FALSY),
             Kind::Sequence([only]) => self.assume(only, is_true),
-            Kind::Native(call) if call.native.name == "not" => self.assume(call.arguments[0], !is_true),
+            Kind::Native(call) if call.native.name == "not" => {
+                crate::with_stack(|| self.assume(call.arguments[0], !is_true))
+            }
             Kind::Is(test @ Test::Builtin(_, exact), value) => {
                 let is_blurred = self.passing(test) != *exact;
                 if is_true || !is_blurred {

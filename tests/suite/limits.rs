@@ -40,6 +40,15 @@ fn large_programs_run() {
     }
 }
 
+#[test]
+fn nesting_without_brackets_is_refused_where_it_cannot_work() {
+    let chain = |word: &str| word.repeat(30_000);
+    run(&format!("f: function [x [{}integer!]] [x] f []", chain("block! "))).exits(1).says("not a type");
+    run(&format!("@parse \"a\" [{}skip]", chain("opt "))).exits(1).says("1000 deep");
+    run(&format!("x: 1 {}1", chain("if x "))).exits(1).says("nested more deeply");
+    run(&format!("x: random 1 if {}x [print 1]", chain("not "))).prints("1\n");
+}
+
 /// A generated program whose contexts and functions nearly all reach each other.
 #[test]
 fn a_tangled_program_is_analysed() {
