@@ -328,8 +328,18 @@ impl<'a> Resolver<'a, '_> {
                     address,
                     context ^ (u64::from(span.start) << 32 | u64::from(parameter.name.id) | 1 << 31),
                 );
+                let reported = self.diagnostics.len();
                 match self.run(&routine, occurrence, occurrence, span, &[], "this argument") {
                     Some(value) => value,
+                    // Where code may be meant to fail, it fails when it runs.
+                    None if self.frame.site.is_lenient && !self.session.has_run_away.get() => {
+                        self.diagnostics.truncate(reported);
+                        return Ok(Value {
+                            datum: Datum::Paren(code),
+                            span,
+                            starts_line: code[0].starts_line,
+                        });
+                    }
                     None => return Err(self.typed(Kind::Sequence(&[]), span, kinds::EMPTY)),
                 }
             }
@@ -422,7 +432,14 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn may_expand(&mut self, span: Span, size: usize, what: &str) -> bool {
         let is_too_deep =
             self.frame.site.expansion.is_some_and(|expansion| expansion.depth >= DEEPEST_EXPANSION);
-        self.may_add(span, if is_too_deep { MOST_EXPANDED } else { size }, what)
+        // Unlike a macro, a named block cannot decide to stop.
+        let chain = std::iter::successors(self.frame.site.expansion, |expansion| expansion.outer);
+        let is_endless = chain
+            .take(DEEPEST_EXPANSION as usize)
+            .filter(|outer| outer.definition.is_none() && outer.call == span)
+            .count()
+            > 2;
+        self.may_add(span, if is_too_deep || is_endless { MOST_EXPANDED } else { size }, what)
     }
 
     /// The same at any depth.

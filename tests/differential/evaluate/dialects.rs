@@ -203,7 +203,7 @@ impl<'a> Machine<'a> {
             }
             if gather == Gather::Fold {
                 let Some(so_far) = total.clone() else {
-                    total = frame.variables.field(item_names[0]);
+                    total = Some(item);
                     continue;
                 };
                 frame.variables.put(Value::string(names[0]), so_far);
