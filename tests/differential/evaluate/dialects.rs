@@ -183,7 +183,8 @@ impl<'a> Machine<'a> {
                 value => items.push(value),
             }
         }
-        Ok(Value::block(items))
+        // A block that is spliced into itself in a loop doubles on each pass.
+        if items.len() > 10_000 { Err(Stop::Unspecified) } else { Ok(Value::block(items)) }
     }
 
     /// A bare expression that yields a block might be taken for the code to run.
