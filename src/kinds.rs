@@ -54,6 +54,8 @@ pub const SERIES: Kinds = ANY_BLOCK.or(STRING);
 pub const RECORD: Kinds = CONTEXT.or(OBJECT);
 pub const KEYED: Kinds = RECORD.or(MAP);
 pub const COLLECTION: Kinds = ANY_BLOCK.or(KEYED).or(SET);
+/// What foreign code gets as a string when it is an argument.
+pub const PASSED_AS_STRING: Kinds = LIT_WORD.or(FILE);
 pub const ANY: Kinds = Kinds(!MISSING.0);
 /// Every value that has no parts to track.
 pub const SIMPLE: Kinds = Kinds(ANY.0 & !COLLECTION.or(FUNCTION).or(FOREIGN).or(UNSET).0);

@@ -235,9 +235,7 @@ impl Calls {
         let is_dynamic = match site.style {
             _ if by_self == Dispatch::Dynamic => true,
             Style::Fixed | Style::Refined => {
-                // Foreign code gets these as strings.
-                let is_converted =
-                    |&argument: &Node| graph.kinds(argument).meets(kinds::LIT_WORD | kinds::FILE);
+                let is_converted = |&argument: &Node| graph.kinds(argument).meets(kinds::PASSED_AS_STRING);
                 found.meets(kinds::FOREIGN)
                     && (by_self == Dispatch::Method
                         || site.is_arrow

@@ -47,8 +47,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             (_, Dispatch::Dynamic) if call.refinements.is_empty() => {
                 values.insert_many(0, [function, receiver, self.int(count as i64)]);
-                let is_converted =
-                    |argument: &Expr| self.kinds(argument).meets(kinds::LIT_WORD | kinds::FILE);
+                let is_converted = |argument: &Expr| self.kinds(argument).meets(kinds::PASSED_AS_STRING);
                 let piece = match is_foreign && self.facts.dispatch(call.site) == Dispatch::Dynamic {
                     true if self.facts.is_arrow(call.site)
                         && let Kind::Get(holder, _) = call.callee.kind =>

@@ -44,12 +44,17 @@ impl<'a> Lowerer<'a, '_> {
         self.emit(StmtKind::If(test, taken, skipped));
     }
 
-    fn is_conditional(&self, branch: Expr) -> bool {
-        match unwrapped(branch).kind {
-            Kind::Runtime("branch_value", [value]) => {
-                !self.kinds(value).meets(kinds::BLOCK) && self.is_conditional(value)
-            }
-            kind => matches!(kind, Kind::If(..)),
+    fn is_conditional(&self, branch: Expr<'a>) -> bool {
+        let branch = unwrapped(branch);
+        self.unchecked_branch(branch)
+            .map_or(matches!(branch.kind, Kind::If(..)), |value| self.is_conditional(value))
+    }
+
+    /// The value of a branch written as one expression, if it cannot be a block and so needs no check.
+    pub(super) fn unchecked_branch(&self, expr: Expr<'a>) -> Option<Expr<'a>> {
+        match expr.kind {
+            Kind::Runtime("branch_value", &[value]) if !self.kinds(value).meets(kinds::BLOCK) => Some(value),
+            _ => None,
         }
     }
 

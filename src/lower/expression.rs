@@ -29,9 +29,7 @@ impl<'a> Lowerer<'a, '_> {
                 this.lower(inner, dest);
             }
             Kind::If(condition, then, otherwise) => this.conditional(condition, then, otherwise, dest),
-            Kind::Runtime("branch_value", [value]) if !this.kinds(value).meets(kinds::BLOCK) => {
-                this.lower(value, dest)
-            }
+            Kind::Runtime(..) if let Some(value) = this.unchecked_branch(expr) => this.lower(value, dest),
             Kind::Loop(looped) => this.loop_into(looped, dest, None),
             Kind::Match(subject, arms) => this.match_into(subject, arms, dest),
             Kind::Finally(body, exits) => this.finally(body, exits, dest),
@@ -133,6 +131,7 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Function(function) => self.function(function),
             Kind::Call(call) => self.inlined_value(call).unwrap_or_else(|| self.user_call(call)),
             Kind::Native(call) => self.native(call, expr),
+            Kind::Runtime(..) if let Some(value) = self.unchecked_branch(expr) => self.value(value),
             Kind::Runtime(piece, arguments) => self.runtime_call(piece, arguments),
             Kind::Fail(kind, message) => self.failure(kind, message),
             Kind::If(condition, then, otherwise) => self.conditional_value(condition, then, otherwise),
@@ -209,9 +208,6 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn runtime_call(&mut self, piece: &'a str, arguments: &[Expr<'a>]) -> Lua<'a> {
-        if piece == "branch_value" && !self.kinds(arguments[0]).meets(kinds::BLOCK) {
-            return self.value(arguments[0]);
-        }
         if let Some(joined) = self.rejoin_block(piece, arguments) {
             return joined;
         }

@@ -47,7 +47,7 @@ impl<'a> Lowerer<'a, '_> {
         }
         let value = self.value(argument);
         let value = site.map_or(value, |site| self.as_callback(value, site));
-        if self.kinds(argument).meets(kinds::LIT_WORD | kinds::FILE) {
+        if self.kinds(argument).meets(kinds::PASSED_AS_STRING) {
             self.ask("export", &[value])
         } else {
             self.present(value, argument)

@@ -314,6 +314,7 @@ impl<'a> Resolver<'a, '_> {
         call: &'a Value<'a>,
     ) -> Result<Value<'a>, Expr<'a>> {
         let span = code[0].span.to(code[code.len() - 1].span);
+        let as_code = Value { datum: Datum::Paren(code), span, starts_line: code[0].starts_line };
         let value = match code {
             [only]
                 if !matches!(only.datum, Datum::Paren(_) | Datum::Word(..))
@@ -334,17 +335,13 @@ impl<'a> Resolver<'a, '_> {
                     // Where code may be meant to fail, it fails when it runs.
                     None if self.frame.site.is_lenient && !self.session.has_run_away.get() => {
                         self.diagnostics.truncate(reported);
-                        return Ok(Value {
-                            datum: Datum::Paren(code),
-                            span,
-                            starts_line: code[0].starts_line,
-                        });
+                        return Ok(as_code);
                     }
                     None => return Err(self.typed(Kind::Sequence(&[]), span, kinds::EMPTY)),
                 }
             }
             [only @ Value { datum: Datum::Paren(_), .. }] => return Ok(*only),
-            _ => return Ok(Value { datum: Datum::Paren(code), span, starts_line: code[0].starts_line }),
+            _ => return Ok(as_code),
         };
         let (annotation, found) =
             (parameter.annotation.map(|block| self.annotation(block)), super::literals::kinds_of(&value));
