@@ -1,8 +1,8 @@
 //! What the targets in `fuzz/` need from inside the crate. It exists only in their builds.
 
-use crate::name::Names;
-use crate::source::Sources;
-use crate::{Target, emit, syntax};
+use crate::base::name::Names;
+use crate::base::source::Sources;
+use crate::{Target, prelude, syntax};
 use bumpalo::Bump;
 
 /// The source form of the values in a file, or `None` if it has mistakes.
@@ -28,6 +28,5 @@ pub fn format(bytes: &[u8]) -> Option<String> {
 
 /// Lua that defines all of `rt`.
 pub fn prelude() -> String {
-    emit::prelude::link(&emit::prelude::all_pieces(Target::Lua54), Target::Lua54, false)
-        .expect("its own pieces")
+    prelude::link(&prelude::all_pieces(Target::Lua54), Target::Lua54, false).expect("its own pieces")
 }

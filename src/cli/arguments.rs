@@ -2,7 +2,7 @@
 
 use super::plan::Flags;
 use super::{Outcome, Refusal, build, check, diff, expand, explain, fmt, new, package, run, trace};
-use crate::target::Target;
+use crate::platform::Target;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use std::ffi::OsString;
@@ -122,7 +122,7 @@ fn as_command(path: &std::path::Path) -> Option<Refusal> {
     if all.find_subcommand(word).is_some() {
         return Some(Refusal(format!("the command comes first: write `kintsugi {word}`, then the options")));
     }
-    let nearest = crate::diagnostic::nearest(word, all.get_subcommands().map(clap::Command::get_name))?;
+    let nearest = crate::base::diagnostic::nearest(word, all.get_subcommands().map(clap::Command::get_name))?;
     Some(Refusal(format!("there is no file or command `{word}`; did you mean `kintsugi {nearest}`?")))
 }
 

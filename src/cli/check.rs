@@ -4,7 +4,7 @@ use super::plan::{Flags, Plan};
 use super::report::{Format, Reporter};
 use super::terminal::{self, counted};
 use super::{Outcome, Status, constants};
-use crate::compile::Purpose;
+use crate::driver::compile::Purpose;
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\

@@ -7,7 +7,7 @@ use super::plan::Unit;
 use super::position::Positions;
 use super::report::{self, Format};
 use super::{Refusal, files, terminal};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::emit::ConstantSite;
 use mlua::{Lua, LuaOptions, StdLib};
 use serde_json::json;

@@ -8,10 +8,10 @@ mod lowered;
 use super::plan::Flags;
 use super::report::Reporter;
 use super::{Outcome, Status, files, terminal};
-use crate::compile::{Analysis, Options, Purpose, lower_program};
-use crate::diagnostic::Diagnostic;
-use crate::name::Names;
-use crate::source::Sources;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::name::Names;
+use crate::base::source::Sources;
+use crate::driver::compile::{Analysis, Options, Purpose, lower_program};
 use crate::syntax::{self, Datum, Value};
 use crate::tree::Expanded;
 use bumpalo::Bump;
@@ -118,7 +118,7 @@ impl<'a> Splicer<'a, '_> {
                 continue;
             }
             let first = out.len();
-            crate::with_stack(|| match (self.made.get(&address(value)).copied(), value.datum) {
+            crate::base::with_stack(|| match (self.made.get(&address(value)).copied(), value.datum) {
                 (Some(made), _) => {
                     self.taken.extend(made.taken.iter().map(address));
                     self.splice(made.result, out);

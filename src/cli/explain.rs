@@ -3,7 +3,7 @@
 //! In the page, `## ` heads a group and `### ` a code, whose first line sums it up.
 
 use super::{Outcome, Refusal, Status, terminal};
-use crate::diagnostic::nearest;
+use crate::base::diagnostic::nearest;
 
 const PAGE: &str = include_str!("../../docs/diagnostics.md");
 

@@ -1,8 +1,8 @@
 //! Finding and reading source files.
 
 use super::Refusal;
-use crate::compile::{Analysis, Compilation, Options, analyse, compile};
-use crate::source::Files;
+use crate::base::source::Files;
+use crate::driver::compile::{Analysis, Compilation, Options, analyse, compile};
 use rustc_hash::FxHashSet;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};

@@ -3,7 +3,7 @@
 use super::report::Reporter;
 use super::write::Batch;
 use super::{Outcome, Refusal, Status, files, terminal};
-use crate::source::Sources;
+use crate::base::source::Sources;
 use crate::syntax::format_file;
 use std::path::PathBuf;
 

@@ -5,8 +5,8 @@
 
 use super::files;
 use super::plan::Product;
+use crate::base::source::{SourceFile, Sources, Span};
 use crate::emit::{Emitted, GENERATED_MARK};
-use crate::source::{SourceFile, Sources, Span};
 use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};

@@ -3,7 +3,7 @@
 use super::arguments::target_parser;
 use super::write::Batch;
 use super::{Outcome, Refusal, Status, files, terminal};
-use crate::target::Target;
+use crate::platform::Target;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

@@ -6,9 +6,9 @@
 use super::arguments::target_parser;
 use super::files::{self, Inputs, has_extension, identity};
 use super::{Refusal, line_map};
-use crate::compile::{Compilation, Options, Output, Purpose};
+use crate::driver::compile::{Compilation, Options, Output, Purpose};
 use crate::emit::emit_prelude;
-use crate::target::Target;
+use crate::platform::Target;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;

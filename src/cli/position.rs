@@ -1,7 +1,7 @@
 //! Spans as people count: lines and columns from 1, with columns in characters.
 
 use super::files;
-use crate::source::{SourceFile, Sources, Span};
+use crate::base::source::{SourceFile, Sources, Span};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 

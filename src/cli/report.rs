@@ -3,9 +3,9 @@
 use super::position::{Position, Positions, locate};
 use super::terminal::{self, Screened, counted, one_line, printable};
 use super::{Refusal, files};
-use crate::compile::Compilation;
-use crate::diagnostic::Diagnostic;
-use crate::source::{Sources, Span};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{Sources, Span};
+use crate::driver::compile::Compilation;
 use codespan_reporting::diagnostic::{Diagnostic as Shown, Label};
 use codespan_reporting::files::{Error, Files};
 use codespan_reporting::term::{self, Config, DisplayStyle};

@@ -3,10 +3,10 @@
 use super::plan::Flags;
 use super::position::Position;
 use super::{Outcome, Refusal, Status, files, line_map, report, terminal};
-use crate::compile::{Compilation, Purpose};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
+use crate::driver::compile::{Compilation, Purpose};
 use crate::host::machine::{Machine, Uncaught};
-use crate::source::Span;
 use std::ffi::OsString;
 use std::path::Path;
 

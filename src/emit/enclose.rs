@@ -3,9 +3,9 @@
 //! A local that starts in the run and is needed after it is declared before the `do`. A constant
 //! cannot be, so a run that declares one takes in all its readers.
 
-use super::spelling::lua_name;
 use super::survey::{Form, ScopeId, SiteId, Survey};
 use super::tree::{NONE, Program, Role, VarId};
+use crate::lua::spelling::lua_name;
 use rustc_hash::FxHashMap;
 
 /// The most statements that a short-lived local spans.

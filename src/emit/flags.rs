@@ -40,7 +40,7 @@ impl<'t> Replacer<'_, 't> {
             return block;
         }
         let mut out = Vec::with_capacity(block.len());
-        crate::with_stack(|| block.iter().for_each(|stmt| self.statement(stmt, &mut out)));
+        crate::base::with_stack(|| block.iter().for_each(|stmt| self.statement(stmt, &mut out)));
         self.program.block(out)
     }
 

@@ -72,7 +72,7 @@ impl<'t> Settler<'_, 't> {
     }
 
     fn sequence(&mut self, block: Block<'t>, end: Exit) {
-        crate::with_stack(|| {
+        crate::base::with_stack(|| {
             let guard = self.first_guard(block, end);
             for (at, stmt) in block[..guard.unwrap_or(block.len())].iter().enumerate() {
                 self.statement(stmt, if at + 1 == block.len() { end } else { NONE });

@@ -17,11 +17,9 @@ mod flags;
 mod jumps;
 mod limits;
 mod names;
-pub mod prelude;
 mod print;
 mod raw;
 mod room;
-mod spelling;
 mod split;
 mod survey;
 #[cfg(test)]
@@ -29,12 +27,12 @@ mod tests;
 mod translate;
 mod tree;
 
-pub use spelling::{is_identifier, lua_name};
+use crate::prelude;
 
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::ir::Chunk;
-use crate::source::Span;
-use crate::target::Target;
+use crate::platform::Target;
 use bumpalo::Bump;
 use limits::Limits;
 use print::Printer;
@@ -130,7 +128,7 @@ fn head(preamble: &[&str], pieces: &[String], settings: &Settings) -> Result<Str
         _ if pieces.is_empty() => String::new(),
         Prelude::Required(module) => {
             let mut name = String::new();
-            print::literal::string(module.as_bytes(), &mut name);
+            crate::lua::literal::string(module.as_bytes(), &mut name);
             format!("local rt = require({name})")
         }
         held => link(pieces, settings.target, held == Prelude::Library)?,

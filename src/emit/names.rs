@@ -5,10 +5,10 @@
 //! better claim. So a name depends on nothing outside the scope that it is used in.
 
 use super::limits::beyond_lua;
-use super::spelling::spell;
 use super::survey::{Form, Survey};
 use super::tree::{Expr, Held, NONE, Program, RUNTIME, Role, VarId};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::lua::spelling::spell;
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 use std::ops::Range;

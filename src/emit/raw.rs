@@ -2,7 +2,7 @@
 //!
 //! Any text is accepted: whether it is valid Lua is for Lua to say.
 
-use super::spelling::{is_keyword, is_name_byte};
+use crate::lua::spelling::{is_keyword, is_name_byte};
 use std::ops::Range;
 
 /// What the code around a piece of raw Lua has to allow for.

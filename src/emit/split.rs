@@ -5,8 +5,8 @@
 
 use super::limits::Limits;
 use super::tree::{Arm, Block, Exit, Expr, Home, Kind, Program, Role, Stmt, VarId};
+use crate::base::source::Span;
 use crate::ir::Binary;
-use crate::source::Span;
 
 pub fn split_heavy_functions(program: &mut Program, limits: &Limits) {
     for id in 0..program.funcs.len() {
@@ -47,7 +47,7 @@ type Weighed<'t> = (Stmt<'t>, u32);
 impl<'t> Splitter<'_, 't> {
     fn block(&mut self, block: Block<'t>, most: u32) -> (Block<'t>, u32) {
         let mut weighed = Vec::with_capacity(block.len());
-        crate::with_stack(|| block.iter().for_each(|stmt| self.statement(stmt, &mut weighed)));
+        crate::base::with_stack(|| block.iter().for_each(|stmt| self.statement(stmt, &mut weighed)));
         let total = |weighed: &[Weighed]| weighed.iter().map(|(_, weight)| weight).sum::<u32>();
         while total(&weighed) > most {
             let before = total(&weighed);
@@ -192,7 +192,7 @@ impl<'t> Splitter<'_, 't> {
                         _ => {}
                     }
                     let arena = self.program.arena;
-                    let within = |body| crate::with_stack(|| self.reroute(body, escapes));
+                    let within = |body| crate::base::with_stack(|| self.reroute(body, escapes));
                     out.push(Program::map_blocks(arena, stmt, within));
                     escapes.inner.truncate(open);
                     continue;

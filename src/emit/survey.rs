@@ -8,7 +8,7 @@
 
 use super::tree::{Block, CHUNK, Expr, FuncId, Held, Home, Kind, LoopForm, NONE, Program, RUNTIME};
 use super::tree::{Role, Stmt, VarId, descend};
-use crate::source::Span;
+use crate::base::source::Span;
 use rustc_hash::FxHashSet;
 use std::ops::Range;
 
@@ -300,7 +300,7 @@ impl<'t> Walker<'_, 't> {
         let outer = (self.scope, self.home, self.fixed, self.deepest[home as usize]);
         (self.scope, self.home, self.deepest[home as usize]) = (id, home, id);
         self.fixed += bound.len() as u32 + hidden;
-        crate::with_stack(|| block.iter().for_each(|stmt| self.statement(stmt)));
+        crate::base::with_stack(|| block.iter().for_each(|stmt| self.statement(stmt)));
         (self.scope, self.home, self.fixed, self.deepest[home as usize]) = outer;
         let scope = &mut self.survey.scopes[id as usize];
         (scope.positions.end, scope.is_open) = (self.survey.mentions.len() as u32, false);

@@ -3,8 +3,8 @@
 //! Nodes live in one arena. Variables and functions are dense ids into [`Program`], so a pass can
 //! wrap code in a new function without visiting it.
 
+use crate::base::source::Span;
 use crate::ir::{Binary, Unary};
-use crate::source::Span;
 use bumpalo::Bump;
 use std::cell::Cell;
 
@@ -383,5 +383,5 @@ impl<'t> Program<'t> {
 
 /// Runs one level of a recursion over expressions, checking the stack only now and then.
 pub fn descend<T>(level: u32, step: impl FnOnce() -> T) -> T {
-    if level % 8 == 7 { crate::with_stack(step) } else { step() }
+    if level % 8 == 7 { crate::base::with_stack(step) } else { step() }
 }

@@ -4,9 +4,9 @@
 //! each result block is matched, longest run first, against the blocks that the code was given or
 //! holds as literals. Matching sets only spans and line breaks, never a value.
 
-use crate::source::Span;
+use crate::base::source::Span;
+use crate::base::with_stack;
 use crate::syntax::{Datum, Value};
-use crate::with_stack;
 use rustc_hash::{FxHashMap, FxHasher};
 use std::hash::{Hash, Hasher};
 

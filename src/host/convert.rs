@@ -5,10 +5,10 @@
 
 use super::align::{Aligner, Piece};
 use super::sandbox::Failure;
-use crate::name::Names;
-use crate::source::Span;
+use crate::base::name::Names;
+use crate::base::source::Span;
+use crate::base::with_stack;
 use crate::syntax::{Built, Datum, Number, Op, TextKind, Value, WordKind};
-use crate::with_stack;
 use mlua::{FromLuaMulti, Function, IntoLuaMulti, Lua, LuaString, ObjectLike, Table};
 use rustc_hash::FxHashMap;
 use std::cell::Cell;

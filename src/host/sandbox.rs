@@ -6,11 +6,11 @@
 
 use super::convert::{Converter, Made};
 use super::{CHUNK, describe, host_table, kind_and_message, lua_result, path_from};
-use crate::emit::prelude::{all_pieces, link};
-use crate::name::Names;
-use crate::source::{KeptData, Span};
+use crate::base::name::Names;
+use crate::base::source::{KeptData, Span};
+use crate::platform::Target;
+use crate::prelude::{all_pieces, link};
 use crate::syntax::Value;
-use crate::target::Target;
 use cpu_time::ThreadTime;
 use mlua::{Function, HookTriggers, Lua, LuaOptions, LuaString, MultiValue, StdLib, Table, VmState};
 use std::cell::{Cell, RefCell};

@@ -1,8 +1,8 @@
 //! Checking the user's own Lua before it is written into an output, by having Lua read it.
 
-use crate::diagnostic::Diagnostic;
-use crate::source::Span;
-use crate::target::Target;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
+use crate::platform::Target;
 use mlua::{Lua, LuaOptions, StdLib};
 
 /// What Playdate's own compiler adds to Lua.

@@ -1,10 +1,10 @@
 //! The sandbox by itself, with routines written in Lua. `tests/suite/sandbox.rs` goes through macros.
 
 use super::sandbox::{Failure, PIECES, Sandbox};
-use crate::name::Names;
-use crate::source::{Sources, Span};
+use crate::base::name::Names;
+use crate::base::source::{Sources, Span};
+use crate::platform::Target;
 use crate::syntax::{read_file, source_form};
-use crate::target::Target;
 
 /// Calls `function(a, b)` with the first two values of `text`; the third is its template. Gives each
 /// value of the result with its source line, and a `|` where it starts a line.
@@ -12,7 +12,7 @@ fn call(body: &str, text: &str) -> Result<String, Failure> {
     let (arena, mut sources) = (bumpalo::Bump::new(), Sources::default());
     let names = Names::new(&arena);
     let values = read_file("a.ktg".into(), text.into(), false, &mut sources, &names, &mut Vec::new());
-    let prelude = crate::emit::prelude::link(PIECES, Target::Lua54, false).unwrap();
+    let prelude = crate::prelude::link(PIECES, Target::Lua54, false).unwrap();
     let mut sandbox = Sandbox::new("".as_ref(), None);
     let routine = sandbox.load(&format!("{prelude} return function(a, b) {body} end, rt"))?;
     let (arguments, templates) = values.split_at(values.len().min(2));

@@ -6,7 +6,7 @@
 
 use super::graph::Graph;
 use super::{FunctionId, Node, Object};
-use crate::kinds;
+use crate::base::kinds;
 use rustc_hash::FxHashMap;
 
 /// One place that calls, or hands a function to something that will.

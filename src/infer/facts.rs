@@ -4,7 +4,7 @@ use super::calls::{Calls, Traits, direct_functions};
 use super::graph::Graph;
 use super::objects::Shared;
 use super::{Dispatch, Event, FunctionId, Key, Node, Object, Site};
-use crate::kinds::{self, Kinds};
+use crate::base::kinds::{self, Kinds};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::{Cell, RefCell};
 

@@ -6,7 +6,7 @@
 
 use super::graph::{Computation, Graph, Rule};
 use super::{FunctionId, Key, Node, Object};
-use crate::kinds::{self, Kinds};
+use crate::base::kinds::{self, Kinds};
 use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::SmallVec;
 use std::hash::{Hash, Hasher};
@@ -180,7 +180,7 @@ impl<'a> Graph<'a> {
             None => {
                 let ports = self.map_arguments(arguments, &mut |graph, _| graph.port(members));
                 self.shared_calls.insert(key, ports);
-                crate::with_stack(|| self.attach(members, Rule::Call(ports)));
+                crate::base::with_stack(|| self.attach(members, Rule::Call(ports)));
                 ports
             }
         };

@@ -6,7 +6,7 @@
 use super::functions::{Arguments, Callable, Entry, Log};
 use super::objects::{Giver, ObjectData, Shared};
 use super::{Change, Key, Node, Object};
-use crate::kinds::{self, Kinds};
+use crate::base::kinds::{self, Kinds};
 use bumpalo::Bump;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -374,7 +374,7 @@ impl<'a> Graph<'a> {
             if let Some(inner) =
                 inner.filter(|inner| self.nodes[inner.0 as usize].objects.len() < SMALL_GROUP)
             {
-                return crate::with_stack(|| self.attach(inner, Rule::Flow(node, kinds::ANY)));
+                return crate::base::with_stack(|| self.attach(inner, Rule::Flow(node, kinds::ANY)));
             }
         } else if data.objects.contains(&object) {
             return;

@@ -6,7 +6,7 @@
 use super::functions::Entry;
 use super::graph::{Graph, Rule};
 use super::{Change, FunctionId, Key, Node, Object};
-use crate::kinds::{self, Kinds};
+use crate::base::kinds::{self, Kinds};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -400,7 +400,7 @@ impl<'a> Graph<'a> {
                     Rule::Bind(_) => Rule::Bind(port),
                     other => other,
                 };
-                crate::with_stack(|| self.attach(members, for_all));
+                crate::base::with_stack(|| self.attach(members, for_all));
                 port
             }
         };

@@ -1,9 +1,9 @@
 //! Values that cannot pass the type written for a parameter or a field.
 
 use super::Linter;
-use crate::diagnostic::{Diagnostic, nearest};
-use crate::kinds::{self, Kinds};
-use crate::name::Name;
+use crate::base::diagnostic::{Diagnostic, nearest};
+use crate::base::kinds::{self, Kinds};
+use crate::base::name::Name;
 use crate::syntax::{Datum, Value, WordKind};
 use crate::tree::*;
 

@@ -2,9 +2,9 @@
 
 use super::annotations::suggest_member;
 use super::{Fate, Linter};
-use crate::diagnostic::Diagnostic;
-use crate::name::Name;
-use crate::source::Span;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::name::Name;
+use crate::base::source::Span;
 use crate::syntax::Datum;
 use crate::tree::*;
 
@@ -52,7 +52,7 @@ impl<'a> Linter<'a, '_> {
                 PatternKind::Type(&Test::Builtin(_, inner)) => inner.only(members),
                 // `[1]` matches 1.0 too.
                 PatternKind::Equal(ExprData { kind: Kind::Literal(value), node, .. }) => match value.datum {
-                    Datum::Float(_) | Datum::Integer(_) => crate::kinds::NUMBER.only(members),
+                    Datum::Float(_) | Datum::Integer(_) => crate::base::kinds::NUMBER.only(members),
                     _ => self.facts.kinds(*node).only(members),
                 },
                 _ => false,

@@ -3,11 +3,11 @@
 //! Suspects are gathered during the walk and judged after it, when every read has been seen.
 
 use super::{Guard, Linter};
-use crate::diagnostic::{Diagnostic, nearest};
+use crate::base::diagnostic::{Diagnostic, nearest};
+use crate::base::kinds;
+use crate::base::name::{Name, Names};
+use crate::base::source::Span;
 use crate::infer::Node;
-use crate::kinds;
-use crate::name::{Name, Names};
-use crate::source::Span;
 use crate::tree::{Expr, Kind, Step};
 
 /// Listing the fields of a value can take a walk over many objects, so it is done only this often.

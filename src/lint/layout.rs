@@ -1,8 +1,8 @@
 //! What the source text shows that the tree does not: lines, indentation and spelling.
 
 use super::Linter;
-use crate::diagnostic::Diagnostic;
-use crate::source::Span;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::syntax::Datum;
 use crate::tree::{Expr, Kind};
 

@@ -13,11 +13,11 @@ mod statements;
 #[cfg(test)]
 mod tests;
 
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::kinds::{self, Kinds};
+use crate::base::name::Names;
+use crate::base::source::{Sources, Span};
 use crate::infer::Facts;
-use crate::kinds::{self, Kinds};
-use crate::name::Names;
-use crate::source::{Sources, Span};
 use crate::tree::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -103,7 +103,7 @@ impl<'a> Linter<'a, '_> {
     fn visit(&mut self, expr: Expr<'a>, fate: Fate) {
         match expr.kind {
             Kind::Literal(_) | Kind::Read(_) | Kind::Type(_) => {}
-            _ => crate::with_stack(|| self.visit_compound(expr, fate)),
+            _ => crate::base::with_stack(|| self.visit_compound(expr, fate)),
         }
     }
 

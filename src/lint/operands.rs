@@ -1,10 +1,10 @@
 //! Operators and calls that are given what they cannot work on, most often by the way they grouped.
 
 use super::{Guard, Linter};
-use crate::builtins::{self, Yields};
-use crate::diagnostic::Diagnostic;
-use crate::kinds::{self, Kinds};
-use crate::source::Span;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::kinds::{self, Kinds};
+use crate::base::source::Span;
+use crate::language::{self, Yields};
 use crate::syntax::Op;
 use crate::tree::*;
 
@@ -27,7 +27,7 @@ impl<'a> Linter<'a, '_> {
                 self.check_joined(expr, joint, [first, second, right], op)
             }
             Kind::Binary(Operator::Op(Op::Equal), target, again)
-                if builtins::arithmetic(op).is_some()
+                if language::arithmetic(op).is_some()
                     && self.sources.text(target.span) == self.sources.text(again.span) =>
             {
                 self.warn_of_equals(target)
@@ -47,7 +47,7 @@ impl<'a> Linter<'a, '_> {
             }
             Kind::Binary(..) => "operators apply from left to right, with no precedence; add parens",
             _ if op == Op::Same => "`==` is for plain values; `=` compares collections by their contents",
-            _ if builtins::arithmetic(op).is_some() => {
+            _ if language::arithmetic(op).is_some() => {
                 "arithmetic is for numbers, pairs and money; `to` converts a value"
             }
             _ => "only two numbers, strings, moneys, dates or times have an order; `to` converts a value",
@@ -148,7 +148,7 @@ impl<'a> Linter<'a, '_> {
                 !accepted.meets(kinds::LOGIC)
                     || (other == kinds::TYPE && result == kinds::TYPE && !operand.meets(kinds::TYPE))
             }
-            Operator::Op(op) if builtins::arithmetic(op).is_none() && !accepted.meets(kinds::LOGIC) => true,
+            Operator::Op(op) if language::arithmetic(op).is_none() && !accepted.meets(kinds::LOGIC) => true,
             Operator::Op(op) => {
                 !works(op, operand, ANY_OPERAND)
                     && !operand.meets(kinds::STRING)
@@ -193,7 +193,7 @@ pub fn first_operation<'a>(mut expr: Expr<'a>) -> Option<(Operator, Expr<'a>, Ex
 /// Whether some values of these kinds get through an operator without an error.
 fn works(op: Op, left: Kinds, right: Kinds) -> bool {
     let is_plain = |side: Kinds| !side.only(kinds::COLLECTION | kinds::FUNCTION);
-    match (builtins::arithmetic(op), op) {
+    match (language::arithmetic(op), op) {
         (Some(rule), _) => !rule(left, right).is_empty(),
         (None, Op::Equal | Op::NotEqual) => true,
         (None, Op::Same) => is_plain(left) && is_plain(right),

@@ -2,10 +2,10 @@
 
 use super::operands::first_operation;
 use super::{Fate, Linter};
-use crate::builtins::{Native, Yields};
-use crate::diagnostic::{Diagnostic, nearest};
-use crate::kinds;
-use crate::source::Span;
+use crate::base::diagnostic::{Diagnostic, nearest};
+use crate::base::kinds;
+use crate::base::source::Span;
+use crate::language::{Native, Yields};
 use crate::syntax::{Datum, Op};
 use crate::tree::*;
 

@@ -1,7 +1,7 @@
 //! Each rule, on code that breaks it and on code that only looks as if it did.
 
-use crate::compile::{Options, compile};
-use crate::source::Files;
+use crate::base::source::Files;
+use crate::driver::compile::{Options, compile};
 use std::path::Path;
 
 struct Text(String);

@@ -1,8 +1,8 @@
 //! Making expressions and statements of the core language.
 
 use super::{Lowerer, Lua};
+use crate::base::source::Span;
 use crate::ir::{self, Binary, Effect, ExprKind, StmtKind, Unary};
-use crate::source::Span;
 
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn node(&self, kind: ExprKind<'a>, effect: Effect, depth: u16) -> Lua<'a> {

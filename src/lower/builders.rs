@@ -4,10 +4,10 @@
 //! Only one that a function names, and that can still change, has to live in the table itself.
 
 use super::{Dest, Lowerer, Lua};
+use crate::base::kinds;
+use crate::base::name::Name;
 use crate::infer::Object;
 use crate::ir::Effect;
-use crate::kinds;
-use crate::name::Name;
 use crate::syntax::{Datum, Value};
 use crate::tree::*;
 
@@ -39,7 +39,7 @@ impl<'a> Lowerer<'a, '_> {
     fn shape_of(&mut self, names: &[&'a str]) -> Lua<'a> {
         let key = self.keep(&names.join(" "));
         self.shared("shape", key, |this| {
-            let words: Vec<String> = names.iter().take(2).map(|name| crate::emit::lua_name(name)).collect();
+            let words: Vec<String> = names.iter().take(2).map(|name| crate::lua::lua_name(name)).collect();
             (
                 ["shape".to_string()].into_iter().chain(words).collect::<Vec<_>>().join("_"),
                 this.interned("shapes", key),
@@ -301,9 +301,10 @@ fn is_unseen(variable: Variable) -> bool {
 /// The statements of a builder, each as the assignment that it is.
 fn assignments<'a>(code: Expr<'a>) -> Vec<Option<(Variable<'a>, Expr<'a>)>> {
     match code.kind {
-        Kind::Sequence(statements) => {
-            statements.iter().flat_map(|statement| crate::with_stack(|| assignments(statement))).collect()
-        }
+        Kind::Sequence(statements) => statements
+            .iter()
+            .flat_map(|statement| crate::base::with_stack(|| assignments(statement)))
+            .collect(),
         Kind::Assign(variable, value) => vec![Some((variable, value))],
         _ => vec![None],
     }

@@ -2,10 +2,10 @@
 
 use super::order::Operands;
 use super::{Exprs, Lowerer, Lua};
-use crate::emit::is_identifier;
+use crate::base::kinds::{self, Kinds};
 use crate::infer::Dispatch;
 use crate::ir::{Effect, ExprKind};
-use crate::kinds::{self, Kinds};
+use crate::lua::is_identifier;
 use crate::tree::{Call, Expr, Kind, Passed, Step};
 
 impl<'a> Lowerer<'a, '_> {

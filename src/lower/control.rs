@@ -2,8 +2,8 @@
 
 use super::operators::unwrapped;
 use super::{Dest, Lowerer, Lua};
+use crate::base::kinds;
 use crate::ir::{self, Effect, StmtKind};
-use crate::kinds;
 use crate::tree::{Expr, Kind};
 
 /// The most conditions joined in one Lua expression.

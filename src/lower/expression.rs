@@ -1,8 +1,8 @@
 //! Lowering one expression: to a destination, to a value, or to a condition.
 
 use super::{Dest, Lowerer, Lua};
+use crate::base::kinds;
 use crate::ir::{Effect, ExprKind, StmtKind};
-use crate::kinds;
 use crate::tree::{Expr, Kind, ListKind, Operator, Role};
 
 /// Deeper Lua expressions are cut by a temporary.
@@ -13,7 +13,7 @@ impl<'a> Lowerer<'a, '_> {
     fn at<T>(&mut self, expr: Expr<'a>, step: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.span;
         self.span = if expr.span.is_nowhere() { outer } else { expr.span };
-        let result = crate::with_stack(|| step(self));
+        let result = crate::base::with_stack(|| step(self));
         self.span = outer;
         result
     }

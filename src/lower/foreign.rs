@@ -1,11 +1,11 @@
 //! Foreign names and calls, and raw Lua.
 
 use super::{Lowerer, Lua};
-use crate::emit::is_identifier;
+use crate::base::kinds;
 use crate::ir::{self, Effect, ExprKind, StmtKind};
-use crate::kinds;
+use crate::lua::is_identifier;
+use crate::platform::Target;
 use crate::syntax::{Datum, TextKind, WordKind};
-use crate::target::Target;
 use crate::tree::{Expr, Foreign, ForeignCall, Kind, Step, Variable};
 
 impl<'a> Lowerer<'a, '_> {

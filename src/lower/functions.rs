@@ -2,10 +2,10 @@
 
 use super::recovery::{Exit, Protection};
 use super::{Dest, Lowerer, Lua};
+use crate::base::kinds;
+use crate::base::source::Span;
 use crate::infer::Node;
 use crate::ir::{self, Effect, ExprKind};
-use crate::kinds;
-use crate::source::Span;
 use crate::tree::{Annotation, Body, Expr, Function, Role};
 
 /// What jumps need to know about the function being lowered.

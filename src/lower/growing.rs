@@ -62,7 +62,7 @@ impl<'a> Lowerer<'a, '_> {
 
     fn only_appends(&self, expr: Expr<'a>, variable: Variable, is_used: bool, appends: &mut usize) -> bool {
         let is_block = |operand: Expr| matches!(operand.kind, Kind::Read(read) if read.id == variable.id);
-        crate::with_stack(|| match expr.kind {
+        crate::base::with_stack(|| match expr.kind {
             Kind::Read(_) => !is_block(expr),
             Kind::Native(call)
                 if !is_used

@@ -1,13 +1,13 @@
 //! Literal data, and `none` inside collections.
 
 use super::{Lowerer, Lua};
-use crate::diagnostic::Diagnostic;
-use crate::emit::lua_name;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::kinds::{self, Kinds};
+use crate::base::source::Span;
 use crate::ir::{Effect, ExprKind};
-use crate::kinds::{self, Kinds};
-use crate::source::Span;
+use crate::lua::lua_name;
+use crate::platform::Target;
 use crate::syntax::{Built, Datum, Number, TextKind, Value, WordKind};
-use crate::target::Target;
 
 /// Literals nested deeper than this are built in steps.
 const DEEPEST: u16 = 30;
@@ -106,7 +106,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             Datum::Word(kind, name) if kind != WordKind::Type => self.interned(word_table(kind), name.text),
             Datum::Block(_) | Datum::Paren(_) | Datum::Built(..) => {
-                let inner = crate::with_stack(|| self.literal(value));
+                let inner = crate::base::with_stack(|| self.literal(value));
                 if inner.depth > DEEPEST { self.hold("inner", inner) } else { inner }
             }
             _ => self.literal(value),

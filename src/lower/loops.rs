@@ -3,9 +3,9 @@
 use super::recovery::Exit;
 use super::variables::is_only_read;
 use super::{Dest, Lowerer, Lua};
+use crate::base::kinds;
+use crate::base::source::Span;
 use crate::ir::{self, Binary, Effect, ExprKind, StmtKind};
-use crate::kinds;
-use crate::source::Span;
 use crate::tree::{Binding, Expr, Gather, Loop, Source};
 
 /// Where the passes of a loop put their results.

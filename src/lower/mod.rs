@@ -31,12 +31,12 @@ mod variables;
 
 pub use modules::{Ending, PRELUDE_MODULE, Unit};
 
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::kinds::Kinds;
+use crate::base::source::Span;
 use crate::infer::{Facts, Object};
 use crate::ir;
-use crate::kinds::Kinds;
-use crate::source::Span;
-use crate::target::Target;
+use crate::platform::Target;
 use crate::tree::{Expr, Program};
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;

@@ -3,10 +3,10 @@
 //! A module is a function that runs it and yields its exports, wrapped so that it runs only once.
 
 use super::{Dest, Lowerer, Lua};
-use crate::emit::lua_name;
+use crate::base::kinds;
+use crate::base::source::Span;
 use crate::ir::{self, Effect, ExprKind};
-use crate::kinds;
-use crate::source::Span;
+use crate::lua::lua_name;
 use crate::tree::{Builder, Kind, Role};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::{Component, Path, PathBuf};

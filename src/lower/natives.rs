@@ -2,8 +2,8 @@
 
 use super::operators::unwrapped;
 use super::{Exprs, Lowerer, Lua};
+use crate::base::kinds;
 use crate::ir::{Binary, Effect, ExprKind, Unary};
-use crate::kinds;
 use crate::syntax::{Datum, Op, WordKind};
 use crate::tree::{Expr, Kind, ListKind, NativeCall, Operator};
 

@@ -1,9 +1,9 @@
 //! Arithmetic and comparison.
 
 use super::{Lowerer, Lua, within};
+use crate::base::kinds::{self, Kinds};
 use crate::infer::Node;
 use crate::ir::{Binary, Effect};
-use crate::kinds::{self, Kinds};
 use crate::syntax::Op;
 use crate::tree::{Expr, Kind, Operator};
 
@@ -94,7 +94,7 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Binary(Operator::Op(Op::Divide), left, right)
                 if as_float && self.is(expr, kinds::NUMBER) =>
             {
-                let quotient = crate::with_stack(|| self.arithmetic(Op::Divide, left, right, true));
+                let quotient = crate::base::with_stack(|| self.arithmetic(Op::Divide, left, right, true));
                 if quotient.depth > 30 { self.hold("value", quotient) } else { quotient }
             }
             _ => self.needed_value(expr),

@@ -151,7 +151,7 @@ pub fn hint_for<'a>(value: Lua<'a>) -> &'a str {
         ExprKind::Index(_, key) => match key.kind {
             ExprKind::String(name) => std::str::from_utf8(name)
                 .ok()
-                .filter(|name| crate::emit::is_identifier(name))
+                .filter(|name| crate::lua::is_identifier(name))
                 .unwrap_or("value"),
             _ => "item",
         },

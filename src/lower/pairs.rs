@@ -2,8 +2,8 @@
 
 use super::operators::{spellings, unwrapped};
 use super::{Lowerer, Lua};
+use crate::base::kinds;
 use crate::ir::{self, Effect, ExprKind, Unary};
-use crate::kinds;
 use crate::syntax::{Datum, Op};
 use crate::tree::{Expr, Kind, ListKind, Operator, Role, Variable};
 

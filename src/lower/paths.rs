@@ -1,8 +1,8 @@
 //! Reading and writing by path.
 
 use super::{Lowerer, Lua};
+use crate::base::kinds::{self, Kinds};
 use crate::ir::Effect;
-use crate::kinds::{self, Kinds};
 use crate::tree::{Expr, Kind, Step};
 
 /// How a step of a path is carried out.

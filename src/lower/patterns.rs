@@ -4,9 +4,9 @@ use super::operators::unwrapped;
 use super::types::Subject;
 use super::variables::is_only_read;
 use super::{Dest, Lowerer, Lua};
+use crate::base::kinds;
 use crate::infer::Node;
 use crate::ir::{self, Binary, Effect, ExprKind, StmtKind};
-use crate::kinds;
 use crate::syntax::WordKind;
 use crate::tree::*;
 
@@ -15,7 +15,7 @@ struct Lowered<'a> {
     before: ir::Block<'a>,
     test: Lua<'a>,
     body: ir::Block<'a>,
-    span: crate::source::Span,
+    span: crate::base::source::Span,
 }
 
 impl<'a> Lowerer<'a, '_> {
@@ -191,7 +191,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             PatternKind::Named(name) => self.is_named(name, subject),
             PatternKind::Type(test) => self.test(test, subject),
-            PatternKind::Block(inner) => crate::with_stack(|| self.block_test(inner, subject, None)),
+            PatternKind::Block(inner) => crate::base::with_stack(|| self.block_test(inner, subject, None)),
         }
     }
 
@@ -237,7 +237,7 @@ impl<'a> Lowerer<'a, '_> {
                 }
                 PatternKind::Block(inner) if has_words(inner) => {
                     let inner_block = self.hold("inner", element);
-                    crate::with_stack(|| self.bind_elements(inner, inner_block));
+                    crate::base::with_stack(|| self.bind_elements(inner, inner_block));
                 }
                 _ => {}
             }

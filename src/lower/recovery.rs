@@ -4,9 +4,9 @@
 //! outside instead, and is made again once `pcall` has returned.
 
 use super::{Dest, Lowerer, Lua};
+use crate::base::kinds;
+use crate::base::source::Span;
 use crate::ir::{self, Binary, Effect, ExprKind, StmtKind};
-use crate::kinds;
-use crate::source::Span;
 use crate::tree::{Attempt, Expr, Stage, StageKind};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -223,7 +223,7 @@ impl<'a> Lowerer<'a, '_> {
             this.lower(handler.code, Dest::Assign(it));
         };
         self.choose(test, handle, |this| {
-            crate::with_stack(|| this.handlers(attempt, later, [failure, raised], it))
+            crate::base::with_stack(|| this.handlers(attempt, later, [failure, raised], it))
         });
     }
 }

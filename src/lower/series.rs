@@ -3,9 +3,9 @@
 use super::operators::unwrapped;
 use super::paths::Access;
 use super::{Lowerer, Lua};
+use crate::base::kinds::{self, Kinds};
 use crate::infer::Object;
 use crate::ir::{Binary, Effect, ExprKind};
-use crate::kinds::{self, Kinds};
 use crate::tree::{Expr, Kind, NativeCall, Piece, Role, Step};
 
 /// Every kind that has a length.
@@ -82,7 +82,7 @@ impl<'a> Lowerer<'a, '_> {
             Piece::Data(value) => this.element(value),
             Piece::Code(code, _) => this.element_value(code),
             Piece::Nested(inner) => {
-                let inner = crate::with_stack(|| this.compose(inner));
+                let inner = crate::base::with_stack(|| this.compose(inner));
                 if inner.depth > 30 { this.hold("inner", inner) } else { inner }
             }
         };

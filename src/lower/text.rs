@@ -2,10 +2,10 @@
 
 use super::operators::unwrapped;
 use super::{Lowerer, Lua};
+use crate::base::kinds;
 use crate::ir::{Binary, Effect, ExprKind};
-use crate::kinds;
+use crate::platform::Target;
 use crate::syntax::{Datum, TextKind};
-use crate::target::Target;
 use crate::tree::{Expr, Kind, NativeCall};
 
 /// More parts than this are joined through a table.

@@ -1,10 +1,10 @@
 //! Tests of a value's type, decided while compiling wherever its kinds allow.
 
 use super::{Lowerer, Lua, within};
+use crate::base::kinds::{self, Kinds};
+use crate::base::name::Name;
 use crate::infer::Node;
 use crate::ir::{Effect, ExprKind};
-use crate::kinds::{self, Kinds};
-use crate::name::Name;
 use crate::syntax::WordKind;
 use crate::tree::{Annotation, CustomType, Expr, Test};
 
@@ -212,7 +212,7 @@ impl<'a> Lowerer<'a, '_> {
 
     fn guarded_tester(&mut self, test: &'a Test<'a>, guard: Option<Lua<'a>>) -> Lua<'a> {
         self.closure(&["value"], |this, parameters| {
-            let passes = crate::with_stack(|| {
+            let passes = crate::base::with_stack(|| {
                 this.test(test, Subject { value: parameters[0], kinds: kinds::ANY, node: None })
             });
             let passes = guard.map_or(passes, |guard| this.and(passes, this.call(guard, parameters)));

@@ -1,8 +1,8 @@
 //! Where each variable lives.
 
 use super::{Dest, Lowerer, Lua};
+use crate::base::kinds::{self, Kinds};
 use crate::ir::{self, Effect, ExprKind};
-use crate::kinds::{self, Kinds};
 use crate::syntax::Datum;
 use crate::tree::{Expr, Kind, Program, Role, ScopeId, Variable};
 
@@ -50,7 +50,7 @@ impl<'a> Lowerer<'a, '_> {
         let place = if variable.role == Role::Library {
             let (library, name) = (
                 self.library_table(),
-                self.keep(&crate::emit::lua_name(&variable.name.text.replace('/', "-"))),
+                self.keep(&crate::lua::lua_name(&variable.name.text.replace('/', "-"))),
             );
             self.with_effect(self.field(library, name), Effect::Stable)
         } else {

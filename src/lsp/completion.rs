@@ -9,9 +9,9 @@ use super::position;
 use super::project::Project;
 use super::requests::{Answer, Query};
 use super::words::token_at;
-use crate::catalogue::{self, CATALOGUE, Signature, type_block};
+use crate::base::source::Span;
+use crate::ide::catalogue::{self, CATALOGUE, Signature, type_block};
 use crate::infer::Node;
-use crate::source::Span;
 use crate::tree::{Expr, Kind, Role, ScopeId, Step};
 use lsp_types::{
     CompletionItem, CompletionItemKind as ItemKind, CompletionTextEdit, Documentation, TextEdit,
@@ -190,7 +190,7 @@ fn members(model: &Model, at: u32, path: &str, offers: &mut Offers) {
         _ => None,
     });
     let Some(holder) = holder else { return };
-    let is_pair = model.program.facts.kinds(holder.node).meets(crate::kinds::PAIR);
+    let is_pair = model.program.facts.kinds(holder.node).meets(crate::base::kinds::PAIR);
     for field in
         field_names(model, model.holder(holder)).into_iter().chain(["x", "y"].into_iter().filter(|_| is_pair))
     {

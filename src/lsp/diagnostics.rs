@@ -2,9 +2,9 @@
 
 use super::documents::Documents;
 use super::project::Project;
-use crate::compile::{Options, compile};
-use crate::diagnostic::Diagnostic;
-use crate::source::{Files, Sources};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{Files, Sources};
+use crate::driver::compile::{Options, compile};
 use lsp_types::{
     DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString, PublishDiagnosticsParams, Range,
 };

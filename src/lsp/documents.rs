@@ -1,7 +1,7 @@
 //! The editor's open files, laid over the disk, and the translation between URIs and paths.
 
 use super::position;
-use crate::source::{Files, Sources, Span};
+use crate::base::source::{Files, Sources, Span};
 use lsp_types::{
     DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, Location, Position,
     TextEdit, Uri,

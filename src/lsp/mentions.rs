@@ -6,9 +6,9 @@
 use super::declarations::Declarations;
 use super::model::Model;
 use super::words::{Part, parts_at};
+use crate::base::kinds;
+use crate::base::source::Span;
 use crate::infer::{Node, Object};
-use crate::kinds;
-use crate::source::Span;
 use crate::tree::{Builder, Call, Destructure, Expr, Kind, Role, Step, Variable};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;

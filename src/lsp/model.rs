@@ -2,12 +2,12 @@
 
 use super::documents::Documents;
 use super::project::Project;
-use crate::catalogue::comment_above;
-use crate::compile::{Analysis, Options, Purpose, analyse};
+use crate::base::kinds;
+use crate::base::name::Names;
+use crate::base::source::{Files, SourceFile, Sources, Span};
+use crate::driver::compile::{Analysis, Options, Purpose, analyse};
+use crate::ide::catalogue::comment_above;
 use crate::infer::Node;
-use crate::kinds;
-use crate::name::Names;
-use crate::source::{Files, SourceFile, Sources, Span};
 use crate::tree::{Expr, Function, Kind, Program, Role};
 use std::cell::OnceCell;
 use std::path::Path;

@@ -1,7 +1,7 @@
 //! Document symbols. They come from the values alone, so a file that does not resolve has them too.
 
 use super::position;
-use crate::source::{SourceFile, Span};
+use crate::base::source::{SourceFile, Span};
 use crate::syntax::{Datum, Value, WordKind, source_form};
 use lsp_types::{DocumentSymbol, SymbolKind};
 
@@ -37,7 +37,7 @@ fn symbols(values: &[Value], within: Within, file: &SourceFile) -> Vec<DocumentS
                     let mut symbol = symbol(name.text, kind, whole, value.span, file);
                     let body = after[..length].last().and_then(Value::block).zip(inside);
                     symbol.children =
-                        body.map(|(body, inside)| crate::with_stack(|| symbols(body, inside, file)));
+                        body.map(|(body, inside)| crate::base::with_stack(|| symbols(body, inside, file)));
                     symbol.detail = (is_function && length == 3).then(|| source_form(&after[1..2]));
                     found.push(symbol);
                     at += if inside.is_some() { length } else { 0 };
@@ -55,7 +55,7 @@ fn symbols(values: &[Value], within: Within, file: &SourceFile) -> Vec<DocumentS
                 found.extend(symbols(inner, within, file));
             }
             Datum::Block(inner) | Datum::Paren(inner) => {
-                found.extend(crate::with_stack(|| symbols(inner, Within::Code, file)));
+                found.extend(crate::base::with_stack(|| symbols(inner, Within::Code, file)));
             }
             _ => {}
         }

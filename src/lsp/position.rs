@@ -1,6 +1,6 @@
 //! Byte offsets to and from the protocol's positions, whose columns count UTF-16 units.
 
-use crate::source::{SourceFile, Span};
+use crate::base::source::{SourceFile, Span};
 use lsp_types::{Position, Range};
 
 /// The offset in an editor's text, whose lines may end in LF, CRLF or CR.

@@ -1,6 +1,6 @@
 //! The places of the names inside a word or path. The tree's spans cover whole tokens.
 
-use crate::source::{SourceFile, Sources, Span};
+use crate::base::source::{SourceFile, Sources, Span};
 
 /// One name in a token.
 #[derive(Clone, Copy)]

@@ -7,11 +7,11 @@ use super::expression::Exprs;
 use super::foreign::Taking;
 use super::scopes::Meaning;
 use super::words::Path;
-use crate::diagnostic::Diagnostic;
-use crate::emit::{is_identifier, lua_name};
-use crate::kinds;
-use crate::name::Name;
-use crate::source::Span;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::kinds;
+use crate::base::name::Name;
+use crate::base::source::Span;
+use crate::lua::{is_identifier, lua_name};
 use crate::syntax::{Datum, TextKind, Value, WordKind};
 use crate::tree::*;
 

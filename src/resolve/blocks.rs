@@ -3,8 +3,8 @@
 use super::Resolver;
 use super::cursor::{Cursor, Place};
 use super::expression::Exprs;
+use crate::base::source::Span;
 use crate::infer::Usage;
-use crate::source::Span;
 use crate::syntax::{Value, WordKind};
 use crate::tree::{Expr, Kind};
 

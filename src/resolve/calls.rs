@@ -5,11 +5,11 @@ use super::cursor::{Cursor, Place, Start};
 use super::expression::Exprs;
 use super::findings::unknown_refinement;
 use super::words::Path;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::kinds;
+use crate::base::name::{Name, Segment};
+use crate::base::source::Span;
 use crate::infer::{Arguments, Key, Node, Style};
-use crate::kinds;
-use crate::name::{Name, Segment};
-use crate::source::Span;
 use crate::syntax::Value;
 use crate::tree::{Call, Expr, Kind, Passed, Spec, Step};
 

@@ -4,10 +4,10 @@ use super::Resolver;
 use super::cursor::{Cursor, Place, Start};
 use super::expression::Exprs;
 use super::forms::Block;
-use crate::builtins::{Form, text_of};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::kinds;
 use crate::infer::{Key, Node, Style, Usage};
-use crate::kinds;
+use crate::language::{Form, text_of};
 use crate::syntax::{Datum, Value};
 use crate::tree::{Expr, Kind, ListKind, Passed, Piece, Role};
 
@@ -246,14 +246,14 @@ impl<'a> Resolver<'a, '_> {
         let mut elements = Vec::new();
         let mut piece = |value: &'a Value<'a>| match value.datum {
             Datum::Paren(code) => {
-                let code = crate::with_stack(|| {
+                let code = crate::base::with_stack(|| {
                     self.code(code, value.span, Place { start: Start::Paren, ..Place::STATEMENT })
                 });
                 elements.push(if splices { self.spliced(code.node).1 } else { code.node });
                 Piece::Code(code, splices)
             }
             Datum::Block(inner) if is_deep => {
-                let (inner, node) = crate::with_stack(|| self.pieces(inner, splices, is_deep));
+                let (inner, node) = crate::base::with_stack(|| self.pieces(inner, splices, is_deep));
                 elements.push(node);
                 Piece::Nested(inner)
             }

@@ -3,11 +3,11 @@
 use super::Resolver;
 use super::blocks::Hook;
 use super::session::Occurrence;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::kinds::{self};
+use crate::base::name::Segment;
+use crate::base::source::Span;
 use crate::infer::{Key, Node};
-use crate::kinds::{self};
-use crate::name::Segment;
-use crate::source::Span;
 use crate::syntax::Value;
 use crate::tree::{Role, Spec, Tagged, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};

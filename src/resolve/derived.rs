@@ -6,10 +6,10 @@ use super::expression::Exprs;
 use super::functions::Code;
 use super::scopes::Meaning;
 use super::words::Path;
-use crate::diagnostic::Diagnostic;
-use crate::kinds::{self};
-use crate::name::Name;
-use crate::source::Span;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::kinds::{self};
+use crate::base::name::Name;
+use crate::base::source::Span;
 use crate::syntax::Value;
 use crate::tree::*;
 

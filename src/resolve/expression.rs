@@ -3,12 +3,12 @@
 use super::cursor::{Cursor, Place, Start};
 use super::scopes::{Meaning, ScopeKind};
 use super::{Resolver, calls};
-use crate::builtins;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::kinds::{self, Kinds};
+use crate::base::name::{Name, Segment};
+use crate::base::source::Span;
 use crate::infer::{Change, Event, Key, Usage};
-use crate::kinds::{self, Kinds};
-use crate::name::{Name, Segment};
-use crate::source::Span;
+use crate::language;
 use crate::syntax::{Datum, Op, Value, WordKind};
 use crate::tree::*;
 use smallvec::SmallVec;
@@ -57,7 +57,7 @@ impl<'a> Resolver<'a, '_> {
             }
             let right = self.operand(cursor, place.argument(false));
             let node = match operator {
-                Operator::Op(op) => match builtins::arithmetic(op) {
+                Operator::Op(op) => match language::arithmetic(op) {
                     Some(rule) => {
                         [left, right].into_iter().for_each(|side| self.read_by_parts(side));
                         self.graph.compute(rule, left.node, right.node)
@@ -80,11 +80,11 @@ impl<'a> Resolver<'a, '_> {
         let Some(token) = cursor.take() else { return self.sequence(&[], Span::NOWHERE) };
         let mut operand = match token.datum {
             Datum::Op(_) => return self.reject(missing_operand(token, "before")),
-            Datum::Paren(values) => crate::with_stack(|| {
+            Datum::Paren(values) => crate::base::with_stack(|| {
                 self.code(values, token.span, Place { start: Start::Paren, ..Place::STATEMENT })
             }),
             Datum::Word(WordKind::Lit, _) => return self.literal(token),
-            Datum::Word(kind, name) => crate::with_stack(|| match kind {
+            Datum::Word(kind, name) => crate::base::with_stack(|| match kind {
                 WordKind::Set => self.assignment(token, name, cursor, place),
                 WordKind::Get => self.get_word(token, name),
                 WordKind::Meta => self.meta_word(token, name, cursor, place),
@@ -308,7 +308,7 @@ impl<'a> Resolver<'a, '_> {
 /// What a value is once it has been a map's key.
 pub fn as_key(key: Kinds) -> Kinds {
     let named =
-        if key.meets(kinds::ANY_WORD) { builtins::text_of(key & kinds::ANY_WORD) } else { kinds::EMPTY };
+        if key.meets(kinds::ANY_WORD) { language::text_of(key & kinds::ANY_WORD) } else { kinds::EMPTY };
     let whole = if key.meets(kinds::FLOAT) { kinds::INTEGER } else { kinds::EMPTY };
     let opaque = if key.meets(kinds::COLLECTION | kinds::FUNCTION) { kinds::FOREIGN } else { kinds::EMPTY };
     (key - kinds::ANY_WORD - kinds::COLLECTION - kinds::FUNCTION) | named | whole | opaque

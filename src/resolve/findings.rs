@@ -2,11 +2,11 @@
 
 use super::decisions::{Question, Reading, Review};
 use super::{Resolver, macros};
-use crate::diagnostic::{Diagnostic, Severity, nearest};
+use crate::base::diagnostic::{Diagnostic, Severity, nearest};
+use crate::base::kinds::{self, Kinds};
+use crate::base::name::{Name, Segment};
+use crate::base::source::Span;
 use crate::infer::Node;
-use crate::kinds::{self, Kinds};
-use crate::name::{Name, Segment};
-use crate::source::Span;
 use crate::syntax::Value;
 use crate::tree::{Role, Spec};
 use rustc_hash::FxHashSet;

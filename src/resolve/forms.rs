@@ -7,10 +7,10 @@ use super::macros::not_literal;
 use super::predefined::Predefined;
 use super::scopes::{Meaning, ScopeKind};
 use super::words::Path;
-use crate::builtins::{Form, FormInfo};
-use crate::diagnostic::Diagnostic;
-use crate::name::Name;
-use crate::source::Span;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::name::Name;
+use crate::base::source::Span;
+use crate::language::{Form, FormInfo};
 use crate::syntax::{Datum, Value, WordKind, source_form};
 use crate::tree::{Expr, Kind, ListKind};
 
@@ -38,7 +38,7 @@ impl<'a> Resolver<'a, '_> {
                 self.form(form, Path { token, name, rest: name.segments() }, cursor, place)
             }
             _ => {
-                let near = crate::diagnostic::nearest(word.text, super::predefined::spellings());
+                let near = crate::base::diagnostic::nearest(word.text, super::predefined::spellings());
                 let help = near
                     .map_or("outside a dialect, only the built-in @words mean anything".into(), |near| {
                         format!("did you mean `{near}`?")

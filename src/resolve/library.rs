@@ -6,12 +6,12 @@ use super::modules::File;
 use super::scopes::ScopeKind;
 use super::words::Path;
 use super::{Frame, Resolver, Site};
-use crate::builtins::{LIBRARY, Native};
-use crate::diagnostic::{Diagnostic, nearest};
+use crate::base::diagnostic::{Diagnostic, nearest};
+use crate::base::kinds::{self};
+use crate::base::name::{Name, Segment};
+use crate::base::source::Span;
 use crate::infer::FunctionId;
-use crate::kinds::{self};
-use crate::name::{Name, Segment};
-use crate::source::Span;
+use crate::language::{LIBRARY, Native};
 use crate::syntax::{Value, WordKind};
 use crate::tree::*;
 

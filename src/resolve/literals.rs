@@ -2,9 +2,9 @@
 
 use super::Resolver;
 use super::expression::as_key;
+use crate::base::kinds::{self, Kinds};
+use crate::base::source::Span;
 use crate::infer::{Key, Node};
-use crate::kinds::{self, Kinds};
-use crate::source::Span;
 use crate::syntax::{Built, Datum, TextKind, Value, WordKind};
 use crate::tree::{Expr, Kind, Tagged};
 
@@ -50,7 +50,7 @@ impl<'a> Resolver<'a, '_> {
         for (kind, lists) in
             [kinds::BLOCK, kinds::PAREN].into_iter().zip(nested).filter(|(_, lists)| !lists.is_empty())
         {
-            let elements = crate::with_stack(|| self.data(&mut lists.into_iter().flatten()));
+            let elements = crate::base::with_stack(|| self.data(&mut lists.into_iter().flatten()));
             parts.push(self.graph.collection(kind, elements));
         }
         parts.push(self.graph.constant(simple));

@@ -6,10 +6,10 @@ use super::cursor::{Cursor, Place};
 use super::forms::{Block, shown};
 use super::scopes::ScopeKind;
 use super::words::Path;
+use crate::base::kinds;
+use crate::base::name::{Name, Segment};
+use crate::base::source::Span;
 use crate::infer::{Key, Node, Usage};
-use crate::kinds;
-use crate::name::{Name, Segment};
-use crate::source::Span;
 use crate::syntax::{Datum, Value, WordKind};
 use crate::tree::*;
 
@@ -153,7 +153,7 @@ impl<'a> Resolver<'a, '_> {
                 .collect(),
             Source::Range { from, by, .. } => {
                 let step = by.map_or(self.graph.constant(kinds::INTEGER), |by| by.node);
-                vec![self.graph.compute(crate::builtins::numbers, from.node, step)]
+                vec![self.graph.compute(crate::language::numbers, from.node, step)]
             }
             Source::Forever => Vec::new(),
         };

@@ -45,12 +45,12 @@ pub use macros::Routine;
 pub use rules::class;
 pub use session::Session;
 
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::kinds::{self, Kinds};
+use crate::base::source::Span;
 use crate::infer::{self, Event, Facts, FunctionId, Graph, Node, Ports, Style, Usage};
-use crate::kinds::{self, Kinds};
-use crate::source::Span;
+use crate::platform::Target;
 use crate::syntax::Value;
-use crate::target::Target;
 use crate::tree::*;
 use rustc_hash::FxHashMap;
 use std::path::Path;
@@ -248,7 +248,7 @@ impl<'a, 's> Resolver<'a, 's> {
         let function = frame.function;
         let outer = std::mem::replace(&mut self.frame, frame);
         let log = self.graph.suspend_log(function != FunctionId::TOP);
-        let result = crate::with_stack(|| inside(self));
+        let result = crate::base::with_stack(|| inside(self));
         self.graph.resume_log(log, Some(function));
         self.frame = outer;
         result
@@ -316,7 +316,7 @@ impl<'a, 's> Resolver<'a, 's> {
     fn complain(&mut self, mut diagnostic: Diagnostic, kind: &'static str) -> Expr<'a> {
         let (span, message) = (diagnostic.span, self.text(&diagnostic.message));
         if self.frame.site.is_lenient {
-            diagnostic.severity = crate::diagnostic::Severity::Warning;
+            diagnostic.severity = crate::base::diagnostic::Severity::Warning;
         }
         self.report(diagnostic);
         self.typed(Kind::Fail(kind, message), span, kinds::EMPTY)

@@ -4,9 +4,9 @@ use super::Resolver;
 use super::cursor::{Cursor, Place};
 use super::findings::unknown_refinement;
 use super::words::Path;
-use crate::builtins::{NATIVES, Native, Yields};
+use crate::base::kinds::{self, Kinds};
 use crate::infer::{Change, Key, Node};
-use crate::kinds::{self, Kinds};
+use crate::language::{NATIVES, Native, Yields};
 use crate::syntax::{Datum, TextKind, Value, WordKind};
 use crate::tree::{Expr, Kind, NativeCall};
 
@@ -205,7 +205,7 @@ impl<'a> Resolver<'a, '_> {
     fn edited(&mut self, series: Node, added: Node) -> Node {
         let widened = self.graph.compute(
             |series, added| {
-                if series.meets(kinds::STRING) { crate::builtins::text_of(added) } else { kinds::EMPTY }
+                if series.meets(kinds::STRING) { crate::language::text_of(added) } else { kinds::EMPTY }
             },
             series,
             added,
@@ -233,7 +233,7 @@ impl<'a> Resolver<'a, '_> {
             _ => kinds::ANY,
         };
         if wanted == kinds::STRING {
-            return self.graph.compute(|value, _| crate::builtins::text_of(value), value, value);
+            return self.graph.compute(|value, _| crate::language::text_of(value), value, value);
         }
         let cased = if wanted.meets(kinds::ANY_WORD) { kinds::CASED } else { kinds::EMPTY };
         let mut results = vec![self.graph.constant((wanted & kinds::SIMPLE) | cased)];

@@ -6,10 +6,10 @@ use super::cursor::{Cursor, Place, Start};
 use super::expression::constant_assigned;
 use super::forms::{Block, shown};
 use super::scopes::ScopeKind;
+use crate::base::kinds;
+use crate::base::name::{Name, Segment};
+use crate::base::source::Span;
 use crate::infer::{Key, Node};
-use crate::kinds;
-use crate::name::{Name, Segment};
-use crate::source::Span;
 use crate::syntax::{Datum, Value, WordKind};
 use crate::tree::*;
 use rustc_hash::FxHashSet;
@@ -140,7 +140,7 @@ impl<'a> Resolver<'a, '_> {
                 }
                 Datum::Block(inner) => {
                     let tried = if is_alone { self.graph.union(&[element, holder]) } else { element };
-                    Draft::Block(crate::with_stack(|| self.patterns(inner, tried, false, words)))
+                    Draft::Block(crate::base::with_stack(|| self.patterns(inner, tried, false, words)))
                 }
                 Datum::Word(..) | Datum::Op(_) => {
                     let help = "a pattern holds literals, words, 'words, types, (expressions) and blocks; put a path in parens";

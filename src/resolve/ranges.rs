@@ -63,8 +63,8 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn sole_function(&self, callee: crate::infer::Node) -> Option<crate::infer::FunctionId> {
         let mut functions = self.graph.functions_of(callee);
-        functions
-            .next()
-            .filter(|_| functions.next().is_none() && !self.graph.kinds(callee).meets(crate::kinds::FOREIGN))
+        functions.next().filter(|_| {
+            functions.next().is_none() && !self.graph.kinds(callee).meets(crate::base::kinds::FOREIGN)
+        })
     }
 }

@@ -3,10 +3,10 @@
 use super::Resolver;
 use super::cursor::Cursor;
 use super::scopes::Meaning;
-use crate::emit::is_identifier;
+use crate::base::kinds;
+use crate::base::source::Span;
 use crate::infer::Event;
-use crate::kinds;
-use crate::source::Span;
+use crate::lua::is_identifier;
 use crate::syntax::{Datum, TextKind, Value};
 use crate::tree::*;
 

@@ -6,10 +6,10 @@ use super::cursor::{Cursor, Place};
 use super::forms::{Block, shown};
 use super::functions::Code;
 use super::scopes::ScopeKind;
+use crate::base::kinds;
+use crate::base::name::Name;
+use crate::base::source::Span;
 use crate::infer::Node;
-use crate::kinds;
-use crate::name::Name;
-use crate::source::Span;
 use crate::syntax::{Value, WordKind};
 use crate::tree::*;
 

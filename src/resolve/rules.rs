@@ -5,11 +5,11 @@ use super::control::Grouped;
 use super::cursor::{Cursor, Place, Start};
 use super::forms::{Block, shown};
 use super::scopes::Meaning;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::kinds;
+use crate::base::name::Name;
+use crate::base::source::Span;
 use crate::infer::{Key, Node};
-use crate::kinds;
-use crate::name::Name;
-use crate::source::Span;
 use crate::syntax::{Datum, Value, WordKind};
 use crate::tree::*;
 use rustc_hash::FxHashMap;
@@ -111,7 +111,7 @@ impl<'a> Resolver<'a, '_> {
         loop {
             let mut rules = Vec::new();
             while self.next_operand(cursor).is_some_and(|next| !next.is_word("|")) {
-                rules.push(crate::with_stack(|| self.rule(cursor, Span::NOWHERE, grammar)));
+                rules.push(crate::base::with_stack(|| self.rule(cursor, Span::NOWHERE, grammar)));
             }
             choices.push(Rule::Sequence(self.slice(&rules)));
             if cursor.take().is_none() {
@@ -145,7 +145,7 @@ impl<'a> Resolver<'a, '_> {
                 );
                 Rule::Fail
             } else {
-                crate::with_stack(|| this.rule(cursor, value.span, grammar))
+                crate::base::with_stack(|| this.rule(cursor, value.span, grammar))
             };
             grammar.depth -= 1;
             this.alloc(rule)
@@ -291,7 +291,8 @@ fn jumps_out(rule: &Rule) -> bool {
             || (!in_loop && matches!(expr.kind, Kind::Break | Kind::Continue));
         if !matches!(expr.kind, Kind::Function(_)) {
             expr.children(&mut |child| {
-                found |= crate::with_stack(|| jumps(child, in_loop || matches!(expr.kind, Kind::Loop(_))))
+                found |=
+                    crate::base::with_stack(|| jumps(child, in_loop || matches!(expr.kind, Kind::Loop(_))))
             });
         }
         found

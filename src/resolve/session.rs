@@ -1,12 +1,12 @@
 //! What one compilation keeps between its rounds, and shares with its compile-time code.
 
 use super::macros::Routine;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::name::Names;
+use crate::base::source::{Files, Sources};
 use crate::host::sandbox::{self, Sandbox};
-use crate::name::Names;
-use crate::source::{Files, Sources};
+use crate::platform::Target;
 use crate::syntax::{self, Value};
-use crate::target::Target;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 use std::io;

@@ -8,10 +8,10 @@ use super::foreign::listed_word;
 use super::predefined::Predefined;
 use super::scopes::Meaning;
 use super::words::Path;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::kinds;
+use crate::base::name::{Name, Segment};
 use crate::infer::{FunctionId, Key, Node};
-use crate::kinds;
-use crate::name::{Name, Segment};
 use crate::syntax::{Datum, Value, WordKind};
 use crate::tree::{Function, Spec};
 
@@ -44,7 +44,7 @@ impl<'a> Resolver<'a, '_> {
         taken: &mut Vec<&'a Value<'a>>,
         ends_at_arrow: bool,
     ) {
-        crate::with_stack(|| {
+        crate::base::with_stack(|| {
             self.skim_operand(cursor, taken, ends_at_arrow);
             while cursor.operator().is_some() {
                 taken.extend(cursor.take());

@@ -7,8 +7,8 @@
 
 use super::Resolver;
 use super::scopes::ScopeKind;
+use crate::base::kinds::{self, Kinds};
 use crate::infer::{FunctionId, Key, Node};
-use crate::kinds::{self, Kinds};
 use crate::syntax::{Datum, Op};
 use crate::tree::{Expr, Kind, ListKind, Operator, Test, Variable};
 use rustc_hash::FxHashMap;
@@ -364,7 +364,7 @@ impl<'a> Resolver<'a, '_> {
             Kind::Read(_) if is_true => self.narrow(condition, kinds::ANY - kinds::FALSY),
             Kind::Sequence([only]) => self.assume(only, is_true),
             Kind::Native(call) if call.native.name == "not" => {
-                crate::with_stack(|| self.assume(call.arguments[0], !is_true))
+                crate::base::with_stack(|| self.assume(call.arguments[0], !is_true))
             }
             Kind::Is(test @ Test::Builtin(_, exact), value) => {
                 let is_blurred = self.passing(test) != *exact;

@@ -4,11 +4,11 @@ use super::cursor::{Cursor, Place, Start};
 use super::decisions::{Question, Reading};
 use super::scopes::Meaning;
 use super::{Resolver, calls};
-use crate::diagnostic::{Diagnostic, nearest};
+use crate::base::diagnostic::{Diagnostic, nearest};
+use crate::base::kinds;
+use crate::base::name::{Name, Segment};
+use crate::base::source::Span;
 use crate::infer::{FunctionId, Style};
-use crate::kinds;
-use crate::name::{Name, Segment};
-use crate::source::Span;
 use crate::syntax::{Datum, Value};
 use crate::tree::{Expr, Kind, Role, ScopeId, Step};
 

@@ -3,8 +3,8 @@
 //! Unicode can store `é` as one character or as `e` and an accent, and pasted text often has the second.
 //! Names are compared as stored, so a file that mixes the two has two words that nobody can tell apart.
 
-use crate::diagnostic::Diagnostic;
-use crate::source::Span;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::UnicodeNormalization;
 

@@ -4,8 +4,8 @@
 //! the outermost block. The first reading of a file therefore only gathers [`Evidence`]. If the
 //! brackets did not balance, a second reading uses it to end a block where the indentation does.
 
-use crate::diagnostic::Diagnostic;
-use crate::source::Span;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use rustc_hash::FxHashSet;
 
 pub fn opens(bracket: &str) -> bool {

@@ -3,9 +3,9 @@
 
 use super::brackets::opens;
 use super::lexer::{self, Rule, Token};
-use crate::diagnostic::Diagnostic;
-use crate::name::Names;
-use crate::source::Sources;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::name::Names;
+use crate::base::source::Sources;
 use bumpalo::Bump;
 use std::ops::ControlFlow;
 use std::path::PathBuf;

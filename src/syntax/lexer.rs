@@ -118,7 +118,7 @@ fn parse_piece<'t>(text: &'t str, piece: Range<usize>, spellings: &mut Spellings
 
 pub fn parse(rule: Rule, text: &str, within: Range<usize>) -> Vec<Token> {
     let offset = |position: pest::Position| (within.start + position.pos()) as u32;
-    let pairs = crate::with_stack(|| Grammar::parse(rule, &text[within.clone()]));
+    let pairs = crate::base::with_stack(|| Grammar::parse(rule, &text[within.clone()]));
     let mut tokens =
         Vec::with_capacity(if rule == Rule::one_token { 1 } else { within.len().min(PIECE_SIZE) / 3 + 1 });
     let mut start = 0;

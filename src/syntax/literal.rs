@@ -2,7 +2,7 @@
 
 use super::lexer::Rule;
 use super::{Datum, Number, Op, TextKind, WordKind};
-use crate::name::Names;
+use crate::base::name::Names;
 use bumpalo::Bump;
 
 /// The end of a sentence that starts with the literal, and what to try.

@@ -2,8 +2,8 @@
 
 use super::lexer::Rule;
 use super::literal::Invalid;
-use crate::diagnostic::Diagnostic;
-use crate::source::Span;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 
 const STRAIGHTEN: &str = "use straight quotes, \"like this\"; word processors and web pages often curl them";
 

@@ -21,9 +21,9 @@ pub use format::format_file;
 pub use print::{source_form, source_lines};
 pub use value::*;
 
-use crate::diagnostic::Diagnostic;
-use crate::name::Names;
-use crate::source::{SourceFile, Sources, Span};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::name::Names;
+use crate::base::source::{SourceFile, Sources, Span};
 use lexer::Rule;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -75,7 +75,7 @@ pub fn values_of<'a>(file: &SourceFile, names: &Names<'a>) -> &'a [Value<'a>] {
 pub fn is_word(text: &str) -> bool {
     let arena = bumpalo::Bump::new();
     let values = reader::read(text, 1, &Names::new(&arena), &mut Vec::new());
-    let is_whole = |name: crate::name::Name| name.text == text && !text.contains(['/', '|', '>']);
+    let is_whole = |name: crate::base::name::Name| name.text == text && !text.contains(['/', '|', '>']);
     matches!(values, [Value { datum: Datum::Word(_, name), .. }] if is_whole(name) && !matches!(text, "and" | "or"))
 }
 

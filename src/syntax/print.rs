@@ -76,7 +76,7 @@ impl Printer {
 
     fn nested(&mut self, open: &str, values: &[Value], close: char, indent: usize) {
         self.out.push_str(open);
-        crate::with_stack(|| self.values(values, indent + 1));
+        crate::base::with_stack(|| self.values(values, indent + 1));
         if self.keeps_lines && values.first().is_some_and(|first| first.starts_line) {
             self.new_line(indent);
         }

@@ -7,9 +7,9 @@ use super::accents::Accents;
 use super::brackets::{Bracket, Evidence, Matcher, Shape, Verdict, opens};
 use super::lexer::{self, Rule, Token};
 use super::{Datum, MAX_DEPTH, Value, WordKind, literal, mistakes};
-use crate::diagnostic::Diagnostic;
-use crate::name::Names;
-use crate::source::Span;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::name::Names;
+use crate::base::source::Span;
 use std::ops::ControlFlow;
 
 /// Reading stops after this many mistakes.

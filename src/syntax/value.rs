@@ -1,7 +1,7 @@
 //! Source text as values: the tree that the reader gives and macros work on.
 
-use crate::name::Name;
-use crate::source::Span;
+use crate::base::name::Name;
+use crate::base::source::Span;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Value<'a> {

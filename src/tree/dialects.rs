@@ -1,10 +1,10 @@
 //! The parts of the tree that belong to one dialect each.
 
 use super::{Expr, ScopeId, Variable};
+use crate::base::kinds::Kinds;
+use crate::base::name::Name;
+use crate::base::source::Span;
 use crate::infer::{FunctionId, Node, Object};
-use crate::kinds::Kinds;
-use crate::name::Name;
-use crate::source::Span;
 use crate::syntax::Value;
 use std::cell::Cell;
 use std::ops::Range;

@@ -15,7 +15,7 @@ impl<'a> ExprData<'a> {
     /// Visits this expression and then all inside it, function bodies included.
     pub fn walk(&'a self, visit: Visit<'_, 'a>) {
         visit(self);
-        crate::with_stack(|| self.children(&mut |child| child.walk(visit)));
+        crate::base::with_stack(|| self.children(&mut |child| child.walk(visit)));
     }
 
     /// Visits the expressions directly inside this one, in source order.
@@ -173,6 +173,6 @@ fn visit_rule<'a>(rule: &Rule<'a>, visit: Visit<'_, 'a>) {
     match *rule {
         Rule::Literal(expr) | Rule::Held(expr) | Rule::Code(expr) => visit(expr),
         Rule::Type(test) => test.children(visit),
-        _ => crate::with_stack(|| rule.children().iter().for_each(|inner| visit_rule(inner, visit))),
+        _ => crate::base::with_stack(|| rule.children().iter().for_each(|inner| visit_rule(inner, visit))),
     }
 }

@@ -4,10 +4,10 @@
 //! that leave no code (`exports`, `bindings`, `@macro`) are not shown.
 
 use super::layout::{Text, run};
+use crate::base::kinds;
+use crate::base::source::Sources;
 use crate::cli::files;
-use crate::compile::Analysis;
-use crate::kinds;
-use crate::source::Sources;
+use crate::driver::compile::Analysis;
 use crate::syntax::{Datum, TextKind, Value, source_form};
 use crate::tree::*;
 use rustc_hash::FxHashMap;
@@ -61,9 +61,9 @@ impl<'a> Printer<'a, '_> {
 
     fn flatten(&self, code: Expr<'a>, out: &mut Vec<Text>) {
         match code.kind {
-            Kind::Sequence(statements) => {
-                statements.iter().for_each(|statement| crate::with_stack(|| self.flatten(statement, out)))
-            }
+            Kind::Sequence(statements) => statements
+                .iter()
+                .for_each(|statement| crate::base::with_stack(|| self.flatten(statement, out))),
             Kind::Finally(body, exit) => {
                 self.flatten(body, out);
                 out.push(run!["@exit", self.code(exit)]);
@@ -97,7 +97,7 @@ impl<'a> Printer<'a, '_> {
 
     /// The text, and whether it is one value as it stands.
     fn expression(&self, expr: Expr<'a>) -> (Text, bool) {
-        crate::with_stack(|| match expr.kind {
+        crate::base::with_stack(|| match expr.kind {
             Kind::Sequence([only]) | Kind::Runtime("branch_value", [only]) => self.expression(only),
             _ => match self.closed(expr) {
                 Some(text) => (text, true),
@@ -272,12 +272,12 @@ impl<'a> Printer<'a, '_> {
             }
             Kind::Read(variable) => variable.name.text.into(),
             Kind::Get(holder, step) => {
-                format!("{}/{}", crate::with_stack(|| self.path(holder))?, self.step(step))
+                format!("{}/{}", crate::base::with_stack(|| self.path(holder))?, self.step(step))
             }
             Kind::Foreign(Foreign::Global(engine @ ("love" | "playdate"))) => engine.into(),
             Kind::Foreign(Foreign::Global(name)) => format!("lua/{name}"),
             Kind::Foreign(Foreign::Field(holder, name)) => {
-                format!("{}/{name}", crate::with_stack(|| self.path(holder))?)
+                format!("{}/{name}", crate::base::with_stack(|| self.path(holder))?)
             }
             Kind::Foreign(Foreign::Text(..)) => self.sources.text(expr.span).trim_matches(':').into(),
             _ => return None,
@@ -303,11 +303,9 @@ pub fn data(value: &Value) -> Text {
     match value.datum {
         Datum::Block(values) if values.iter().any(|inner| inner.starts_line) => {
             let lines = values.chunk_by(|_, next| !next.starts_line);
-            Text::block(
-                lines.map(|line| {
-                    Text::Run(line.iter().map(|inner| crate::with_stack(|| data(inner))).collect())
-                }),
-            )
+            Text::block(lines.map(|line| {
+                Text::Run(line.iter().map(|inner| crate::base::with_stack(|| data(inner))).collect())
+            }))
         }
         _ => source_form(slice::from_ref(value)).into(),
     }

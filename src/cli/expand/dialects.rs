@@ -122,7 +122,7 @@ impl<'a> Printer<'a, '_> {
             PatternKind::Equal(code) => self.paren(code),
             PatternKind::Named(name) => format!("'{name}").into(),
             PatternKind::Type(test) => self.test(test),
-            PatternKind::Block(inner) => crate::with_stack(|| self.patterns(inner)),
+            PatternKind::Block(inner) => crate::base::with_stack(|| self.patterns(inner)),
         }))
     }
 
@@ -130,7 +130,7 @@ impl<'a> Printer<'a, '_> {
         Text::block(pieces.iter().map(|piece| match *piece {
             Piece::Data(value) => data(value),
             Piece::Code(code, _) => self.paren(code),
-            Piece::Nested(inner) => crate::with_stack(|| self.template(inner)),
+            Piece::Nested(inner) => crate::base::with_stack(|| self.template(inner)),
         }))
     }
 
@@ -197,7 +197,7 @@ impl<'a> Printer<'a, '_> {
     }
 
     pub fn test(&self, test: &Test<'a>) -> Text {
-        crate::with_stack(|| match *test {
+        crate::base::with_stack(|| match *test {
             Test::Builtin(name, _) => name.into(),
             Test::Held(held) => self.operand(held),
             Test::Word(name, _) => format!("'{name}").into(),
@@ -217,7 +217,7 @@ impl<'a> Printer<'a, '_> {
     }
 
     fn rule(&self, rule: &Rule<'a>, parse: &Parse<'a>) -> Text {
-        let inner = |rule| crate::with_stack(|| self.rule(rule, parse));
+        let inner = |rule| crate::base::with_stack(|| self.rule(rule, parse));
         match *rule {
             Rule::Sequence(rules) => Text::block(rules.iter().map(inner)),
             Rule::Choice(rules) => Text::block([alternatives(rules.iter().map(inner))]),

@@ -49,7 +49,7 @@ impl Text {
     }
 
     pub fn write(&self, indent: usize, out: &mut String) {
-        crate::with_stack(|| match self {
+        crate::base::with_stack(|| match self {
             Text::Atom(text) => out.push_str(text),
             Text::Run(parts) => write_spaced(parts, indent, out),
             Text::Call(inner) => {
@@ -93,7 +93,7 @@ impl Text {
 impl Drop for Text {
     fn drop(&mut self) {
         if let Text::Run(parts) | Text::Nest { parts, .. } = self {
-            crate::with_stack(|| parts.clear());
+            crate::base::with_stack(|| parts.clear());
         }
     }
 }

@@ -33,7 +33,7 @@ impl<'a> Printer<'a> {
     fn statements(&mut self, block: Block<'a>) {
         for statement in block {
             self.start_line();
-            crate::with_stack(|| self.statement(statement.kind));
+            crate::base::with_stack(|| self.statement(statement.kind));
             self.out += "\n";
         }
     }
@@ -68,7 +68,7 @@ impl<'a> Printer<'a> {
                 match otherwise {
                     [] => {}
                     [Stmt { kind: chained @ StmtKind::If(..), .. }] => {
-                        crate::with_stack(|| self.statement(*chained))
+                        crate::base::with_stack(|| self.statement(*chained))
                     }
                     _ => self.nested("", otherwise, "end"),
                 }
@@ -136,7 +136,7 @@ impl<'a> Printer<'a> {
     }
 
     fn expression(&mut self, expr: Expr<'a>) {
-        crate::with_stack(|| match expr.kind {
+        crate::base::with_stack(|| match expr.kind {
             ExprKind::Nil => self.out += "nil",
             ExprKind::Bool(logic) => self.out += &logic.to_string(),
             ExprKind::Integer(integer) => self.out += &integer.to_string(),

@@ -5,9 +5,9 @@ mod session;
 mod words;
 
 use super::{Outcome, Refusal, Status, terminal};
-use crate::diagnostic::Diagnostic;
-use crate::name::Names;
-use crate::source::Sources;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::name::Names;
+use crate::base::source::Sources;
 use crate::syntax::{Value, WordKind, read_file};
 use piped::Piped;
 use rustyline::error::ReadlineError;

@@ -5,10 +5,10 @@
 //! start, with the earlier entries' input and output replayed from a record. The session therefore
 //! always means what the same lines mean in a file, and an entry that fails leaves no trace.
 
+use crate::base::source::{Files, KeptData, Span};
 use crate::cli::{Refusal, files, report, run, terminal};
-use crate::compile::{Compilation, Options, Purpose, compile, repl_entry};
+use crate::driver::compile::{Compilation, Options, Purpose, compile, repl_entry};
 use crate::host::machine::{Machine, Replay};
-use crate::source::{Files, KeptData, Span};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::io;

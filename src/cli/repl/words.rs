@@ -1,7 +1,7 @@
 //! The words that the REPL can complete and describe.
 
-use crate::catalogue::{CATALOGUE, Signature, definitions, predefined};
-use crate::diagnostic::nearest;
+use crate::base::diagnostic::nearest;
+use crate::ide::catalogue::{CATALOGUE, Signature, definitions, predefined};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The words that the entries have set, in front of the predefined ones.

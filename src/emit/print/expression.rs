@@ -1,10 +1,11 @@
 //! Writes expressions, with only the brackets that Lua needs.
 
-use super::{Printer, WIDTH, literal};
-use crate::emit::spelling::is_name;
+use super::{Printer, WIDTH};
+use crate::base::source::Span;
 use crate::emit::tree::{Call, Expr, FuncId, Held, Kind, NONE, Program, RUNTIME, Raw, Role, Stmt, VarId};
 use crate::ir::{Binary, Unary};
-use crate::source::Span;
+use crate::lua::literal;
+use crate::lua::spelling::is_name;
 
 const UNARY: u8 = 7;
 const ATOM: u8 = 9;
@@ -95,7 +96,7 @@ impl<'t> Printer<'_, 't> {
     fn left_operand(&mut self, value: Expr<'t>) {
         match value {
             Expr::Index(&[Expr::Var(_), _]) | Expr::Var(_) | Expr::Runtime(_) => self.operand(value),
-            _ => crate::with_stack(|| self.operand(value)),
+            _ => crate::base::with_stack(|| self.operand(value)),
         }
     }
 

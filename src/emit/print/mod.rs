@@ -3,7 +3,7 @@
 //! Everything about the program is settled by now; this chooses only layout and punctuation.
 
 mod expression;
-pub mod literal;
+
 mod statement;
 
 use super::limits::{Limits, too_deep};
@@ -11,8 +11,8 @@ use super::names::Names;
 use super::survey::Survey;
 use super::tree::{CHUNK, Exit, Held, Program, RUNTIME, Role, VarId};
 use super::{Emitted, Settings, raw};
-use crate::diagnostic::Diagnostic;
-use crate::source::Span;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use std::ops::Range;
 
 /// The column that long lists are broken at.

@@ -2,11 +2,11 @@
 
 use super::Printer;
 use super::expression::{field_name, starts_with_bracket};
+use crate::base::source::Span;
 use crate::emit::ConstantSite;
 use crate::emit::survey::{Form, SiteId};
 use crate::emit::tree::{Arm, Block, Exit, Expr, FuncId, Held, Kind, Label, Loop, LoopForm, NONE};
 use crate::emit::tree::{Raw, Role, Stmt, VarId};
-use crate::source::Span;
 use std::fmt::Write;
 use std::mem::{replace, take};
 
@@ -318,7 +318,7 @@ impl<'t> Printer<'_, 't> {
             self.indented(|this| this.body(body, &[], true));
             self.put("end");
         } else {
-            crate::with_stack(|| self.body(body, &[], false));
+            crate::base::with_stack(|| self.body(body, &[], false));
         }
         self.start_statement(Span::NOWHERE);
         self.put("::");

@@ -1,7 +1,7 @@
 //! Short ways to write core trees.
 
+use crate::base::source::Span;
 use crate::ir::*;
-use crate::source::Span;
 use bumpalo::Bump;
 use std::cell::Cell;
 

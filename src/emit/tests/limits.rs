@@ -4,7 +4,7 @@ use super::build::{Builder, set, stmt};
 use super::{TARGETS, settings};
 use crate::emit::emit;
 use crate::ir::{Binary, Expr, ExprKind, Label, Role, Stmt, StmtKind, Unary};
-use crate::target::Target;
+use crate::platform::Target;
 use bumpalo::Bump;
 
 fn numbered<'a>(

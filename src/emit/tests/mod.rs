@@ -8,7 +8,7 @@ mod text;
 
 use super::{Emitted, Limits, Prelude, Settings, emit_within};
 use crate::ir::{Chunk, Stmt};
-use crate::target::Target;
+use crate::platform::Target;
 use build::Builder;
 use std::io::Write;
 use std::process::{Command, Stdio};

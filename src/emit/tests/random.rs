@@ -3,7 +3,7 @@
 use super::build::{Builder, set, stmt};
 use super::{Limits, TARGETS, emit_within, reference, run, settings};
 use crate::ir::{Binary, Expr, ExprKind, Label, Role, Stmt, StmtKind, Unary};
-use crate::target::Target;
+use crate::platform::Target;
 use bumpalo::Bump;
 
 /// Few, and chosen to clash with each other, with globals and with the emitter's own.

@@ -2,10 +2,10 @@
 
 use super::build::{Builder, set, stmt};
 use super::{run, settings};
+use crate::base::source::Span;
 use crate::emit::{GENERATED_MARK, Settings, emit, emit_prelude};
 use crate::ir::{Binary, ExprKind, Label, Role, StmtKind, Unary};
-use crate::source::Span;
-use crate::target::Target;
+use crate::platform::Target;
 use bumpalo::Bump;
 
 #[test]

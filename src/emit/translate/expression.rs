@@ -4,10 +4,10 @@
 
 use super::{Translator, settled};
 use crate::emit::raw;
-use crate::emit::spelling::{is_name_byte, lua_name};
 use crate::emit::tree::{Call, Expr, Func, NONE, Raw, Role, VarId, descend};
 use crate::ir::{self, Binary, ExprKind, Unary};
-use crate::target::Target;
+use crate::lua::spelling::{is_name_byte, lua_name};
+use crate::platform::Target;
 use std::mem::{replace, take};
 
 /// The most operands joined in one run of `..`, each of which takes a register.

@@ -7,13 +7,13 @@ mod expression;
 mod wide;
 
 use super::limits::{Limits, too_deep};
-use super::spelling::lua_name;
 use super::tree::{Arm, Block, CHUNK, Cost, Exit, Expr, Home, Kind, Label, Loop, LoopForm, NONE};
 use super::tree::{Program, Role, Stmt, VarId};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::ir::{self, Effect, ExprKind, StmtKind};
-use crate::source::Span;
-use crate::target::Target;
+use crate::lua::spelling::lua_name;
+use crate::platform::Target;
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 use std::marker::PhantomData;
@@ -128,7 +128,7 @@ impl<'t, 'a> Translator<'t, 'a> {
         }
         let constants = self.constants.len();
         self.depth += 1;
-        let goes_on = crate::with_stack(|| fill(self));
+        let goes_on = crate::base::with_stack(|| fill(self));
         self.depth -= 1;
         for id in self.constants.drain(constants..) {
             self.locals[id as usize].constant = NONE;
@@ -437,7 +437,7 @@ fn constant<'a>(target: ir::Expr<'a>) -> Option<&'a ir::Local<'a>> {
 
 /// Whether the statement is printed even where it cannot run.
 fn must_appear(stmt: &ir::Stmt) -> bool {
-    let within = |block: ir::Block| crate::with_stack(|| block.iter().any(must_appear));
+    let within = |block: ir::Block| crate::base::with_stack(|| block.iter().any(must_appear));
     match stmt.kind {
         StmtKind::Raw(..) => true,
         StmtKind::Assign(target, _) => constant(target).is_some(),

@@ -3,10 +3,10 @@
 //! The way out is always a table, or a function called on the spot, which starts afresh on both.
 
 use super::{Translator, constant};
+use crate::base::source::Span;
 use crate::emit::limits::beyond_lua;
 use crate::emit::tree::{Cost, Expr, Kind, Loop, LoopForm, Role, Stmt, VarId};
 use crate::ir::{self, Binary};
-use crate::source::Span;
 use std::mem::replace;
 
 /// Lua 5.4 holds this many items of a list in registers before it stores them.

@@ -1,8 +1,8 @@
 //! Rules that are one test, and what can be told of a rule without running it.
 
 use super::{ELEMENT, Matcher, Step};
+use crate::base::kinds;
 use crate::ir::{Binary, Effect, ExprKind};
-use crate::kinds;
 use crate::lower::types::Subject;
 use crate::lower::{Lowerer, Lua};
 use crate::syntax::{Datum, TextKind};
@@ -23,7 +23,7 @@ impl<'a> Lowerer<'a, '_> {
         let (next, has_more) = (self.plus(m.position, 1), self.binary(Binary::AtMost, m.position, m.length));
         let test = match (*rule, m.text) {
             (Rule::Sequence([only]), _) if !matches!(only, Rule::Repeat { .. }) => {
-                return crate::with_stack(|| self.atom(m, only));
+                return crate::base::with_stack(|| self.atom(m, only));
             }
             (_, Some(_)) if let Some(class) = class_of(rule) => self.class_test(m, class),
             (Rule::Literal(literal), Some(_)) => return Some(self.text_atom(m, literal)),

@@ -7,8 +7,8 @@ mod atoms;
 mod repeats;
 
 use super::{Dest, Lowerer, Lua};
+use crate::base::kinds::{self, Kinds};
 use crate::ir::{Binary, Effect, Label};
-use crate::kinds::{self, Kinds};
 use crate::tree::{Parse, Rule};
 use std::cell::Cell;
 
@@ -132,7 +132,7 @@ impl<'a> Lowerer<'a, '_> {
             self.leave_if(self.unless(atom.test), exits.fail);
             return self.assign(m.position, atom.after);
         }
-        crate::with_stack(|| match *rule {
+        crate::base::with_stack(|| match *rule {
             Rule::Choice(choices) => self.choice(m, choices, exits),
             Rule::Held(held) => {
                 let held = self.observed(&[held], false)[0];
@@ -165,7 +165,7 @@ impl<'a> Lowerer<'a, '_> {
         };
         let start = self.temporary("start");
         steps.push(Step::Start(start));
-        crate::with_stack(|| self.open_up(inner, steps));
+        crate::base::with_stack(|| self.open_up(inner, steps));
         steps.push(if let Rule::Capture(index, _) = *rule {
             Step::Capture(index, start)
         } else {
@@ -359,7 +359,7 @@ impl<'a> Lowerer<'a, '_> {
 const ELEMENT: Kinds = kinds::ANY;
 
 fn contains(rule: &Rule, test: &dyn Fn(&Rule) -> bool) -> bool {
-    test(rule) || crate::with_stack(|| rule.children().iter().any(|inner| contains(inner, test)))
+    test(rule) || crate::base::with_stack(|| rule.children().iter().any(|inner| contains(inner, test)))
 }
 
 fn uses(parse: &Parse, test: &dyn Fn(&Rule) -> bool) -> bool {

@@ -104,7 +104,7 @@ impl<'a> Lowerer<'a, '_> {
             let state = this.state(m, later);
             let saved = this.save(&state);
             this.labelled(|this, fail| {
-                crate::with_stack(|| this.steps(m, later, Exits { fail, ..exits }));
+                crate::base::with_stack(|| this.steps(m, later, Exits { fail, ..exits }));
                 this.leave(again);
             });
             this.restore(&state, &saved);

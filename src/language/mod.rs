@@ -1,23 +1,21 @@
 //! The words that every program starts with.
 
-mod engines;
+mod builtins;
 mod forms;
 mod operators;
-mod table;
 
-pub use engines::{Listed, ListedKind, find_listed, is_namespace, listed};
+pub use builtins::{NATIVES, text_of};
 pub use forms::{FORMS, Form, FormInfo};
 pub use operators::{arithmetic, numbers};
-pub use table::{NATIVES, text_of};
 
-use crate::kinds::Kinds;
+use crate::base::kinds::Kinds;
 
 /// The modules of `std`, with their source.
 pub static LIBRARY: [(&str, &str); 4] = [
-    ("math", include_str!("../std/math.ktg")),
-    ("collections", include_str!("../std/collections.ktg")),
-    ("bits", include_str!("../std/bits.ktg")),
-    ("json", include_str!("../std/json.ktg")),
+    ("math", include_str!("std/math.ktg")),
+    ("collections", include_str!("std/collections.ktg")),
+    ("bits", include_str!("std/bits.ktg")),
+    ("json", include_str!("std/json.ktg")),
 ];
 
 /// A built-in function.

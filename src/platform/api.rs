@@ -3,7 +3,7 @@
 //! `love.tsv` follows the LÖVE 11.5 documentation as listed by the love2d-community/love-api
 //! project. The columns are path, kind, fewest and most arguments, most results, parameter names.
 
-use crate::kinds::{self, Kinds};
+use crate::base::kinds::{self, Kinds};
 use std::sync::OnceLock;
 
 #[derive(Debug)]
@@ -29,7 +29,7 @@ pub enum ListedKind {
 pub fn listed() -> &'static [Listed] {
     static ALL: OnceLock<Vec<Listed>> = OnceLock::new();
     ALL.get_or_init(|| {
-        let rows = include_str!("engines/love.tsv").lines().chain(include_str!("engines/lua.tsv").lines());
+        let rows = include_str!("api/love.tsv").lines().chain(include_str!("api/lua.tsv").lines());
         let mut all: Vec<Listed> = rows.map(parse_row).collect();
         all.sort_by_key(|entry| entry.path);
         all

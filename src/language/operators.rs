@@ -1,6 +1,6 @@
 //! The kinds that arithmetic gives.
 
-use crate::kinds::{EMPTY, FLOAT, FOREIGN, INTEGER, Kinds, MONEY, NUMBER, PAIR};
+use crate::base::kinds::{EMPTY, FLOAT, FOREIGN, INTEGER, Kinds, MONEY, NUMBER, PAIR};
 use crate::syntax::Op;
 
 /// The rule for an arithmetic operator; none for a comparison.

@@ -4,7 +4,7 @@
 //! settle: where each local is declared and what it is called, how a jump is spelt on the target,
 //! and how to stay inside Lua's limits.
 
-use crate::source::Span;
+use crate::base::source::Span;
 use std::cell::Cell;
 
 /// One Lua file.

@@ -1,14 +1,14 @@
 //! The pipeline, from an entry file to Lua.
 
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::name::Names;
+use crate::base::source::{Files, Sources};
 use crate::emit::{self, Emitted, Prelude};
 use crate::host::syntax_check::check_statements;
 use crate::lower::{self, Ending};
-use crate::name::Names;
+use crate::platform::Target;
 use crate::resolve::{self, Entry, Outcome, Routine, Session};
-use crate::source::{Files, Sources};
 use crate::syntax::Value;
-use crate::target::Target;
 use crate::tree::Program;
 use bumpalo::Bump;
 use std::io;

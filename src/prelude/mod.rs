@@ -3,7 +3,7 @@
 //! The linked text declares one local, `rt`, and sets no globals. Pieces always come in the same
 //! order, so using one more changes an output by insertions only.
 
-use crate::target::Target;
+use crate::platform::Target;
 
 /// The Lua that defines `pieces` and everything they name; empty for none. Fails with the name of an
 /// unknown piece. A `library` shares its tables with the other libraries in its Lua state.
@@ -99,7 +99,7 @@ mod tests {
     #[test]
     fn every_target_has_every_built_in() {
         for target in Target::ALL {
-            for native in crate::builtins::NATIVES {
+            for native in crate::language::NATIVES {
                 assert_eq!(link(&[native.helper], target, false).err(), None);
             }
         }
@@ -107,7 +107,7 @@ mod tests {
 
     #[test]
     fn playdate_needs_no_missing_library() {
-        let built_ins: Vec<&str> = crate::builtins::NATIVES.iter().map(|native| native.helper).collect();
+        let built_ins: Vec<&str> = crate::language::NATIVES.iter().map(|native| native.helper).collect();
         let text = link(&built_ins, Target::Playdate, true).unwrap();
         for word in text.split(|c: char| !c.is_alphanumeric() && !"_.".contains(c)) {
             assert!(!["os.", "io.", "package.", "utf8."].iter().any(|name| word.starts_with(name)), "{word}");

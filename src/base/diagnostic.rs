@@ -1,6 +1,6 @@
 //! What the compiler says about a program: the place, the cause and what to try.
 
-use crate::source::Span;
+use crate::base::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {

@@ -15,18 +15,18 @@ pub fn is_identifier(text: &str) -> bool {
     is_name(text.as_bytes())
 }
 
-pub(super) fn is_name(text: &[u8]) -> bool {
+pub fn is_name(text: &[u8]) -> bool {
     text.first().is_some_and(|first| !first.is_ascii_digit())
         && text.iter().all(|&byte| is_name_byte(byte))
         && !is_keyword(text)
 }
 
-pub(super) fn is_name_byte(byte: u8) -> bool {
+pub fn is_name_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
 #[rustfmt::skip]
-pub(super) fn is_keyword(text: &[u8]) -> bool {
+pub fn is_keyword(text: &[u8]) -> bool {
     matches!(
         text,
         b"and" | b"break" | b"do" | b"else" | b"elseif" | b"end" | b"false" | b"for" | b"function"
@@ -36,7 +36,7 @@ pub(super) fn is_keyword(text: &[u8]) -> bool {
 }
 
 /// Replaces the contents of `name` with [`lua_name`] of the word.
-pub(super) fn spell(word: &str, name: &mut String) {
+pub fn spell(word: &str, name: &mut String) {
     name.clear();
     let mut stem = word;
     if let Some(asked) = word.strip_suffix('?').filter(|asked| !asked.is_empty()) {

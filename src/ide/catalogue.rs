@@ -1,9 +1,10 @@
 //! How a word is called, and the words that no program has to define, for the editor and the REPL.
 
-use crate::builtins::{self, FORMS, LIBRARY, ListedKind, NATIVES, Yields};
-use crate::kinds::{self, Kinds};
-use crate::name::Names;
-use crate::source::{SourceFile, Sources, Span};
+use crate::base::kinds::{self, Kinds};
+use crate::base::name::Names;
+use crate::base::source::{SourceFile, Sources, Span};
+use crate::language::{FORMS, LIBRARY, NATIVES, Yields};
+use crate::platform::api::{self, ListedKind};
 use crate::syntax::{self, Value, WordKind};
 use bumpalo::Bump;
 use std::collections::BTreeMap;
@@ -127,7 +128,7 @@ fn library() -> impl Iterator<Item = Signature> {
 }
 
 fn engines() -> impl Iterator<Item = Signature> {
-    builtins::listed().iter().filter(|entry| !entry.path.contains(':')).map(|entry| {
+    api::listed().iter().filter(|entry| !entry.path.contains(':')).map(|entry| {
         let (root, engine) = if entry.path.starts_with("love.") { ("", "LÖVE") } else { ("lua/", "Lua") };
         let doc = match (entry.kind, entry.most) {
             (ListedKind::Constant, _) => format!("A value of {engine}."),

@@ -8,12 +8,12 @@ mod walk;
 
 pub use dialects::*;
 
-use crate::builtins::Native;
+use crate::base::name::Name;
+use crate::base::source::Span;
 use crate::infer::{Facts, FunctionId, Node, Object, Ports};
-use crate::name::Name;
-use crate::source::Span;
+use crate::language::Native;
+use crate::platform::Target;
 use crate::syntax::{Op, Value};
-use crate::target::Target;
 use std::cell::Cell;
 use std::path::PathBuf;
 

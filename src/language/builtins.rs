@@ -1,7 +1,7 @@
 //! The table of built-in functions.
 
 use super::{Conduct, Native, Yields};
-use crate::kinds::*;
+use crate::base::kinds::*;
 
 const SPECIAL: Yields = Yields::Special;
 const ELEMENT: Yields = Yields::Element;

@@ -1,0 +1,3 @@
+//! Joins the stages, for one file or a whole project.
+
+pub mod compile;
