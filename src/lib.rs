@@ -18,6 +18,7 @@ mod lint;
 mod lower;
 mod lsp;
 mod lua;
+mod optimise;
 mod platform;
 mod prelude;
 mod resolve;

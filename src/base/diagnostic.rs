@@ -1,6 +1,7 @@
 //! What the compiler says about a program: the place, the cause and what to try.
 
-use crate::base::source::Span;
+use super::code::Code;
+use super::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -11,8 +12,7 @@ pub enum Severity {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     pub severity: Severity,
-    /// A stable name for the kind of mistake, which `kintsugi explain` describes.
-    pub code: &'static str,
+    pub code: Code,
     pub message: String,
     pub span: Span,
     /// Other places that take part, each with a caption.
@@ -22,13 +22,17 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    pub fn error(code: &'static str, span: Span, message: impl Into<String>) -> Self {
+    pub fn new(code: Code, span: Span, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self { severity: Severity::Error, code, message, span, related: Vec::new(), help: None }
+        Self { severity: code.severity(), code, message, span, related: Vec::new(), help: None }
     }
 
-    pub fn warning(code: &'static str, span: Span, message: impl Into<String>) -> Self {
-        Self { severity: Severity::Warning, ..Self::error(code, span, message) }
+    /// Makes an error a warning, for code that may be meant to fail when it runs.
+    pub fn only_warning_if(mut self, is_lenient: bool) -> Self {
+        if is_lenient {
+            self.severity = Severity::Warning;
+        }
+        self
     }
 
     pub fn related(mut self, span: Span, caption: impl Into<String>) -> Self {

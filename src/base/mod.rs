@@ -1,5 +1,6 @@
 //! What every stage shares: positions in the source, names, kinds of value and diagnostics.
 
+pub mod code;
 pub mod diagnostic;
 pub mod kinds;
 pub mod name;

@@ -4,7 +4,7 @@ use super::plan::{Flags, Plan};
 use super::report::{Format, Reporter};
 use super::terminal::{self, counted};
 use super::{Outcome, Status, constants};
-use crate::driver::compile::Purpose;
+use crate::driver::profile::Linkage;
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -38,7 +38,7 @@ impl Check {
         let mut listing = constants::Listing::new(self.format);
         let mut checked = 0;
         for path in &self.paths {
-            for unit in Plan::new(path, None, &self.flags.options(Purpose::Build))?.units {
+            for unit in Plan::new(path, None, &self.flags.options(Linkage::Whole))?.units {
                 let compilation = &unit.compilation;
                 reporter.report(&compilation.sources, &compilation.diagnostics)?;
                 if self.consts {

@@ -7,6 +7,7 @@ use super::plan::Unit;
 use super::position::Positions;
 use super::report::{self, Format};
 use super::{Refusal, files, terminal};
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::emit::ConstantSite;
 use mlua::{Lua, LuaOptions, StdLib};
@@ -45,7 +46,7 @@ impl Listing {
 
     /// Lists a unit's constants, and warns of those that lack the attribute where the target has it.
     pub fn add(&mut self, unit: &Unit) -> Vec<Diagnostic> {
-        let (sources, is_luajit) = (&unit.compilation.sources, unit.compilation.target.is_luajit());
+        let (sources, has_const) = (&unit.compilation.sources, unit.compilation.target.lua().has_const);
         let Some(emitted) = unit.compilation.outputs.first().map(|output| &output.emitted) else {
             return Vec::new();
         };
@@ -63,16 +64,16 @@ impl Listing {
             let held = match text.strip_prefix("local ").and_then(|rest| rest.strip_prefix(&site.lua_name)) {
                 Some(rest) if rest.starts_with(" <const> =") && witness.confirms(&lines, site) => Held::Const,
                 Some(rest) if rest.starts_with(" <const> =") => Held::Unconfirmed,
-                Some(_) if is_luajit => Held::Local,
+                Some(_) if !has_const => Held::Local,
                 _ => Held::GivenUp,
             };
             let (key, label, reason) = held.words();
             let summary = reason.map_or(label.to_string(), |reason| format!("{label}: {reason}"));
-            if !is_luajit && held != Held::Const {
+            if has_const && held != Held::Const {
                 let message =
                     format!("`{}` is not <const> in the Lua: {}", site.name, reason.unwrap_or(label));
                 let help = "gather related constants in one context, or move some into a function or module";
-                warnings.push(Diagnostic::warning("const-given-up", site.span, message).help(help));
+                warnings.push(Diagnostic::new(Code::ConstGivenUp, site.span, message).help(help));
             }
             let lua_place = format!("{lua_file}:{}", site.line);
             self.rows.push(match self.format {

@@ -11,7 +11,8 @@ use super::{Outcome, Status, files, terminal};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::name::Names;
 use crate::base::source::Sources;
-use crate::driver::compile::{Analysis, Options, Purpose, lower_program};
+use crate::driver::compile::{Analysis, Options, lower_program};
+use crate::driver::profile::Linkage;
 use crate::syntax::{self, Datum, Value};
 use crate::tree::Expanded;
 use bumpalo::Bump;
@@ -51,7 +52,7 @@ enum Stage {
 impl Expand {
     pub fn execute(self) -> Outcome {
         let (name, bytes) = files::read_source(&self.file)?;
-        let options = self.flags.options(Purpose::Build);
+        let options = self.flags.options(Linkage::Whole);
         let (sources, diagnostics, mut text) = match self.stage {
             Stage::Values => as_read(name, bytes),
             stage => {

@@ -72,3 +72,16 @@ fn describe(written: &str) -> Result<String, Refusal> {
     }
     Ok(out)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{PAGE, entries, sections};
+    use crate::base::code::Code;
+
+    #[test]
+    fn the_page_has_exactly_the_codes_of_the_compiler() {
+        let documented = sections(PAGE, "\n## ").flat_map(|(_, group)| entries(group)).map(|(code, _)| code);
+        let known = Code::ALL.iter().filter(|&&code| code != Code::Uncaught).map(|code| code.name());
+        assert_eq!(documented.collect::<Vec<_>>(), known.collect::<Vec<_>>());
+    }
+}

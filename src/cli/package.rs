@@ -4,7 +4,7 @@ use super::files::{self, identity};
 use super::plan::{Flags, Plan};
 use super::write::Batch;
 use super::{Outcome, Refusal, Status, build, report, terminal};
-use crate::driver::compile::Purpose;
+use crate::driver::profile::Linkage;
 use crate::platform::Target;
 use std::collections::BTreeMap;
 use std::io::{Cursor, Write};
@@ -35,14 +35,14 @@ impl Package {
         if !folder.join("main.ktg").is_file() {
             return Err(Refusal(format!("{} is not a folder with a main.ktg", folder.display())));
         }
-        let own = files::compile_path(&folder.join("main.ktg"), &self.flags.options(Purpose::Build))?.target;
+        let own = files::compile_path(&folder.join("main.ktg"), &self.flags.options(Linkage::Whole))?.target;
         if own == Target::Playdate || self.flags.target.is_some_and(|target| target != Target::Love2d) {
             return Err(Refusal(
                 "only a love2d game can be packaged; for another target, use `build`".into(),
             ));
         }
         let flags = Flags { target: Some(Target::Love2d), ..self.flags };
-        let plan = Plan::new(folder, None, &flags.options(Purpose::Build))?;
+        let plan = Plan::new(folder, None, &flags.options(Linkage::Whole))?;
         if report::has_errors(plan.compilations())? {
             return Ok(Status::Fault);
         }

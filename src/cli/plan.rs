@@ -6,8 +6,10 @@
 use super::arguments::target_parser;
 use super::files::{self, Inputs, has_extension, identity};
 use super::{Refusal, line_map};
-use crate::driver::compile::{Compilation, Options, Output, Purpose};
+use crate::driver::compile::{Compilation, Options, Output};
+use crate::driver::profile::{DebugInfo, Linkage, Profile};
 use crate::emit::emit_prelude;
+use crate::optimise::Level;
 use crate::platform::Target;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -22,11 +24,19 @@ pub struct Flags {
     /// Leave out run-time checks that a correct program always passes
     #[arg(long)]
     pub release: bool,
+    /// Use no optimisation at all, to check the other builds against
+    #[arg(long, hide = true, conflicts_with = "release")]
+    pub reference: bool,
 }
 
 impl Flags {
-    pub fn options(self, purpose: Purpose) -> Options {
-        Options { target: self.target, release: self.release, purpose }
+    pub fn options(self, linkage: Linkage) -> Options {
+        let level = match (self.reference, self.release) {
+            (true, _) => Level::Reference,
+            (_, true) => Level::Release,
+            _ => Level::Default,
+        };
+        Options { target: self.target, profile: Profile::new(level, linkage) }
     }
 }
 
@@ -41,7 +51,7 @@ pub struct BuildFlags {
 
 impl BuildFlags {
     pub fn options(self) -> Options {
-        self.flags.options(if self.split { Purpose::Split } else { Purpose::Build })
+        self.flags.options(if self.split { Linkage::Split } else { Linkage::Whole })
     }
 }
 
@@ -115,11 +125,14 @@ impl Plan {
             let main = Unit::new(main, output.join("main.lua"), options)?;
             let target = main.compilation.target;
             self.units.push(main);
-            if let Target::Love2d | Target::Playdate = target {
-                // LÖVE runs conf.lua before the game's own files can be required.
-                let options = Options { target: Some(target), purpose: Purpose::Build, ..options.clone() };
-                let conf = take("conf.ktg").map(|conf| Unit::new(conf, output.join("conf.lua"), &options));
-                self.units.extend(conf.transpose()?);
+            if let [_, others @ ..] = target.engine().entry_files {
+                // An engine runs these before the game's own files can be required.
+                let profile = Profile { linkage: Linkage::Whole, ..options.profile };
+                let options = Options { target: Some(target), profile };
+                for source in others.iter().filter_map(|name| take(name)) {
+                    let lua = lua_path(&source, output);
+                    self.units.push(Unit::new(source, lua, &options)?);
+                }
                 self.games.push((folder.to_path_buf(), output.to_path_buf()));
                 return Ok(());
             }
@@ -154,7 +167,7 @@ impl Plan {
             sound.flat_map(|unit| &unit.compilation.inputs).map(|path| identity(path)).collect();
         self.units
             .retain(|unit| !unit.compilation.outputs.is_empty() || !used.contains(&identity(&unit.entry)));
-        if options.purpose == Purpose::Split {
+        if options.profile.linkage == Linkage::Split {
             // A module's file comes from the program that imports it, which knows how it is used.
             let imports = self.units.iter().flat_map(|unit| unit.compilation.outputs.iter().skip(1));
             let imported: FxHashSet<_> =
@@ -255,13 +268,15 @@ impl Plan {
 impl Unit {
     fn new(entry: PathBuf, output: PathBuf, options: &Options) -> Result<Unit, Refusal> {
         let mut compilation = files::compile_path(&entry, options)?;
-        if options.purpose == Purpose::Split && compilation.target == Target::Playdate {
+        if options.profile.linkage == Linkage::Split && !compilation.target.engine().has_require {
             return Err(Refusal(format!(
-                "{} is for Playdate, which has no `require` to join split files; leave out --split",
-                entry.display()
+                "{} is for {}, which has no `require` to join split files; leave out --split",
+                entry.display(),
+                compilation.target.engine().title
             )));
         }
-        let has_line_map = compilation.target == Target::Love2d && !options.release;
+        let has_line_map =
+            compilation.target.engine().has_line_map && options.profile.debug_info == DebugInfo::LineMap;
         if has_line_map {
             compilation.outputs.iter_mut().for_each(|output| line_map::add_loader(&mut output.emitted));
         }

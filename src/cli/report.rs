@@ -154,7 +154,7 @@ fn as_json(positions: &mut Positions, diagnostic: &Diagnostic) -> serde_json::Va
         diagnostic.related.iter().map(|(span, caption)| placed(json!({ "message": caption }), *span));
     let object = json!({
         "severity": severity(diagnostic),
-        "code": diagnostic.code,
+        "code": diagnostic.code.name(),
         "message": diagnostic.message,
         "help": diagnostic.help,
         "related": related.collect::<Vec<_>>(),
@@ -168,7 +168,7 @@ fn as_annotation(positions: &mut Positions, diagnostic: &Diagnostic) -> String {
         message.extend(positions.ends(*span).map(|(start, _)| format!("\n{start}: {caption}")));
     }
     message.extend(diagnostic.help.iter().map(|help| format!("\nhelp: {help}")));
-    annotation(severity(diagnostic), positions, diagnostic.span, diagnostic.code, &message)
+    annotation(severity(diagnostic), positions, diagnostic.span, diagnostic.code.name(), &message)
 }
 
 /// One line of GitHub's workflow commands.

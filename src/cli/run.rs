@@ -3,9 +3,11 @@
 use super::plan::Flags;
 use super::position::Position;
 use super::{Outcome, Refusal, Status, files, line_map, report, terminal};
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
-use crate::driver::compile::{Compilation, Purpose};
+use crate::driver::compile::Compilation;
+use crate::driver::profile::{Echo, Linkage};
 use crate::host::machine::{Machine, Uncaught};
 use std::ffi::OsString;
 use std::path::Path;
@@ -44,7 +46,7 @@ pub fn path(path: &Path, arguments: &[OsString], flags: Flags) -> Outcome {
         return Err(files::no_sources(path));
     }
     for program in programs {
-        let compilation = files::compile_path(&program, &flags.options(Purpose::Run))?;
+        let compilation = files::compile_path(&program, &flags.options(Linkage::Script(Echo::Nothing)))?;
         if execute(&compilation, &program, arguments)? != Status::Success {
             return Ok(Status::Fault);
         }
@@ -55,7 +57,7 @@ pub fn path(path: &Path, arguments: &[OsString], flags: Flags) -> Outcome {
 pub fn evaluate(expression: String, arguments: &[OsString], flags: Flags) -> Outcome {
     let name = Path::new("<eval>");
     execute(
-        &files::compile_text(name, expression.as_bytes(), &flags.options(Purpose::Eval))?,
+        &files::compile_text(name, expression.as_bytes(), &flags.options(Linkage::Script(Echo::Text)))?,
         name,
         arguments,
     )
@@ -105,7 +107,7 @@ pub fn show_uncaught(uncaught: &Uncaught, compilation: &Compilation) {
     let notes = if is_shallow { Vec::new() } else { vec![call_stack(lines.collect(), uncaught.is_cut)] };
     let first_line = compilation.sources.text(span).lines().next().unwrap_or_default();
     let span = Span { end: span.start + first_line.len() as u32, ..span };
-    let mut diagnostic = Diagnostic::error("", span, message);
+    let mut diagnostic = Diagnostic::new(Code::Uncaught, span, message);
     if ["(global 'love')", "(global 'playdate')"].iter().any(|engine| uncaught.message.ends_with(engine)) {
         diagnostic =
             diagnostic.help("`run` has no engine: build the game with `kintsugi build`, and open it there");

@@ -1,13 +1,15 @@
 //! The pipeline, from an entry file to Lua.
 
+use super::profile::{Checks, DebugInfo, Echo, Linkage, Profile};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::name::Names;
 use crate::base::source::{Files, Sources};
 use crate::emit::{self, Emitted, Prelude};
 use crate::host::syntax_check::check_statements;
 use crate::lower::{self, Ending};
+use crate::optimise::Level;
 use crate::platform::Target;
-use crate::resolve::{self, Entry, Outcome, Routine, Session};
+use crate::resolve::{self, CompileTimeFunction, EntryUse, Input, Session};
 use crate::syntax::Value;
 use crate::tree::Program;
 use bumpalo::Bump;
@@ -18,29 +20,7 @@ use std::path::{Path, PathBuf};
 pub struct Options {
     /// Overrides the header and the engine that the program uses.
     pub target: Option<Target>,
-    pub release: bool,
-    pub purpose: Purpose,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Purpose {
-    /// One self-contained file: a program, or without a header a module for `require`.
-    #[default]
-    Build,
-    /// One file for each module, and one for the prelude.
-    Split,
-    /// For the embedded Lua 5.4, whatever the target.
-    Run,
-    /// As `Run`, and prints the last value unless it is `none`.
-    Eval,
-    /// As `Eval`, in source form, after the values of this many files that [`repl_entry`] names.
-    Repl(usize),
-}
-
-impl Purpose {
-    fn is_script(self) -> bool {
-        !matches!(self, Purpose::Build | Purpose::Split)
-    }
+    pub profile: Profile,
 }
 
 /// The file that holds one entry of a REPL session, counting from 0.
@@ -104,20 +84,20 @@ pub fn analyse<T>(
 ) -> io::Result<(Compilation, T)> {
     let arena = Bump::new();
     let names = Names::new(&arena);
-    let is_script = options.purpose.is_script();
+    let (is_script, linkage) = (options.profile.is_script(), options.profile.linkage);
     let session = Session::new(&names, files, entry, is_script, compile_routine);
-    let outcome = match options.purpose {
-        Purpose::Build | Purpose::Split => Outcome::Exports,
-        Purpose::Run => Outcome::Nothing,
-        Purpose::Eval | Purpose::Repl(_) => Outcome::Value,
+    let outcome = match linkage {
+        Linkage::Whole | Linkage::Split => EntryUse::Exports,
+        Linkage::Script(Echo::Nothing) => EntryUse::Nothing,
+        Linkage::Script(Echo::Text | Echo::Repl(_)) => EntryUse::Value,
     };
     let mut values = session.read(entry)?;
-    if let Purpose::Repl(earlier) = options.purpose {
+    if let Linkage::Script(Echo::Repl(earlier)) = linkage {
         let files = (0..earlier).map(|number| session.read(&repl_entry(number))).chain([Ok(values)]);
         values = arena.alloc_slice_copy(&files.collect::<io::Result<Vec<_>>>()?.concat());
     }
-    let target = if is_script { Some(Target::Lua54) } else { options.target };
-    let (program, found) = resolve::resolve(&session, Entry::File { path: entry, values, target, outcome });
+    let target = if is_script { Some(Target::EMBEDDED) } else { options.target };
+    let (program, found) = resolve::resolve(&session, Input::File { path: entry, values, target, outcome });
     let mut diagnostics = session.syntax_diagnostics.take();
     // What follows from a syntax error would only mislead.
     if !diagnostics.iter().any(Diagnostic::is_error) {
@@ -125,8 +105,8 @@ pub fn analyse<T>(
     }
     let (sources, is_sound) = (session.sources.take(), !diagnostics.iter().any(Diagnostic::is_error));
     // At the prompt, each earlier entry would look like a value thrown away.
-    if is_sound && !matches!(options.purpose, Purpose::Repl(_)) {
-        diagnostics.extend(crate::lint::lint(&program, &names, &sources, outcome == Outcome::Value));
+    if is_sound && !matches!(linkage, Linkage::Script(Echo::Repl(_))) {
+        diagnostics.extend(crate::lint::lint(&program, &names, &sources, outcome == EntryUse::Value));
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
     diagnostics.dedup();
@@ -137,15 +117,20 @@ pub fn analyse<T>(
 }
 
 fn lowering(program: &Program, options: &Options) -> lower::Settings {
-    let (target, release) = (program.target, options.release);
-    let ending = match options.purpose {
-        Purpose::Eval => Ending::Print("print"),
-        Purpose::Repl(_) => Ending::Print("probe"),
-        Purpose::Build | Purpose::Split if !program.has_header => Ending::Exports,
+    let (target, profile) = (program.target, options.profile);
+    let ending = match profile.linkage {
+        Linkage::Script(Echo::Text) => Ending::Print("print"),
+        Linkage::Script(Echo::Repl(_)) => Ending::Print("probe"),
+        Linkage::Whole | Linkage::Split if !program.has_header => Ending::Exports,
         _ => Ending::Nothing,
     };
-    let keeps_frames = options.purpose.is_script() || (target == Target::Love2d && !release);
-    lower::Settings { target, release, keeps_frames, split: options.purpose == Purpose::Split, ending }
+    let keeps_frames = match profile.debug_info {
+        DebugInfo::None => false,
+        DebugInfo::LineMap => target.engine().has_line_map,
+        DebugInfo::Exact => true,
+    };
+    let (release, split) = (profile.checks == Checks::Essential, profile.linkage == Linkage::Split);
+    lower::Settings { target, release, keeps_frames, split, ending }
 }
 
 /// A program without errors, in the core language.
@@ -170,10 +155,11 @@ fn generate<'a>(
     drop(program);
     let prelude = match ending {
         _ if split => Prelude::Required(lower::PRELUDE_MODULE),
-        Ending::Exports if target != Target::Playdate => Prelude::Library,
+        Ending::Exports if target.engine().has_require => Prelude::Library,
         _ => Prelude::Inline,
     };
-    let settings = emit::Settings { target, prelude, exact_lines: options.purpose.is_script() };
+    let settings =
+        emit::Settings { target, prelude, exact_lines: options.profile.debug_info == DebugInfo::Exact };
     let emit_unit = |unit: lower::Unit| {
         Ok(Output { emitted: emit::emit(&unit.chunk, &settings)?, source: unit.source, path: unit.path })
     };
@@ -194,13 +180,16 @@ fn generate<'a>(
 }
 
 /// Compile-time code goes through the same stages, for the embedded Lua.
-fn compile_routine<'a>(session: &Session<'a>, routine: &Routine<'a>) -> Result<String, Vec<Diagnostic>> {
-    let (program, mut diagnostics) = resolve::resolve(session, Entry::Routine(routine));
+fn compile_routine<'a>(
+    session: &Session<'a>,
+    routine: &CompileTimeFunction<'a>,
+) -> Result<String, Vec<Diagnostic>> {
+    let (program, mut diagnostics) = resolve::resolve(session, Input::Routine(routine));
     diagnostics.retain(Diagnostic::is_error);
     if !diagnostics.is_empty() {
         return Err(diagnostics);
     }
-    let (target, ending) = (Target::Lua54, Ending::Routine(crate::host::sandbox::PIECES));
+    let (target, ending) = (Target::EMBEDDED, Ending::Routine(crate::host::sandbox::PIECES));
     let settings = lower::Settings { target, release: false, keeps_frames: false, split: false, ending };
     let (units, _) = lower::lower(&program, session.names.arena, settings);
     let prelude = Prelude::Required(crate::host::sandbox::PRELUDE);
@@ -226,7 +215,8 @@ pub fn compile_source(text: &str, target: Target, release: bool) -> Result<Strin
         }
     }
     const NAME: &str = "source.ktg";
-    let options = Options { target: Some(target), release, purpose: Purpose::Build };
+    let level = if release { Level::Release } else { Level::Default };
+    let options = Options { target: Some(target), profile: Profile::new(level, Linkage::Whole) };
     let Compilation { outputs, diagnostics, sources, .. } =
         compile(&Alone(text), Path::new(NAME), &options).map_err(|error| error.to_string())?;
     let describe = |error: &Diagnostic| {

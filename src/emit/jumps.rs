@@ -4,7 +4,7 @@
 //! landing that its block falls into is no jump at all; one to the landing of the innermost loop
 //! is `break`; one to the end of the function is `return`. The rest stay [`Kind::Jump`].
 
-use super::tree::{Arm, Block, Cost, Exit, Expr, Home, Kind, Label, Loop, NONE, Program, Role, Stmt};
+use super::tree::{Arm, Block, Cost, Exit, Expr, Home, Kind, Label, Loop, NONE, Program, Stmt, VarClass};
 use crate::ir::{Binary, Unary};
 
 /// The landing at the end of a function.
@@ -68,7 +68,7 @@ impl<'t> Settler<'_, 't> {
     fn is_unread(&self, target: Expr) -> bool {
         let Expr::Var(var) = target else { return false };
         let var = self.program.var(var);
-        !var.is_read && matches!(var.role, Role::Temporary | Role::Carrier)
+        !var.is_read && matches!(var.role, VarClass::Temporary | VarClass::Carrier)
     }
 
     fn sequence(&mut self, block: Block<'t>, end: Exit) {

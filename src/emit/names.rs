@@ -4,9 +4,9 @@
 //! would hide something that is mentioned in its scope, or be hidden by a later local with a
 //! better claim. So a name depends on nothing outside the scope that it is used in.
 
+use super::layout::{Form, LocalLayout};
 use super::limits::beyond_lua;
-use super::survey::{Form, Survey};
-use super::tree::{Expr, Held, NONE, Program, RUNTIME, Role, VarId};
+use super::tree::{Expr, Held, NONE, Program, RUNTIME, VarClass, VarId};
 use crate::base::diagnostic::Diagnostic;
 use crate::lua::spelling::spell;
 use bumpalo::Bump;
@@ -33,26 +33,26 @@ impl Names<'_> {
     }
 }
 
-pub fn choose_names<'t>(program: &Program<'t>, survey: &Survey) -> Result<Names<'t>, Diagnostic> {
+pub fn choose_names<'t>(program: &Program<'t>, layout: &LocalLayout) -> Result<Names<'t>, Diagnostic> {
     let count = program.vars.len();
     let mut spellings = Spellings::new(program.arena);
     let mut names = Names { locals: vec![""; count], fields: vec![""; count], hidden: FxHashMap::default() };
     let mut locals = Vec::with_capacity(count);
     for (var, known) in (0..).zip(&program.vars) {
-        let form = survey.place(var).form;
+        let form = layout.place(var).form;
         if form == Form::Unmentioned {
             continue;
         }
-        if let Role::Global | Role::RawWord = known.role {
+        if let VarClass::Global | VarClass::RawWord = known.role {
             let spelling = spellings.exact(known.name);
             let entry = &mut spellings.all[spelling as usize];
-            *(if known.role == Role::Global { &mut entry.global } else { &mut entry.raw_word }) = var;
+            *(if known.role == VarClass::Global { &mut entry.global } else { &mut entry.raw_word }) = var;
             names.locals[var as usize] = known.name;
             continue;
         }
         let wanted = match known.role {
-            Role::Runtime if program.runtime_is_hidden => spellings.exact("runtime"),
-            Role::Carrier => spellings.of_word(program.arena.alloc_str(&format!("{}-value", known.name))),
+            VarClass::Runtime if program.runtime_is_hidden => spellings.exact("runtime"),
+            VarClass::Carrier => spellings.of_word(program.arena.alloc_str(&format!("{}-value", known.name))),
             _ => spellings.of_word(known.name),
         };
         if let Held::Field(table) = known.held {
@@ -62,7 +62,7 @@ pub fn choose_names<'t>(program: &Program<'t>, survey: &Survey) -> Result<Names<
             let claim = Claim::of(program, var);
             locals.push(Local {
                 var,
-                scope: scope(survey, var),
+                scope: scope(layout, var),
                 wanted,
                 claim,
                 hidden: NONE,
@@ -71,28 +71,28 @@ pub fn choose_names<'t>(program: &Program<'t>, survey: &Survey) -> Result<Names<
         }
     }
     locals.sort_by_key(|local| (local.scope.start, local.var != RUNTIME, std::cmp::Reverse(local.claim)));
-    let mentions = Mentions::index(program, survey);
+    let mentions = Mentions::index(program, layout);
     let mut namer = Namer { program, spellings, locals, mentions, hidden: FxHashMap::default() };
     namer.queue_claims();
     for at in 0..namer.locals.len() {
         names.locals[namer.locals[at].var as usize] = namer.name(at)?;
     }
-    if let Some(&spelling) = namer.spellings.by_text.get("rt").filter(|_| !survey.pieces.is_empty()) {
+    if let Some(&spelling) = namer.spellings.by_text.get("rt").filter(|_| !layout.pieces.is_empty()) {
         namer.hidden.insert(namer.spellings.all[spelling as usize].global, Vec::from([WHOLE_FILE]));
     }
     Ok(Names { hidden: namer.hidden, ..names })
 }
 
 /// The positions at which the local's name means it.
-fn scope(survey: &Survey, var: VarId) -> Range<u32> {
-    let place = survey.place(var);
+fn scope(layout: &LocalLayout, var: VarId) -> Range<u32> {
+    let place = layout.place(var);
     match place.form {
         Form::Outside | Form::Unmentioned => WHOLE_FILE,
-        Form::Bound => survey.scope(place.scope).positions.clone(),
+        Form::Bound => layout.scope(place.scope).positions.clone(),
         form => {
-            let (first, last) = survey.extent(var);
-            let own = &survey.site(first).positions;
-            (if form == Form::Merged { own.end } else { own.start })..survey.site(last).positions.end
+            let (first, last) = layout.extent(var);
+            let own = &layout.site(first).positions;
+            (if form == Form::Merged { own.end } else { own.start })..layout.site(last).positions.end
         }
     }
 }
@@ -112,11 +112,11 @@ impl Claim {
         let known = program.var(var);
         match known.role {
             _ if known.is_in_raw => Claim::Absolute,
-            Role::Runtime if !program.runtime_is_hidden => Claim::Absolute,
+            VarClass::Runtime if !program.runtime_is_hidden => Claim::Absolute,
             // Hidden globals are reached through it.
             _ if known.name == "_G" => Claim::None,
-            Role::Pinned | Role::Constant => Claim::Promised,
-            Role::Variable | Role::Shared(_) => Claim::UsersWord,
+            VarClass::Pinned | VarClass::Constant => Claim::Promised,
+            VarClass::Variable | VarClass::Shared(_) => Claim::UsersWord,
             _ => Claim::None,
         }
     }
@@ -219,7 +219,7 @@ impl<'t> Namer<'_, 't> {
 
     /// Whether this is `local print = print`, which hides nothing that matters.
     fn is_alias(&self, var: VarId, global: VarId) -> bool {
-        let Role::Shared(index) = self.program.var(var).role else { return false };
+        let VarClass::Shared(index) = self.program.var(var).role else { return false };
         matches!(self.program.shared[index as usize], Expr::Var(value) if value == global)
             && !self.program.var(global).is_assigned
     }
@@ -232,14 +232,14 @@ struct Mentions {
 }
 
 impl Mentions {
-    fn index(program: &Program, survey: &Survey) -> Self {
+    fn index(program: &Program, layout: &LocalLayout) -> Self {
         let mut starts = vec![0; program.vars.len() + 2];
-        Self::each(program, survey, |var, _| starts[var as usize + 2] += 1);
+        Self::each(program, layout, |var, _| starts[var as usize + 2] += 1);
         for at in 1..starts.len() {
             starts[at] += starts[at - 1];
         }
         let mut positions = vec![0; starts[starts.len() - 1] as usize];
-        Self::each(program, survey, |var, position| {
+        Self::each(program, layout, |var, position| {
             let next = &mut starts[var as usize + 1];
             positions[*next as usize] = position;
             *next += 1;
@@ -247,12 +247,12 @@ impl Mentions {
         Self { starts, positions }
     }
 
-    fn each(program: &Program, survey: &Survey, mut visit: impl FnMut(VarId, u32)) {
+    fn each(program: &Program, layout: &LocalLayout, mut visit: impl FnMut(VarId, u32)) {
         for &value in &program.shared {
-            survey.each_name_in(program, value, &mut |name| visit(name, 0));
+            layout.each_name_in(program, value, &mut |name| visit(name, 0));
         }
-        for (position, &var) in (0..).zip(&survey.mentions) {
-            survey.each_name(program, var, &mut |name| visit(name, position));
+        for (position, &var) in (0..).zip(&layout.mentions) {
+            layout.each_name(program, var, &mut |name| visit(name, position));
         }
     }
 

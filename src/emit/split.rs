@@ -4,7 +4,7 @@
 //! or return that leaves such a run is noted in a variable, and made after the call.
 
 use super::limits::Limits;
-use super::tree::{Arm, Block, Exit, Expr, Home, Kind, Program, Role, Stmt, VarId};
+use super::tree::{Arm, Block, Exit, Expr, Home, Kind, Program, Stmt, VarClass, VarId};
 use crate::base::source::Span;
 use crate::ir::Binary;
 
@@ -126,7 +126,7 @@ impl<'t> Splitter<'_, 't> {
             // What raw Lua and constants declare has to stay in scope for the rest of the block.
             let stays = match stmt.kind {
                 Kind::Assign(_, Expr::List([Expr::Varargs])) => true,
-                Kind::Assign(Expr::Var(var), _) => self.program.var(var).role == Role::Constant,
+                Kind::Assign(Expr::Var(var), _) => self.program.var(var).role == VarClass::Constant,
                 kind => matches!(kind, Kind::Raw(_)),
             };
             if stays || run_weight + weight > most {

@@ -26,7 +26,7 @@ pub struct Program<'t> {
     pub arena: &'t Bump,
     pub vars: Vec<Var<'t>>,
     pub funcs: Vec<Func<'t>>,
-    /// The values of [`Role::Shared`] variables.
+    /// The values of [`VarClass::Shared`] variables.
     pub shared: Vec<Expr<'t>>,
     pub homes: u32,
     pub exits: u32,
@@ -37,7 +37,7 @@ pub struct Program<'t> {
 /// Anything that has a name in the output.
 pub struct Var<'t> {
     pub name: &'t str,
-    pub role: Role,
+    pub role: VarClass,
     pub home: Home,
     pub span: Span,
     pub held: Held,
@@ -51,7 +51,7 @@ pub struct Var<'t> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum VarClass {
     Variable,
     Temporary,
     Pinned,
@@ -96,7 +96,7 @@ pub struct Stmt<'t> {
     pub kind: Kind<'t>,
     pub span: Span,
     pub cost: Cost,
-    /// Its index among the survey's sites.
+    /// Its index among the layout's sites.
     pub site: Cell<u32>,
 }
 
@@ -244,12 +244,12 @@ impl<'t> Expr<'t> {
 impl Var<'_> {
     /// Whether it must stay a real local.
     pub fn is_pinned(&self) -> bool {
-        self.is_in_raw || self.role == Role::Pinned
+        self.is_in_raw || self.role == VarClass::Pinned
     }
 
     /// Whether other locals give up their plain spelling for it.
     pub fn keeps_spelling(&self) -> bool {
-        self.is_pinned() || self.role == Role::Constant
+        self.is_pinned() || self.role == VarClass::Constant
     }
 }
 
@@ -257,7 +257,7 @@ impl<'t> Program<'t> {
     pub fn new(arena: &'t Bump) -> Self {
         let (vars, funcs, shared) = (Vec::new(), vec![Func::default()], Vec::new());
         let mut program = Self { arena, vars, funcs, shared, homes: 0, exits: 0, runtime_is_hidden: false };
-        program.add_var("rt", Role::Runtime, 0);
+        program.add_var("rt", VarClass::Runtime, 0);
         program
     }
 
@@ -269,7 +269,7 @@ impl<'t> Program<'t> {
         &mut self.vars[id as usize]
     }
 
-    pub fn add_var(&mut self, name: &'t str, role: Role, home: Home) -> VarId {
+    pub fn add_var(&mut self, name: &'t str, role: VarClass, home: Home) -> VarId {
         self.vars.push(Var {
             name,
             role,
@@ -286,7 +286,7 @@ impl<'t> Program<'t> {
 
     /// A variable of the emitter's own, whose assignments are all kept.
     pub fn add_temporary(&mut self, name: &'t str, home: Home) -> VarId {
-        let id = self.add_var(name, Role::Temporary, home);
+        let id = self.add_var(name, VarClass::Temporary, home);
         self.var_mut(id).is_read = true;
         id
     }

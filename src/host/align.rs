@@ -14,19 +14,19 @@ use std::hash::{Hash, Hasher};
 const MOST_CANDIDATES: usize = 24;
 
 /// A value of the result, with a hash of its contents.
-pub struct Piece<'a> {
+pub struct Token<'a> {
     pub value: Value<'a>,
     key: u64,
     /// Whether it is one of the argument's own blocks, and so has its span already.
     is_original: bool,
 }
 
-impl<'a> Piece<'a> {
+impl<'a> Token<'a> {
     pub fn scalar(value: Value<'a>) -> Self {
         Self { value, key: key(&value, []), is_original: false }
     }
 
-    pub fn collection(value: Value<'a>, contents: &[Piece], is_original: bool) -> Self {
+    pub fn collection(value: Value<'a>, contents: &[Token], is_original: bool) -> Self {
         Self { value, key: key(&value, contents.iter().map(|piece| piece.key)), is_original }
     }
 }
@@ -91,7 +91,7 @@ impl<'a> Aligner<'a> {
     }
 
     /// Places the values of one block; `original` is that block, if it was an argument's.
-    pub fn align(&mut self, pieces: &mut [Piece<'a>], original: Option<&Value<'a>>) {
+    pub fn align(&mut self, pieces: &mut [Token<'a>], original: Option<&Value<'a>>) {
         // Where the block that gives the result its outline goes on.
         let mut outline = original.and_then(|block| self.by_span.get(&block.span)).map(|&source| (source, 0));
         let mut follows_argument = false;
@@ -150,7 +150,7 @@ impl<'a> Aligner<'a> {
         place
     }
 
-    fn longest_run(&self, pieces: &[Piece], expected: [Option<Place>; 2]) -> Option<(Place, usize)> {
+    fn longest_run(&self, pieces: &[Token], expected: [Option<Place>; 2]) -> Option<(Place, usize)> {
         let listed = |next| self.places.get(&(pieces[0].key, next));
         let listed = listed(pieces.get(1).map(|piece| piece.key)).or_else(|| listed(None));
         let candidates = listed.into_iter().flatten().copied().rev().chain(expected.into_iter().flatten());
@@ -162,10 +162,10 @@ impl<'a> Aligner<'a> {
         })
     }
 
-    fn run_length(&self, pieces: &[Piece], (source, position): Place) -> usize {
+    fn run_length(&self, pieces: &[Token], (source, position): Place) -> usize {
         let source = &self.sources[source];
         let found = source.values[position..].iter().zip(&source.keys[position..]);
-        let matches = |(piece, (value, key)): &(&Piece, (&Value, &u64))| {
+        let matches = |(piece, (value, key)): &(&Token, (&Value, &u64))| {
             if piece.is_original {
                 return piece.value.span == value.span;
             }

@@ -3,7 +3,7 @@
 //! It goes only through the prelude's own constructors and inspectors, so it knows nothing of how
 //! a value is laid out beyond what `prelude-lua/README.md` promises.
 
-use super::align::{Aligner, Piece};
+use super::align::{Aligner, Token};
 use super::sandbox::Failure;
 use crate::base::name::Names;
 use crate::base::source::Span;
@@ -179,7 +179,7 @@ impl<'c, 'a> Converter<'c, 'a> {
         Ok(())
     }
 
-    fn piece(&mut self, value: mlua::Value, aligner: &mut Aligner<'a>) -> Result<Piece<'a>, Failure> {
+    fn piece(&mut self, value: mlua::Value, aligner: &mut Aligner<'a>) -> Result<Token<'a>, Failure> {
         self.count_value()?;
         let datum = match value {
             mlua::Value::Nil => Datum::None,
@@ -203,7 +203,7 @@ impl<'c, 'a> Converter<'c, 'a> {
             }
             other => return Err(no_source_form(other.type_name())),
         };
-        Ok(Piece::scalar(self.placed(datum)))
+        Ok(Token::scalar(self.placed(datum)))
     }
 
     fn scalar(&mut self, kind: &str, table: &Table) -> Result<Datum<'a>, Failure> {
@@ -243,7 +243,7 @@ impl<'c, 'a> Converter<'c, 'a> {
         kind: &str,
         table: &Table,
         aligner: &mut Aligner<'a>,
-    ) -> Result<Piece<'a>, Failure> {
+    ) -> Result<Token<'a>, Failure> {
         if self.open.contains(&table.to_pointer()) {
             return Err(Failure::new(format!("its result holds a {kind} that is inside itself")));
         }
@@ -271,10 +271,10 @@ impl<'c, 'a> Converter<'c, 'a> {
             _ => Datum::Built(Built::Set, values),
         };
         let value = Value { datum, ..original.unwrap_or(self.placed(datum)) };
-        Ok(Piece::collection(value, &pieces, original.is_some()))
+        Ok(Token::collection(value, &pieces, original.is_some()))
     }
 
-    fn elements(&mut self, table: &Table, aligner: &mut Aligner<'a>) -> Result<Vec<Piece<'a>>, Failure> {
+    fn elements(&mut self, table: &Table, aligner: &mut Aligner<'a>) -> Result<Vec<Token<'a>>, Failure> {
         table.sequence_values().map(|element| self.piece(element?, aligner)).collect()
     }
 
@@ -283,7 +283,7 @@ impl<'c, 'a> Converter<'c, 'a> {
         table: &Table,
         is_map: bool,
         aligner: &mut Aligner<'a>,
-    ) -> Result<Vec<Piece<'a>>, Failure> {
+    ) -> Result<Vec<Token<'a>>, Failure> {
         let (next, state, mut count): (Function, mlua::Value, mlua::Value) = self.helper("entries", table)?;
         let mut pieces = Vec::new();
         loop {
@@ -295,7 +295,7 @@ impl<'c, 'a> Converter<'c, 'a> {
             pieces.push(if is_map {
                 self.piece(key, aligner)?
             } else {
-                Piece::scalar(self.placed(Datum::Word(WordKind::Set, self.names.intern(&key.to_string()?))))
+                Token::scalar(self.placed(Datum::Word(WordKind::Set, self.names.intern(&key.to_string()?))))
             });
             pieces.push(self.piece(value, aligner)?);
         }

@@ -20,13 +20,13 @@ pub struct Uncaught {
     pub kind: String,
     pub message: String,
     /// The calls in generated code, innermost first, from where the error was first raised.
-    pub frames: Vec<Frame>,
+    pub frames: Vec<StackFrame>,
     /// Whether there were more frames than are kept.
     pub is_cut: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Frame {
+pub struct StackFrame {
     pub line: usize,
     /// The first line of the running function; 0 for the chunk itself.
     pub defined: usize,
@@ -89,14 +89,14 @@ impl Machine {
             let numbers: Vec<usize> =
                 bytes.as_chunks().0.iter().map(|bytes| usize::from_ne_bytes(*bytes)).collect();
             uncaught.frames =
-                numbers.chunks_exact(2).map(|pair| Frame { line: pair[0], defined: pair[1] }).collect();
+                numbers.chunks_exact(2).map(|pair| StackFrame { line: pair[0], defined: pair[1] }).collect();
             uncaught.is_cut = numbers.len() % 2 == 1;
         }
         Ok(Err(uncaught))
     }
 }
 
-/// The two numbers of each [`Frame`], and one more if the stack goes on. It is taken for every error,
+/// The two numbers of each [`StackFrame`], and one more if the stack goes on. It is taken for every error,
 /// caught or not, so it is packed in a string, which costs Lua least.
 fn current_stack(lua: &Lua, (): ()) -> mlua::Result<LuaString> {
     let mut packed = Vec::new();

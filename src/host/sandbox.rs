@@ -183,7 +183,8 @@ impl Sandbox {
             Ok(meter.passed.get().is_some())
         })?;
         let setup = lua.load(include_str!("lua/sandbox.lua")).set_name("=host");
-        let prelude = link(&all_pieces(Target::Lua54), Target::Lua54, false).map_err(mlua::Error::runtime)?;
+        let prelude =
+            link(&all_pieces(Target::EMBEDDED), Target::EMBEDDED, false).map_err(mlua::Error::runtime)?;
         let (globals, protect) = setup.call((host, read_file, write_error, stop, PRELUDE, prelude, CHUNK))?;
         let meter = self.meter.clone();
         lua.set_hook(HookTriggers::new().every_nth_instruction(STEPS_A_CHECK), move |_, _| {

@@ -1,5 +1,6 @@
 //! Checking the user's own Lua before it is written into an output, by having Lua read it.
 
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::platform::Target;
@@ -24,11 +25,14 @@ pub fn check_statements(fragments: &[(&str, Span)], target: Target) -> Vec<Diagn
         let is_break =
             message.contains("break outside") && read(&format!("repeat {text}\nuntil true")).is_ok();
         // LuaJIT has numbers of its own, such as `1LL`.
-        if is_break || (target.is_luajit() && message.contains("malformed number")) {
+        if is_break
+            || (target.lua().grammar == crate::platform::Grammar::LuaJit
+                && message.contains("malformed number"))
+        {
             return None;
         }
         let cause = message.split_once(": ").map_or(message.as_str(), |(_, cause)| cause);
-        let diagnostic = Diagnostic::error("bad-lua", span, format!("this is not valid Lua: {cause}"));
+        let diagnostic = Diagnostic::new(Code::BadLua, span, format!("this is not valid Lua: {cause}"));
         Some(diagnostic.help("`raw` takes whole statements, and a binding's path is a Lua expression such as \"love.graphics.draw\""))
     };
     let mut diagnostics: Vec<Diagnostic> = fragments.iter().filter_map(check).collect();

@@ -4,7 +4,7 @@ use crate::base::kinds::{self, Kinds};
 use crate::base::name::Names;
 use crate::base::source::{SourceFile, Sources, Span};
 use crate::language::{FORMS, LIBRARY, NATIVES, Yields};
-use crate::platform::api::{self, ListedKind};
+use crate::platform::api::{self, ApiKind};
 use crate::syntax::{self, Value, WordKind};
 use bumpalo::Bump;
 use std::collections::BTreeMap;
@@ -131,8 +131,8 @@ fn engines() -> impl Iterator<Item = Signature> {
     api::listed().iter().filter(|entry| !entry.path.contains(':')).map(|entry| {
         let (root, engine) = if entry.path.starts_with("love.") { ("", "LÖVE") } else { ("lua/", "Lua") };
         let doc = match (entry.kind, entry.most) {
-            (ListedKind::Constant, _) => format!("A value of {engine}."),
-            (ListedKind::Callback, _) => format!("Set this to a function, and {engine} calls it."),
+            (ApiKind::Constant, _) => format!("A value of {engine}."),
+            (ApiKind::Callback, _) => format!("Set this to a function, and {engine} calls it."),
             (_, Some(most)) if most == entry.least => format!("A function of {engine}. Arguments: {most}."),
             (_, Some(most)) => format!("A function of {engine}. Arguments: {} to {most}.", entry.least),
             (_, None) => format!("A function of {engine}. Arguments: {} or more.", entry.least),

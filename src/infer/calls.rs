@@ -5,13 +5,13 @@
 //! or the prelude fixes that of a member. Then the calls that mix conventions look at run time.
 
 use super::graph::Graph;
-use super::{FunctionId, Node, Object};
+use super::{Allocation, FunctionId, Node};
 use crate::base::kinds;
 use rustc_hash::FxHashMap;
 
 /// One place that calls, or hands a function to something that will.
 #[derive(Clone, Copy, Debug)]
-pub struct Site<'a> {
+pub struct CallSite<'a> {
     pub callee: Node,
     pub arguments: &'a [Node],
     pub caller: FunctionId,
@@ -65,7 +65,7 @@ pub enum Event {
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Traits {
+pub struct FunctionFacts {
     pub takes_self: bool,
     /// Whether it must leave a record for dynamic calls.
     pub is_recorded: bool,
@@ -76,14 +76,14 @@ pub struct Traits {
 }
 
 pub(super) struct Calls {
-    pub traits: Vec<Traits>,
+    pub traits: Vec<FunctionFacts>,
     pub dispatch: Vec<Dispatch>,
     /// By object, its class.
     class: Vec<u32>,
     /// For a class, the id and parameter count of each refinement, in order.
     layouts: FxHashMap<u32, Vec<(u32, usize)>>,
-    /// By object, the functions and groups that lead to it.
-    pub callers: Vec<Vec<Object>>,
+    /// By object, the functions and summaries that lead to it.
+    pub callers: Vec<Vec<Allocation>>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -94,8 +94,8 @@ struct Class {
 }
 
 impl Calls {
-    pub fn settle(graph: &Graph, sites: &[Site]) -> Calls {
-        let traits = graph.callables.iter().map(|callable| Traits {
+    pub fn settle(graph: &Graph, sites: &[CallSite]) -> Calls {
+        let traits = graph.callables.iter().map(|callable| FunctionFacts {
             takes_self: callable.received,
             is_recorded: callable.is_exposed && callable.received,
             is_result_used: callable.is_exposed || !callable.is_reached,
@@ -121,11 +121,11 @@ impl Calls {
         calls
     }
 
-    pub fn layout(&self, object: Object) -> Option<&[(u32, usize)]> {
+    pub fn layout(&self, object: Allocation) -> Option<&[(u32, usize)]> {
         self.layouts.get(&self.class[object.0 as usize]).map(Vec::as_slice)
     }
 
-    fn find(&mut self, object: Object) -> usize {
+    fn find(&mut self, object: Allocation) -> usize {
         let mut at = object.0 as usize;
         while self.class[at] as usize != at {
             self.class[at] = self.class[self.class[at] as usize];
@@ -134,14 +134,14 @@ impl Calls {
         at
     }
 
-    fn unite(&mut self, a: Object, b: Object) {
+    fn unite(&mut self, a: Allocation, b: Allocation) {
         let (a, b) = (self.find(a), self.find(b));
         self.class[a.max(b)] = a.min(b) as u32;
     }
 
     /// Builds the classes and the call graph, and yields each object's callees.
-    fn link(&mut self, graph: &Graph, sites: &[Site]) -> Vec<Vec<Object>> {
-        let mut edges: Vec<(Object, Object)> = Vec::new();
+    fn link(&mut self, graph: &Graph, sites: &[CallSite]) -> Vec<Vec<Allocation>> {
+        let mut edges: Vec<(Allocation, Allocation)> = Vec::new();
         for site in sites {
             let caller = graph.callables[site.caller.index()].object;
             let mut first = None;
@@ -153,7 +153,7 @@ impl Calls {
         for (index, data) in
             graph.objects.iter().enumerate().filter(|(_, data)| data.kind.meets(kinds::FUNCTION))
         {
-            let object = Object(index as u32);
+            let object = Allocation(index as u32);
             for member in data.members.into_iter().flat_map(|members| direct_functions(graph, members)) {
                 self.unite(object, member);
                 edges.push((object, member));
@@ -170,13 +170,13 @@ impl Calls {
         callees
     }
 
-    fn conventions(&mut self, graph: &Graph, sites: &[Site]) -> Vec<Class> {
+    fn conventions(&mut self, graph: &Graph, sites: &[CallSite]) -> Vec<Class> {
         // A bound function passes its arguments on, so it must lay them out as its original does.
         for callable in graph.callables.iter().filter(|callable| !callable.ports.refinements.is_empty()) {
             callable.bound.into_iter().for_each(|twin| self.unite(callable.object, twin));
         }
         for index in 0..self.class.len() {
-            self.class[index] = self.find(Object(index as u32)) as u32;
+            self.class[index] = self.find(Allocation(index as u32)) as u32;
         }
         let mut classes = vec![Class::default(); self.class.len()];
         for site in sites {
@@ -209,13 +209,13 @@ impl Calls {
         classes
     }
 
-    fn dispatch_of(&mut self, graph: &Graph, site: &Site, classes: &[Class]) -> Dispatch {
+    fn dispatch_of(&mut self, graph: &Graph, site: &CallSite, classes: &[Class]) -> Dispatch {
         let found = graph.kinds(site.callee);
         let Some(first) = direct_functions(graph, site.callee).next() else {
             return if site.style == Style::Spread { Dispatch::Dynamic } else { Dispatch::Plain };
         };
         let class = classes[self.class[first.0 as usize] as usize];
-        let takes_self = |object: &Object| {
+        let takes_self = |object: &Allocation| {
             let data = &graph.objects[object.0 as usize];
             data.function.map(|id| !data.bound && self.traits[id.index()].takes_self)
         };
@@ -261,7 +261,7 @@ impl Calls {
         Dispatch::Dynamic
     }
 
-    fn mark_used(&mut self, graph: &Graph, sites: &[Site]) {
+    fn mark_used(&mut self, graph: &Graph, sites: &[CallSite]) {
         let mut returned: FxHashMap<FunctionId, Vec<Node>> = FxHashMap::default();
         let mut rest = Vec::new();
         for site in sites {
@@ -289,8 +289,8 @@ impl Calls {
     }
 
     /// Marks what lies on or between cycles: what is left when the ends have been peeled away.
-    fn mark_recursive(&mut self, graph: &Graph, callees: &[Vec<Object>]) {
-        let survivors = |ahead: &[Vec<Object>], behind: &[Vec<Object>]| {
+    fn mark_recursive(&mut self, graph: &Graph, callees: &[Vec<Allocation>]) {
+        let survivors = |ahead: &[Vec<Allocation>], behind: &[Vec<Allocation>]| {
             let mut left: Vec<usize> = ahead.iter().map(Vec::len).collect();
             let mut ends: Vec<usize> = (0..left.len()).filter(|&at| left[at] == 0).collect();
             while let Some(end) = ends.pop() {
@@ -311,8 +311,8 @@ impl Calls {
     }
 }
 
-/// The functions and groups of functions in a node.
-pub(super) fn direct_functions<'g>(graph: &'g Graph, node: Node) -> impl Iterator<Item = Object> + 'g {
+/// The functions and summaries of functions in a node.
+pub(super) fn direct_functions<'g>(graph: &'g Graph, node: Node) -> impl Iterator<Item = Allocation> + 'g {
     let objects = graph.nodes[node.0 as usize].objects.iter().copied();
     objects.filter(|object| graph.objects[object.0 as usize].kind.meets(kinds::FUNCTION))
 }

@@ -1,15 +1,15 @@
 //! The finished analysis, as the questions that lowering and the editor ask of it.
 
-use super::calls::{Calls, Traits, direct_functions};
+use super::calls::{Calls, FunctionFacts, direct_functions};
 use super::graph::Graph;
 use super::objects::Shared;
-use super::{Dispatch, Event, FunctionId, Key, Node, Object, Site};
+use super::{Allocation, CallSite, Dispatch, Event, FunctionId, Key, Node};
 use crate::base::kinds::{self, Kinds};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::{Cell, RefCell};
 
 /// Past this many functions that can change a block, every loop is taken to.
-const MOST_CULPRITS: usize = 500;
+const MOST_MUTATORS: usize = 500;
 
 pub struct Facts<'a> {
     pub graph: Graph<'a>,
@@ -17,11 +17,11 @@ pub struct Facts<'a> {
     /// By function, in source order.
     events: Vec<Vec<Event>>,
     /// For each block, the functions that shuffle it themselves.
-    shufflers: FxHashMap<Object, Vec<Object>>,
-    guards: FxHashSet<Object>,
+    shufflers: FxHashMap<Allocation, Vec<Allocation>>,
+    guards: FxHashSet<Allocation>,
     /// By call site.
     arrows: Vec<bool>,
-    culprits: RefCell<FxHashMap<Object, Option<FxHashSet<Object>>>>,
+    mutators: RefCell<FxHashMap<Allocation, Option<FxHashSet<Allocation>>>>,
     observed: RefCell<Vec<Observed>>,
     /// Whether anything could tell a lit-word from the string of its name.
     tells_words: Cell<bool>,
@@ -55,7 +55,7 @@ impl<'a> Graph<'a> {
         let mut last = vec![0; self.callables.len()];
         let exposed = self.callables.iter().filter(|callable| callable.is_exposed);
         let mut seen = vec![false; self.objects.len()];
-        let mut rest: Vec<Object> = exposed.map(|callable| callable.object).collect();
+        let mut rest: Vec<Allocation> = exposed.map(|callable| callable.object).collect();
         rest.extend(self.lasting.iter().flat_map(|&node| direct_functions(self, node)));
         let callees = |event: &Event| match *event {
             Event::Call(node) => direct_functions(self, node).collect(),
@@ -80,8 +80,8 @@ impl<'a> Graph<'a> {
 }
 
 impl<'a> Facts<'a> {
-    pub fn new(graph: Graph<'a>, sites: &[Site], events: Vec<Vec<Event>>) -> Self {
-        let mut shufflers: FxHashMap<Object, Vec<Object>> = FxHashMap::default();
+    pub fn new(graph: Graph<'a>, sites: &[CallSite], events: Vec<Vec<Event>>) -> Self {
+        let mut shufflers: FxHashMap<Allocation, Vec<Allocation>> = FxHashMap::default();
         for (callable, events) in graph.callables.iter().zip(&events) {
             for event in events {
                 if let Event::Shuffle(node) = *event {
@@ -101,7 +101,7 @@ impl<'a> Facts<'a> {
             graph,
             events,
             shufflers,
-            culprits: RefCell::default(),
+            mutators: RefCell::default(),
             observed,
         }
     }
@@ -122,7 +122,7 @@ impl<'a> Facts<'a> {
         })
     }
 
-    pub fn traits(&self, function: FunctionId) -> Traits {
+    pub fn traits(&self, function: FunctionId) -> FunctionFacts {
         self.calls.traits[function.index()]
     }
 
@@ -168,7 +168,7 @@ impl<'a> Facts<'a> {
     }
 
     /// Whether a field of a context can be changed by anything but the code of its builder.
-    pub fn is_written(&self, object: Object, name: u32) -> bool {
+    pub fn is_written(&self, object: Allocation, name: u32) -> bool {
         let wrote = |key| self.graph.shared.contains_key(&(object, Shared::Write(key)));
         wrote(Key::Field(name)) || wrote(Key::Any) || self.graph.objects[object.0 as usize].escaped
     }
@@ -194,7 +194,7 @@ impl<'a> Facts<'a> {
     }
 
     /// The places that built the values of a node, and those that built what they were made from.
-    pub fn lineage(&self, node: Node) -> FxHashSet<Object> {
+    pub fn lineage(&self, node: Node) -> FxHashSet<Allocation> {
         let (mut seen, mut rest) = (FxHashSet::default(), vec![node]);
         while let Some(node) = rest.pop() {
             let fresh = self.graph.objects_of(node).into_iter().filter(|&object| seen.insert(object));
@@ -245,14 +245,14 @@ impl<'a> Facts<'a> {
         }
     }
 
-    pub fn is_observed(&self, object: Object) -> bool {
+    pub fn is_observed(&self, object: Allocation) -> bool {
         self.observed.borrow()[object.0 as usize].itself || self.graph.objects[object.0 as usize].escaped
     }
 
     /// Whether some events of a function can move or replace the elements of a series.
     pub fn can_disturb(&self, series: Node, function: FunctionId, events: std::ops::Range<usize>) -> bool {
         let events = &self.events[function.index()][events];
-        let mut blocks: Vec<Object> =
+        let mut blocks: Vec<Allocation> =
             self.graph.objects_of(series).iter().map(|&object| self.graph.origin(object)).collect();
         blocks.sort_unstable();
         blocks.dedup();
@@ -262,22 +262,22 @@ impl<'a> Facts<'a> {
         })
     }
 
-    fn disturbs(&self, block: Object, events: &[Event]) -> bool {
-        let mut known = self.culprits.borrow_mut();
-        let Some(culprits) = known.entry(block).or_insert_with(|| self.find_culprits(block)) else {
+    fn disturbs(&self, block: Allocation, events: &[Event]) -> bool {
+        let mut known = self.mutators.borrow_mut();
+        let Some(mutators) = known.entry(block).or_insert_with(|| self.find_mutators(block)) else {
             return true;
         };
-        let is_exposed = |object: &Object| {
+        let is_exposed = |object: &Allocation| {
             self.graph.objects[object.0 as usize].function.is_some_and(|id| self.traits(id).is_exposed)
         };
-        let by_foreign = || self.graph.has_coroutines || culprits.iter().any(is_exposed);
+        let by_foreign = || self.graph.has_coroutines || mutators.iter().any(is_exposed);
         events.iter().any(|event| match *event {
             Event::Shuffle(node) => {
                 self.graph.objects_of(node).iter().any(|&other| self.graph.origin(other) == block)
             }
             Event::Foreign => by_foreign(),
             Event::Call(node) => {
-                direct_functions(&self.graph, node).any(|callee| culprits.contains(&callee))
+                direct_functions(&self.graph, node).any(|callee| mutators.contains(&callee))
                     || (self.runs_foreign_code(node) && by_foreign())
             }
         })
@@ -288,14 +288,14 @@ impl<'a> Facts<'a> {
     }
 
     /// The functions from which a change to a block can be reached; none if anything may change it.
-    fn find_culprits(&self, block: Object) -> Option<FxHashSet<Object>> {
+    fn find_mutators(&self, block: Allocation) -> Option<FxHashSet<Allocation>> {
         let mut rest = self.shufflers.get(&block).cloned().unwrap_or_default();
-        let (mut culprits, mut through_foreign) = (FxHashSet::default(), false);
+        let (mut mutators, mut through_foreign) = (FxHashSet::default(), false);
         while let Some(object) = rest.pop() {
-            if !culprits.insert(object) {
+            if !mutators.insert(object) {
                 continue;
             }
-            if culprits.len() > MOST_CULPRITS || self.guards.contains(&object) {
+            if mutators.len() > MOST_MUTATORS || self.guards.contains(&object) {
                 return None;
             }
             rest.extend(&self.calls.callers[object.0 as usize]);
@@ -316,6 +316,6 @@ impl<'a> Facts<'a> {
                 );
             }
         }
-        Some(culprits)
+        Some(mutators)
     }
 }

@@ -4,8 +4,8 @@
 //! constraints of a small function are logged as its body is grouped, and replayed on fresh nodes
 //! for a call that brings other collections or functions than any before it.
 
-use super::graph::{Computation, Graph, Rule};
-use super::{FunctionId, Key, Node, Object};
+use super::graph::{Computation, Constraint, Graph};
+use super::{Allocation, FunctionId, Key, Node};
 use crate::base::kinds::{self, Kinds};
 use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::SmallVec;
@@ -38,8 +38,8 @@ pub struct Arguments<'a> {
 }
 
 pub(super) struct Callable<'a> {
-    pub object: Object,
-    pub bound: Option<Object>,
+    pub object: Allocation,
+    pub bound: Option<Allocation>,
     pub ports: &'a Ports<'a>,
     pub uses_self: bool,
     /// Whether something calls it through a path.
@@ -47,19 +47,19 @@ pub(super) struct Callable<'a> {
     pub is_library: bool,
     pub is_reached: bool,
     pub is_exposed: bool,
-    log: Option<&'a [Entry<'a>]>,
+    log: Option<&'a [Logged<'a>]>,
     instances: SmallVec<[(u64, &'a Ports<'a>); 1]>,
 }
 
-pub struct Log<'a>(Vec<Entry<'a>>);
+pub struct Log<'a>(Vec<Logged<'a>>);
 
 #[derive(Clone, Copy)]
-pub(super) enum Entry<'a> {
+pub(super) enum Logged<'a> {
     Node(Node),
-    Rule(Node, Rule<'a>),
-    Object(Object),
-    Part(Object, Key, Node),
-    Holds(Node, Object),
+    Constraint(Node, Constraint<'a>),
+    Allocation(Allocation),
+    Part(Allocation, Key, Node),
+    Holds(Node, Allocation),
 }
 
 impl<'a> Graph<'a> {
@@ -90,7 +90,7 @@ impl<'a> Graph<'a> {
     }
 
     pub fn call(&mut self, callee: Node, arguments: Arguments<'a>) {
-        self.constrain(callee, Rule::Call(self.arena.alloc(arguments)));
+        self.constrain(callee, Constraint::Call(self.arena.alloc(arguments)));
     }
 
     /// Notes that the functions in a node can be called at any later time.
@@ -114,7 +114,7 @@ impl<'a> Graph<'a> {
         }
     }
 
-    pub(super) fn record(&mut self, entry: Entry<'a>) {
+    pub(super) fn record(&mut self, entry: Logged<'a>) {
         match &mut self.log {
             Some(Log(entries)) if entries.len() < LONGEST_LOG => entries.push(entry),
             Some(_) => self.log = None,
@@ -122,22 +122,22 @@ impl<'a> Graph<'a> {
         }
     }
 
-    pub(super) fn operate_on_function(&mut self, rule: Rule<'a>, object: Object) {
+    pub(super) fn operate_on_function(&mut self, rule: Constraint<'a>, object: Allocation) {
         let data = &self.objects[object.0 as usize];
         let Some(id) = data.function else { return };
         let callable = &mut self.callables[id.index()];
         let (ports, wants_self) = (callable.ports, callable.uses_self && !data.bound);
         match rule {
-            Rule::Call(arguments) => self.waiting.push_back((object, arguments)),
-            Rule::Write(Key::Receiver, from) if wants_self => {
+            Constraint::Call(arguments) => self.waiting.push_back((object, arguments)),
+            Constraint::Write(Key::Receiver, from) if wants_self => {
                 callable.received = true;
-                self.attach(from, Rule::Flow(ports.receiver, kinds::ANY));
+                self.attach(from, Constraint::Flow(ports.receiver, kinds::ANY));
             }
-            Rule::Bind(to) => {
+            Constraint::Bind(to) => {
                 let function = if wants_self { self.bound_twin(id) } else { object };
                 self.add_object(to, function);
             }
-            Rule::Escape if !callable.is_exposed => {
+            Constraint::Escape if !callable.is_exposed => {
                 callable.is_exposed = true;
                 self.exposed.push(id);
                 let optional = ports.refinements.iter().flat_map(|(_, nodes)| *nodes);
@@ -146,13 +146,13 @@ impl<'a> Graph<'a> {
                     .iter()
                     .chain(optional)
                     .for_each(|&node| self.add_kinds(node, kinds::FOREIGN));
-                self.attach(ports.result, Rule::Flow(self.escaped, kinds::ANY));
+                self.attach(ports.result, Constraint::Flow(self.escaped, kinds::ANY));
             }
             _ => {}
         }
     }
 
-    fn bound_twin(&mut self, id: FunctionId) -> Object {
+    fn bound_twin(&mut self, id: FunctionId) -> Allocation {
         let Callable { object, bound, .. } = self.callables[id.index()];
         bound.unwrap_or_else(|| {
             let twin = self.new_object(self.objects[object.0 as usize].kind);
@@ -165,34 +165,34 @@ impl<'a> Graph<'a> {
 
     pub(super) fn call_foreign(&mut self, arguments: &Arguments) {
         for &argument in arguments.positional.iter().chain(&arguments.spread) {
-            self.attach(argument, Rule::Flow(self.escaped, kinds::ANY));
+            self.attach(argument, Constraint::Flow(self.escaped, kinds::ANY));
         }
         self.add_kinds(arguments.result, kinds::FOREIGN);
     }
 
-    pub(super) fn call_group(&mut self, group: Object, members: Node, arguments: &'a Arguments<'a>) {
+    pub(super) fn call_summary(&mut self, summary: Allocation, members: Node, arguments: &'a Arguments<'a>) {
         let mut form = FxHasher::default();
         (arguments.positional.len(), arguments.spread.is_some(), arguments.has_receiver).hash(&mut form);
         arguments.refinements.iter().for_each(|(name, nodes)| (name, nodes.len()).hash(&mut form));
-        let key = (group, form.finish());
+        let key = (summary, form.finish());
         let ports = match self.shared_calls.get(&key) {
             Some(&ports) => ports,
             None => {
                 let ports = self.map_arguments(arguments, &mut |graph, _| graph.port(members));
                 self.shared_calls.insert(key, ports);
-                crate::base::with_stack(|| self.attach(members, Rule::Call(ports)));
+                crate::base::with_stack(|| self.attach(members, Constraint::Call(ports)));
                 ports
             }
         };
         if !std::ptr::eq(ports, arguments) {
             inputs(arguments)
                 .zip(inputs(ports))
-                .for_each(|(from, to)| self.attach(from, Rule::Flow(to, kinds::ANY)));
-            self.attach(ports.result, Rule::Flow(arguments.result, kinds::ANY));
+                .for_each(|(from, to)| self.attach(from, Constraint::Flow(to, kinds::ANY)));
+            self.attach(ports.result, Constraint::Flow(arguments.result, kinds::ANY));
         }
     }
 
-    pub(super) fn connect(&mut self, object: Object, arguments: &'a Arguments<'a>) {
+    pub(super) fn connect(&mut self, object: Allocation, arguments: &'a Arguments<'a>) {
         let data = &self.objects[object.0 as usize];
         let (Some(id), bound) = (data.function, data.bound) else { return };
         let callable = &mut self.callables[id.index()];
@@ -209,18 +209,20 @@ impl<'a> Graph<'a> {
             self.add_kinds(ports.receiver, kinds::UNSET);
         }
         let given = arguments.positional.iter().chain(arguments.spread.iter().cycle());
-        given.zip(ports.parameters).for_each(|(&from, &to)| self.attach(from, Rule::Flow(to, kinds::ANY)));
+        given
+            .zip(ports.parameters)
+            .for_each(|(&from, &to)| self.attach(from, Constraint::Flow(to, kinds::ANY)));
         for &(name, nodes) in ports.refinements {
             let used = arguments.refinements.iter().find(|(used, _)| *used == name);
             self.add_kinds(nodes[0], if used.is_some() { kinds::TRUE } else { kinds::FALSE });
             for (index, &parameter) in nodes[1..].iter().enumerate() {
                 match used.and_then(|(_, given)| given.get(index)) {
-                    Some(&from) => self.attach(from, Rule::Flow(parameter, kinds::ANY)),
+                    Some(&from) => self.attach(from, Constraint::Flow(parameter, kinds::ANY)),
                     None => self.add_kinds(parameter, kinds::NONE),
                 }
             }
         }
-        self.attach(ports.result, Rule::Flow(arguments.result, kinds::ANY));
+        self.attach(ports.result, Constraint::Flow(arguments.result, kinds::ANY));
     }
 
     /// The copy of a function that serves a call.
@@ -243,7 +245,7 @@ impl<'a> Graph<'a> {
         ports
     }
 
-    fn replay(&mut self, ports: &Ports<'a>, log: &[Entry<'a>]) -> &'a Ports<'a> {
+    fn replay(&mut self, ports: &Ports<'a>, log: &[Logged<'a>]) -> &'a Ports<'a> {
         let mut nodes: FxHashMap<Node, Node> = FxHashMap::default();
         let mut fresh = |graph: &mut Self, original: Node| {
             let copy = graph.shared_node();
@@ -258,20 +260,20 @@ impl<'a> Graph<'a> {
             result: fresh(self, ports.result),
         };
         for entry in log {
-            if let Entry::Node(node) = *entry {
+            if let Logged::Node(node) = *entry {
                 fresh(self, node);
             }
         }
         let node = |original: Node| nodes.get(&original).copied().unwrap_or(original);
-        let mut objects: FxHashMap<Object, Object> = FxHashMap::default();
+        let mut objects: FxHashMap<Allocation, Allocation> = FxHashMap::default();
         for &entry in log {
             match entry {
-                Entry::Node(_) => {}
-                Entry::Rule(on, rule) => {
+                Logged::Node(_) => {}
+                Logged::Constraint(on, rule) => {
                     let rule = self.map_rule(rule, &node);
                     self.attach(node(on), rule);
                 }
-                Entry::Object(original) => {
+                Logged::Allocation(original) => {
                     let data = &self.objects[original.0 as usize];
                     let sources = data.sources.map(node);
                     let copy = self.new_object(data.kind);
@@ -279,10 +281,10 @@ impl<'a> Graph<'a> {
                     (data.origin, data.sources) = (original, sources);
                     objects.insert(original, copy);
                 }
-                Entry::Part(object, key, value) => {
+                Logged::Part(object, key, value) => {
                     self.give_part(*objects.get(&object).unwrap_or(&object), key, node(value))
                 }
-                Entry::Holds(holder, object) => {
+                Logged::Holds(holder, object) => {
                     self.add_object(node(holder), *objects.get(&object).unwrap_or(&object))
                 }
             }
@@ -290,26 +292,26 @@ impl<'a> Graph<'a> {
         self.arena.alloc(copied)
     }
 
-    fn map_rule(&mut self, rule: Rule<'a>, node: &dyn Fn(Node) -> Node) -> Rule<'a> {
+    fn map_rule(&mut self, rule: Constraint<'a>, node: &dyn Fn(Node) -> Node) -> Constraint<'a> {
         match rule {
-            Rule::Flow(to, mask) => Rule::Flow(node(to), mask),
-            Rule::Compute(&Computation { rule, operands, result }) => {
-                Rule::Compute(self.arena.alloc(Computation {
+            Constraint::Flow(to, mask) => Constraint::Flow(node(to), mask),
+            Constraint::Compute(&Computation { rule, operands, result }) => {
+                Constraint::Compute(self.arena.alloc(Computation {
                     rule,
                     operands: operands.map(node),
                     result: node(result),
                 }))
             }
-            Rule::Read(key, to) => Rule::Read(key, node(to)),
-            Rule::Write(key, from) => Rule::Write(key, node(from)),
-            Rule::Copy(to, of_paren) => Rule::Copy(node(to), of_paren),
-            Rule::Absent(to) => Rule::Absent(node(to)),
-            Rule::Bind(to) => Rule::Bind(node(to)),
-            Rule::Gate(from, to) => Rule::Gate(node(from), node(to)),
-            Rule::Call(arguments) => {
-                Rule::Call(self.map_arguments(arguments, &mut |_, original| node(original)))
+            Constraint::Read(key, to) => Constraint::Read(key, node(to)),
+            Constraint::Write(key, from) => Constraint::Write(key, node(from)),
+            Constraint::Copy(to, of_paren) => Constraint::Copy(node(to), of_paren),
+            Constraint::Absent(to) => Constraint::Absent(node(to)),
+            Constraint::Bind(to) => Constraint::Bind(node(to)),
+            Constraint::Gate(from, to) => Constraint::Gate(node(from), node(to)),
+            Constraint::Call(arguments) => {
+                Constraint::Call(self.map_arguments(arguments, &mut |_, original| node(original)))
             }
-            Rule::Change(_) | Rule::Receive(_) | Rule::Escape => rule,
+            Constraint::Change(_) | Constraint::Receive(_) | Constraint::Escape => rule,
         }
     }
 

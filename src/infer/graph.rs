@@ -1,22 +1,22 @@
 //! The constraint graph and its solver.
 //!
-//! A node keeps at most [`CAP`] objects of its own. Further ones go into a *group*, one object that
+//! A node keeps at most [`CAP`] objects of its own. Further ones go into a *summary*, one object that
 //! stands for them all, so a value that reaches thousands of places costs each of them little.
 
-use super::functions::{Arguments, Callable, Entry, Log};
-use super::objects::{Giver, ObjectData, Shared};
-use super::{Change, Key, Node, Object};
+use super::functions::{Arguments, Callable, Log, Logged};
+use super::objects::{AllocationData, FieldSource, Shared};
+use super::{Allocation, Change, Key, Node};
 use crate::base::kinds::{self, Kinds};
 use bumpalo::Bump;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::collections::VecDeque;
 
-/// A node has as much room again for the groups of others, so that passing one on makes no new one.
+/// A node has as much room again for the summaries of others, so that passing one on makes no new one.
 const CAP: usize = 10;
-/// A smaller group joins another by its members. Groups that hold each other multiply the work.
-const SMALL_GROUP: usize = 200;
-/// Groups beget ports, which beget groups. The ports this far down the line keep all their objects.
+/// A smaller summary joins another by its members. Summaries that hold each other multiply the work.
+const SMALL_SUMMARY: usize = 200;
+/// Summaries beget ports, which beget summaries. The ports this far down the line keep all their objects.
 const GENERATIONS: u8 = 2;
 /// Many fields read from one pool of many contexts cost their product. The analysis gives up at
 /// this many parts, beyond a few for each object.
@@ -29,18 +29,18 @@ pub struct Graph<'a> {
     links: Vec<Link<'a>>,
     dirty: VecDeque<Node>,
     constants: FxHashMap<Kinds, Node>,
-    pub(super) objects: Vec<ObjectData>,
-    pub(super) fields: FxHashMap<(Object, Key), Node>,
+    pub(super) objects: Vec<AllocationData>,
+    pub(super) fields: FxHashMap<(Allocation, Key), Node>,
     /// For the node of each field, what was stored there by name.
-    pub(super) givers: FxHashMap<Node, SmallVec<[Giver; 2]>>,
-    groups: FxHashMap<(Node, Kinds), Object>,
-    members: FxHashSet<(Node, Object)>,
+    pub(super) field_sources: FxHashMap<Node, SmallVec<[FieldSource; 2]>>,
+    summaries: FxHashMap<(Node, Kinds), Allocation>,
+    members: FxHashSet<(Node, Allocation)>,
     /// The operations already applied to an object, with the node that serves later askers.
-    pub(super) shared: FxHashMap<(Object, Shared), Node>,
-    pub(super) shared_calls: FxHashMap<(Object, u64), &'a Arguments<'a>>,
+    pub(super) shared: FxHashMap<(Allocation, Shared), Node>,
+    pub(super) shared_calls: FxHashMap<(Allocation, u64), &'a Arguments<'a>>,
     pub(super) callables: Vec<Callable<'a>>,
     /// Calls wait until all else has settled, so that their arguments are known.
-    pub(super) waiting: VecDeque<(Object, &'a Arguments<'a>)>,
+    pub(super) waiting: VecDeque<(Allocation, &'a Arguments<'a>)>,
     pub(super) log: Option<Log<'a>>,
     /// Each copied node with its original.
     pub(super) copies: Vec<(Node, Node)>,
@@ -62,28 +62,28 @@ pub struct Graph<'a> {
 
 pub(super) struct NodeData {
     pub kinds: Kinds,
-    pub objects: SmallVec<[Object; 4]>,
+    pub objects: SmallVec<[Allocation; 4]>,
     first_link: u32,
     /// How many of `objects` the links have seen.
     sent: u32,
     queued: bool,
     new_kinds: bool,
     constant: bool,
-    /// Holds the members of a group, however many.
+    /// Holds the members of a summary, however many.
     uncapped: bool,
-    /// How many groups it descends from.
+    /// How many summaries it descends from.
     generation: u8,
 }
 
 #[derive(Clone, Copy)]
 struct Link<'a> {
     next: u32,
-    rule: Rule<'a>,
+    rule: Constraint<'a>,
 }
 
 /// What follows from the values in a node.
 #[derive(Clone, Copy)]
-pub(super) enum Rule<'a> {
+pub(super) enum Constraint<'a> {
     Flow(Node, Kinds),
     Compute(&'a Computation),
     Read(Key, Node),
@@ -121,8 +121,8 @@ impl<'a> Graph<'a> {
             constants: FxHashMap::default(),
             objects: Vec::new(),
             fields: FxHashMap::default(),
-            givers: FxHashMap::default(),
-            groups: FxHashMap::default(),
+            field_sources: FxHashMap::default(),
+            summaries: FxHashMap::default(),
             members: FxHashSet::default(),
             shared: FxHashMap::default(),
             shared_calls: FxHashMap::default(),
@@ -141,7 +141,7 @@ impl<'a> Graph<'a> {
         };
         graph.escaped = graph.shared_node();
         graph.nodes[0].uncapped = true;
-        graph.attach(graph.escaped, Rule::Escape);
+        graph.attach(graph.escaped, Constraint::Escape);
         graph
     }
 
@@ -157,7 +157,7 @@ impl<'a> Graph<'a> {
     /// A node of the function being grouped.
     pub fn node(&mut self) -> Node {
         let node = self.shared_node();
-        self.record(Entry::Node(node));
+        self.record(Logged::Node(node));
         node
     }
 
@@ -191,18 +191,18 @@ impl<'a> Graph<'a> {
 
     pub fn flow(&mut self, from: Node, to: Node) {
         if from != to {
-            self.constrain(from, Rule::Flow(to, kinds::ANY));
+            self.constrain(from, Constraint::Flow(to, kinds::ANY));
         }
     }
 
     /// A flow that all copies of a function share.
     pub fn shared_flow(&mut self, from: Node, to: Node) {
-        self.attach(from, Rule::Flow(to, kinds::ANY));
+        self.attach(from, Constraint::Flow(to, kinds::ANY));
         self.solve();
     }
 
     pub fn flow_only(&mut self, from: Node, to: Node, mask: Kinds) {
-        self.constrain(from, Rule::Flow(to, mask));
+        self.constrain(from, Constraint::Flow(to, mask));
     }
 
     pub fn seed(&mut self, node: Node, kinds: Kinds) {
@@ -241,9 +241,9 @@ impl<'a> Graph<'a> {
         }
         let result = self.node();
         let computation = self.arena.alloc(Computation { rule, operands: [a, b], result });
-        self.constrain(a, Rule::Compute(computation));
+        self.constrain(a, Constraint::Compute(computation));
         if a != b {
-            self.constrain(b, Rule::Compute(computation));
+            self.constrain(b, Constraint::Compute(computation));
         }
         result
     }
@@ -251,12 +251,12 @@ impl<'a> Graph<'a> {
     /// A node that holds `none` if one of some parts may be missing.
     pub fn absent(&mut self, parts: &[Node]) -> Node {
         let node = self.node();
-        parts.iter().for_each(|&part| self.constrain(part, Rule::Absent(node)));
+        parts.iter().for_each(|&part| self.constrain(part, Constraint::Absent(node)));
         node
     }
 
     pub fn flow_if(&mut self, condition: Node, from: Node, to: Node) {
-        self.constrain(condition, Rule::Gate(from, to));
+        self.constrain(condition, Constraint::Gate(from, to));
     }
 
     pub fn escape(&mut self, node: Node) {
@@ -267,13 +267,13 @@ impl<'a> Graph<'a> {
         self.nodes[node.0 as usize].constant
     }
 
-    pub(super) fn constrain(&mut self, node: Node, rule: Rule<'a>) {
-        self.record(Entry::Rule(node, rule));
+    pub(super) fn constrain(&mut self, node: Node, rule: Constraint<'a>) {
+        self.record(Logged::Constraint(node, rule));
         self.attach(node, rule);
         self.solve();
     }
 
-    pub(super) fn attach(&mut self, node: Node, rule: Rule<'a>) {
+    pub(super) fn attach(&mut self, node: Node, rule: Constraint<'a>) {
         let data = &mut self.nodes[node.0 as usize];
         let (kinds, sent) = (data.kinds, data.sent);
         if !data.constant {
@@ -317,34 +317,38 @@ impl<'a> Graph<'a> {
         }
     }
 
-    fn apply_to_kinds(&mut self, node: Node, rule: Rule<'a>, kinds: Kinds) {
+    fn apply_to_kinds(&mut self, node: Node, rule: Constraint<'a>, kinds: Kinds) {
         match rule {
-            Rule::Flow(to, mask) => self.add_kinds(to, filter(kinds, mask)),
-            Rule::Compute(&Computation { rule, operands: [a, b], result }) => {
+            Constraint::Flow(to, mask) => self.add_kinds(to, filter(kinds, mask)),
+            Constraint::Compute(&Computation { rule, operands: [a, b], result }) => {
                 self.add_kinds(result, rule(self.kinds(a) & kinds::ANY, self.kinds(b) & kinds::ANY));
             }
-            Rule::Absent(to) if kinds.meets(kinds::MISSING) => {
+            Constraint::Absent(to) if kinds.meets(kinds::MISSING) => {
                 self.add_kinds(to, kinds::NONE);
             }
-            Rule::Gate(from, to) if kinds.meets(kinds::ANY - kinds::FALSY) => {
-                self.attach(from, Rule::Flow(to, kinds::ANY))
+            Constraint::Gate(from, to) if kinds.meets(kinds::ANY - kinds::FALSY) => {
+                self.attach(from, Constraint::Flow(to, kinds::ANY))
             }
-            Rule::Read(key, to) => self.add_kinds(to, super::objects::parts_of(kinds, key)),
-            Rule::Write(key, from) if kinds.meets(kinds::FOREIGN) && key != Key::Receiver => {
-                self.attach(from, Rule::Flow(self.escaped, kinds::ANY));
+            Constraint::Read(key, to) => self.add_kinds(to, super::objects::parts_of(kinds, key)),
+            Constraint::Write(key, from) if kinds.meets(kinds::FOREIGN) && key != Key::Receiver => {
+                self.attach(from, Constraint::Flow(self.escaped, kinds::ANY));
             }
-            Rule::Copy(to, of_paren) => self.copy_kinds(node, to, kinds, of_paren),
-            Rule::Call(arguments) if kinds.meets(kinds::FOREIGN) => self.call_foreign(arguments),
+            Constraint::Copy(to, of_paren) => self.copy_kinds(node, to, kinds, of_paren),
+            Constraint::Call(arguments) if kinds.meets(kinds::FOREIGN) => self.call_foreign(arguments),
             _ => {}
         }
     }
 
-    fn apply_to_object(&mut self, rule: Rule<'a>, object: Object) {
+    fn apply_to_object(&mut self, rule: Constraint<'a>, object: Allocation) {
         match rule {
-            Rule::Flow(to, mask) if mask.meets(self.objects[object.0 as usize].kind) => {
+            Constraint::Flow(to, mask) if mask.meets(self.objects[object.0 as usize].kind) => {
                 self.add_object(to, object)
             }
-            Rule::Flow(..) | Rule::Compute(_) | Rule::Copy(..) | Rule::Absent(_) | Rule::Gate(..) => {}
+            Constraint::Flow(..)
+            | Constraint::Compute(_)
+            | Constraint::Copy(..)
+            | Constraint::Absent(_)
+            | Constraint::Gate(..) => {}
             _ if self.has_given_up => {}
             _ => {
                 self.has_given_up = self.fields.len() > MOST_PARTS + 16 * self.objects.len();
@@ -363,8 +367,8 @@ impl<'a> Graph<'a> {
         }
     }
 
-    pub(super) fn add_object(&mut self, node: Node, object: Object) {
-        let ObjectData { kind, members: inner, .. } = self.objects[object.0 as usize];
+    pub(super) fn add_object(&mut self, node: Node, object: Allocation) {
+        let AllocationData { kind, members: inner, .. } = self.objects[object.0 as usize];
         let data = &self.nodes[node.0 as usize];
         let mut object = object;
         if data.uncapped {
@@ -372,39 +376,39 @@ impl<'a> Graph<'a> {
                 return;
             }
             if let Some(inner) =
-                inner.filter(|inner| self.nodes[inner.0 as usize].objects.len() < SMALL_GROUP)
+                inner.filter(|inner| self.nodes[inner.0 as usize].objects.len() < SMALL_SUMMARY)
             {
-                return crate::base::with_stack(|| self.attach(inner, Rule::Flow(node, kinds::ANY)));
+                return crate::base::with_stack(|| self.attach(inner, Constraint::Flow(node, kinds::ANY)));
             }
         } else if data.objects.contains(&object) {
             return;
         } else if data.objects.len() >= if inner.is_some() { 2 * CAP } else { CAP } {
-            let known = self.groups.get(&(node, kind)).copied();
-            let group = known.unwrap_or_else(|| self.new_group(node, kind));
-            if let Some(members) = self.objects[group.0 as usize].members {
+            let known = self.summaries.get(&(node, kind)).copied();
+            let summary = known.unwrap_or_else(|| self.new_summary(node, kind));
+            if let Some(members) = self.objects[summary.0 as usize].members {
                 self.add_object(members, object);
             }
             if known.is_some() {
                 return;
             }
-            object = group;
+            object = summary;
         }
         self.nodes[node.0 as usize].objects.push(object);
         self.add_kinds(node, kind);
         self.enqueue(node);
     }
 
-    fn new_group(&mut self, node: Node, kind: Kinds) -> Object {
+    fn new_summary(&mut self, node: Node, kind: Kinds) -> Allocation {
         let members = self.shared_node();
         self.nodes[members.0 as usize].uncapped = true;
         self.nodes[members.0 as usize].generation = self.nodes[node.0 as usize].generation;
-        let group = self.new_object(kind);
-        self.objects[group.0 as usize].members = Some(members);
-        self.groups.insert((node, kind), group);
-        group
+        let summary = self.new_object(kind);
+        self.objects[summary.0 as usize].members = Some(members);
+        self.summaries.insert((node, kind), summary);
+        summary
     }
 
-    /// A node through which all the members of a group are reached at once.
+    /// A node through which all the members of a summary are reached at once.
     pub(super) fn port(&mut self, members: Node) -> Node {
         let (port, generation) = (self.shared_node(), self.nodes[members.0 as usize].generation + 1);
         let data = &mut self.nodes[port.0 as usize];
@@ -420,8 +424,8 @@ impl<'a> Graph<'a> {
         }
     }
 
-    /// The objects of a node, with each group replaced by its members.
-    pub fn objects_of(&self, node: Node) -> SmallVec<[Object; 8]> {
+    /// The objects of a node, with each summary replaced by its members.
+    pub fn objects_of(&self, node: Node) -> SmallVec<[Allocation; 8]> {
         let direct = &self.nodes[node.0 as usize].objects;
         if direct.iter().all(|object| self.objects[object.0 as usize].members.is_none()) {
             return SmallVec::from_slice(direct);

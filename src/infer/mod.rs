@@ -10,7 +10,7 @@ mod functions;
 mod graph;
 mod objects;
 
-pub use calls::{Dispatch, Event, Site, Style, Usage};
+pub use calls::{CallSite, Dispatch, Event, Style, Usage};
 pub use facts::Facts;
 pub use functions::{Arguments, Ports};
 pub use graph::Graph;
@@ -21,7 +21,7 @@ pub struct Node(u32);
 
 /// Every function or collection that one place in the program makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Object(u32);
+pub struct Allocation(u32);
 
 /// A function literal; the top level of every file counts as [`FunctionId::TOP`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

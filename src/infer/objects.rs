@@ -3,9 +3,9 @@
 //! The node of a part is made when something first asks for it. A copy asks its sources in turn, so
 //! `make` costs only as much as the program looks at.
 
-use super::functions::Entry;
-use super::graph::{Graph, Rule};
-use super::{Change, FunctionId, Key, Node, Object};
+use super::functions::Logged;
+use super::graph::{Constraint, Graph};
+use super::{Allocation, Change, FunctionId, Key, Node};
 use crate::base::kinds::{self, Kinds};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
@@ -13,11 +13,11 @@ use smallvec::SmallVec;
 /// Lets the mark of a missing field through, as well as every value.
 const WITH_MISSING: Kinds = kinds::ANY.or(kinds::MISSING);
 
-pub(super) struct ObjectData {
+pub(super) struct AllocationData {
     pub kind: Kinds,
     /// The object that this is a per-call copy of, or itself. The flags are kept there.
-    pub origin: Object,
-    /// For a group, the objects it stands for.
+    pub origin: Allocation,
+    /// For a summary, the objects it stands for.
     pub members: Option<Node>,
     pub function: Option<FunctionId>,
     /// Whether it is a function with its `self` fixed.
@@ -38,7 +38,7 @@ pub(super) struct ObjectData {
 
 /// Where a field got values under its own name.
 #[derive(Clone, Copy)]
-pub(super) enum Giver {
+pub(super) enum FieldSource {
     Value(Node),
     /// The same field of these.
     Sources(Node),
@@ -57,24 +57,24 @@ pub(super) enum Shared {
 
 impl<'a> Graph<'a> {
     /// A collection that is built here. Give it its parts before [`Graph::holder`].
-    pub fn allocate(&mut self, kind: Kinds, sources: Option<Node>, tag: Option<u32>) -> Object {
+    pub fn allocate(&mut self, kind: Kinds, sources: Option<Node>, tag: Option<u32>) -> Allocation {
         let object = self.new_object(kind);
         let data = &mut self.objects[object.0 as usize];
         (data.sources, data.tag) = (sources, tag);
-        self.record(Entry::Object(object));
+        self.record(Logged::Allocation(object));
         object
     }
 
-    pub fn initialise(&mut self, object: Object, key: Key, value: Node) {
-        self.record(Entry::Part(object, key, value));
+    pub fn initialise(&mut self, object: Allocation, key: Key, value: Node) {
+        self.record(Logged::Part(object, key, value));
         self.give_part(object, key, value);
         self.solve();
     }
 
     /// A node that holds just this object.
-    pub fn holder(&mut self, object: Object) -> Node {
+    pub fn holder(&mut self, object: Allocation) -> Node {
         let node = self.node();
-        self.record(Entry::Holds(node, object));
+        self.record(Logged::Holds(node, object));
         self.add_object(node, object);
         self.solve();
         node
@@ -89,38 +89,38 @@ impl<'a> Graph<'a> {
 
     pub fn read(&mut self, from: Node, key: Key) -> Node {
         let node = self.node();
-        self.constrain(from, Rule::Read(key, node));
+        self.constrain(from, Constraint::Read(key, node));
         node
     }
 
     pub fn write(&mut self, holder: Node, key: Key, value: Node) {
-        self.constrain(holder, Rule::Write(key, value));
+        self.constrain(holder, Constraint::Write(key, value));
     }
 
     pub fn change(&mut self, holder: Node, change: Change) {
-        self.constrain(holder, Rule::Change(change));
+        self.constrain(holder, Constraint::Change(change));
     }
 
     /// A copy of each collection; that of a paren has the kind given.
     pub fn copy(&mut self, from: Node, of_paren: Kinds) -> Node {
         let node = self.node();
-        self.constrain(from, Rule::Copy(node, of_paren));
+        self.constrain(from, Constraint::Copy(node, of_paren));
         node
     }
 
     pub fn receive(&mut self, holder: Node, key: Key) {
-        self.constrain(holder, Rule::Receive(key));
+        self.constrain(holder, Constraint::Receive(key));
     }
 
     pub fn bind(&mut self, values: Node) -> Node {
         let node = self.node();
         self.flow_only(values, node, kinds::ANY - kinds::FUNCTION);
-        self.constrain(values, Rule::Bind(node));
+        self.constrain(values, Constraint::Bind(node));
         node
     }
 
     /// The tag of the one literal that a node can hold, if it can hold nothing else.
-    pub fn only_literal(&self, node: Node, kind: Kinds) -> Option<(u32, Object)> {
+    pub fn only_literal(&self, node: Node, kind: Kinds) -> Option<(u32, Allocation)> {
         if !self.kinds(node).only(kind | kinds::UNSET | kinds::MISSING) {
             return None;
         }
@@ -142,11 +142,12 @@ impl<'a> Graph<'a> {
         let (mut found, mut seen, mut rest) = (kinds::EMPTY, FxHashSet::default(), vec![holder]);
         while let Some(node) = rest.pop() {
             for object in self.objects_of(node).into_iter().filter(|&object| seen.insert(object)) {
-                let givers = self.fields.get(&(object, key)).and_then(|part| self.givers.get(part));
-                for giver in givers.into_iter().flatten() {
-                    match *giver {
-                        Giver::Value(value) => found |= self.kinds(value),
-                        Giver::Sources(sources) => rest.push(sources),
+                let field_sources =
+                    self.fields.get(&(object, key)).and_then(|part| self.field_sources.get(part));
+                for source in field_sources.into_iter().flatten() {
+                    match *source {
+                        FieldSource::Value(value) => found |= self.kinds(value),
+                        FieldSource::Sources(sources) => rest.push(sources),
                     }
                 }
             }
@@ -154,18 +155,18 @@ impl<'a> Graph<'a> {
         found
     }
 
-    fn note_giver(&mut self, key: Key, part: Node, giver: Giver) {
+    fn note_source(&mut self, key: Key, part: Node, source: FieldSource) {
         if let Key::Field(_) = key {
-            self.givers.entry(part).or_default().push(giver);
+            self.field_sources.entry(part).or_default().push(source);
         }
     }
 
-    pub fn is_changed(&self, object: Object) -> bool {
+    pub fn is_changed(&self, object: Allocation) -> bool {
         self.objects[self.origin(object).0 as usize].changed
     }
 
     /// Whether a literal block, or one inside it, may be changed.
-    pub fn is_changed_within(&self, literal: Object) -> bool {
+    pub fn is_changed_within(&self, literal: Allocation) -> bool {
         let mut rest = vec![literal];
         while let Some(object) = rest.pop() {
             if self.is_changed(object) {
@@ -179,13 +180,13 @@ impl<'a> Graph<'a> {
         false
     }
 
-    pub(super) fn origin(&self, object: Object) -> Object {
+    pub(super) fn origin(&self, object: Allocation) -> Allocation {
         self.objects[object.0 as usize].origin
     }
 
-    pub(super) fn new_object(&mut self, kind: Kinds) -> Object {
-        let object = Object(self.objects.len() as u32);
-        self.objects.push(ObjectData {
+    pub(super) fn new_object(&mut self, kind: Kinds) -> Allocation {
+        let object = Allocation(self.objects.len() as u32);
+        self.objects.push(AllocationData {
             kind,
             origin: object,
             members: None,
@@ -203,31 +204,31 @@ impl<'a> Graph<'a> {
         object
     }
 
-    pub(super) fn give_part(&mut self, object: Object, key: Key, value: Node) {
+    pub(super) fn give_part(&mut self, object: Allocation, key: Key, value: Node) {
         let part = match (key, self.fields.get(&(object, key))) {
             (Key::Any, _) => self.all(object),
             (_, Some(&part)) => part,
             (_, None) => self.new_part(object, key),
         };
-        self.note_giver(key, part, Giver::Value(value));
-        self.attach(value, Rule::Flow(part, kinds::ANY));
+        self.note_source(key, part, FieldSource::Value(value));
+        self.attach(value, Constraint::Flow(part, kinds::ANY));
     }
 
-    fn new_part(&mut self, object: Object, key: Key) -> Node {
+    fn new_part(&mut self, object: Allocation, key: Key) -> Node {
         let part = self.shared_node();
         self.fields.insert((object, key), part);
         let data = &mut self.objects[object.0 as usize];
         data.parts.push((key, part));
         let (all, rest) = (data.all, data.rest);
         if key != Key::Keys {
-            rest.into_iter().for_each(|rest| self.attach(rest, Rule::Flow(part, WITH_MISSING)));
-            all.into_iter().for_each(|all| self.attach(part, Rule::Flow(all, kinds::ANY)));
+            rest.into_iter().for_each(|rest| self.attach(rest, Constraint::Flow(part, WITH_MISSING)));
+            all.into_iter().for_each(|all| self.attach(part, Constraint::Flow(all, kinds::ANY)));
         }
         part
     }
 
     /// The node of a part that the object may or may not have been built with.
-    fn part(&mut self, object: Object, key: Key) -> Node {
+    fn part(&mut self, object: Allocation, key: Key) -> Node {
         if let Some(&part) = self.fields.get(&(object, key)) {
             return part;
         }
@@ -235,14 +236,14 @@ impl<'a> Graph<'a> {
         let data = &self.objects[object.0 as usize];
         match data.sources {
             Some(sources) if data.kind.meets(kinds::KEYED) => {
-                self.note_giver(key, part, Giver::Sources(sources));
-                self.attach(sources, Rule::Read(key, part));
+                self.note_source(key, part, FieldSource::Sources(sources));
+                self.attach(sources, Constraint::Read(key, part));
             }
             _ if key == Key::Keys => {}
             _ => {
                 if !data.kind.meets(kinds::KEYED) {
                     let all = self.all(object);
-                    self.attach(all, Rule::Flow(part, kinds::ANY));
+                    self.attach(all, Constraint::Flow(part, kinds::ANY));
                 }
                 self.add_kinds(part, kinds::MISSING);
             }
@@ -250,7 +251,7 @@ impl<'a> Graph<'a> {
         part
     }
 
-    fn all(&mut self, object: Object) -> Node {
+    fn all(&mut self, object: Allocation) -> Node {
         if let Some(all) = self.objects[object.0 as usize].all {
             return all;
         }
@@ -259,12 +260,12 @@ impl<'a> Graph<'a> {
         data.all = Some(all);
         let (parts, rest, sources) = (data.parts.clone(), data.rest, data.sources);
         let values = parts.into_iter().filter(|(key, _)| *key != Key::Keys).map(|(_, part)| part);
-        values.chain(rest).for_each(|part| self.attach(part, Rule::Flow(all, kinds::ANY)));
-        sources.into_iter().for_each(|sources| self.attach(sources, Rule::Read(Key::Any, all)));
+        values.chain(rest).for_each(|part| self.attach(part, Constraint::Flow(all, kinds::ANY)));
+        sources.into_iter().for_each(|sources| self.attach(sources, Constraint::Read(Key::Any, all)));
         all
     }
 
-    fn rest(&mut self, object: Object) -> Node {
+    fn rest(&mut self, object: Allocation) -> Node {
         if let Some(rest) = self.objects[object.0 as usize].rest {
             return rest;
         }
@@ -273,47 +274,47 @@ impl<'a> Graph<'a> {
         data.rest = Some(rest);
         let (parts, all) = (data.parts.clone(), data.all);
         for (_, part) in parts.into_iter().filter(|(key, _)| *key != Key::Keys) {
-            self.attach(rest, Rule::Flow(part, WITH_MISSING));
+            self.attach(rest, Constraint::Flow(part, WITH_MISSING));
         }
-        all.into_iter().for_each(|all| self.attach(rest, Rule::Flow(all, kinds::ANY)));
+        all.into_iter().for_each(|all| self.attach(rest, Constraint::Flow(all, kinds::ANY)));
         rest
     }
 
     /// Applies a rule to one object that has reached its node.
-    pub(super) fn operate(&mut self, rule: Rule<'a>, object: Object) {
+    pub(super) fn operate(&mut self, rule: Constraint<'a>, object: Allocation) {
         let data = &self.objects[object.0 as usize];
         if let Some(members) = data.members {
-            return self.operate_on_group(rule, object, members);
+            return self.operate_on_summary(rule, object, members);
         }
         if data.function.is_some() {
             return self.operate_on_function(rule, object);
         }
         match rule {
-            Rule::Read(key, to) => self.read_part(object, key, to),
-            Rule::Write(Key::Receiver, _) => {}
-            Rule::Write(Key::Field(_), _) if !data.kind.meets(kinds::KEYED) => {}
-            Rule::Write(key, from) => {
+            Constraint::Read(key, to) => self.read_part(object, key, to),
+            Constraint::Write(Key::Receiver, _) => {}
+            Constraint::Write(Key::Field(_), _) if !data.kind.meets(kinds::KEYED) => {}
+            Constraint::Write(key, from) => {
                 let part = if key == Key::Any { self.rest(object) } else { self.part(object, key) };
-                self.note_giver(key, part, Giver::Value(from));
-                self.attach(from, Rule::Flow(part, kinds::ANY));
+                self.note_source(key, part, FieldSource::Value(from));
+                self.attach(from, Constraint::Flow(part, kinds::ANY));
                 self.shared.insert((self.origin(object), Shared::Write(key)), part);
             }
-            Rule::Change(change) if self.first_time(object, Shared::Change(change)) => {
+            Constraint::Change(change) if self.first_time(object, Shared::Change(change)) => {
                 self.mark_changed(object, change)
             }
-            Rule::Receive(key) if self.first_time(object, Shared::Receive(key)) => {
+            Constraint::Receive(key) if self.first_time(object, Shared::Receive(key)) => {
                 self.give_self(object, key)
             }
-            Rule::Escape => self.escape_collection(object),
+            Constraint::Escape => self.escape_collection(object),
             _ => {}
         }
     }
 
-    fn first_time(&mut self, object: Object, operation: Shared) -> bool {
+    fn first_time(&mut self, object: Allocation, operation: Shared) -> bool {
         self.shared.insert((object, operation), self.escaped).is_none()
     }
 
-    fn read_part(&mut self, object: Object, key: Key, to: Node) {
+    fn read_part(&mut self, object: Allocation, key: Key, to: Node) {
         let kind = self.objects[object.0 as usize].kind;
         let keyed = kind.meets(kinds::KEYED);
         let part = match key {
@@ -324,17 +325,17 @@ impl<'a> Graph<'a> {
             Key::Any | Key::Element | Key::First | Key::Second => self.all(object),
             _ => self.part(object, key),
         };
-        self.attach(part, Rule::Flow(to, WITH_MISSING));
+        self.attach(part, Constraint::Flow(to, WITH_MISSING));
     }
 
-    fn mark_changed(&mut self, object: Object, change: Change) {
+    fn mark_changed(&mut self, object: Allocation, change: Change) {
         let origin = self.origin(object);
         let data = &mut self.objects[origin.0 as usize];
         data.changed = true;
         data.shuffled |= change == Change::Shuffle;
         if change == Change::Shuffle && data.kind.meets(kinds::ANY_BLOCK) {
             let (all, rest) = (self.all(object), self.rest(object));
-            self.attach(all, Rule::Flow(rest, kinds::ANY));
+            self.attach(all, Constraint::Flow(rest, kinds::ANY));
             self.add_kinds(rest, kinds::MISSING);
         } else if change == Change::Shuffle && data.kind.meets(kinds::MAP) {
             let rest = self.rest(object);
@@ -342,7 +343,7 @@ impl<'a> Graph<'a> {
         }
     }
 
-    fn give_self(&mut self, object: Object, key: Key) {
+    fn give_self(&mut self, object: Allocation, key: Key) {
         let receiver = self.shared_node();
         if self.objects[object.0 as usize].kind.meets(kinds::KEYED) {
             self.add_object(receiver, object);
@@ -350,10 +351,10 @@ impl<'a> Graph<'a> {
             self.add_kinds(receiver, kinds::UNSET);
         }
         let methods = if key == Key::Any { self.all(object) } else { self.part(object, key) };
-        self.attach(methods, Rule::Write(Key::Receiver, receiver));
+        self.attach(methods, Constraint::Write(Key::Receiver, receiver));
     }
 
-    fn escape_collection(&mut self, object: Object) {
+    fn escape_collection(&mut self, object: Allocation) {
         if !self.first_time(object, Shared::Escape) {
             return;
         }
@@ -363,7 +364,7 @@ impl<'a> Graph<'a> {
         self.mark_changed(object, Change::Shuffle);
         self.objects[origin.0 as usize].changed = was_changed || !self.is_exporting;
         let (all, rest) = (self.all(object), self.rest(object));
-        self.attach(all, Rule::Flow(self.escaped, kinds::ANY));
+        self.attach(all, Constraint::Flow(self.escaped, kinds::ANY));
         let kind = self.objects[object.0 as usize].kind;
         if kind != kinds::OBJECT {
             self.add_kinds(rest, kinds::FOREIGN);
@@ -375,29 +376,29 @@ impl<'a> Graph<'a> {
         if kind.meets(kinds::RECORD) {
             self.give_self(object, Key::Any);
             let foreign = self.constant(kinds::FOREIGN);
-            self.attach(all, Rule::Write(Key::Receiver, foreign));
+            self.attach(all, Constraint::Write(Key::Receiver, foreign));
         }
     }
 
-    fn operate_on_group(&mut self, rule: Rule<'a>, group: Object, members: Node) {
+    fn operate_on_summary(&mut self, rule: Constraint<'a>, summary: Allocation, members: Node) {
         let operation = match rule {
-            Rule::Call(arguments) => return self.call_group(group, members, arguments),
-            Rule::Read(key, _) => Shared::Read(key),
-            Rule::Write(key, _) => Shared::Write(key),
-            Rule::Change(change) => Shared::Change(change),
-            Rule::Receive(key) => Shared::Receive(key),
-            Rule::Bind(_) => Shared::Bind,
+            Constraint::Call(arguments) => return self.call_summary(summary, members, arguments),
+            Constraint::Read(key, _) => Shared::Read(key),
+            Constraint::Write(key, _) => Shared::Write(key),
+            Constraint::Change(change) => Shared::Change(change),
+            Constraint::Receive(key) => Shared::Receive(key),
+            Constraint::Bind(_) => Shared::Bind,
             _ => Shared::Escape,
         };
-        let port = match self.shared.get(&(group, operation)) {
+        let port = match self.shared.get(&(summary, operation)) {
             Some(&port) => port,
             None => {
                 let port = self.port(members);
-                self.shared.insert((group, operation), port);
+                self.shared.insert((summary, operation), port);
                 let for_all = match rule {
-                    Rule::Read(key, _) => Rule::Read(key, port),
-                    Rule::Write(key, _) => Rule::Write(key, port),
-                    Rule::Bind(_) => Rule::Bind(port),
+                    Constraint::Read(key, _) => Constraint::Read(key, port),
+                    Constraint::Write(key, _) => Constraint::Write(key, port),
+                    Constraint::Bind(_) => Constraint::Bind(port),
                     other => other,
                 };
                 crate::base::with_stack(|| self.attach(members, for_all));
@@ -405,8 +406,10 @@ impl<'a> Graph<'a> {
             }
         };
         match rule {
-            Rule::Read(_, to) | Rule::Bind(to) => self.attach(port, Rule::Flow(to, WITH_MISSING)),
-            Rule::Write(_, from) => self.attach(from, Rule::Flow(port, kinds::ANY)),
+            Constraint::Read(_, to) | Constraint::Bind(to) => {
+                self.attach(port, Constraint::Flow(to, WITH_MISSING))
+            }
+            Constraint::Write(_, from) => self.attach(from, Constraint::Flow(port, kinds::ANY)),
             _ => {}
         }
     }
@@ -419,7 +422,7 @@ impl<'a> Graph<'a> {
                 let (sources, copy) = (self.shared_node(), self.new_object(kind));
                 self.objects[copy.0 as usize].sources = Some(sources);
                 self.add_object(to, copy);
-                self.attach(from, Rule::Flow(sources, originals));
+                self.attach(from, Constraint::Flow(sources, originals));
             }
         }
         self.add_kinds(to, found & (kinds::SIMPLE | kinds::UNSET | kinds::FOREIGN));

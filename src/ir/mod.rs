@@ -28,13 +28,13 @@ pub struct Local<'a> {
     pub id: u32,
     /// The Kintsugi spelling, or a plain English hint for a temporary.
     pub name: &'a str,
-    pub role: Role,
+    pub role: Storage,
     pub depth: u32,
     pub span: Span,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum Storage {
     Variable,
     Temporary,
     /// An `@const`: every assignment to it is printed as `local NAME <const> = value`.

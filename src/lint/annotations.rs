@@ -1,6 +1,7 @@
 //! Values that cannot pass the type written for a parameter or a field.
 
 use super::Linter;
+use crate::base::code::Code;
 use crate::base::diagnostic::{Diagnostic, nearest};
 use crate::base::kinds::{self, Kinds};
 use crate::base::name::Name;
@@ -59,7 +60,7 @@ impl<'a> Linter<'a, '_> {
                 self.quote(prototype.span),
                 missing.join("` and `")
             );
-            self.warn(Diagnostic::warning("missing-field", expr.span, message).help(help));
+            self.warn(Diagnostic::new(Code::MissingField, expr.span, message).help(help));
         }
         let Kind::Sequence(statements) = builder.code.kind else { return };
         for statement in statements {
@@ -105,7 +106,7 @@ impl<'a> Linter<'a, '_> {
             None => (found.describe(), "give it a value of that type, or widen the type with `|`".into()),
         };
         let message = format!("the {what} `{name}` expects {}, but this is {shown}", annotation.text);
-        Some(Diagnostic::warning("wrong-type", value.span, message).help(help))
+        Some(Diagnostic::new(Code::WrongType, value.span, message).help(help))
     }
 
     /// Whether a value may pass a test.
@@ -115,7 +116,9 @@ impl<'a> Linter<'a, '_> {
         match *test {
             Test::Builtin("native!", _) => found.meets(kinds::FUNCTION),
             Test::Builtin(_, members) if members.only(kinds::RECORD) => found.meets(kinds::RECORD),
-            Test::Builtin(_, members) if members.only(kinds::NUMBER) && self.program.target.is_luajit() => {
+            Test::Builtin(_, members)
+                if members.only(kinds::NUMBER) && !self.program.target.lua().has_integers() =>
+            {
                 found.meets(kinds::NUMBER)
             }
             Test::Builtin(_, members) => found.meets(members),

@@ -2,6 +2,7 @@
 
 use super::annotations::suggest_member;
 use super::{Fate, Linter};
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::name::Name;
 use crate::base::source::Span;
@@ -29,7 +30,7 @@ impl<'a> Linter<'a, '_> {
                 ),
                 _ => ("this matches first", "remove the arm, or move it above the other".into()),
             };
-            let warning = Diagnostic::warning("unreachable-arm", arm.span, "this arm can never be chosen");
+            let warning = Diagnostic::new(Code::UnreachableArm, arm.span, "this arm can never be chosen");
             self.warn(warning.related(hider.span, caption).help(help));
         }
     }
@@ -86,7 +87,7 @@ impl<'a> Linter<'a, '_> {
                 let message =
                     format!("this arm can never be chosen, as '{word} is not in {}", annotation.text);
                 self.warn(
-                    Diagnostic::warning("unreachable-arm", arm.span, message)
+                    Diagnostic::new(Code::UnreachableArm, arm.span, message)
                         .help(suggest_member(word, &members)),
                 );
             }
@@ -103,7 +104,7 @@ impl<'a> Linter<'a, '_> {
             let message = format!("no arm covers '{} of {}", missing.join(" or '"), annotation.text);
             let help = format!("add `['{first}] [..]`, or `default []` if yielding none is meant");
             self.warn(
-                Diagnostic::warning("uncovered-member", Span { end: subject.span.end, ..expr.span }, message)
+                Diagnostic::new(Code::UncoveredMember, Span { end: subject.span.end, ..expr.span }, message)
                     .help(help),
             );
         }

@@ -3,6 +3,7 @@
 //! Suspects are gathered during the walk and judged after it, when every read has been seen.
 
 use super::{Guard, Linter};
+use crate::base::code::Code;
 use crate::base::diagnostic::{Diagnostic, nearest};
 use crate::base::kinds;
 use crate::base::name::{Name, Names};
@@ -65,7 +66,7 @@ impl<'a> Linter<'a, '_> {
             if is_absent { &mut self.fields.absent } else { &mut self.fields.exposed }.extend(suspect);
         } else if found == kinds::PAIR && !matches!(name.text, "x" | "y") && self.certain(holder).is_some() {
             let warning =
-                Diagnostic::warning("unknown-field", expr.span, format!("a pair! has no field `{name}`"));
+                Diagnostic::new(Code::UnknownField, expr.span, format!("a pair! has no field `{name}`"));
             self.warn(warning.help("its fields are `x` and `y`"));
         }
     }
@@ -143,7 +144,7 @@ impl<'a> Linter<'a, '_> {
             {
                 let message = format!("this adds a new field `{name}`, which nothing reads");
                 warnings.push(
-                    Diagnostic::warning("unknown-field", span, message)
+                    Diagnostic::new(Code::UnknownField, span, message)
                         .help(format!("did you mean `{near}`?")),
                 );
             }
@@ -153,7 +154,7 @@ impl<'a> Linter<'a, '_> {
 }
 
 fn no_field(name: Name, span: Span) -> Diagnostic {
-    Diagnostic::warning("unknown-field", span, format!("nothing that reaches this path has a field `{name}`"))
+    Diagnostic::new(Code::UnknownField, span, format!("nothing that reaches this path has a field `{name}`"))
 }
 
 /// One letter dropped, added or swapped. A changed one is as likely a sibling: `vel-x` and `vel-y`.

@@ -1,6 +1,7 @@
 //! What the source text shows that the tree does not: lines, indentation and spelling.
 
 use super::Linter;
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::syntax::Datum;
@@ -22,7 +23,7 @@ impl<'a, 'p> Linter<'a, 'p> {
         }
         let word = self.word_at(word_at);
         let message = format!("`{}` takes the next line as {what}", self.sources.text(word));
-        let warning = Diagnostic::warning("swallowed-line", word, message)
+        let warning = Diagnostic::new(Code::SwallowedLine, word, message)
             .related(taken.span, "this is laid out as a statement of its own")
             .help(
                 "a line break ends nothing: add what is missing, or indent the line if it does belong here",

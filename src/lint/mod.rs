@@ -35,7 +35,7 @@ pub fn lint<'a>(
         facts: &program.facts,
         sources,
         generated: generated_spans(program),
-        place: Place::default(),
+        place: Surroundings::default(),
         tests: 0,
         types: FxHashMap::default(),
         fields: fields::Uses::default(),
@@ -44,7 +44,7 @@ pub fn lint<'a>(
     };
     for &module in &program.load_order {
         let Some(builder) = program.modules[module].builder else { continue };
-        linter.place = Place { file_scope: Some(builder.scope), ..Place::default() };
+        linter.place = Surroundings { file_scope: Some(builder.scope), ..Surroundings::default() };
         linter.visit(builder.code, if module == 0 && shows_result { Fate::Used } else { Fate::Dropped });
     }
     linter.report_fields(names);
@@ -57,7 +57,7 @@ struct Linter<'a, 'p> {
     sources: &'p Sources,
     /// Where compile-time code stands or is called: in order, and not overlapping.
     generated: Vec<Span>,
-    place: Place<'a>,
+    place: Surroundings<'a>,
     /// How many tests of a type or a key have been passed so far.
     tests: u32,
     /// By variable, the `@type` that is its only value.
@@ -70,7 +70,7 @@ struct Linter<'a, 'p> {
 
 /// What surrounds the expression being visited.
 #[derive(Clone, Copy, Default)]
-struct Place<'a> {
+struct Surroundings<'a> {
     file_scope: Option<ScopeId>,
     function: Option<&'a Function<'a>>,
     may_fail: bool,

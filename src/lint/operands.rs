@@ -1,6 +1,7 @@
 //! Operators and calls that are given what they cannot work on, most often by the way they grouped.
 
 use super::{Guard, Linter};
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::{self, Kinds};
 use crate::base::source::Span;
@@ -53,7 +54,7 @@ impl<'a> Linter<'a, '_> {
             _ => "only two numbers, strings, moneys, dates or times have an order; `to` converts a value",
         };
         let message = format!("`{}` cannot work on {} and {}", op.text(), a.describe(), b.describe());
-        self.warn(Diagnostic::warning("wrong-type", expr.span, message).help(help));
+        self.warn(Diagnostic::new(Code::WrongType, expr.span, message).help(help));
     }
 
     /// `first and second op right`, where `op` meets the logic of `first` whenever that decides.
@@ -82,7 +83,7 @@ impl<'a> Linter<'a, '_> {
             self.quote(first.span.to(second.span)),
             self.quote(right.span)
         );
-        let warning = Diagnostic::warning("missing-parens", expr.span, message)
+        let warning = Diagnostic::new(Code::MissingParens, expr.span, message)
             .help(format!("operators apply from left to right; write `({before}) {word} ({after})`"));
         self.warn(warning);
     }
@@ -101,7 +102,7 @@ impl<'a> Linter<'a, '_> {
         for (&argument, &(parameter, accepted)) in call.arguments.iter().zip(native.parameters) {
             self.check_line(expr, expr.span.start, argument, "an argument");
             // Without an integer type, a whole float is one.
-            let accepted = if accepted == kinds::INTEGER && self.program.target.is_luajit() {
+            let accepted = if accepted == kinds::INTEGER && !self.program.target.lua().has_integers() {
                 kinds::NUMBER
             } else {
                 accepted
@@ -120,7 +121,7 @@ impl<'a> Linter<'a, '_> {
                 _ if call.arguments.len() > 1 => "check the order of the arguments; `to` converts a value",
                 _ => "pass a value of that type; `to` converts one",
             };
-            self.warn(Diagnostic::warning("wrong-type", argument.span, message).help(help));
+            self.warn(Diagnostic::new(Code::WrongType, argument.span, message).help(help));
         }
     }
 
@@ -174,7 +175,7 @@ impl<'a> Linter<'a, '_> {
         let meant = self.quote(Span { start: call.span.start, end: left.span.end });
         let message =
             format!("`{}` takes all of `{}` as its argument", self.quote(word), self.quote(argument.span));
-        let warning = Diagnostic::warning("swallowed-operator", argument.span, message).help(format!(
+        let warning = Diagnostic::new(Code::SwallowedOperator, argument.span, message).help(format!(
             "an argument is a whole expression; to use the call's result, write `({meant}){rest}`"
         ));
         self.warn(warning);

@@ -2,6 +2,7 @@
 
 use super::operands::first_operation;
 use super::{Fate, Linter};
+use crate::base::code::Code;
 use crate::base::diagnostic::{Diagnostic, nearest};
 use crate::base::kinds;
 use crate::base::source::Span;
@@ -56,7 +57,7 @@ impl<'a> Linter<'a, '_> {
         let (left, right) = (self.quote(operand.span), self.sources.text(number.span));
         let message = format!("`{right}` is a negative number, so nothing is subtracted here");
         let help = format!("to subtract, put a space after the minus: `{left} - {}`", &right[1..]);
-        self.warn(Diagnostic::warning("minus-spacing", number.span, message).help(help));
+        self.warn(Diagnostic::new(Code::MinusSpacing, number.span, message).help(help));
     }
 
     fn check_dropped(&mut self, previous: Option<Expr<'a>>, statement: Expr<'a>, fate: Fate) {
@@ -92,7 +93,7 @@ impl<'a> Linter<'a, '_> {
         let name = self.quote(target.span);
         let message = format!("`=` compares, so `{name}` keeps the value it has");
         let help = format!("to assign, write `{name}: value`");
-        self.warn(Diagnostic::warning("equals-assignment", target.span, message).help(help));
+        self.warn(Diagnostic::new(Code::EqualsAssignment, target.span, message).help(help));
     }
 
     fn warn_of_left_over(&mut self, previous: Expr<'a>, value: Expr<'a>) {
@@ -116,7 +117,7 @@ impl<'a> Linter<'a, '_> {
             "print" | "join" => "to put several values together, write `rejoin [a b c]`",
             _ => "remove it, or look for a missing operator or refinement",
         };
-        let warning = Diagnostic::warning("left-over-value", value.span, message);
+        let warning = Diagnostic::new(Code::LeftOverValue, value.span, message);
         self.warn(warning.related(call.span, "the call ends here").help(help));
     }
 
@@ -132,8 +133,8 @@ impl<'a> Linter<'a, '_> {
             Kind::Sequence(_) => "`if` and `unless` take one branch; for two, write `either test [..] [..]`",
             _ => "the test ends before that; look for a missing operator in it",
         };
-        let warning = Diagnostic::warning(
-            "left-over-value",
+        let warning = Diagnostic::new(
+            Code::LeftOverValue,
             value.span,
             "this value is left over, and no part of the conditional",
         );
@@ -159,7 +160,7 @@ impl<'a> Linter<'a, '_> {
             }
             _ => "keep it with a set-word, `return` it, or remove it".into(),
         };
-        self.warn(Diagnostic::warning("unused-value", value.span, "this value is thrown away").help(help));
+        self.warn(Diagnostic::new(Code::UnusedValue, value.span, "this value is thrown away").help(help));
     }
 
     /// Whether an expression is there only for its value.
@@ -196,7 +197,7 @@ impl<'a> Linter<'a, '_> {
             None => format!("remove it, or call it `_{name}` if it is meant to go unread"),
         };
         let message = format!("`{name}` is set here, but never read");
-        self.warn(Diagnostic::warning("unused-local", variable.span, message).help(help));
+        self.warn(Diagnostic::new(Code::UnusedLocal, variable.span, message).help(help));
     }
 
     /// A macro may drop its argument, as one for logging does in some builds.

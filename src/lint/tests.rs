@@ -20,7 +20,7 @@ fn check(code: &str, programs: &[&str]) {
     for program in programs {
         let files = Text(format!("Kintsugi []\n{program}\n"));
         let found = compile(&files, Path::new("main.ktg"), &Options::default()).unwrap().diagnostics;
-        if found.iter().map(|found| found.code).collect::<Vec<_>>().join(" ") != code {
+        if found.iter().map(|found| found.code.name()).collect::<Vec<_>>().join(" ") != code {
             failures += &format!("{program}\n  gave {found:?}\n");
         }
     }

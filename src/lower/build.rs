@@ -229,7 +229,7 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn new_local(
         &mut self,
         name: &'a str,
-        role: ir::Role,
+        role: ir::Storage,
         depth: u32,
         span: Span,
     ) -> &'a ir::Local<'a> {
@@ -239,7 +239,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// A temporary that is not assigned again once it has been used.
     pub(super) fn temporary(&mut self, hint: &'a str) -> Lua<'a> {
-        let local = self.new_local(hint, ir::Role::Temporary, self.depth, Span::NOWHERE);
+        let local = self.new_local(hint, ir::Storage::Temporary, self.depth, Span::NOWHERE);
         self.leaf(ExprKind::Local(local))
     }
 
@@ -252,7 +252,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The same for one that will be assigned again.
     pub(super) fn counter(&mut self, hint: &'a str, value: Lua<'a>) -> Lua<'a> {
-        let local = self.new_local(hint, ir::Role::Temporary, self.depth, Span::NOWHERE);
+        let local = self.new_local(hint, ir::Storage::Temporary, self.depth, Span::NOWHERE);
         let counter = self.node(ExprKind::Local(local), Effect::Reads, 0);
         self.assign(counter, value);
         counter
@@ -376,7 +376,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The variable of a `for` that the program has no word for, and a read of it.
     pub(super) fn position(&mut self, hint: &'a str) -> (&'a ir::Local<'a>, Lua<'a>) {
-        let local = self.new_local(hint, ir::Role::Temporary, self.depth, Span::NOWHERE);
+        let local = self.new_local(hint, ir::Storage::Temporary, self.depth, Span::NOWHERE);
         (local, self.leaf(ExprKind::Local(local)))
     }
 
@@ -388,7 +388,7 @@ impl<'a> Lowerer<'a, '_> {
     ) -> Lua<'a> {
         let locals: Vec<_> = parameters
             .iter()
-            .map(|name| self.new_local(name, ir::Role::Temporary, self.depth + 1, Span::NOWHERE))
+            .map(|name| self.new_local(name, ir::Storage::Temporary, self.depth + 1, Span::NOWHERE))
             .collect();
         let values: Vec<Lua> = locals.iter().map(|local| self.leaf(ExprKind::Local(local))).collect();
         let body = self.home(|this| inside(this, &values));

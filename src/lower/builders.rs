@@ -6,7 +6,7 @@
 use super::{Dest, Lowerer, Lua};
 use crate::base::kinds;
 use crate::base::name::Name;
-use crate::infer::Object;
+use crate::infer::Allocation;
 use crate::ir::Effect;
 use crate::syntax::{Datum, Value};
 use crate::tree::*;
@@ -53,18 +53,18 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A new context, whose shape is left off if nothing looks at `object`.
-    pub(super) fn record(&mut self, fields: &[(&'a str, Lua<'a>)], object: Option<Object>) -> Lua<'a> {
+    pub(super) fn record(&mut self, fields: &[(&'a str, Lua<'a>)], object: Option<Allocation>) -> Lua<'a> {
         let names: Vec<&str> = fields.iter().map(|(name, _)| *name).collect();
         self.shaped(self.fields_table(fields), &names, object)
     }
 
-    fn shaped(&mut self, table: Lua<'a>, names: &[&'a str], object: Option<Object>) -> Lua<'a> {
+    fn shaped(&mut self, table: Lua<'a>, names: &[&'a str], object: Option<Allocation>) -> Lua<'a> {
         let shape = self.shape_of(names);
         let shaped = self.with_metatable(table, shape);
         object.map_or(shaped, |object| self.if_observed(object, shaped, table))
     }
 
-    fn lives_in_table(&self, variable: Variable, object: Object) -> bool {
+    fn lives_in_table(&self, variable: Variable, object: Allocation) -> bool {
         let can_change =
             variable.is_written_remotely.get() || self.facts.is_written(object, variable.name.id);
         variable.is_captured.get()
@@ -105,7 +105,7 @@ impl<'a> Lowerer<'a, '_> {
         Built::Table(self.with_effect(table, Effect::Stable))
     }
 
-    fn as_context(&mut self, built: Built<'a>, builder: &Builder<'a>, object: Option<Object>) -> Lua<'a> {
+    fn as_context(&mut self, built: Built<'a>, builder: &Builder<'a>, object: Option<Allocation>) -> Lua<'a> {
         match built {
             Built::Values(fields) => self.record(&fields, object),
             Built::Table(table) => self.shaped(

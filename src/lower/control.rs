@@ -66,7 +66,7 @@ impl<'a> Lowerer<'a, '_> {
         });
         self.emit(StmtKind::If(test, taken, skipped));
         // A flag from further in is only ever set under this one.
-        let is_flagged = |statement: &ir::Stmt| matches!(statement.kind, StmtKind::If(ir::ExprNode { kind: ir::ExprKind::Local(flag), .. }, ..) if flag.name == BRANCH_FLAG && flag.role == ir::Role::Temporary);
+        let is_flagged = |statement: &ir::Stmt| matches!(statement.kind, StmtKind::If(ir::ExprNode { kind: ir::ExprKind::Local(flag), .. }, ..) if flag.name == BRANCH_FLAG && flag.role == ir::Storage::Temporary);
         for (branch, flag) in branches.into_iter().zip(flags) {
             for run in branch.chunk_by(|a, b| is_flagged(a) == is_flagged(b)) {
                 match flag.filter(|_| !is_flagged(&run[0])) {

@@ -117,7 +117,7 @@ impl<'a> Lowerer<'a, '_> {
         };
         match target.kind {
             ExprKind::Raw(text, pinned) => {
-                let local = self.new_local("assigned", ir::Role::Pinned, self.depth, self.span);
+                let local = self.new_local("assigned", ir::Storage::Pinned, self.depth, self.span);
                 self.assign(self.leaf(ExprKind::Local(local)), new);
                 let pinned = self.arena.alloc_slice_copy(&[pinned, &[local]].concat());
                 let statement = self.keep(&format!("{text} = assigned"));

@@ -10,7 +10,7 @@ use crate::tree::{Annotation, Body, Expr, Function, Role};
 
 /// What jumps need to know about the function being lowered.
 #[derive(Default)]
-pub struct Frame<'a> {
+pub struct FunctionState<'a> {
     pub is_function: bool,
     pub is_recursive: bool,
     is_result_unused: bool,
@@ -26,12 +26,12 @@ impl<'a> Lowerer<'a, '_> {
         let traits = self.facts.traits(function.id);
         let Some(body) = function.body.get() else { return self.closure(&[], |_, _| {}) };
         let returns = body.returns.filter(|_| self.is_checked).map(|annotation| (annotation, body.results));
-        let frame = Frame {
+        let frame = FunctionState {
             is_function: true,
             is_recursive: traits.is_recursive,
             is_result_unused: !traits.is_result_used,
             returns,
-            ..Frame::default()
+            ..FunctionState::default()
         };
         let (outer, marks) = (std::mem::replace(&mut self.frame, frame), self.marks);
         let mut parameters = Vec::new();
@@ -73,7 +73,7 @@ impl<'a> Lowerer<'a, '_> {
     ) -> Option<&'a ir::Local<'a>> {
         let given = self.facts.kinds(function.ports.receiver);
         let unnamed = |this: &mut Self, name| {
-            takes_self.then(|| this.new_local(name, ir::Role::Variable, this.depth, Span::NOWHERE))
+            takes_self.then(|| this.new_local(name, ir::Storage::Variable, this.depth, Span::NOWHERE))
         };
         match body.receiver {
             None => unnamed(self, "_"),
@@ -107,7 +107,7 @@ impl<'a> Lowerer<'a, '_> {
                     needed = parameters.len();
                 }
                 None => (0..=slot.1).for_each(|_| {
-                    parameters.push(self.new_local("_", ir::Role::Variable, self.depth, Span::NOWHERE))
+                    parameters.push(self.new_local("_", ir::Storage::Variable, self.depth, Span::NOWHERE))
                 }),
             }
         }

@@ -1,6 +1,7 @@
 //! Literal data, and `none` inside collections.
 
 use super::{Lowerer, Lua};
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::{self, Kinds};
 use crate::base::source::Span;
@@ -86,8 +87,8 @@ impl<'a> Lowerer<'a, '_> {
             }
         };
         if !fits && self.settings.target == Target::Playdate {
-            let diagnostic = Diagnostic::error(
-                "out-of-range",
+            let diagnostic = Diagnostic::new(
+                Code::OutOfRange,
                 span,
                 "this literal is out of range for the 32-bit numbers of the playdate target",
             );

@@ -100,7 +100,7 @@ impl<'a> Lowerer<'a, '_> {
         let local = if is_only_read(variable) {
             self.local_of(variable)
         } else {
-            self.new_local(variable.name.text, ir::Role::Temporary, self.depth, Span::NOWHERE)
+            self.new_local(variable.name.text, ir::Storage::Temporary, self.depth, Span::NOWHERE)
         };
         let value = self.leaf(ExprKind::Local(local));
         if !is_only_read(variable) {
@@ -241,7 +241,7 @@ impl<'a> Lowerer<'a, '_> {
         own: Option<Lua<'a>>,
     ) -> Gathered<'a> {
         let (gathered, label) = (self.start_gathering(looped, own, false), self.label());
-        let mut variables = vec![self.new_local("_", ir::Role::Temporary, self.depth + 1, Span::NOWHERE)];
+        let mut variables = vec![self.new_local("_", ir::Storage::Temporary, self.depth + 1, Span::NOWHERE)];
         let body = self.home(|this| {
             this.enter(looped.scope);
             let [(key, item), (value, _)] = [0, 1].map(|index| this.for_variable(looped.bindings[index]));

@@ -34,7 +34,7 @@ pub use modules::{Ending, PRELUDE_MODULE, Unit};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::Kinds;
 use crate::base::source::Span;
-use crate::infer::{Facts, Object};
+use crate::infer::{Allocation, Facts};
 use crate::ir;
 use crate::platform::Target;
 use crate::tree::{Expr, Program};
@@ -71,7 +71,7 @@ pub fn lower<'a>(
         depth: 0,
         open_blocks: 0,
         marks: order::Marks::default(),
-        frame: functions::Frame::default(),
+        frame: functions::FunctionState::default(),
         locals: 0,
         labels: 0,
         variables: variables::Slots::new(program),
@@ -114,16 +114,16 @@ struct Lowerer<'a, 'p> {
     /// All the blocks around it.
     open_blocks: u32,
     marks: order::Marks,
-    frame: functions::Frame<'a>,
+    frame: functions::FunctionState<'a>,
     locals: u32,
     labels: u32,
     variables: variables::Slots<'a>,
     shared: FxHashMap<(&'static str, &'a str), Lua<'a>>,
     /// What an expression becomes if the prelude turns out to look at an object.
-    late: Vec<(Object, &'a ir::Late<'a>, Lua<'a>)>,
+    late: Vec<(Allocation, &'a ir::Late<'a>, Lua<'a>)>,
     /// Each lit-word, with its name.
     late_words: Vec<(&'a ir::Late<'a>, Lua<'a>)>,
-    plans: FxHashMap<Object, &'a [builders::Planned<'a>]>,
+    plans: FxHashMap<Allocation, &'a [builders::Planned<'a>]>,
     links: modules::Links<'a>,
     growing: growing::Growing<'a>,
     /// By variable: the small function that it always holds.
@@ -163,11 +163,11 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn on_luajit(&self) -> bool {
-        self.settings.target.is_luajit()
+        !self.settings.target.lua().has_integers()
     }
 
     /// An expression that is `observed` if the prelude looks at an object, and otherwise `plain`.
-    fn if_observed(&mut self, object: Object, observed: Lua<'a>, plain: Lua<'a>) -> Lua<'a> {
+    fn if_observed(&mut self, object: Allocation, observed: Lua<'a>, plain: Lua<'a>) -> Lua<'a> {
         let late = &*self.arena.alloc(ir::Late(std::cell::Cell::new(plain)));
         self.late.push((object, late, observed));
         self.node(

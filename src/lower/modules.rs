@@ -170,7 +170,7 @@ impl<'a> Lowerer<'a, '_> {
             self.program.support.iter().copied().partition(|definition| library_word(definition).is_some());
         definitions.sort_by_key(|definition| library_word(definition).map(|variable| variable.name.text));
         if !definitions.is_empty() {
-            let local = self.new_local("std", ir::Role::Variable, 0, self.span);
+            let local = self.new_local("std", ir::Storage::Variable, 0, self.span);
             let library = self.leaf(ExprKind::Local(local));
             self.assign(library, self.list(&[]));
             self.links.library = Some(library);
@@ -243,7 +243,7 @@ impl<'a> Lowerer<'a, '_> {
             .chars()
             .map(|letter| if letter.is_alphanumeric() { letter } else { '-' })
             .collect();
-        let local = self.new_local(self.keep(&format!("import-{name}")), ir::Role::Variable, 0, self.span);
+        let local = self.new_local(self.keep(&format!("import-{name}")), ir::Storage::Variable, 0, self.span);
         let loader = self.leaf(ExprKind::Local(local));
         self.links.loaders.insert(module, loader);
         loader

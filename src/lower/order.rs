@@ -38,7 +38,7 @@ impl<'a> Lowerer<'a, '_> {
         self.note(effect);
         for target in targets {
             match target.kind {
-                ExprKind::Local(local) if local.role == ir::Role::Temporary => {}
+                ExprKind::Local(local) if local.role == ir::Storage::Temporary => {}
                 ExprKind::Local(_) => self.marks.assignments += 1,
                 _ => self.marks.writes += 1,
             }

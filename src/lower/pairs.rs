@@ -50,7 +50,7 @@ impl<'a> Lowerer<'a, '_> {
         let places = ["x", "y"].map(|part| {
             let local = self.new_local(
                 self.keep(&format!("{}-{part}", variable.name)),
-                ir::Role::Variable,
+                ir::Storage::Variable,
                 self.depth_of(variable),
                 variable.span,
             );

@@ -61,7 +61,7 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn exit(&mut self, exit: Exit, value: Option<Lua<'a>>) {
         let Some(mut protection) = self.frame.protections.pop() else { return };
         let outside = |this: &mut Self, hint| {
-            let local = this.new_local(hint, ir::Role::Temporary, protection.depth, Span::NOWHERE);
+            let local = this.new_local(hint, ir::Storage::Temporary, protection.depth, Span::NOWHERE);
             this.leaf(ExprKind::Local(local))
         };
         if let Some(value) = value {

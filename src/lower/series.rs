@@ -4,9 +4,9 @@ use super::operators::unwrapped;
 use super::paths::Access;
 use super::{Lowerer, Lua};
 use crate::base::kinds::{self, Kinds};
-use crate::infer::Object;
+use crate::infer::Allocation;
 use crate::ir::{Binary, Effect, ExprKind};
-use crate::tree::{Expr, Kind, NativeCall, Piece, Role, Step};
+use crate::tree::{Composed, Expr, Kind, NativeCall, Role, Step};
 
 /// Every kind that has a length.
 const SIZED: Kinds = kinds::STRING.or(kinds::COLLECTION).or(kinds::FOREIGN);
@@ -66,7 +66,7 @@ impl<'a> Lowerer<'a, '_> {
         self.list(&values)
     }
 
-    pub(super) fn map(&mut self, object: Object, entries: &[Expr<'a>]) -> Lua<'a> {
+    pub(super) fn map(&mut self, object: Allocation, entries: &[Expr<'a>]) -> Lua<'a> {
         let values = self.in_order(entries.len(), |this, index| this.element_value(entries[index]));
         let ordered = self.ask("map", &[self.list(&values)]);
         if !entries.iter().step_by(2).all(|key| self.is_plain_key(key)) {
@@ -76,12 +76,12 @@ impl<'a> Lowerer<'a, '_> {
         self.if_observed(object, ordered, self.table(&pairs))
     }
 
-    pub(super) fn compose(&mut self, pieces: &'a [Piece<'a>]) -> Lua<'a> {
-        let splices = |this: &Self, piece: &Piece| matches!(piece, Piece::Code(code, true) if this.kinds(code).meets(kinds::BLOCK | kinds::FOREIGN));
-        let element = |this: &mut Self, piece: &Piece<'a>| match *piece {
-            Piece::Data(value) => this.element(value),
-            Piece::Code(code, _) => this.element_value(code),
-            Piece::Nested(inner) => {
+    pub(super) fn compose(&mut self, pieces: &'a [Composed<'a>]) -> Lua<'a> {
+        let splices = |this: &Self, piece: &Composed| matches!(piece, Composed::Code(code, true) if this.kinds(code).meets(kinds::BLOCK | kinds::FOREIGN));
+        let element = |this: &mut Self, piece: &Composed<'a>| match *piece {
+            Composed::Data(value) => this.element(value),
+            Composed::Code(code, _) => this.element_value(code),
+            Composed::Nested(inner) => {
                 let inner = crate::base::with_stack(|| this.compose(inner));
                 if inner.depth > 30 { this.hold("inner", inner) } else { inner }
             }
@@ -93,7 +93,7 @@ impl<'a> Lowerer<'a, '_> {
         }
         let block = self.hold("block", self.list(&start));
         for piece in &pieces[plain..] {
-            if let (Piece::Code(code, _), true) = (piece, splices(self, piece)) {
+            if let (Composed::Code(code, _), true) = (piece, splices(self, piece)) {
                 let value = self.observed(&[code], false)[0];
                 self.evaluate(self.call(self.rt("append"), &[block, value]));
             } else {

@@ -55,9 +55,9 @@ impl<'a> Lowerer<'a, '_> {
             self.with_effect(self.field(library, name), Effect::Stable)
         } else {
             let role = match variable.role {
-                Role::Constant => ir::Role::Constant,
-                _ if variable.is_pinned.get() => ir::Role::Pinned,
-                _ => ir::Role::Variable,
+                Role::Constant => ir::Storage::Constant,
+                _ if variable.is_pinned.get() => ir::Storage::Pinned,
+                _ => ir::Storage::Variable,
             };
             let local = self.new_local(variable.name.text, role, depth, variable.span);
             self.node(ExprKind::Local(local), effect_of(variable, self.facts.graph.has_coroutines), 0)
@@ -70,7 +70,7 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn local_of(&mut self, variable: Variable<'a>) -> &'a ir::Local<'a> {
         match self.place(variable).kind {
             ExprKind::Local(local) => local,
-            _ => self.new_local(variable.name.text, ir::Role::Variable, self.depth, variable.span),
+            _ => self.new_local(variable.name.text, ir::Storage::Variable, self.depth, variable.span),
         }
     }
 

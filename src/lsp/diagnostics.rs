@@ -77,7 +77,7 @@ fn convert(
         } else {
             DiagnosticSeverity::WARNING
         }),
-        code: Some(NumberOrString::String(diagnostic.code.into())),
+        code: Some(NumberOrString::String(diagnostic.code.to_string())),
         source: Some("kintsugi".into()),
         message: match &diagnostic.help {
             Some(help) => format!("{}\nhelp: {help}", diagnostic.message),

@@ -8,7 +8,7 @@ use super::model::Model;
 use super::words::{Part, parts_at};
 use crate::base::kinds;
 use crate::base::source::Span;
-use crate::infer::{Node, Object};
+use crate::infer::{Allocation, Node};
 use crate::tree::{Builder, Call, Destructure, Expr, Kind, Role, Step, Variable};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -51,7 +51,7 @@ enum Thing {
     Place(Span),
     Variable(u32),
     /// The field of this name.
-    Field(Object),
+    Field(Allocation),
 }
 
 struct Finder<'f, 'a> {

@@ -29,10 +29,10 @@ use serde_json::{Value as Json, json};
 use std::collections::VecDeque;
 use std::error::Error;
 
-type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
+type Served<T> = Result<T, Box<dyn Error + Send + Sync>>;
 
 /// Serves one editor. Yields whether it asked for a shutdown before it left.
-pub fn serve() -> Outcome<bool> {
+pub fn serve() -> Served<bool> {
     let (connection, threads) = Connection::stdio();
     let (id, parameters) = connection.initialize_start()?;
     let about = json!({ "name": "kintsugi", "version": env!("CARGO_PKG_VERSION") });
@@ -72,7 +72,7 @@ struct Server {
 }
 
 impl Server {
-    fn run(&mut self) -> Outcome<()> {
+    fn run(&mut self) -> Served<()> {
         loop {
             self.inbox.extend(self.connection.receiver.try_iter());
             match self.inbox.pop_front() {
@@ -126,7 +126,7 @@ impl Server {
         })
     }
 
-    fn note(&mut self, Notification { method, params }: Notification) -> Outcome<()> {
+    fn note(&mut self, Notification { method, params }: Notification) -> Served<()> {
         match method.as_str() {
             notice::DidChangeTextDocument::METHOD => self.documents.change(serde_json::from_value(params)?),
             notice::DidOpenTextDocument::METHOD => self.documents.open(serde_json::from_value(params)?),
@@ -142,7 +142,7 @@ impl Server {
     }
 
     /// Gives up, with nothing sent, as soon as another edit arrives.
-    fn publish(&mut self) -> Outcome<()> {
+    fn publish(&mut self) -> Served<()> {
         let mut checked = diagnostics::Checked::default();
         for document in self.documents.latest_first() {
             surviving(|| checked.cover(&document.path, &self.documents, &mut self.project));

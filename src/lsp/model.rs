@@ -5,7 +5,8 @@ use super::project::Project;
 use crate::base::kinds;
 use crate::base::name::Names;
 use crate::base::source::{Files, SourceFile, Sources, Span};
-use crate::driver::compile::{Analysis, Options, Purpose, analyse};
+use crate::driver::compile::{Analysis, Options, analyse};
+use crate::driver::profile::{Echo, Linkage, Profile};
 use crate::ide::catalogue::comment_above;
 use crate::infer::Node;
 use crate::tree::{Expr, Function, Kind, Program, Role};
@@ -48,7 +49,10 @@ pub fn ask_through<T>(
     // Building a file with no header hands its words to Lua, after which little is known of them.
     let may_have_header = documents.text(entry).is_some_and(|text| text.contains("Kintsugi"));
     let options = Options {
-        purpose: if may_have_header { Purpose::Build } else { Purpose::Run },
+        profile: Profile {
+            linkage: if may_have_header { Linkage::Whole } else { Linkage::Script(Echo::Nothing) },
+            ..Profile::default()
+        },
         ..Options::default()
     };
     let answer = analyse(documents, entry, &options, |Analysis { ref program, names, sources, .. }| {

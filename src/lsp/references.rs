@@ -7,6 +7,7 @@ use super::model::{Model, ask, ask_through};
 use super::position;
 use super::project::Project;
 use super::requests::{Answer, Query};
+use crate::base::code::Code;
 use crate::base::source::Files;
 use crate::driver::compile::{Options, compile};
 use lsp_types::{Location, Range, TextEdit};
@@ -95,7 +96,8 @@ fn errors_and_shape(
 ) -> Option<(usize, Vec<Vec<usize>>)> {
     let diagnostics = compile(documents, entry, &Options::default()).ok()?.diagnostics;
     // In a function that nothing calls, an unbound word is only a warning.
-    let errors = diagnostics.iter().filter(|found| found.is_error() || found.code == "unbound-word").count();
+    let errors =
+        diagnostics.iter().filter(|found| found.is_error() || found.code == Code::UnboundWord).count();
     Some((errors, ask_through(entry, entry, documents, |model| shape(model, names))?))
 }
 

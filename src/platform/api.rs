@@ -7,10 +7,10 @@ use crate::base::kinds::{self, Kinds};
 use std::sync::OnceLock;
 
 #[derive(Debug)]
-pub struct Listed {
+pub struct ApiEntry {
     /// As Lua spells it: `love.graphics.print`.
     pub path: &'static str,
-    pub kind: ListedKind,
+    pub kind: ApiKind,
     pub least: usize,
     /// None for any number.
     pub most: Option<usize>,
@@ -19,32 +19,32 @@ pub struct Listed {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ListedKind {
+pub enum ApiKind {
     Function,
     Callback,
     Constant,
 }
 
 /// Every name, sorted by path.
-pub fn listed() -> &'static [Listed] {
-    static ALL: OnceLock<Vec<Listed>> = OnceLock::new();
+pub fn listed() -> &'static [ApiEntry] {
+    static ALL: OnceLock<Vec<ApiEntry>> = OnceLock::new();
     ALL.get_or_init(|| {
         let rows = include_str!("api/love.tsv").lines().chain(include_str!("api/lua.tsv").lines());
-        let mut all: Vec<Listed> = rows.map(parse_row).collect();
+        let mut all: Vec<ApiEntry> = rows.map(parse_row).collect();
         all.sort_by_key(|entry| entry.path);
         all
     })
 }
 
-fn parse_row(row: &'static str) -> Listed {
+fn parse_row(row: &'static str) -> ApiEntry {
     let mut columns = row.split('\t');
     let mut next = || columns.next().unwrap_or("");
-    Listed {
+    ApiEntry {
         path: next(),
         kind: match next() {
-            "function" => ListedKind::Function,
-            "callback" => ListedKind::Callback,
-            _ => ListedKind::Constant,
+            "function" => ApiKind::Function,
+            "callback" => ApiKind::Callback,
+            _ => ApiKind::Constant,
         },
         least: next().parse().unwrap_or(0),
         most: next().parse().ok(),
@@ -53,7 +53,7 @@ fn parse_row(row: &'static str) -> Listed {
     }
 }
 
-pub fn find_listed(path: &str) -> Option<&'static Listed> {
+pub fn find_entry(path: &str) -> Option<&'static ApiEntry> {
     listed().binary_search_by_key(&path, |entry| entry.path).ok().map(|index| &listed()[index])
 }
 
@@ -64,7 +64,7 @@ pub fn is_namespace(path: &str) -> bool {
     listed().get(after).is_some_and(|entry| entry.path.starts_with(&prefix))
 }
 
-impl Listed {
+impl ApiEntry {
     /// The kinds of its first result, where they are certain.
     pub fn result(&self) -> Kinds {
         let (library, name) = self.path.rsplit_once('.').unwrap_or(("", self.path));

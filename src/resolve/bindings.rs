@@ -2,11 +2,12 @@
 
 use super::Resolver;
 use super::control::Grouped;
-use super::cursor::{Cursor, Place, Start};
+use super::cursor::{Cursor, ExprPosition, Start};
 use super::expression::Exprs;
 use super::foreign::Taking;
 use super::scopes::Meaning;
 use super::words::Path;
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds;
 use crate::base::name::Name;
@@ -41,8 +42,8 @@ impl<'a> Resolver<'a, '_> {
                 self.session.read(&path).map_err(|error| {
                     let message =
                         format!("cannot read {}: {}", path.display(), crate::host::describe(&error));
-                    self.reject(
-                        Diagnostic::error("missing-module", span, message)
+                    self.report_error(
+                        Diagnostic::new(Code::MissingModule, span, message)
                             .help("the path is relative to this file"),
                     )
                 })?
@@ -120,7 +121,7 @@ impl<'a> Resolver<'a, '_> {
                     Err(failure) => return failure,
                 };
                 if around.start == Start::Paren && cursor.at_expression() {
-                    arguments.extend(self.expressions(cursor, Place::LIST));
+                    arguments.extend(self.expressions(cursor, ExprPosition::LIST));
                 }
                 self.foreign_call(place, None, &arguments, false, &spelling)
             }
@@ -134,7 +135,7 @@ impl<'a> Resolver<'a, '_> {
             (BindingKind::Value, Some((cursor, around)))
                 if around.start == Start::Paren && cursor.at_expression() =>
             {
-                let arguments = self.expressions(cursor, Place::LIST);
+                let arguments = self.expressions(cursor, ExprPosition::LIST);
                 self.foreign_call(place, None, &arguments, false, &spelling)
             }
             _ => place,

@@ -1,7 +1,7 @@
 //! Blocks of code: their statements, and their `@enter` and `@exit` hooks.
 
 use super::Resolver;
-use super::cursor::{Cursor, Place};
+use super::cursor::{Cursor, ExprPosition};
 use super::expression::Exprs;
 use crate::base::source::Span;
 use crate::infer::Usage;
@@ -15,7 +15,7 @@ const MOST_PROTECTIONS: usize = 16;
 pub type Hook<'a> = (bool, &'a Value<'a>);
 
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn code(&mut self, values: &'a [Value<'a>], span: Span, first: Place) -> Expr<'a> {
+    pub(super) fn code(&mut self, values: &'a [Value<'a>], span: Span, first: ExprPosition) -> Expr<'a> {
         let known = values.first().and_then(|start| self.hints.hooks.get(&self.occurrence(start))).cloned();
         let written =
             || values.windows(2).filter_map(|pair| Some((hook_kind(&pair[0])?, &pair[1]))).collect();
@@ -56,7 +56,13 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// The statements other than the hooks, of which `expected` have been allowed for.
-    fn statements(&mut self, values: &'a [Value<'a>], span: Span, first: Place, expected: usize) -> Expr<'a> {
+    fn statements(
+        &mut self,
+        values: &'a [Value<'a>],
+        span: Span,
+        first: ExprPosition,
+        expected: usize,
+    ) -> Expr<'a> {
         let (mut cursor, mut statements, mut place) = (Cursor::new(values), Exprs::new(), first);
         let mut hooks = Vec::new();
         while let Some(next) = self.next_operand(&mut cursor) {
@@ -67,7 +73,7 @@ impl<'a> Resolver<'a, '_> {
                 continue;
             }
             statements.push(self.expression(&mut cursor, place));
-            place = Place::STATEMENT;
+            place = ExprPosition::STATEMENT;
         }
         // Compile-time code put in more, which the next round will know of from the start.
         if let (true, Some(start)) = (hooks.len() > expected, values.first()) {

@@ -2,11 +2,12 @@
 
 use super::Resolver;
 use super::control::Grouped;
-use super::cursor::{Cursor, Place};
+use super::cursor::{Cursor, ExprPosition};
 use super::expression::{Exprs, as_key};
 use super::forms::{Block, shown};
 use super::scopes::{Meaning, ScopeKind};
 use super::words::Path;
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::{self, Kinds};
 use crate::base::name::{Name, Segment};
@@ -91,7 +92,7 @@ impl<'a> Resolver<'a, '_> {
         &mut self,
         token: &'a Value<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Grouped<'a> {
         let Some(block) = self.literal_block(cursor) else {
             let pairs = self.argument(token, cursor, place, false)?;
@@ -109,7 +110,7 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn object(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>) -> Grouped<'a> {
         let block = self.required_block(cursor, token, "a block")?;
         let (scope, (code, declared)) = self.in_scope(ScopeKind::Builder, |this| {
-            let outer = this.frame.declared.replace((this.frame.site.scope, Vec::new()));
+            let outer = this.frame.declared.replace((this.frame.context.scope, Vec::new()));
             (this.block_code(block), std::mem::replace(&mut this.frame.declared, outer))
         });
         self.set_usage(code, Usage::Discarded);
@@ -126,9 +127,9 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn field_form(&mut self, form: Form, path: Path<'a>, cursor: &mut Cursor<'a>) -> Grouped<'a> {
         let token = path.token;
-        if self.frame.declared.as_ref().is_none_or(|(scope, _)| *scope != self.frame.site.scope) {
-            let diagnostic = self.unbound(path.name.head(), token.span, self.frame.site.scope);
-            return Err(self.complain(
+        if self.frame.declared.as_ref().is_none_or(|(scope, _)| *scope != self.frame.context.scope) {
+            let diagnostic = self.unbound(path.name.head(), token.span, self.frame.context.scope);
+            return Err(self.report_or_defer(
                 diagnostic.help("fields are declared directly inside `object [..]`"),
                 "undefined",
             ));
@@ -187,11 +188,12 @@ impl<'a> Resolver<'a, '_> {
                 cursor.peek().filter(|next| next.block().is_some_and(is_type)).and_then(|_| cursor.take());
             let stamp = self.tick();
             let default = match self.next_operand(cursor) {
-                Some(_) if !is_required => self.expression(cursor, Place::LIST),
+                Some(_) if !is_required => self.expression(cursor, ExprPosition::LIST),
                 _ => self.made_literal(Datum::None, word.span),
             };
             let field = self.alloc(Declared { name, annotation: Cell::new(None), is_required });
-            self.late_annotations.extend(annotation.map(|annotation| (self.frame.site, field, annotation)));
+            self.late_annotations
+                .extend(annotation.map(|annotation| (self.frame.context, field, annotation)));
             self.frame.declared.iter_mut().for_each(|(_, fields)| fields.push(field));
             assignments.push(self.store(name, word.span, stamp, default));
         }
@@ -202,14 +204,14 @@ impl<'a> Resolver<'a, '_> {
         &mut self,
         token: &'a Value<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Grouped<'a> {
         let prototype = self.argument(token, cursor, place, true)?;
         let built_in = if let Kind::Type(name) = prototype.kind { name } else { "" };
         if !matches!(built_in, "" | "map!" | "set!") {
             let diagnostic =
-                Diagnostic::error("bad-type", prototype.span, format!("`make` cannot build {built_in}"));
-            return Err(self.reject(
+                Diagnostic::new(Code::BadType, prototype.span, format!("`make` cannot build {built_in}"));
+            return Err(self.report_error(
                 diagnostic.help("it takes map!, set!, an object or a context; `to` converts values"),
             ));
         }
@@ -270,7 +272,7 @@ impl<'a> Resolver<'a, '_> {
                     Some(name),
                     self.made_literal(Datum::Text(TextKind::String, name.text.as_bytes()), key.span),
                 ),
-                Datum::Paren(code) => (None, self.code(code, key.span, Place::STATEMENT)),
+                Datum::Paren(code) => (None, self.code(code, key.span, ExprPosition::STATEMENT)),
                 Datum::Word(..) | Datum::Op(_) | Datum::Block(_) => {
                     return Err(self.bad_dialect(
                         key.span,
@@ -282,7 +284,7 @@ impl<'a> Resolver<'a, '_> {
             };
             // A foreign call stops at the next set-word, but could swallow any other key.
             let is_crowded = key.word(WordKind::Set).is_none();
-            let place = Place { is_crowded, ..Place::LIST };
+            let place = ExprPosition { is_crowded, ..ExprPosition::LIST };
             entries.push((name, key_expr, self.argument(key, cursor, place, is_crowded)?));
         }
         let object = self.graph.allocate(kinds::MAP, None, None);

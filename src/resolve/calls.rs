@@ -1,10 +1,11 @@
 //! Taking arguments, and calls of the program's own functions.
 
 use super::Resolver;
-use super::cursor::{Cursor, Place, Start};
+use super::cursor::{Cursor, ExprPosition, Start};
 use super::expression::Exprs;
 use super::findings::unknown_refinement;
 use super::words::Path;
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds;
 use crate::base::name::{Name, Segment};
@@ -20,12 +21,12 @@ impl<'a> Resolver<'a, '_> {
         token: &'a Value<'a>,
         count: usize,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Result<&'a [Expr<'a>], Expr<'a>> {
         let mut taken = Exprs::new();
         while taken.len() < count {
             if self.next_operand(cursor).is_none() || !cursor.at_expression() {
-                let failure = self.complain(too_few(token, count, &taken), "arity");
+                let failure = self.report_or_defer(too_few(token, count, &taken), "arity");
                 taken.push(failure);
                 return Err(self.sequence(&taken, token.span));
             }
@@ -41,11 +42,11 @@ impl<'a> Resolver<'a, '_> {
         hinted: Option<&'a Spec<'a>>,
         path: Path<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Expr<'a> {
         let used = match self.refinements_used(callee, hinted, path) {
             Ok(used) => used,
-            Err(diagnostic) => return self.complain(diagnostic, "arity"),
+            Err(diagnostic) => return self.report_or_defer(diagnostic, "arity"),
         };
         let count = arity + used.iter().map(|(_, count)| count).sum::<usize>();
         if let Some(next) =
@@ -90,7 +91,7 @@ impl<'a> Resolver<'a, '_> {
             let declared = spec.refinements.iter().map(|refinement| refinement[0].name.text);
             return Err(unknown_refinement(path.token.span, function, self.segment_name(*segment), declared));
         }
-        self.review.refined.push((callee.node, path.token, path.rest, self.frame.site.is_lenient));
+        self.review.refined.push((callee.node, path.token, path.rest, self.frame.context.is_lenient));
         let used = spec
             .refinements
             .iter()
@@ -107,7 +108,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn open_call(&mut self, callee: Expr<'a>, cursor: &mut Cursor<'a>) -> Expr<'a> {
-        let listed = self.expressions(cursor, Place::LIST);
+        let listed = self.expressions(cursor, ExprPosition::LIST);
         let span = listed.last().map_or(callee.span, |last| callee.span.to(last.span));
         self.call(callee, Passed::Listed(self.slice(&listed)), &[], Style::Open(listed.len()), span)
     }
@@ -172,7 +173,7 @@ pub fn arguments(count: usize) -> String {
 fn too_few(token: &Value, count: usize, taken: &[Expr]) -> Diagnostic {
     let word = crate::syntax::source_form(std::slice::from_ref(token));
     let message = format!("`{word}` takes {}, but has only {}", arguments(count), taken.len());
-    let diagnostic = Diagnostic::error("too-few-arguments", token.span, message);
+    let diagnostic = Diagnostic::new(Code::TooFewArguments, token.span, message);
     let numbered = taken.iter().zip(1..).take(4);
     let diagnostic = numbered.fold(diagnostic, |diagnostic, (argument, number)| {
         diagnostic.related(argument.span, format!("argument {number}"))

@@ -1,15 +1,16 @@
 //! Conditionals, jumps, lists of expressions, `apply` and `@compose`.
 
 use super::Resolver;
-use super::cursor::{Cursor, Place, Start};
+use super::cursor::{Cursor, ExprPosition, Start};
 use super::expression::Exprs;
 use super::forms::Block;
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds;
 use crate::infer::{Key, Node, Style, Usage};
 use crate::language::{Form, text_of};
 use crate::syntax::{Datum, Value};
-use crate::tree::{Expr, Kind, ListKind, Passed, Piece, Role};
+use crate::tree::{Composed, Expr, Kind, ListKind, Passed, Role};
 
 pub type Grouped<'a> = Result<Expr<'a>, Expr<'a>>;
 
@@ -19,11 +20,11 @@ impl<'a> Resolver<'a, '_> {
         form: Form,
         token: &'a Value<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Grouped<'a> {
-        let place = Place { is_crowded: false, ..place };
+        let place = ExprPosition { is_crowded: false, ..place };
         let condition = self.argument(token, cursor, place, false)?;
-        let definitions = self.frame.site.definitions;
+        let definitions = self.frame.context.definitions;
         let mut side = |this: &mut Self, when: bool, is_written: bool| {
             this.branch(|this| {
                 this.assume(condition, when);
@@ -48,7 +49,7 @@ impl<'a> Resolver<'a, '_> {
     fn return_only_if(&mut self, condition: Expr<'a>) {
         if let (Kind::Read(flag), Some(result)) = (condition.kind, self.frame.result)
             && flag.role == Role::Flag
-            && self.frame.site.file.is_library
+            && self.frame.context.file.is_library
         {
             let returned = self.graph.node();
             self.graph.flow_if(condition.node, returned, result);
@@ -56,7 +57,12 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
-    fn branch_argument(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+    fn branch_argument(
+        &mut self,
+        token: &'a Value<'a>,
+        cursor: &mut Cursor<'a>,
+        place: ExprPosition,
+    ) -> Expr<'a> {
         if let Some(block) = self.literal_block(cursor) {
             return self.block_code(block);
         }
@@ -75,15 +81,15 @@ impl<'a> Resolver<'a, '_> {
         &mut self,
         token: &'a Value<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Expr<'a> {
         let value = match self.next_operand(cursor) {
-            Some(_) => self.expression(cursor, Place { start: Start::Statement, ..place }),
+            Some(_) => self.expression(cursor, ExprPosition { start: Start::Statement, ..place }),
             None => self.sequence(&[], token.span),
         };
         let Some(result) = self.frame.result else {
-            let diagnostic = Diagnostic::error("misplaced", token.span, "`return` is outside any function");
-            return self.reject(diagnostic.help("to end the program, write `exit 0`"));
+            let diagnostic = Diagnostic::new(Code::Misplaced, token.span, "`return` is outside any function");
+            return self.report_error(diagnostic.help("to end the program, write `exit 0`"));
         };
         self.graph.flow(value.node, result);
         if self.functions[self.frame.function.index()].is_some_and(|function| function.spec.returns.is_none())
@@ -100,8 +106,8 @@ impl<'a> Resolver<'a, '_> {
                 "`{}` is outside the body of any loop in this function",
                 if is_break { "break" } else { "continue" }
             );
-            return self.reject(
-                Diagnostic::error("misplaced", token.span, message)
+            return self.report_error(
+                Diagnostic::new(Code::Misplaced, token.span, message)
                     .help("to leave a function, write `return`"),
             );
         };
@@ -111,7 +117,8 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn listed(&mut self, block: Block<'a>) -> &'a [Expr<'a>] {
-        let items = self.within(block, |this| this.expressions(&mut Cursor::new(block.values), Place::LIST));
+        let items =
+            self.within(block, |this| this.expressions(&mut Cursor::new(block.values), ExprPosition::LIST));
         self.slice(&items)
     }
 
@@ -120,7 +127,7 @@ impl<'a> Resolver<'a, '_> {
         kind: ListKind,
         token: &'a Value<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Grouped<'a> {
         let Some(block) = self.literal_block(cursor) else {
             let block = self.argument(token, cursor, place, false)?;
@@ -178,12 +185,12 @@ impl<'a> Resolver<'a, '_> {
         let mut items = Exprs::new();
         self.within(block, |this| {
             if this.next_operand(&mut cursor).is_some() {
-                items.push(this.expression(&mut cursor, Place::LIST));
+                items.push(this.expression(&mut cursor, ExprPosition::LIST));
             }
             this.region(|this| {
                 while this.next_operand(&mut cursor).is_some() {
                     this.assume(items[items.len() - 1], go_on_when);
-                    items.push(this.expression(&mut cursor, Place::LIST));
+                    items.push(this.expression(&mut cursor, ExprPosition::LIST));
                 }
             });
         });
@@ -194,7 +201,7 @@ impl<'a> Resolver<'a, '_> {
         &mut self,
         token: &'a Value<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Grouped<'a> {
         let Some(block) = self.literal_block(cursor) else {
             let arguments = self.arguments(token, 2, cursor, place)?;
@@ -211,7 +218,7 @@ impl<'a> Resolver<'a, '_> {
         &mut self,
         token: &'a Value<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Grouped<'a> {
         let function = self.argument(token, cursor, place, true)?;
         // Wrapped, so that a path there does not pass its holder as `self`.
@@ -242,27 +249,36 @@ impl<'a> Resolver<'a, '_> {
         Ok(self.expr(Kind::Compose(pieces), token.span.to(block.written), node))
     }
 
-    fn pieces(&mut self, values: &'a [Value<'a>], splices: bool, is_deep: bool) -> (&'a [Piece<'a>], Node) {
+    fn pieces(
+        &mut self,
+        values: &'a [Value<'a>],
+        splices: bool,
+        is_deep: bool,
+    ) -> (&'a [Composed<'a>], Node) {
         let mut elements = Vec::new();
         let mut piece = |value: &'a Value<'a>| match value.datum {
             Datum::Paren(code) => {
                 let code = crate::base::with_stack(|| {
-                    self.code(code, value.span, Place { start: Start::Paren, ..Place::STATEMENT })
+                    self.code(
+                        code,
+                        value.span,
+                        ExprPosition { start: Start::Paren, ..ExprPosition::STATEMENT },
+                    )
                 });
                 elements.push(if splices { self.spliced(code.node).1 } else { code.node });
-                Piece::Code(code, splices)
+                Composed::Code(code, splices)
             }
             Datum::Block(inner) if is_deep => {
                 let (inner, node) = crate::base::with_stack(|| self.pieces(inner, splices, is_deep));
                 elements.push(node);
-                Piece::Nested(inner)
+                Composed::Nested(inner)
             }
-            _ => Piece::Data(value),
+            _ => Composed::Data(value),
         };
-        let pieces: Vec<Piece> = values.iter().map(&mut piece).collect();
+        let pieces: Vec<Composed> = values.iter().map(&mut piece).collect();
         let mut data = pieces
             .iter()
-            .filter_map(|piece| if let Piece::Data(value) = piece { Some(*value) } else { None });
+            .filter_map(|piece| if let Composed::Data(value) = piece { Some(*value) } else { None });
         elements.push(self.data(&mut data));
         let elements = self.graph.union(&elements);
         (self.slice(&pieces), self.graph.collection(kinds::BLOCK, elements))

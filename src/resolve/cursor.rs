@@ -98,7 +98,7 @@ pub fn operator(value: &Value) -> Option<Operator> {
 
 /// What stands around an expression, which matters to foreign calls and to `->`.
 #[derive(Clone, Copy, Default)]
-pub struct Place {
+pub struct ExprPosition {
     pub start: Start,
     /// Whether a list or call around it could take what it leaves.
     pub is_crowded: bool,
@@ -116,12 +116,14 @@ pub enum Start {
     Paren,
 }
 
-impl Place {
-    pub const STATEMENT: Place = Place { start: Start::Statement, is_crowded: false, ends_at_arrow: false };
-    pub const LIST: Place = Place { start: Start::Nothing, is_crowded: true, ends_at_arrow: false };
+impl ExprPosition {
+    pub const STATEMENT: ExprPosition =
+        ExprPosition { start: Start::Statement, is_crowded: false, ends_at_arrow: false };
+    pub const LIST: ExprPosition =
+        ExprPosition { start: Start::Nothing, is_crowded: true, ends_at_arrow: false };
 
     /// The place of an argument, given whether the call can take more after it.
-    pub fn argument(self, more: bool) -> Place {
-        Place { start: Start::Nothing, is_crowded: self.is_crowded || more, ..self }
+    pub fn argument(self, more: bool) -> ExprPosition {
+        ExprPosition { start: Start::Nothing, is_crowded: self.is_crowded || more, ..self }
     }
 }

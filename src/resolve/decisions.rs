@@ -3,6 +3,7 @@
 use super::Resolver;
 use super::blocks::Hook;
 use super::session::Occurrence;
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::{self};
 use crate::base::name::Segment;
@@ -98,7 +99,7 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn occurrence<T>(&self, token: &T) -> Occurrence {
         (
             std::ptr::from_ref(token) as usize,
-            self.frame.site.expansion.map_or(0, |expansion| expansion.context),
+            self.frame.context.expansion.map_or(0, |expansion| expansion.context),
         )
     }
 
@@ -218,7 +219,7 @@ impl<'a> Resolver<'a, '_> {
                 self.review.readings.last().map_or(Span::NOWHERE, |(question, ..)| question.token.span);
             let message = "too many different fields are read from one pool of too many contexts";
             self.diagnostics = vec![
-                Diagnostic::error("too-complex", span, message)
+                Diagnostic::new(Code::TooComplex, span, message)
                     .help("keep contexts of different shapes in different blocks, or hold the data in maps"),
             ];
             return true;
@@ -269,11 +270,11 @@ impl<'a> Resolver<'a, '_> {
         if !is_last && (review.is_overturned || !overturned.is_empty() || self.retarget()) {
             return false;
         }
-        self.frame.site.expansion = None;
+        self.frame.context.expansion = None;
         for span in overturned.into_iter().take(3) {
             let message = "what this word holds depends on how it is grouped, so its arity cannot be settled";
             self.report(
-                Diagnostic::error("unsettled-arity", span, message)
+                Diagnostic::new(Code::UnsettledArity, span, message)
                     .help("write `:word` for the value, or call it with `apply`"),
             );
         }

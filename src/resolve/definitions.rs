@@ -2,10 +2,10 @@
 //!
 //! They are kept as source, and one is grouped again inside each routine that names it.
 
-use super::cursor::{Cursor, Place, operator};
+use super::cursor::{Cursor, ExprPosition, operator};
 use super::macros::Macro;
 use super::scopes::{Meaning, ScopeKind};
-use super::{Frame, Resolver, Site};
+use super::{Frame, LexicalContext, Resolver};
 use crate::base::kinds::Kinds;
 use crate::base::name::Name;
 use crate::infer::FunctionId;
@@ -16,14 +16,14 @@ use rustc_hash::FxHashMap;
 /// Something that compile-time code may use, and all that came before it.
 pub struct Definition<'a> {
     word: &'a Value<'a>,
-    source: Source<'a>,
+    source: Defined<'a>,
     /// Whether it is a constant made only of literals and other such constants.
     is_known: bool,
     earlier: Option<&'a Definition<'a>>,
 }
 
 #[derive(Clone, Copy)]
-enum Source<'a> {
+enum Defined<'a> {
     Constant(&'a [Value<'a>]),
     Word(&'a [Value<'a>]),
     Macro(&'a Macro<'a>),
@@ -37,32 +37,32 @@ pub type Inherited<'a> = FxHashMap<usize, ScopeId>;
 impl<'a> Resolver<'a, '_> {
     /// Notes a definition for later compile-time code.
     pub(super) fn define(&mut self, word: &'a Value<'a>, values: &'a [Value<'a>], is_constant: bool) {
-        let source = if is_constant { Source::Constant(values) } else { Source::Word(values) };
+        let source = if is_constant { Defined::Constant(values) } else { Defined::Word(values) };
         let definition = Definition {
             word,
             source,
             is_known: is_constant && self.is_known(values),
-            earlier: self.frame.site.definitions,
+            earlier: self.frame.context.definitions,
         };
-        self.frame.site.definitions = Some(self.alloc(definition));
+        self.frame.context.definitions = Some(self.alloc(definition));
     }
 
     pub(super) fn note_macro(&mut self, word: &'a Value<'a>, found: &'a Macro<'a>) {
-        let earlier = self.frame.site.definitions;
-        self.frame.site.definitions =
-            Some(self.alloc(Definition { word, source: Source::Macro(found), is_known: false, earlier }));
+        let earlier = self.frame.context.definitions;
+        self.frame.context.definitions =
+            Some(self.alloc(Definition { word, source: Defined::Macro(found), is_known: false, earlier }));
     }
 
     /// After a conditional, hides the words whose definition depends on the branch that it takes.
     pub(super) fn join_definitions(&mut self, before: Option<&'a Definition<'a>>) {
-        let added = std::iter::successors(self.frame.site.definitions, |definition| definition.earlier)
+        let added = std::iter::successors(self.frame.context.definitions, |definition| definition.earlier)
             .take_while(|&definition| !before.is_some_and(|before| std::ptr::eq(before, definition)));
         let text = |definition: &Definition| match definition.source {
-            Source::Constant(values) | Source::Word(values) => Some(source_form(values)),
-            Source::Macro(_) | Source::Undecided => None,
+            Defined::Constant(values) | Defined::Word(values) => Some(source_form(values)),
+            Defined::Macro(_) | Defined::Undecided => None,
         };
         for definition in
-            added.filter(|definition| matches!(definition.source, Source::Constant(_) | Source::Word(_)))
+            added.filter(|definition| matches!(definition.source, Defined::Constant(_) | Defined::Word(_)))
         {
             let Some(name) = definition.word.word(WordKind::Set) else { continue };
             // A constant that hides one of an outer scope has no rival.
@@ -73,10 +73,14 @@ impl<'a> Resolver<'a, '_> {
                     .find(|other| other.word.word(WordKind::Set) == Some(name))
                     .is_some_and(|other| text(other) != text(definition))
             {
-                let earlier = self.frame.site.definitions;
-                let undecided =
-                    Definition { word: definition.word, source: Source::Undecided, is_known: false, earlier };
-                self.frame.site.definitions = Some(self.alloc(undecided));
+                let earlier = self.frame.context.definitions;
+                let undecided = Definition {
+                    word: definition.word,
+                    source: Defined::Undecided,
+                    is_known: false,
+                    earlier,
+                };
+                self.frame.context.definitions = Some(self.alloc(undecided));
             }
         }
     }
@@ -84,13 +88,13 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn definition(&self, name: Name<'a>) -> Option<&'a Definition<'a>> {
         let defines =
             |definition: &Definition<'a>| match (definition.word.word(WordKind::Set), definition.source) {
-                (Some(word), Source::Word([form, ..])) if form.is_word("object") && word != name => {
+                (Some(word), Defined::Word([form, ..])) if form.is_word("object") && word != name => {
                     let stem = name.text.strip_suffix(['!', '?']).or(name.text.strip_prefix("make-"));
                     stem.is_some_and(|stem| stem == super::derived::hyphenated(word.text))
                 }
                 (word, _) => word == Some(name),
             };
-        std::iter::successors(self.frame.site.definitions, |definition| definition.earlier)
+        std::iter::successors(self.frame.context.definitions, |definition| definition.earlier)
             .find(|definition| defines(definition))
     }
 
@@ -121,21 +125,31 @@ impl<'a> Resolver<'a, '_> {
         self.inherited.as_ref()?;
         let definition = self.definition(name)?;
         let (values, definitions) = match definition.source {
-            Source::Macro(found) => return Some(Meaning::Macro(found)),
-            Source::Undecided => return None,
-            Source::Constant(values) => (values, definition.earlier),
-            Source::Word(values) => (values, self.frame.site.definitions),
+            Defined::Macro(found) => return Some(Meaning::Macro(found)),
+            Defined::Undecided => return None,
+            Defined::Constant(values) => (values, definition.earlier),
+            Defined::Word(values) => (values, self.frame.context.definitions),
         };
         let address = std::ptr::from_ref(definition) as usize;
         let scope = self.inherited.as_ref()?.get(&address).copied().unwrap_or_else(|| {
             let [scope, holder] = [(); 2].map(|()| self.new_scope(ScopeKind::Support, None, FunctionId::TOP));
             self.inherited.get_or_insert_default().insert(address, holder);
-            let site = Site { scope, definitions, expansion: None, is_lenient: false, ..self.frame.site };
+            let site = LexicalContext {
+                scope,
+                definitions,
+                expansion: None,
+                is_lenient: false,
+                ..self.frame.context
+            };
             self.in_frame(Frame::new(FunctionId::TOP, site), |this| {
                 let word = definition.word.word(WordKind::Set).unwrap_or(name);
-                let value =
-                    this.assigned_value(definition.word, word, &mut Cursor::new(values), Place::STATEMENT);
-                this.frame.site.scope = holder;
+                let value = this.assigned_value(
+                    definition.word,
+                    word,
+                    &mut Cursor::new(values),
+                    ExprPosition::STATEMENT,
+                );
+                this.frame.context.scope = holder;
                 let assignment = this.store(word, definition.word.span, 0, value);
                 this.support.push(assignment);
             });

@@ -1,11 +1,12 @@
 //! The words that an object brings with it: for `Enemy`, `enemy!`, `enemy?` and `make-enemy`.
 
 use super::Resolver;
-use super::cursor::{Cursor, Place};
+use super::cursor::{Cursor, ExprPosition};
 use super::expression::Exprs;
-use super::functions::Code;
+use super::functions::BodySource;
 use super::scopes::Meaning;
 use super::words::Path;
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::{self};
 use crate::base::name::Name;
@@ -26,7 +27,7 @@ impl<'a> Resolver<'a, '_> {
             return;
         }
         let name = self.session.names.intern(&format!("{}!", hyphenated(variable.name.text)));
-        if !matches!(self.scope(self.frame.site.scope).meaning(name), Some(Meaning::Variable(_))) {
+        if !matches!(self.scope(self.frame.context.scope).meaning(name), Some(Meaning::Variable(_))) {
             self.enter(name, Meaning::Template(variable, template), stamp);
         }
     }
@@ -60,7 +61,7 @@ impl<'a> Resolver<'a, '_> {
         template: &'a Template<'a>,
         path: Path<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Expr<'a> {
         let token = path.token;
         if path.name.text.ends_with('?') {
@@ -71,7 +72,7 @@ impl<'a> Resolver<'a, '_> {
         if self.rival_templates(holder).any(|rival| required_names(rival) != required) {
             let message = format!("`{}` can hold objects with different required fields", holder.name);
             self.report(
-                Diagnostic::error("arity-clash", token.span, message)
+                Diagnostic::new(Code::ArityClash, token.span, message)
                     .help(format!("write `make {} [..]`", holder.name)),
             );
         }
@@ -113,7 +114,7 @@ impl<'a> Resolver<'a, '_> {
         };
         let (spec, body) = (part(0), part(1));
         let spec = self.spec(spec);
-        self.function(spec, Code::Block(body, span), span)
+        self.function(spec, BodySource::Block(body, span), span)
     }
 }
 

@@ -1,8 +1,9 @@
 //! Expressions, operands and assignments.
 
-use super::cursor::{Cursor, Place, Start};
+use super::cursor::{Cursor, ExprPosition, Start};
 use super::scopes::{Meaning, ScopeKind};
 use super::{Resolver, calls};
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::{self, Kinds};
 use crate::base::name::{Name, Segment};
@@ -17,7 +18,7 @@ pub type Exprs<'a> = SmallVec<[Expr<'a>; 6]>;
 
 impl<'a> Resolver<'a, '_> {
     /// Every expression that is left.
-    pub(super) fn expressions(&mut self, cursor: &mut Cursor<'a>, place: Place) -> Exprs<'a> {
+    pub(super) fn expressions(&mut self, cursor: &mut Cursor<'a>, place: ExprPosition) -> Exprs<'a> {
         let mut items = Exprs::new();
         while self.next_operand(cursor).is_some() {
             items.push(self.expression(cursor, place));
@@ -48,12 +49,12 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// The cursor must be at an operand: see [`Resolver::next_operand`].
-    pub(super) fn expression(&mut self, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+    pub(super) fn expression(&mut self, cursor: &mut Cursor<'a>, place: ExprPosition) -> Expr<'a> {
         let mut left = self.operand(cursor, place);
         while let Some((operator, token)) = cursor.operator().zip(cursor.peek()) {
             cursor.take();
             if self.next_operand(cursor).is_none() {
-                return self.complain(missing_operand(token, "after"), "arity");
+                return self.report_or_defer(missing_operand(token, "after"), "arity");
             }
             let right = self.operand(cursor, place.argument(false));
             let node = match operator {
@@ -76,12 +77,12 @@ impl<'a> Resolver<'a, '_> {
         left
     }
 
-    fn operand(&mut self, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+    fn operand(&mut self, cursor: &mut Cursor<'a>, place: ExprPosition) -> Expr<'a> {
         let Some(token) = cursor.take() else { return self.sequence(&[], Span::NOWHERE) };
         let mut operand = match token.datum {
-            Datum::Op(_) => return self.reject(missing_operand(token, "before")),
+            Datum::Op(_) => return self.report_error(missing_operand(token, "before")),
             Datum::Paren(values) => crate::base::with_stack(|| {
-                self.code(values, token.span, Place { start: Start::Paren, ..Place::STATEMENT })
+                self.code(values, token.span, ExprPosition { start: Start::Paren, ..ExprPosition::STATEMENT })
             }),
             Datum::Word(WordKind::Lit, _) => return self.literal(token),
             Datum::Word(kind, name) => crate::base::with_stack(|| match kind {
@@ -104,14 +105,14 @@ impl<'a> Resolver<'a, '_> {
         token: &'a Value<'a>,
         name: Name<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Expr<'a> {
         if self.next_operand(cursor).is_none() {
             let diagnostic =
-                Diagnostic::error("missing-value", token.span, format!("`{name}:` has no value after it"));
-            return self.complain(diagnostic.help("write the value to assign, or `none`"), "arity");
+                Diagnostic::new(Code::MissingValue, token.span, format!("`{name}:` has no value after it"));
+            return self.report_or_defer(diagnostic.help("write the value to assign, or `none`"), "arity");
         }
-        let value = self.expression(cursor, Place { start: Start::Statement, ..place });
+        let value = self.expression(cursor, ExprPosition { start: Start::Statement, ..place });
         match value.kind {
             Kind::Function(function) => function.name.set(function.name.get().or(Some(name.text))),
             Kind::CustomType(custom) => custom.name.set(name.text),
@@ -125,7 +126,7 @@ impl<'a> Resolver<'a, '_> {
         token: &'a Value<'a>,
         name: Name<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Expr<'a> {
         if let Some(assignment) = self.foreign_assignment(token, name, cursor, place) {
             return assignment;
@@ -140,7 +141,7 @@ impl<'a> Resolver<'a, '_> {
         let (stamp, mark) = (self.tick(), cursor.mark());
         let value = self.assigned_value(token, name, cursor, place);
         let assignment = self.store(name, token.span, stamp, value);
-        let is_at_top = self.scope(self.frame.site.scope).parent.is_none();
+        let is_at_top = self.scope(self.frame.context.scope).parent.is_none();
         if is_at_top
             && matches!(
                 value.kind,
@@ -155,15 +156,16 @@ impl<'a> Resolver<'a, '_> {
     /// Assigns a word, which the scope has had since `stamp` if it is new.
     pub(super) fn store(&mut self, name: Name<'a>, span: Span, stamp: u32, value: Expr<'a>) -> Expr<'a> {
         if name.text == "self" {
-            let diagnostic = Diagnostic::error("self-assigned", span, "`self` cannot be assigned");
-            return self
-                .reject(diagnostic.help("set one of its fields, as in `self/hp: 1`, or use another word"));
+            let diagnostic = Diagnostic::new(Code::SelfAssigned, span, "`self` cannot be assigned");
+            return self.report_error(
+                diagnostic.help("set one of its fields, as in `self/hp: 1`, or use another word"),
+            );
         }
-        let kind = self.scope(self.frame.site.scope).kind;
+        let kind = self.scope(self.frame.context.scope).kind;
         let in_builder = kind == ScopeKind::Builder;
         let variable = match self.assignable(name, !in_builder && kind != ScopeKind::Private) {
             Some(variable) if variable.role == Role::Constant => {
-                return self.reject(constant_assigned(variable, span));
+                return self.report_error(constant_assigned(variable, span));
             }
             Some(variable) => {
                 if self.is_predefined(name) && !self.owns(variable) {
@@ -196,10 +198,13 @@ impl<'a> Resolver<'a, '_> {
 
     /// The variable that a set-word writes to, looking outward or only in this scope.
     pub(super) fn assignable(&self, name: Name<'a>, outward: bool) -> Option<Variable<'a>> {
-        let meaning =
-            if outward { self.lookup(name, false) } else { self.scope(self.frame.site.scope).meaning(name) };
+        let meaning = if outward {
+            self.lookup(name, false)
+        } else {
+            self.scope(self.frame.context.scope).meaning(name)
+        };
         match meaning? {
-            Meaning::Variable(variable) if outward || variable.scope == self.frame.site.scope => {
+            Meaning::Variable(variable) if outward || variable.scope == self.frame.context.scope => {
                 Some(variable)
             }
             _ => None,
@@ -211,19 +216,20 @@ impl<'a> Resolver<'a, '_> {
         token: &'a Value<'a>,
         name: Name<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Expr<'a> {
         let (stamp, mark) = (self.tick(), cursor.mark());
         let value = self.assigned_value(token, name, cursor, place);
         if name.is_path() || name.text == "self" {
             let diagnostic =
-                Diagnostic::error("bad-constant", token.span, format!("`{name}` cannot be a constant"));
-            return self.reject(diagnostic.help("@const takes a plain set-word, as in `@const SPEED: 100`"));
+                Diagnostic::new(Code::BadConstant, token.span, format!("`{name}` cannot be a constant"));
+            return self
+                .report_error(diagnostic.help("@const takes a plain set-word, as in `@const SPEED: 100`"));
         }
         let earlier = self.assignable(name, false);
         let variable = match earlier.filter(|variable| variable.role == Role::Constant) {
             Some(variable) if self.latest(variable) != self.unset => {
-                return self.reject(constant_assigned(variable, token.span));
+                return self.report_error(constant_assigned(variable, token.span));
             }
             Some(from_other_branch) => from_other_branch,
             None => self.declare(name, token.span, Role::Constant, stamp),
@@ -245,7 +251,7 @@ impl<'a> Resolver<'a, '_> {
         token: &'a Value<'a>,
         name: Name<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Expr<'a> {
         let value = self.assigned_value(token, name, cursor, place);
         let span = token.span.to(value.span);
@@ -320,12 +326,12 @@ pub fn missing_operand(token: &Value, side: &str) -> Diagnostic {
         Datum::Op(Op::Subtract) if side == "before" => "to turn the sign of a value, write `negate x`",
         _ => "an operator stands between two values, as in `a + b`",
     };
-    Diagnostic::error("missing-operand", token.span, format!("`{text}` has no value {side} it")).help(help)
+    Diagnostic::new(Code::MissingOperand, token.span, format!("`{text}` has no value {side} it")).help(help)
 }
 
 pub fn constant_assigned(constant: Variable, span: Span) -> Diagnostic {
-    Diagnostic::error(
-        "constant-assigned",
+    Diagnostic::new(
+        Code::ConstantAssigned,
         span,
         format!("`{}` is a constant and cannot be assigned again", constant.name),
     )

@@ -2,6 +2,7 @@
 
 use super::decisions::{Question, Reading, Review};
 use super::{Resolver, macros};
+use crate::base::code::Code;
 use crate::base::diagnostic::{Diagnostic, Severity, nearest};
 use crate::base::kinds::{self, Kinds};
 use crate::base::name::{Name, Segment};
@@ -77,7 +78,7 @@ impl<'a> Resolver<'a, '_> {
         };
         let message =
             format!("`{word}` can hold {what}, so its arguments cannot be counted; use `:{word}` or `apply`");
-        let mut diagnostic = Diagnostic::error("arity-clash", question.token.span, message).help(format!(
+        let mut diagnostic = Diagnostic::new(Code::ArityClash, question.token.span, message).help(format!(
             "write `:{word}` for the value, and `({word} a b)` or `apply :{word} [a b]` for a call"
         ));
         let mut shown = FxHashSet::default();
@@ -101,7 +102,7 @@ impl<'a> Resolver<'a, '_> {
             if let (Some((_, span)), Some(_)) = (odd, expected) {
                 let message =
                     format!("the functions that reach this call do not agree on the refinement /{name}");
-                let mut diagnostic = Diagnostic::error("unknown-refinement", token.span, message)
+                let mut diagnostic = Diagnostic::new(Code::UnknownRefinement, token.span, message)
                     .related(span, "this one differs")
                     .help("give each of them the refinement, with the same number of parameters");
                 diagnostic.severity =
@@ -124,6 +125,6 @@ pub fn unknown_refinement<'c>(
         (None, true) => "it has none; to read a field of its result, give the result a name first".into(),
         (None, false) => format!("it has /{}", known.join(" /")),
     };
-    Diagnostic::error("unknown-refinement", span, format!("`{function}` has no refinement /{name}"))
+    Diagnostic::new(Code::UnknownRefinement, span, format!("`{function}` has no refinement /{name}"))
         .help(help)
 }

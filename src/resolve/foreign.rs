@@ -2,12 +2,13 @@
 
 use super::Resolver;
 use super::bindings::BindingKind;
-use super::cursor::{Cursor, Place, Start};
+use super::cursor::{Cursor, ExprPosition, Start};
 use super::expression::Exprs;
 use super::forms::shown;
 use super::predefined::Predefined;
 use super::scopes::Meaning;
 use super::words::Path;
+use crate::base::code::Code;
 use crate::base::diagnostic::{Diagnostic, nearest};
 use crate::base::kinds;
 use crate::base::name::{Name, Segment};
@@ -15,7 +16,7 @@ use crate::base::source::Span;
 use crate::infer::{Event, Node, Style, Usage};
 use crate::lua::is_identifier;
 use crate::platform::Target;
-use crate::platform::api::{Listed, ListedKind, find_listed, is_namespace, listed};
+use crate::platform::api::{ApiEntry, ApiKind, find_entry, is_namespace, listed};
 use crate::syntax::{Datum, Value, WordKind};
 use crate::tree::*;
 use rustc_hash::FxHashSet;
@@ -40,7 +41,7 @@ pub struct Uses<'a> {
 }
 
 /// Where a word stands, if it may take arguments.
-pub type Taking<'c, 'a> = Option<(&'c mut Cursor<'a>, Place)>;
+pub type Taking<'c, 'a> = Option<(&'c mut Cursor<'a>, ExprPosition)>;
 
 impl<'a> Resolver<'a, '_> {
     /// Adopts the engine that the program uses. True if the round must be done again for it.
@@ -66,8 +67,11 @@ impl<'a> Resolver<'a, '_> {
         self.foreign.is_used = true;
         self.graph.has_coroutines |= path.contains("coroutine");
         if self.inherited.is_some() {
-            let diagnostic =
-                Diagnostic::error("compile-time", span, "compile-time code cannot use foreign code or `raw`");
+            let diagnostic = Diagnostic::new(
+                Code::CompileTime,
+                span,
+                "compile-time code cannot use foreign code or `raw`",
+            );
             self.report(
                 diagnostic.help("yield a block that holds the call, so that it runs with the program"),
             );
@@ -119,8 +123,8 @@ impl<'a> Resolver<'a, '_> {
         taking: Taking<'_, 'a>,
     ) -> Expr<'a> {
         self.note_foreign(spelling, path.token.span);
-        let entry = find_listed(spelling);
-        if entry.is_some_and(|entry| entry.kind == ListedKind::Callback) {
+        let entry = find_entry(spelling);
+        if entry.is_some_and(|entry| entry.kind == ApiKind::Callback) {
             (self.foreign.names_callback, self.foreign.may_have_called_back) = (true, true);
         }
         let last = spelling.rsplit('.').next().unwrap_or("");
@@ -128,7 +132,7 @@ impl<'a> Resolver<'a, '_> {
             && last.strip_prefix('k').is_some_and(|rest| rest.starts_with(char::is_uppercase));
         let is_value = is_playdate_constant
             || spelling == "playdate"
-            || entry.map_or_else(|| is_namespace(spelling), |entry| entry.kind == ListedKind::Constant);
+            || entry.map_or_else(|| is_namespace(spelling), |entry| entry.kind == ApiKind::Constant);
         let Some((cursor, around)) = taking.filter(|_| !is_value) else { return place };
         let arguments = self.foreign_arguments(entry, path.token, cursor, around);
         let is_test = arguments.is_empty() && entry.is_none();
@@ -141,7 +145,7 @@ impl<'a> Resolver<'a, '_> {
         member: Expr<'a>,
         path: Path<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Expr<'a> {
         let Kind::Get(holder, step) = member.kind else { return member };
         let is_method = !path.name.is_path();
@@ -161,17 +165,18 @@ impl<'a> Resolver<'a, '_> {
 
     fn foreign_arguments(
         &mut self,
-        entry: Option<&Listed>,
+        entry: Option<&ApiEntry>,
         token: &'a Value<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Exprs<'a> {
         let mut arguments = Exprs::new();
         if place.start == Start::Paren && cursor.at_expression() {
             while self.next_operand(cursor).is_some() && !cursor.at_arrow() {
-                arguments.push(
-                    self.expression(cursor, Place { ends_at_arrow: place.ends_at_arrow, ..Place::LIST }),
-                );
+                arguments.push(self.expression(
+                    cursor,
+                    ExprPosition { ends_at_arrow: place.ends_at_arrow, ..ExprPosition::LIST },
+                ));
             }
             return arguments;
         }
@@ -187,7 +192,7 @@ impl<'a> Resolver<'a, '_> {
                     shown(token)
                 );
                 self.report(
-                    Diagnostic::error("foreign-arguments", token.span, message)
+                    Diagnostic::new(Code::ForeignArguments, token.span, message)
                         .help(format!("write `({} a b)`, or `({0})` if it takes none", shown(token))),
                 );
             }
@@ -221,8 +226,8 @@ impl<'a> Resolver<'a, '_> {
         is_test: bool,
         spelling: &str,
     ) -> Expr<'a> {
-        let entry = find_listed(spelling).filter(|_| !self.foreign.assigned.contains(&spelling));
-        let mask = if entry.is_some_and(Listed::only_reads) { kinds::FUNCTION } else { kinds::ANY };
+        let entry = find_entry(spelling).filter(|_| !self.foreign.assigned.contains(&spelling));
+        let mask = if entry.is_some_and(ApiEntry::only_reads) { kinds::FUNCTION } else { kinds::ANY };
         let arguments: Vec<(Expr, usize)> =
             arguments.iter().map(|&argument| (argument, self.hand_over(argument.node, mask))).collect();
         if method.is_some() {
@@ -234,12 +239,12 @@ impl<'a> Resolver<'a, '_> {
             self.release_callbacks();
         }
         self.group_exposed();
-        if !entry.is_some_and(Listed::only_reads) {
+        if !entry.is_some_and(ApiEntry::only_reads) {
             self.event(Event::Foreign);
         }
         let span = arguments.last().map_or(callee.span, |(last, _)| callee.span.to(last.span));
         let call = self.alloc(ForeignCall { callee, method, arguments: self.slice(&arguments), is_test });
-        self.typed(Kind::ForeignCall(call), span, entry.map_or(kinds::FOREIGN, Listed::result))
+        self.typed(Kind::ForeignCall(call), span, entry.map_or(kinds::FOREIGN, ApiEntry::result))
     }
 
     fn hand_over(&mut self, value: Node, mask: kinds::Kinds) -> usize {
@@ -254,7 +259,7 @@ impl<'a> Resolver<'a, '_> {
         token: &'a Value<'a>,
         name: Name<'a>,
         cursor: &mut Cursor<'a>,
-        around: Place,
+        around: ExprPosition,
     ) -> Option<Expr<'a>> {
         let (place, spelling) = match (self.path_binding(name), self.lookup(name.head(), false)) {
             (Some(binding), _) => (self.bound_place(binding.path, token.span), binding.path.to_string()),
@@ -279,7 +284,7 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn store_foreign(&mut self, place: Expr<'a>, spelling: &str, value: Expr<'a>) -> Expr<'a> {
         self.foreign.assigned.insert(self.text(spelling));
-        let site = match find_listed(spelling).filter(|entry| entry.kind == ListedKind::Callback) {
+        let site = match find_entry(spelling).filter(|entry| entry.kind == ApiKind::Callback) {
             Some(entry) if !matches!(spelling, "love.run" | "love.errorhandler") => {
                 self.foreign.of_engine.push(value.node);
                 self.foreign.may_have_called_back |= self.foreign.names_callback;
@@ -345,11 +350,11 @@ impl<'a> Resolver<'a, '_> {
     /// Warns of a name that a known library does not have.
     fn check_listed(&mut self, spelling: &str, span: Span, is_assigned: bool) {
         let is_known = |path: &str| {
-            find_listed(path).is_some() || is_namespace(path) || self.foreign.assigned.contains(&path)
+            find_entry(path).is_some() || is_namespace(path) || self.foreign.assigned.contains(&path)
         };
         let prefixes = spelling.match_indices('.').map(|(at, _)| &spelling[..at]).chain([spelling]);
         let Some(unknown) =
-            prefixes.take_while(|path| find_listed(path).is_none()).find(|path| !is_known(path))
+            prefixes.take_while(|path| find_entry(path).is_none()).find(|path| !is_known(path))
         else {
             return;
         };
@@ -371,12 +376,12 @@ impl<'a> Resolver<'a, '_> {
             format!("did you mean `{near}`?")
         });
         self.report(
-            Diagnostic::warning("unknown-foreign", span, format!("{library} has no `{unknown}`")).help(help),
+            Diagnostic::new(Code::UnknownForeign, span, format!("{library} has no `{unknown}`")).help(help),
         );
     }
 }
 
-pub fn listed_word(name: Name) -> Option<&'static Listed> {
+pub fn listed_word(name: Name) -> Option<&'static ApiEntry> {
     let path = if name.text.starts_with("love/") { Some(name.text) } else { name.text.strip_prefix("lua/") };
-    find_listed(&path?.replace('/', "."))
+    find_entry(&path?.replace('/', "."))
 }

@@ -1,12 +1,13 @@
 //! The words that take code or a dialect: finding their blocks, and sending each to its own pass.
 
 use super::Resolver;
-use super::cursor::{Cursor, Place};
+use super::cursor::{Cursor, ExprPosition};
 use super::findings::unknown_refinement;
 use super::macros::not_literal;
 use super::predefined::Predefined;
 use super::scopes::{Meaning, ScopeKind};
 use super::words::Path;
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::name::Name;
 use crate::base::source::Span;
@@ -30,7 +31,7 @@ impl<'a> Resolver<'a, '_> {
         token: &'a Value<'a>,
         name: Name<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Expr<'a> {
         let word = self.session.names.intern(&format!("@{}", name.head()));
         match self.predefined(word) {
@@ -43,8 +44,8 @@ impl<'a> Resolver<'a, '_> {
                     .map_or("outside a dialect, only the built-in @words mean anything".into(), |near| {
                         format!("did you mean `{near}`?")
                     });
-                self.complain(
-                    Diagnostic::error("unbound-word", token.span, format!("{word} has no value")).help(help),
+                self.report_or_defer(
+                    Diagnostic::new(Code::UnboundWord, token.span, format!("{word} has no value")).help(help),
                     "undefined",
                 )
             }
@@ -56,12 +57,12 @@ impl<'a> Resolver<'a, '_> {
         info: &'static FormInfo,
         path: Path<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Expr<'a> {
         let token = path.token;
         if let Some(segment) = path.stray(info.refinements) {
             let known = info.refinements.iter().map(|(name, _)| *name);
-            return self.complain(
+            return self.report_or_defer(
                 unknown_refinement(token.span, info.name, self.segment_name(segment), known),
                 "arity",
             );
@@ -103,8 +104,8 @@ impl<'a> Resolver<'a, '_> {
             Form::Macro => Ok(self.define_macro(token, cursor)),
             Form::Preprocess | Form::Inline | Form::Enter | Form::Exit => {
                 let diagnostic =
-                    Diagnostic::error("misplaced", token.span, format!("{} cannot stand here", info.name));
-                Err(self.reject(
+                    Diagnostic::new(Code::Misplaced, token.span, format!("{} cannot stand here", info.name));
+                Err(self.report_error(
                     diagnostic.help("write it, with its block, as a statement of its own in the source"),
                 ))
             }
@@ -112,7 +113,7 @@ impl<'a> Resolver<'a, '_> {
         result.unwrap_or_else(|failure| failure)
     }
 
-    fn const_form(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+    fn const_form(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: ExprPosition) -> Expr<'a> {
         match self.next_operand(cursor).and_then(|word| Some((word, word.word(WordKind::Set)?))) {
             Some((word, name)) => {
                 cursor.take();
@@ -120,8 +121,8 @@ impl<'a> Resolver<'a, '_> {
             }
             None => {
                 let diagnostic =
-                    Diagnostic::error("bad-constant", token.span, "@const needs a set-word next to it");
-                self.reject(diagnostic.help("write `@const SPEED: 100`"))
+                    Diagnostic::new(Code::BadConstant, token.span, "@const needs a set-word next to it");
+                self.report_error(diagnostic.help("write `@const SPEED: 100`"))
             }
         }
     }
@@ -131,7 +132,7 @@ impl<'a> Resolver<'a, '_> {
         &mut self,
         token: &'a Value<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
         more: bool,
     ) -> Result<Expr<'a>, Expr<'a>> {
         if self.next_operand(cursor).is_none() || !cursor.at_expression() {
@@ -142,8 +143,8 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn lacks(&mut self, token: &Value, what: &str) -> Expr<'a> {
         let message = format!("`{}` needs {what} after it", source_form(std::slice::from_ref(token)));
-        self.complain(
-            Diagnostic::error("too-few-arguments", token.span, message).help("add what is missing"),
+        self.report_or_defer(
+            Diagnostic::new(Code::TooFewArguments, token.span, message).help("add what is missing"),
             "arity",
         )
     }
@@ -188,8 +189,8 @@ impl<'a> Resolver<'a, '_> {
         if !cursor.at_expression() {
             return Err(self.lacks(token, what));
         }
-        let found = self.expression(cursor, Place::default());
-        Err(self.reject(not_literal(found.span, if what == "a block" { "this code" } else { what })))
+        let found = self.expression(cursor, ExprPosition::default());
+        Err(self.report_error(not_literal(found.span, if what == "a block" { "this code" } else { what })))
     }
 
     /// Groups the contents of a block as standing where it is used.
@@ -201,7 +202,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn block_code(&mut self, block: Block<'a>) -> Expr<'a> {
-        self.within(block, |this| this.code(block.values, block.span, Place::STATEMENT))
+        self.within(block, |this| this.code(block.values, block.span, ExprPosition::STATEMENT))
     }
 
     pub(super) fn code_argument(
@@ -215,7 +216,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn bad_dialect(&mut self, span: Span, message: impl Into<String>, help: &str) -> Expr<'a> {
-        self.reject(Diagnostic::error("bad-dialect", span, message).help(help))
+        self.report_error(Diagnostic::new(Code::BadDialect, span, message).help(help))
     }
 }
 

@@ -1,9 +1,10 @@
 //! Function literals, and the grouping of their bodies when a call first reaches them.
 
 use super::control::Grouped;
-use super::cursor::{Cursor, Place};
+use super::cursor::{Cursor, ExprPosition};
 use super::scopes::{Meaning, ScopeKind};
-use super::{Frame, Resolver, Site};
+use super::{Frame, LexicalContext, Resolver};
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds;
 use crate::base::source::Span;
@@ -14,8 +15,8 @@ use rustc_hash::FxHashMap;
 use std::cell::Cell;
 
 pub struct Ungrouped<'a> {
-    site: Site<'a>,
-    code: Code<'a>,
+    context: LexicalContext<'a>,
+    code: BodySource<'a>,
     stamp: u32,
     uses_self: bool,
     /// The word that it was assigned to.
@@ -23,7 +24,7 @@ pub struct Ungrouped<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub enum Code<'a> {
+pub enum BodySource<'a> {
     Block(&'a [Value<'a>], Span),
     /// The steps of an `attempt` that has no source.
     Pipeline(&'a [Value<'a>], Span),
@@ -44,7 +45,7 @@ impl<'a> Resolver<'a, '_> {
         let (spec, body) = (spec.map(|spec| self.spec(spec)), self.required_block(cursor, token, "a body"));
         let (spec, body) = (spec?, body?);
         Ok(self.within(body, |this| {
-            this.function(spec, Code::Block(body.values, body.span), token.span.to(body.written))
+            this.function(spec, BodySource::Block(body.values, body.span), token.span.to(body.written))
         }))
     }
 
@@ -69,14 +70,14 @@ impl<'a> Resolver<'a, '_> {
                 }
                 _ => {
                     let diagnostic =
-                        Diagnostic::error("bad-spec", value.span, "this cannot stand in a function's spec");
+                        Diagnostic::new(Code::BadSpec, value.span, "this cannot stand in a function's spec");
                     self.report(diagnostic.help("a spec looks like `[name [string!] /loud /times n return: [string!]]`; `self` is never listed"));
                     continue;
                 }
             };
             if let Some(earlier) = seen.insert(name.id, value.span).filter(|_| name.text != "_") {
                 let diagnostic =
-                    Diagnostic::error("bad-spec", value.span, format!("`{name}` is in this spec twice"));
+                    Diagnostic::new(Code::BadSpec, value.span, format!("`{name}` is in this spec twice"));
                 self.report(
                     diagnostic.related(earlier, "first here").help("give each parameter its own name"),
                 );
@@ -96,7 +97,7 @@ impl<'a> Resolver<'a, '_> {
         self.alloc(Spec { parameters: self.slice(&[parameter]), ..Spec::default() })
     }
 
-    pub(super) fn function(&mut self, spec: &'a Spec<'a>, code: Code<'a>, span: Span) -> Expr<'a> {
+    pub(super) fn function(&mut self, spec: &'a Spec<'a>, code: BodySource<'a>, span: Span) -> Expr<'a> {
         let arena = self.session.names.arena;
         let graph = &mut self.graph;
         let (receiver, result) = (graph.shared_node(), graph.shared_node());
@@ -106,10 +107,10 @@ impl<'a> Resolver<'a, '_> {
             spec.refinements.iter().map(|group| (group[0].name.id, nodes(group.len()))),
         );
         let ports = self.alloc(Ports { parameters, refinements, receiver, result });
-        let (Code::Block(values, _) | Code::Pipeline(values, _)) = code;
+        let (BodySource::Block(values, _) | BodySource::Pipeline(values, _)) = code;
         let uses_self =
             mentions_self(values, false) || self.hints.self_users.contains(&(values.as_ptr() as usize));
-        let (id, node) = self.graph.function(ports, uses_self, self.frame.site.file.is_library);
+        let (id, node) = self.graph.function(ports, uses_self, self.frame.context.file.is_library);
         let function = self.alloc(Function {
             id,
             name: Cell::new(None),
@@ -121,7 +122,13 @@ impl<'a> Resolver<'a, '_> {
         });
         let stamp = self.tick();
         self.functions.push(Some(function));
-        self.ungrouped.push(Some(Ungrouped { site: self.frame.site, code, stamp, uses_self, holder: None }));
+        self.ungrouped.push(Some(Ungrouped {
+            context: self.frame.context,
+            code,
+            stamp,
+            uses_self,
+            holder: None,
+        }));
         self.events.push(Vec::new());
         self.expr(Kind::Function(function), span, node)
     }
@@ -133,7 +140,7 @@ impl<'a> Resolver<'a, '_> {
     /// Groups the functions that calls have reached.
     pub(super) fn group_reached(&mut self) {
         // A word of `std` is finished first, so that its callbacks can have copies of it.
-        if self.frame.site.file.is_library {
+        if self.frame.context.file.is_library {
             return;
         }
         while let Some(id) = self.graph.reached.pop() {
@@ -177,11 +184,11 @@ impl<'a> Resolver<'a, '_> {
         else {
             return;
         };
-        let Ungrouped { mut site, code, stamp, uses_self, holder } = ungrouped;
+        let Ungrouped { context: mut site, code, stamp, uses_self, holder } = ungrouped;
         site.is_lenient |= is_uncalled && holder.is_some_and(|holder| holder.reads.get() == 0);
         let is_field = holder.is_some_and(|holder| holder.role == Role::Field);
         site.scope = self.new_scope(ScopeKind::Function(stamp), Some(site.scope), id);
-        let (Code::Block(values, _) | Code::Pipeline(values, _)) = code;
+        let (BodySource::Block(values, _) | BodySource::Pipeline(values, _)) = code;
         let frame =
             Frame { selfless: (!uses_self).then_some(values.as_ptr() as usize), ..Frame::new(id, site) };
         let body = self.in_frame(frame, |this| {
@@ -191,8 +198,8 @@ impl<'a> Resolver<'a, '_> {
             let result = if returns.is_some() { this.graph.node() } else { function.ports.result };
             this.frame.result = Some(result);
             let code = match code {
-                Code::Block(values, span) => this.code(values, span, Place::STATEMENT),
-                Code::Pipeline(values, span) => this.pipeline(values, span, Some(parameters[0])),
+                BodySource::Block(values, span) => this.code(values, span, ExprPosition::STATEMENT),
+                BodySource::Pipeline(values, span) => this.pipeline(values, span, Some(parameters[0])),
             };
             if !this.frame.is_dead {
                 this.graph.flow(code.node, result);

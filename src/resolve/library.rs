@@ -1,11 +1,12 @@
 //! The words of `std`, and built-ins held as values. Each is a function that is grouped on first use.
 
-use super::cursor::{Cursor, Place};
+use super::cursor::{Cursor, ExprPosition};
 use super::findings::unknown_refinement;
 use super::modules::File;
 use super::scopes::ScopeKind;
 use super::words::Path;
-use super::{Frame, Resolver, Site};
+use super::{Frame, LexicalContext, Resolver};
+use crate::base::code::Code;
 use crate::base::diagnostic::{Diagnostic, nearest};
 use crate::base::kinds::{self};
 use crate::base::name::{Name, Segment};
@@ -17,7 +18,7 @@ use crate::tree::*;
 
 impl<'a> Resolver<'a, '_> {
     pub(super) fn runtime_call(&mut self, piece: &'a str, span: Span, cursor: &mut Cursor<'a>) -> Expr<'a> {
-        let arguments = self.expressions(cursor, Place::LIST);
+        let arguments = self.expressions(cursor, ExprPosition::LIST);
         let node = match piece {
             "json_decode" => self.any_data(),
             "json_encode" | "to_hex" => self.graph.constant(kinds::STRING),
@@ -51,7 +52,7 @@ impl<'a> Resolver<'a, '_> {
             }
             ("std", _) => (None, None, &[][..]),
             _ => (
-                Some(self.frame.site.file.using.iter().find(|(word, _)| *word == head)?.1),
+                Some(self.frame.context.file.using.iter().find(|(word, _)| *word == head)?.1),
                 Some(head),
                 path.rest,
             ),
@@ -67,8 +68,8 @@ impl<'a> Resolver<'a, '_> {
                 "write `std/module/word`; the modules are math, collections, bits and json".into(),
                 |near| format!("did you mean `{near}`?"),
             );
-            let diagnostic = Diagnostic::error("unbound-word", span, format!("{} has no value", path.name));
-            return Some((self.complain(diagnostic.help(help), "undefined"), &[]));
+            let diagnostic = Diagnostic::new(Code::UnboundWord, span, format!("{} has no value", path.name));
+            return Some((self.report_or_defer(diagnostic.help(help), "undefined"), &[]));
         };
         Some((self.library_value(word, span, |this| (&definition[1..], this.using(&[module]))), rest))
     }
@@ -91,7 +92,7 @@ impl<'a> Resolver<'a, '_> {
         if used.clone().count() < rest.len() {
             let known = spec.refinements.iter().map(|group| group[0].name.text);
             let last = self.segment_name(rest[rest.len() - 1]);
-            return self.complain(unknown_refinement(token.span, name.text, last, known), "arity");
+            return self.report_or_defer(unknown_refinement(token.span, name.text, last, known), "arity");
         }
         let parameters: Vec<&str> = spec
             .parameters
@@ -130,14 +131,14 @@ impl<'a> Resolver<'a, '_> {
         let (values, using) = source(self);
         let file = self.alloc(File { using, is_library: true, ..File::default() });
         let [scope, holder] = [(); 2].map(|()| self.new_scope(ScopeKind::Support, None, FunctionId::TOP));
-        let site = Site { scope, file, definitions: None, expansion: None, is_lenient: false };
+        let site = LexicalContext { scope, file, definitions: None, expansion: None, is_lenient: false };
         let variable = self.in_frame(Frame::new(FunctionId::TOP, site), |this| {
-            let value = this.expression(&mut Cursor::new(values), Place::STATEMENT);
+            let value = this.expression(&mut Cursor::new(values), ExprPosition::STATEMENT);
             if let Kind::Function(function) = value.kind {
                 function.name.set(Some(name.text));
                 function.is_native.set(using.is_empty());
             }
-            this.frame.site.scope = holder;
+            this.frame.context.scope = holder;
             let variable = this.bind(name, Span::NOWHERE, Role::Library, value.node);
             this.support.push(this.expr(Kind::Assign(variable, value), value.span, value.node));
             variable

@@ -2,7 +2,7 @@
 
 use super::Resolver;
 use super::control::Grouped;
-use super::cursor::{Cursor, Place};
+use super::cursor::{Cursor, ExprPosition};
 use super::forms::{Block, shown};
 use super::scopes::ScopeKind;
 use super::words::Path;
@@ -104,7 +104,7 @@ impl<'a> Resolver<'a, '_> {
             words.push((self.session.names.intern("it"), token.span));
         }
         let mut clause = |this: &mut Self, word: &str| match cursor.take_word(word) {
-            Some(keyword) => this.argument(keyword, cursor, Place::default(), false).map(Some),
+            Some(keyword) => this.argument(keyword, cursor, ExprPosition::default(), false).map(Some),
             None => Ok(None),
         };
         let source = match clause(self, "in")? {

@@ -1,16 +1,17 @@
 //! Compile-time code: `@macro`, `@preprocess` and `@inline`.
 //!
-//! Each piece is compiled as a program of its own, a [`Routine`], which draws in the earlier
+//! Each piece is compiled as a program of its own, a [`CompileTimeFunction`], which draws in the earlier
 //! definitions that it names. Results are kept in the session, so later rounds see the same values.
 
-use super::cursor::{Cursor, Place, Start};
+use super::cursor::{Cursor, ExprPosition, Start};
 use super::definitions::{Definition, Inherited};
-use super::functions::Code;
+use super::functions::BodySource;
 use super::modules::File;
 use super::scopes::Meaning;
 use super::session::Occurrence;
 use super::words::Path;
-use super::{Resolver, Site};
+use super::{LexicalContext, Resolver};
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::{self};
 use crate::base::name::{Name, Segment};
@@ -29,7 +30,7 @@ const MOST_EXPANDED: usize = 4_000_000;
 
 /// A function to compile and run now.
 #[derive(Clone, Copy)]
-pub struct Routine<'a> {
+pub struct CompileTimeFunction<'a> {
     spec: &'a Spec<'a>,
     body: &'a [Value<'a>],
     span: Span,
@@ -42,7 +43,7 @@ pub struct Routine<'a> {
 pub struct Macro<'a> {
     name: Name<'a>,
     pub spec: &'a Spec<'a>,
-    routine: Routine<'a>,
+    routine: CompileTimeFunction<'a>,
     occurrence: Occurrence,
 }
 
@@ -98,7 +99,7 @@ impl<'a> Resolver<'a, '_> {
         taken: &'a [Value<'a>],
         result: &'a [Value<'a>],
         call: Span,
-        routine: &Routine<'a>,
+        routine: &CompileTimeFunction<'a>,
     ) {
         let ends = routine.body.first().zip(routine.body.last());
         let maker = ends.map_or(Span::NOWHERE, |(first, last)| first.span.to(last.span));
@@ -111,21 +112,21 @@ impl<'a> Resolver<'a, '_> {
         body: &'a [Value<'a>],
         span: Span,
         emits: bool,
-    ) -> Routine<'a> {
-        Routine {
+    ) -> CompileTimeFunction<'a> {
+        CompileTimeFunction {
             spec,
             body,
             span,
             emits,
-            file: self.frame.site.file,
-            definitions: self.frame.site.definitions,
+            file: self.frame.context.file,
+            definitions: self.frame.context.definitions,
         }
     }
 
     /// The code of a routine's program, which yields the function.
-    pub(super) fn routine(&mut self, routine: &Routine<'a>, scope: ScopeId) -> Expr<'a> {
+    pub(super) fn routine(&mut self, routine: &CompileTimeFunction<'a>, scope: ScopeId) -> Expr<'a> {
         self.inherited = Some(Inherited::default());
-        self.frame.site = Site {
+        self.frame.context = LexicalContext {
             scope,
             file: routine.file,
             definitions: routine.definitions,
@@ -146,7 +147,7 @@ impl<'a> Resolver<'a, '_> {
             };
             body = self.slice(&frame.iter().map(filled).collect::<Vec<_>>());
         }
-        let function = self.function(routine.spec, Code::Block(body, routine.span), routine.span);
+        let function = self.function(routine.spec, BodySource::Block(body, routine.span), routine.span);
         let data = self.any_data();
         let optional: Vec<_> = routine
             .spec
@@ -228,7 +229,7 @@ impl<'a> Resolver<'a, '_> {
         found: &'a Macro<'a>,
         path: Path<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Expr<'a> {
         let mark = cursor.mark();
         let (arguments, span) = match self.macro_arguments(found, path, cursor, place) {
@@ -255,9 +256,9 @@ impl<'a> Resolver<'a, '_> {
             Some(Datum::Block(code)) if self.may_expand(span, code.len(), &what) => {
                 // A foreign call at the start would otherwise take the statements under it as arguments.
                 let has_lines = code.iter().skip(1).any(|value| value.starts_line);
-                let start = if has_lines { Place::STATEMENT.start } else { Start::Paren };
+                let start = if has_lines { ExprPosition::STATEMENT.start } else { Start::Paren };
                 self.expanding(path.token, Some(found.routine.span), |this| {
-                    this.code(code, span, Place { start, ..Place::STATEMENT })
+                    this.code(code, span, ExprPosition { start, ..ExprPosition::STATEMENT })
                 })
             }
             Some(Datum::Block(_)) | None => self.typed(Kind::Sequence(&[]), span, kinds::EMPTY),
@@ -270,13 +271,13 @@ impl<'a> Resolver<'a, '_> {
         found: &'a Macro<'a>,
         path: Path<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Result<(Vec<Value<'a>>, Span), Expr<'a>> {
         let (token, declared) = (path.token, found.spec.refinements.iter().map(|group| group[0].name));
         if let Some(&segment) =
             path.rest.iter().find(|segment| declared.clone().all(|name| **segment != Segment::Field(name)))
         {
-            return Err(self.reject(super::findings::unknown_refinement(
+            return Err(self.report_error(super::findings::unknown_refinement(
                 token.span,
                 found.name.text,
                 self.segment_name(segment),
@@ -333,7 +334,7 @@ impl<'a> Resolver<'a, '_> {
                 match self.run(&routine, occurrence, occurrence, span, &[], "this argument") {
                     Some(value) => value,
                     // Where code may be meant to fail, it fails when it runs.
-                    None if self.frame.site.is_lenient && !self.session.has_run_away.get() => {
+                    None if self.frame.context.is_lenient && !self.session.has_run_away.get() => {
                         self.diagnostics.truncate(reported);
                         return Ok(as_code);
                     }
@@ -347,12 +348,12 @@ impl<'a> Resolver<'a, '_> {
             (parameter.annotation.map(|block| self.annotation(block)), super::literals::kinds_of(&value));
         match annotation.filter(|annotation| !self.passing(annotation.test).meets(found - kinds::CASED)) {
             Some(Annotation { text, .. }) => {
-                let diagnostic = Diagnostic::error(
-                    "compile-time",
+                let diagnostic = Diagnostic::new(
+                    Code::CompileTime,
                     span,
                     format!("{} expects {text}, got {}", parameter.name, found.describe()),
                 );
-                Err(self.reject(
+                Err(self.report_error(
                     diagnostic
                         .related(parameter.span, "the macro's parameter")
                         .help("pass a value of that type"),
@@ -365,7 +366,7 @@ impl<'a> Resolver<'a, '_> {
     /// Runs a routine, or recalls what it gave at this place. Failures are reported.
     fn run(
         &mut self,
-        routine: &Routine<'a>,
+        routine: &CompileTimeFunction<'a>,
         defined: Occurrence,
         called: Occurrence,
         at: Span,
@@ -385,8 +386,8 @@ impl<'a> Resolver<'a, '_> {
                 } else {
                     "this ran while compiling; fix it, or move it to run time"
                 };
-                let diagnostic = Diagnostic::error(
-                    "compile-time",
+                let diagnostic = Diagnostic::new(
+                    Code::CompileTime,
                     at,
                     format!("{what} failed while compiling: {}", failure.message),
                 )
@@ -428,9 +429,9 @@ impl<'a> Resolver<'a, '_> {
     /// Whether there is room for one more expansion of this size; if not, that is reported.
     pub(super) fn may_expand(&mut self, span: Span, size: usize, what: &str) -> bool {
         let is_too_deep =
-            self.frame.site.expansion.is_some_and(|expansion| expansion.depth >= DEEPEST_EXPANSION);
+            self.frame.context.expansion.is_some_and(|expansion| expansion.depth >= DEEPEST_EXPANSION);
         // Unlike a macro, a named block cannot decide to stop.
-        let chain = std::iter::successors(self.frame.site.expansion, |expansion| expansion.outer);
+        let chain = std::iter::successors(self.frame.context.expansion, |expansion| expansion.outer);
         let is_endless = chain
             .take(DEEPEST_EXPANSION as usize)
             .filter(|outer| outer.definition.is_none() && outer.call == span)
@@ -455,10 +456,10 @@ impl<'a> Resolver<'a, '_> {
         definition: Option<Span>,
         inside: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let (outer, mut context) = (self.frame.site.expansion, FxHasher::default());
+        let (outer, mut context) = (self.frame.context.expansion, FxHasher::default());
         self.occurrence(call).hash(&mut context);
         let depth = outer.map_or(1, |outer| outer.depth + 1);
-        self.frame.site.expansion = Some(self.alloc(Expansion {
+        self.frame.context.expansion = Some(self.alloc(Expansion {
             context: context.finish(),
             depth,
             call: call.span,
@@ -466,7 +467,7 @@ impl<'a> Resolver<'a, '_> {
             outer,
         }));
         let result = inside(self);
-        self.frame.site.expansion = outer;
+        self.frame.context.expansion = outer;
         result
     }
 }
@@ -485,13 +486,13 @@ pub fn trace(expansion: Option<&Expansion>, mut diagnostic: Diagnostic) -> Diagn
 }
 
 fn runaway(span: Span, what: &str) -> Diagnostic {
-    Diagnostic::error("runaway-expansion", span, format!("{what} keeps expanding, too deep or too far"))
+    Diagnostic::new(Code::RunawayExpansion, span, format!("{what} keeps expanding, too deep or too far"))
         .help("give it a case that expands to code without itself in it, or use a function")
 }
 
 pub fn not_literal(span: Span, what: &str) -> Diagnostic {
-    Diagnostic::error(
-        "block-as-code",
+    Diagnostic::new(
+        Code::BlockAsCode,
         span,
         format!(
             "{what} must be a literal block, or a word that holds one unchanged; use a function or a @macro"

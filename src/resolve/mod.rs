@@ -41,7 +41,7 @@ mod words;
 pub use calls::arguments;
 pub use derived::hyphenated;
 pub use literals::kinds_of;
-pub use macros::Routine;
+pub use macros::CompileTimeFunction;
 pub use rules::class;
 pub use session::Session;
 
@@ -63,14 +63,14 @@ const MOST_DIAGNOSTICS: usize = 1000;
 
 /// What to resolve.
 #[derive(Clone, Copy)]
-pub enum Entry<'a, 'e> {
-    File { path: &'e Path, values: &'a [Value<'a>], target: Option<Target>, outcome: Outcome },
-    Routine(&'e Routine<'a>),
+pub enum Input<'a, 'e> {
+    File { path: &'e Path, values: &'a [Value<'a>], target: Option<Target>, outcome: EntryUse },
+    Routine(&'e CompileTimeFunction<'a>),
 }
 
 /// What becomes of the entry file once it has run.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Outcome {
+pub enum EntryUse {
     Nothing,
     /// Without a header, Lua gets its exports.
     Exports,
@@ -78,7 +78,7 @@ pub enum Outcome {
     Value,
 }
 
-pub fn resolve<'a>(session: &Session<'a>, entry: Entry<'a, '_>) -> (Program<'a>, Vec<Diagnostic>) {
+pub fn resolve<'a>(session: &Session<'a>, entry: Input<'a, '_>) -> (Program<'a>, Vec<Diagnostic>) {
     let mut hints = decisions::Hints::default();
     for round in 1.. {
         let mut resolver = Resolver::new(session, &mut hints);
@@ -108,7 +108,7 @@ struct Resolver<'a, 's> {
     carried: FxHashMap<u32, &'a Value<'a>>,
     functions: Vec<Option<&'a Function<'a>>>,
     ungrouped: Vec<Option<functions::Ungrouped<'a>>>,
-    sites: Vec<infer::Site<'a>>,
+    sites: Vec<infer::CallSite<'a>>,
     events: Vec<Vec<Event>>,
     literals: Vec<Tagged<'a>>,
     expansions: Vec<Expanded<'a>>,
@@ -120,7 +120,7 @@ struct Resolver<'a, 's> {
     inlined: Vec<Expr<'a>>,
     /// Present in compile-time code.
     inherited: Option<definitions::Inherited<'a>>,
-    late_annotations: Vec<(Site<'a>, &'a Declared<'a>, &'a Value<'a>)>,
+    late_annotations: Vec<(LexicalContext<'a>, &'a Declared<'a>, &'a Value<'a>)>,
     /// By the id of its name, all that a `make` gives a field.
     overrides: FxHashMap<u32, Node>,
     unset: Node,
@@ -131,7 +131,7 @@ struct Resolver<'a, 's> {
 
 /// Where code stands in the text: all that a function's body needs, to be grouped later.
 #[derive(Clone, Copy)]
-struct Site<'a> {
+struct LexicalContext<'a> {
     scope: ScopeId,
     file: &'a modules::File<'a>,
     definitions: Option<&'a definitions::Definition<'a>>,
@@ -143,7 +143,7 @@ struct Site<'a> {
 /// The function, or top level of a file, being grouped.
 struct Frame<'a> {
     function: FunctionId,
-    site: Site<'a>,
+    context: LexicalContext<'a>,
     /// Where `return` sends its value.
     result: Option<Node>,
     /// The body's address, if it was not expected to use `self`.
@@ -161,10 +161,10 @@ struct Frame<'a> {
 }
 
 impl<'a> Frame<'a> {
-    fn new(function: FunctionId, site: Site<'a>) -> Self {
+    fn new(function: FunctionId, context: LexicalContext<'a>) -> Self {
         Frame {
             function,
-            site,
+            context,
             result: None,
             selfless: None,
             loop_breaks: None,
@@ -190,7 +190,8 @@ impl<'a, 's> Resolver<'a, 's> {
             false,
         );
         let file = arena.alloc(modules::File::default());
-        let site = Site { scope: ScopeId(0), file, definitions: None, expansion: None, is_lenient: false };
+        let site =
+            LexicalContext { scope: ScopeId(0), file, definitions: None, expansion: None, is_lenient: false };
         Resolver {
             session,
             hints,
@@ -281,7 +282,7 @@ impl<'a, 's> Resolver<'a, 's> {
 
     fn call_site(&mut self, callee: Node, style: Style) -> usize {
         let caller = self.frame.function;
-        self.sites.push(infer::Site {
+        self.sites.push(infer::CallSite {
             callee,
             arguments: &[],
             caller,
@@ -301,21 +302,21 @@ impl<'a, 's> Resolver<'a, 's> {
         if self.diagnostics.len() < MOST_DIAGNOSTICS
             || (diagnostic.is_error() && !self.diagnostics.iter().any(Diagnostic::is_error))
         {
-            self.diagnostics.push(macros::trace(self.frame.site.expansion, diagnostic));
+            self.diagnostics.push(macros::trace(self.frame.context.expansion, diagnostic));
         }
     }
 
     /// Reports a mistake, and yields an expression to stand in its place.
-    fn reject(&mut self, diagnostic: Diagnostic) -> Expr<'a> {
+    fn report_error(&mut self, diagnostic: Diagnostic) -> Expr<'a> {
         let span = diagnostic.span;
         self.report(diagnostic);
         self.typed(Kind::Sequence(&[]), span, kinds::EMPTY)
     }
 
     /// The same for a mistake that is left to run time where the code may be meant to fail.
-    fn complain(&mut self, mut diagnostic: Diagnostic, kind: &'static str) -> Expr<'a> {
+    fn report_or_defer(&mut self, mut diagnostic: Diagnostic, kind: &'static str) -> Expr<'a> {
         let (span, message) = (diagnostic.span, self.text(&diagnostic.message));
-        if self.frame.site.is_lenient {
+        if self.frame.context.is_lenient {
             diagnostic.severity = crate::base::diagnostic::Severity::Warning;
         }
         self.report(diagnostic);

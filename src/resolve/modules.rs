@@ -1,10 +1,11 @@
 //! Files: the entry, headers, `import` and `exports`.
 
 use super::control::Grouped;
-use super::cursor::{Cursor, Place};
+use super::cursor::{Cursor, ExprPosition};
 use super::derived::hyphenated;
 use super::scopes::{Meaning, ScopeKind};
-use super::{Entry, Frame, Outcome, Resolver, Site};
+use super::{EntryUse, Frame, Input, LexicalContext, Resolver};
+use crate::base::code::Code;
 use crate::base::diagnostic::{Diagnostic, nearest};
 use crate::base::kinds;
 use crate::base::name::Name;
@@ -60,9 +61,9 @@ impl<'a> Modules<'a> {
 }
 
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn entry(&mut self, entry: Entry<'a, '_>) {
+    pub(super) fn entry(&mut self, entry: Input<'a, '_>) {
         match entry {
-            Entry::File { path, values, target, outcome } => {
+            Input::File { path, values, target, outcome } => {
                 let (header, _) = split_header(values);
                 self.modules.has_header = header.is_some();
                 let declared = self.header_target(header.unwrap_or_default());
@@ -70,11 +71,11 @@ impl<'a> Resolver<'a, '_> {
                     self.session.target.set(target);
                     self.modules.is_target_fixed = true;
                 }
-                let is_library = outcome == Outcome::Exports && header.is_none();
-                let node = self.load_module(path, values, is_library, outcome == Outcome::Value);
+                let is_library = outcome == EntryUse::Exports && header.is_none();
+                let node = self.load_module(path, values, is_library, outcome == EntryUse::Value);
                 self.modules.for_lua = is_library.then_some(node);
             }
-            Entry::Routine(routine) => {
+            Input::Routine(routine) => {
                 self.modules.is_target_fixed = true;
                 let scope = self.open_module(PathBuf::new());
                 let code = self.routine(routine, scope);
@@ -99,7 +100,7 @@ impl<'a> Resolver<'a, '_> {
         let value = header_field(header, "target")?;
         let target = if let Datum::Word(_, name) = value.datum { Target::named(name.text) } else { None };
         if target.is_none() {
-            let diagnostic = Diagnostic::error("bad-header", value.span, "this is not a target");
+            let diagnostic = Diagnostic::new(Code::BadHeader, value.span, "this is not a target");
             self.report(diagnostic.help("write 'lua54, 'luajit, 'love2d or 'playdate"));
         }
         target
@@ -116,8 +117,8 @@ impl<'a> Resolver<'a, '_> {
             {
                 Some(module) => modules.push(module),
                 None => {
-                    let diagnostic = Diagnostic::error(
-                        "bad-header",
+                    let diagnostic = Diagnostic::new(
+                        Code::BadHeader,
                         word.span,
                         format!("std has no module `{}`", super::forms::shown(word)),
                     );
@@ -152,11 +153,11 @@ impl<'a> Resolver<'a, '_> {
         let folder = self.text(&path.parent().unwrap_or(Path::new("")).to_string_lossy());
         let using = self.header_using(header.unwrap_or_default());
         let file = self.alloc(File { module, folder, using, is_library: false });
-        let site = Site { scope, file, definitions: None, expansion: None, is_lenient: false };
+        let site = LexicalContext { scope, file, definitions: None, expansion: None, is_lenient: false };
         let (builder, node) = self.in_frame(Frame::new(FunctionId::TOP, site), |this| {
             let span =
                 values.first().map_or(Span::NOWHERE, |first| first.span.to(values[values.len() - 1].span));
-            let mut code = this.code(values, span, Place::STATEMENT);
+            let mut code = this.code(values, span, ExprPosition::STATEMENT);
             if !yields_value {
                 this.set_usage(code, Usage::Discarded);
             }
@@ -234,7 +235,7 @@ impl<'a> Resolver<'a, '_> {
                             format!("did you mean `{near}`?")
                         });
                     self.report(
-                        Diagnostic::error("unbound-word", span, format!("{name} has no value to export"))
+                        Diagnostic::new(Code::UnboundWord, span, format!("{name} has no value to export"))
                             .help(help),
                     );
                 }
@@ -253,10 +254,10 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn exports(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>) -> Grouped<'a> {
         let block = self.required_block(cursor, token, "a block of words")?;
-        let module = self.frame.site.file.module;
-        if self.modules.list.get(module).is_none_or(|loaded| loaded.scope != self.frame.site.scope) {
-            return Err(self.reject(
-                Diagnostic::error("misplaced", token.span, "`exports` belongs at the top level of a file")
+        let module = self.frame.context.file.module;
+        if self.modules.list.get(module).is_none_or(|loaded| loaded.scope != self.frame.context.scope) {
+            return Err(self.report_error(
+                Diagnostic::new(Code::Misplaced, token.span, "`exports` belongs at the top level of a file")
                     .help("move it there"),
             ));
         }
@@ -290,14 +291,14 @@ impl<'a> Resolver<'a, '_> {
             }
             _ => {
                 let span = self
-                    .argument(token, cursor, Place::default(), false)
+                    .argument(token, cursor, ExprPosition::default(), false)
                     .map_or(token.span, |path| path.span);
-                let diagnostic = Diagnostic::error(
-                    "bad-import",
+                let diagnostic = Diagnostic::new(
+                    Code::BadImport,
                     span,
                     "import needs a literal file, as modules are found while compiling",
                 );
-                self.reject(
+                self.report_error(
                     diagnostic.help("write `import %enemies.ktg`; to choose at run time, import each one"),
                 )
             }
@@ -306,7 +307,8 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn beside(&self, path: &[u8]) -> PathBuf {
         let mut result = PathBuf::new();
-        for part in Path::new(self.frame.site.file.folder).join(&*String::from_utf8_lossy(path)).components()
+        for part in
+            Path::new(self.frame.context.file.folder).join(&*String::from_utf8_lossy(path)).components()
         {
             match (part, result.components().next_back()) {
                 (Component::CurDir, _) => {}
@@ -347,8 +349,8 @@ impl<'a> Resolver<'a, '_> {
             (Some(module), Some(node)) if module > 0 => {
                 return self.expr(Kind::Import(module, is_fresh), span, node);
             }
-            (Some(_), _) => Diagnostic::error(
-                "import-cycle",
+            (Some(_), _) => Diagnostic::new(
+                Code::ImportCycle,
                 span,
                 format!("this import of {} makes a cycle", path.display()),
             )
@@ -361,8 +363,8 @@ impl<'a> Resolver<'a, '_> {
                     self.modules.chain.pop();
                     return self.expr(Kind::Import(module, is_fresh), span, node);
                 }
-                Err(error) => Diagnostic::error(
-                    "missing-module",
+                Err(error) => Diagnostic::new(
+                    Code::MissingModule,
                     span,
                     format!("cannot import {}: {}", path.display(), crate::host::describe(&error)),
                 )
@@ -379,7 +381,7 @@ impl<'a> Resolver<'a, '_> {
             .rev()
             .take(20)
             .fold(failure, |failure, &link| failure.related(link, "reached through this import"));
-        self.reject(failure)
+        self.report_error(failure)
     }
 }
 

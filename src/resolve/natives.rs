@@ -1,7 +1,7 @@
 //! Calls of built-in functions, and how values flow through them.
 
 use super::Resolver;
-use super::cursor::{Cursor, Place};
+use super::cursor::{Cursor, ExprPosition};
 use super::findings::unknown_refinement;
 use super::words::Path;
 use crate::base::kinds::{self, Kinds};
@@ -16,13 +16,13 @@ impl<'a> Resolver<'a, '_> {
         native: &'static Native,
         path: Path<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Expr<'a> {
         if let Some(segment) = path.stray(native.refinements) {
             let variants =
                 NATIVES.iter().filter_map(|other| other.name.strip_prefix(native.name)?.strip_prefix('/'));
             let known = native.refinements.iter().map(|(name, _)| *name).chain(variants);
-            return self.complain(
+            return self.report_or_defer(
                 unknown_refinement(path.token.span, native.name, self.segment_name(segment), known),
                 "arity",
             );

@@ -2,7 +2,7 @@
 
 use super::Resolver;
 use super::control::Grouped;
-use super::cursor::{Cursor, Place, Start};
+use super::cursor::{Cursor, ExprPosition, Start};
 use super::expression::constant_assigned;
 use super::forms::{Block, shown};
 use super::scopes::ScopeKind;
@@ -22,9 +22,9 @@ impl<'a> Resolver<'a, '_> {
         &mut self,
         token: &'a Value<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Grouped<'a> {
-        let subject = self.argument(token, cursor, Place { is_crowded: false, ..place }, false)?;
+        let subject = self.argument(token, cursor, ExprPosition { is_crowded: false, ..place }, false)?;
         let block = self.required_block(cursor, token, "a block of arms")?;
         let (arms, is_total) = self.within(block, |this| this.arms(subject, block))?;
         let mut values: Vec<Node> = arms.iter().map(|arm| arm.body.node).collect();
@@ -133,7 +133,7 @@ impl<'a> Resolver<'a, '_> {
                     Draft::Ready(PatternKind::Type(test))
                 }
                 Datum::Paren(code) => {
-                    let place = Place { start: Start::Paren, ..Place::STATEMENT };
+                    let place = ExprPosition { start: Start::Paren, ..ExprPosition::STATEMENT };
                     Draft::Ready(PatternKind::Equal(
                         self.in_any_order(|this| this.code(code, value.span, place)),
                     ))
@@ -177,14 +177,14 @@ impl<'a> Resolver<'a, '_> {
         &mut self,
         token: &'a Value<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Grouped<'a> {
         let words = self.required_block(cursor, token, "a block of words")?.values;
         let stamp = self.tick();
         if self.next_operand(cursor).is_none() {
             return Err(self.lacks(token, "a value"));
         }
-        let source = self.expression(cursor, Place { start: Start::Statement, ..place });
+        let source = self.expression(cursor, ExprPosition { start: Start::Statement, ..place });
         let is_spread = matches!(
             source.kind,
             Kind::ForeignCall(_) | Kind::Sequence([ExprData { kind: Kind::ForeignCall(_), .. }])
@@ -231,14 +231,14 @@ impl<'a> Resolver<'a, '_> {
         stamp: u32,
         value: Node,
     ) -> Result<Variable<'a>, Expr<'a>> {
-        let role = if self.scope(self.frame.site.scope).kind == ScopeKind::Builder {
+        let role = if self.scope(self.frame.context.scope).kind == ScopeKind::Builder {
             Role::Field
         } else {
             Role::Word
         };
         let variable = self.assignable(name, false).unwrap_or_else(|| self.declare(name, span, role, stamp));
         if variable.role == Role::Constant {
-            return Err(self.reject(constant_assigned(variable, span)));
+            return Err(self.report_error(constant_assigned(variable, span)));
         }
         self.assign(variable, value);
         Ok(variable)
@@ -248,7 +248,7 @@ impl<'a> Resolver<'a, '_> {
         &mut self,
         token: &'a Value<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Grouped<'a> {
         let data = self.argument(token, cursor, place, true)?;
         let schema = self.required_block(cursor, token, "a schema")?;

@@ -2,7 +2,7 @@
 //! brings with it.
 
 use super::Resolver;
-use super::cursor::{Cursor, Place};
+use super::cursor::{Cursor, ExprPosition};
 use super::scopes::Meaning;
 use super::words::{Path, no_value};
 use crate::base::kinds::{self, Kinds};
@@ -102,7 +102,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn is_predefined(&mut self, name: Name<'a>) -> bool {
-        self.predefined(name).is_some() || self.frame.site.file.using.iter().any(|(word, _)| *word == name)
+        self.predefined(name).is_some() || self.frame.context.file.using.iter().any(|(word, _)| *word == name)
     }
 
     /// The object that defines a word such as `enemy?` or `make-enemy`.
@@ -121,7 +121,7 @@ impl<'a> Resolver<'a, '_> {
         &mut self,
         path: Path<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Option<Expr<'a>> {
         if let Some((variable, template)) = self.deriving_object(path.name) {
             return Some(self.derived_call(variable, template, path, cursor, place));
@@ -130,7 +130,7 @@ impl<'a> Resolver<'a, '_> {
             return Some(self.follow(value, Path { rest, ..path }, cursor, place));
         }
         if let (true, "runtime", [Segment::Field(piece)]) =
-            (self.frame.site.file.is_library, path.name.head().text, path.rest)
+            (self.frame.context.file.is_library, path.name.head().text, path.rest)
         {
             return Some(self.runtime_call(piece.text, path.token.span, cursor));
         }
@@ -194,7 +194,13 @@ impl<'a> Resolver<'a, '_> {
                 {
                     return Some(self.native_value(name, None, token.span));
                 }
-                _ => return Some(self.reject(no_value(name, token.span, "part of the language's syntax"))),
+                _ => {
+                    return Some(self.report_error(no_value(
+                        name,
+                        token.span,
+                        "part of the language's syntax",
+                    )));
+                }
             },
         };
         Some(self.made_literal(datum, token.span))

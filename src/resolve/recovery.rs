@@ -2,9 +2,9 @@
 
 use super::Resolver;
 use super::control::Grouped;
-use super::cursor::{Cursor, Place};
+use super::cursor::{Cursor, ExprPosition};
 use super::forms::{Block, shown};
-use super::functions::Code;
+use super::functions::BodySource;
 use super::scopes::ScopeKind;
 use crate::base::kinds;
 use crate::base::name::Name;
@@ -25,9 +25,9 @@ struct Steps<'a> {
 impl<'a> Resolver<'a, '_> {
     /// Groups code that may be meant to fail.
     fn guarded<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
-        let was_lenient = std::mem::replace(&mut self.frame.site.is_lenient, true);
+        let was_lenient = std::mem::replace(&mut self.frame.context.is_lenient, true);
         let result = self.region(inside);
-        self.frame.site.is_lenient = was_lenient;
+        self.frame.context.is_lenient = was_lenient;
         result
     }
 
@@ -36,7 +36,7 @@ impl<'a> Resolver<'a, '_> {
         token: &'a Value<'a>,
         has_handler: bool,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Grouped<'a> {
         let block = self.required_block(cursor, token, "a block")?;
         // The handler is an argument, so it is evaluated before the block is run.
@@ -65,7 +65,9 @@ impl<'a> Resolver<'a, '_> {
         let span = token.span.to(block.written);
         Ok(self.within(block, |this| match block.values.iter().any(|value| value.is_word("source")) {
             true => this.pipeline(block.values, span, None),
-            false => this.function(this.spec_of_it(token.span), Code::Pipeline(block.values, span), span),
+            false => {
+                this.function(this.spec_of_it(token.span), BodySource::Pipeline(block.values, span), span)
+            }
         }))
     }
 
@@ -147,7 +149,7 @@ impl<'a> Resolver<'a, '_> {
                     fallback = Some((None, self.required_block(cursor, keyword, "a block")?))
                 }
                 "retries" if steps.retries.is_none() => {
-                    steps.retries = Some(self.argument(keyword, cursor, Place::default(), false)?)
+                    steps.retries = Some(self.argument(keyword, cursor, ExprPosition::default(), false)?)
                 }
                 _ => {
                     return Err(self.bad_dialect(

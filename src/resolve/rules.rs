@@ -2,9 +2,10 @@
 
 use super::Resolver;
 use super::control::Grouped;
-use super::cursor::{Cursor, Place, Start};
+use super::cursor::{Cursor, ExprPosition, Start};
 use super::forms::{Block, shown};
 use super::scopes::Meaning;
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds;
 use crate::base::name::Name;
@@ -41,7 +42,7 @@ impl<'a> Resolver<'a, '_> {
         token: &'a Value<'a>,
         only_logic: bool,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Grouped<'a> {
         let input = self.argument(token, cursor, place, true)?;
         let block = self.required_block(cursor, token, "the rules")?;
@@ -87,7 +88,11 @@ impl<'a> Resolver<'a, '_> {
         (blocks, elements)
     }
 
-    fn parse_result(&mut self, input: Node, grammar: &Grammar<'a>) -> (Option<crate::infer::Object>, Node) {
+    fn parse_result(
+        &mut self,
+        input: Node,
+        grammar: &Grammar<'a>,
+    ) -> (Option<crate::infer::Allocation>, Node) {
         let ((blocks, elements), text) = (self.nested_blocks(input), self.graph.narrow(input, kinds::STRING));
         let pieces = self.graph.union(&[elements, text]);
         let collected = self.graph.collection(kinds::BLOCK, pieces);
@@ -122,7 +127,7 @@ impl<'a> Resolver<'a, '_> {
 
     fn bad_rule(&mut self, span: Span, message: String) -> Rule<'a> {
         let help = "a rule is text, a character class, a type, a 'word, a [group], (code), or a word such as `some`, `opt` or `thru` and a rule";
-        self.report(Diagnostic::error("bad-rule", span, message).help(help));
+        self.report(Diagnostic::new(Code::BadRule, span, message).help(help));
         Rule::Fail
     }
 
@@ -136,8 +141,8 @@ impl<'a> Resolver<'a, '_> {
             let rule = if grammar.depth > DEEPEST {
                 while cursor.take().is_some() {}
                 this.report(
-                    Diagnostic::error(
-                        "too-deep",
+                    Diagnostic::new(
+                        Code::TooDeep,
                         value.span,
                         format!("parse rules nest more than {DEEPEST} deep"),
                     )
@@ -153,7 +158,7 @@ impl<'a> Resolver<'a, '_> {
         match value.datum {
             Datum::Block(values) => self.choice(values, grammar),
             Datum::Paren(code) => Rule::Code(self.in_any_order(|this| {
-                this.code(code, value.span, Place { start: Start::Paren, ..Place::STATEMENT })
+                this.code(code, value.span, ExprPosition { start: Start::Paren, ..ExprPosition::STATEMENT })
             })),
             Datum::Integer(least) => {
                 let most = match cursor.peek().map(|next| next.datum) {

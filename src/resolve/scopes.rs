@@ -25,7 +25,7 @@ pub struct Scope<'a> {
     pub function: FunctionId,
     /// When it was opened.
     pub stamp: u32,
-    pub entries: Vec<Entry<'a>>,
+    pub entries: Vec<NameEntry<'a>>,
     latest: FxHashMap<u32, u32>,
 }
 
@@ -42,7 +42,7 @@ pub enum ScopeKind {
 }
 
 #[derive(Clone, Copy)]
-pub struct Entry<'a> {
+pub struct NameEntry<'a> {
     pub name: Name<'a>,
     pub meaning: Meaning<'a>,
     stamp: u32,
@@ -81,7 +81,7 @@ impl<'a> Scope<'a> {
     }
 
     /// The entries of a name, latest first.
-    fn named(&self, name: Name<'a>) -> impl Iterator<Item = &Entry<'a>> {
+    fn named(&self, name: Name<'a>) -> impl Iterator<Item = &NameEntry<'a>> {
         std::iter::successors(self.position(name), |&at| self.entries[at as usize].hidden)
             .map(|at| &self.entries[at as usize])
     }
@@ -124,18 +124,18 @@ impl<'a> Resolver<'a, '_> {
         kind: ScopeKind,
         inside: impl FnOnce(&mut Self) -> T,
     ) -> (ScopeId, T) {
-        let (outer, definitions) = (self.frame.site.scope, self.frame.site.definitions);
+        let (outer, definitions) = (self.frame.context.scope, self.frame.context.definitions);
         let scope = self.new_scope(kind, Some(outer), self.frame.function);
-        self.frame.site.scope = scope;
+        self.frame.context.scope = scope;
         let result = inside(self);
-        (self.frame.site.scope, self.frame.site.definitions) = (outer, definitions);
+        (self.frame.context.scope, self.frame.context.definitions) = (outer, definitions);
         (scope, result)
     }
 
     pub(super) fn enter(&mut self, name: Name<'a>, meaning: Meaning<'a>, stamp: u32) {
-        let scope = &mut self.scopes[self.frame.site.scope.0 as usize];
+        let scope = &mut self.scopes[self.frame.context.scope.0 as usize];
         let hidden = scope.position(name);
-        scope.entries.push(Entry { name, meaning, stamp, hidden });
+        scope.entries.push(NameEntry { name, meaning, stamp, hidden });
         if scope.entries.len() > SMALL {
             let from = if scope.latest.is_empty() { 0 } else { scope.entries.len() - 1 };
             scope
@@ -150,9 +150,9 @@ impl<'a> Resolver<'a, '_> {
 
     /// What a name means here. With `is_predefined`, bindings later in the text do not count.
     pub(super) fn lookup(&self, name: Name<'a>, is_predefined: bool) -> Option<Meaning<'a>> {
-        let (mut at, mut limit) = (Some(self.frame.site.scope), u32::MAX);
+        let (mut at, mut limit) = (Some(self.frame.context.scope), u32::MAX);
         while let Some(scope) = at.map(|id| self.scope(id)) {
-            let counts = |entry: &&Entry| {
+            let counts = |entry: &&NameEntry| {
                 entry.stamp <= limit || !(is_predefined || matches!(entry.meaning, Meaning::Macro(_)))
             };
             if let Some(entry) = scope.named(name).find(counts) {
@@ -174,7 +174,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn new_variable(&mut self, name: Name<'a>, span: Span, role: Role) -> Variable<'a> {
-        let scope = self.frame.site.scope;
+        let scope = self.frame.context.scope;
         let variable = self.alloc(VariableData {
             id: self.variables.len() as u32,
             name,
@@ -241,7 +241,7 @@ impl<'a> Resolver<'a, '_> {
             variable,
             node,
             reader: self.frame.function,
-            is_lenient: self.frame.site.is_lenient,
+            is_lenient: self.frame.context.is_lenient,
             is_skimmed,
         };
         self.forwards.entry(name.id).or_default().push(forward);
@@ -249,7 +249,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn read(&mut self, variable: Variable<'a>, span: Span) -> Expr<'a> {
-        variable.is_guarded.set(variable.is_guarded.get() || self.frame.site.is_lenient);
+        variable.is_guarded.set(variable.is_guarded.get() || self.frame.context.is_lenient);
         variable.reads.set(variable.reads.get() + 1);
         let node = if self.owns(variable) {
             self.current(variable)

@@ -1,6 +1,6 @@
 //! What one compilation keeps between its rounds, and shares with its compile-time code.
 
-use super::macros::Routine;
+use super::macros::CompileTimeFunction;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::name::Names;
 use crate::base::source::{Files, Sources};
@@ -13,7 +13,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 /// The later stages, which turn compile-time code into Lua.
-pub type Backend<'a> = fn(&Session<'a>, &Routine<'a>) -> Result<String, Vec<Diagnostic>>;
+pub type Backend<'a> = fn(&Session<'a>, &CompileTimeFunction<'a>) -> Result<String, Vec<Diagnostic>>;
 
 /// A place in the source, and the chain of expansions that brought it there.
 pub(super) type Occurrence = (usize, u64);

@@ -8,6 +8,7 @@ use super::foreign::listed_word;
 use super::predefined::Predefined;
 use super::scopes::Meaning;
 use super::words::Path;
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds;
 use crate::base::name::{Name, Segment};
@@ -121,7 +122,7 @@ impl<'a> Resolver<'a, '_> {
                 method.head()
             );
             self.report(
-                Diagnostic::error("arity-clash", token.span, message)
+                Diagnostic::new(Code::ArityClash, token.span, message)
                     .help("put the whole argument in parens"),
             );
         }

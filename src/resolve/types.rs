@@ -2,10 +2,11 @@
 
 use super::Resolver;
 use super::control::Grouped;
-use super::cursor::{Cursor, Place};
+use super::cursor::{Cursor, ExprPosition};
 use super::forms::shown;
-use super::functions::Code;
+use super::functions::BodySource;
 use super::scopes::{Meaning, ScopeKind};
+use crate::base::code::Code;
 use crate::base::diagnostic::{Diagnostic, nearest};
 use crate::base::kinds::{self, Kinds};
 use crate::base::name::Name;
@@ -60,7 +61,7 @@ impl<'a> Resolver<'a, '_> {
         found.unwrap_or_else(|| {
             let span = values.first().map_or(span, |first| first.span.to(values[values.len() - 1].span));
             self.report(
-                Diagnostic::error("bad-type", span, format!("`{}` is not a type", source_form(values)))
+                Diagnostic::new(Code::BadType, span, format!("`{}` is not a type", source_form(values)))
                     .help(RULES),
             );
             self.alloc(Test::Builtin("any-type!", kinds::ANY))
@@ -85,15 +86,15 @@ impl<'a> Resolver<'a, '_> {
             // A type may name itself or a later one, as its members are looked up only when it is used.
             None if self.frame.is_in_type
                 && !name.is_path()
-                && self.scope(self.frame.site.scope).kind != ScopeKind::Builder =>
+                && self.scope(self.frame.context.scope).kind != ScopeKind::Builder =>
             {
-                let (stamp, is_lenient) = (self.tick(), self.frame.site.is_lenient);
+                let (stamp, is_lenient) = (self.tick(), self.frame.context.is_lenient);
                 let variable = self.declare(name, value.span, Role::Word, stamp);
                 self.review.awaited_types.push((variable, value, is_lenient));
                 variable.is_captured.set(true);
                 self.read(variable, value.span)
             }
-            _ => self.complain(self.unknown_type(value, self.frame.site.scope), "undefined"),
+            _ => self.report_or_defer(self.unknown_type(value, self.frame.context.scope), "undefined"),
         };
         let held =
             name.segments().iter().fold(held, |holder, &segment| self.step(holder, segment, value.span));
@@ -105,7 +106,7 @@ impl<'a> Resolver<'a, '_> {
         let help = nearest(&name, types).map_or("define it first, with `@type` or `object`".into(), |near| {
             format!("did you mean `{near}`?")
         });
-        Diagnostic::error("unknown-type", word.span, format!("{name} has no value")).help(help)
+        Diagnostic::new(Code::UnknownType, word.span, format!("{name} has no value")).help(help)
     }
 
     /// The names that a context needs to be of an object's type.
@@ -133,7 +134,7 @@ impl<'a> Resolver<'a, '_> {
             Test::Builtin(_, members)
                 if members.only(kinds::NUMBER)
                     && members != kinds::NUMBER
-                    && self.session.target().is_luajit() =>
+                    && !self.session.target().lua().has_integers() =>
             {
                 kinds::NUMBER
             }
@@ -181,7 +182,7 @@ impl<'a> Resolver<'a, '_> {
         test: &'a Test<'a>,
         token: &'a Value<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Expr<'a> {
         match self.arguments(token, 1, cursor, place) {
             Ok(value) => {
@@ -199,7 +200,7 @@ impl<'a> Resolver<'a, '_> {
         &mut self,
         token: &'a Value<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Option<Expr<'a>> {
         let next = self.next_operand(cursor)?;
         let test = match next.datum {
@@ -231,7 +232,11 @@ impl<'a> Resolver<'a, '_> {
         if has_guard {
             let code = self.required_block(cursor, token, "a guard")?;
             let function = self.within(code, |this| {
-                this.function(this.spec_of_it(code.span), Code::Block(code.values, code.span), code.span)
+                this.function(
+                    this.spec_of_it(code.span),
+                    BodySource::Block(code.values, code.span),
+                    code.span,
+                )
             });
             guard = Some((function, self.guard_site(function.node, self.passing(test))));
             span = span.to(code.written);

@@ -68,7 +68,7 @@ pub struct Undo<'a> {
 
 /// What a branch left in the variables around it.
 #[derive(Default)]
-pub struct Outcome<'a> {
+pub struct BranchEnd<'a> {
     changes: SmallVec<[(Variable<'a>, Node, bool); 4]>,
     is_dead: bool,
 }
@@ -284,13 +284,13 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// Groups code that may not run, and undoes what it did to the variables.
-    pub(super) fn branch<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> (T, Outcome<'a>) {
+    pub(super) fn branch<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> (T, BranchEnd<'a>) {
         let (mark, start, was_dead) =
             (self.frame.trail.len(), self.tick(), std::mem::take(&mut self.frame.is_dead));
         self.frame.branches += 1;
         let result = inside(self);
         self.frame.branches -= 1;
-        let mut outcome = Outcome {
+        let mut outcome = BranchEnd {
             changes: SmallVec::new(),
             is_dead: std::mem::replace(&mut self.frame.is_dead, was_dead),
         };
@@ -314,8 +314,8 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// Continues after exactly one of some branches has run.
-    pub(super) fn join(&mut self, outcomes: &[Outcome<'a>]) {
-        let live: SmallVec<[&Outcome; 4]> = outcomes.iter().filter(|outcome| !outcome.is_dead).collect();
+    pub(super) fn join(&mut self, outcomes: &[BranchEnd<'a>]) {
+        let live: SmallVec<[&BranchEnd; 4]> = outcomes.iter().filter(|outcome| !outcome.is_dead).collect();
         self.frame.is_dead |= live.is_empty();
         if let [only] = live[..] {
             return only.changes.iter().for_each(|&(variable, node, is_assignment)| {

@@ -1,9 +1,10 @@
 //! Words and paths as operands.
 
-use super::cursor::{Cursor, Place, Start};
+use super::cursor::{Cursor, ExprPosition, Start};
 use super::decisions::{Question, Reading};
 use super::scopes::Meaning;
 use super::{Resolver, calls};
+use crate::base::code::Code;
 use crate::base::diagnostic::{Diagnostic, nearest};
 use crate::base::kinds;
 use crate::base::name::{Name, Segment};
@@ -51,7 +52,7 @@ impl<'a> Resolver<'a, '_> {
         token: &'a Value<'a>,
         name: Name<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Expr<'a> {
         let path = Path { token, name, rest: name.segments() };
         if let Some(binding) = self.path_binding(name) {
@@ -87,7 +88,7 @@ impl<'a> Resolver<'a, '_> {
         mut value: Expr<'a>,
         mut path: Path<'a>,
         cursor: &mut Cursor<'a>,
-        place: Place,
+        place: ExprPosition,
     ) -> Expr<'a> {
         loop {
             let question = Question {
@@ -149,7 +150,7 @@ impl<'a> Resolver<'a, '_> {
             Some(Meaning::Variable(variable)) => self.read(variable, token.span),
             Some(Meaning::Foreign(binding)) => self.bound_word(binding, path, None),
             Some(Meaning::Template(_, template)) => self.object_type(name, template, token.span),
-            Some(Meaning::Macro(_)) => self.reject(no_value(name, token.span, "a macro")),
+            Some(Meaning::Macro(_)) => self.report_error(no_value(name, token.span, "a macro")),
             Some(Meaning::Hidden) | None => {
                 self.predefined_value(path).unwrap_or_else(|| self.unknown(name, token.span))
             }
@@ -177,18 +178,23 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// `receiver -> method arguments`
-    pub(super) fn arrow(&mut self, receiver: Expr<'a>, cursor: &mut Cursor<'a>, place: Place) -> Expr<'a> {
+    pub(super) fn arrow(
+        &mut self,
+        receiver: Expr<'a>,
+        cursor: &mut Cursor<'a>,
+        place: ExprPosition,
+    ) -> Expr<'a> {
         let span = cursor.take().map_or(receiver.span, |arrow| arrow.span);
         let Some((token, name)) =
             cursor.take().and_then(|token| Some((token, token.word(crate::syntax::WordKind::Plain)?)))
         else {
             let diagnostic =
-                Diagnostic::error("missing-method", span, "`->` needs the name of a method after it");
-            return self.reject(diagnostic.help("write it as `enemy -> damage 10`"));
+                Diagnostic::new(Code::MissingMethod, span, "`->` needs the name of a method after it");
+            return self.report_error(diagnostic.help("write it as `enemy -> damage 10`"));
         };
         let method = self.step(receiver, Segment::Field(name.head()), token.span);
         let path = Path { token, name, rest: name.segments() };
-        let result = self.follow(method, path, cursor, Place { ends_at_arrow: true, ..place });
+        let result = self.follow(method, path, cursor, ExprPosition { ends_at_arrow: true, ..place });
         if let Kind::Call(call) = result.kind {
             self.sites[call.site].is_arrow = true;
         }
@@ -200,12 +206,12 @@ impl<'a> Resolver<'a, '_> {
         if self.frame.function != FunctionId::TOP {
             return self.forward(name, span, false);
         }
-        let diagnostic = self.unbound(name, span, self.frame.site.scope);
-        self.complain(diagnostic, "undefined")
+        let diagnostic = self.unbound(name, span, self.frame.context.scope);
+        self.report_or_defer(diagnostic, "undefined")
     }
 
     pub(super) fn unbound(&self, name: Name<'a>, span: Span, scope: ScopeId) -> Diagnostic {
-        let diagnostic = Diagnostic::error("unbound-word", span, format!("{name} has no value"));
+        let diagnostic = Diagnostic::new(Code::UnboundWord, span, format!("{name} has no value"));
         // Each search for a near word reads every name in sight.
         if self.diagnostics.len() > 50 {
             return diagnostic;
@@ -260,6 +266,6 @@ impl<'a> Resolver<'a, '_> {
 }
 
 pub fn no_value(name: Name, span: Span, what: &str) -> Diagnostic {
-    Diagnostic::error("not-a-value", span, format!("`{name}` is {what}, and cannot be held as a value"))
+    Diagnostic::new(Code::NotAValue, span, format!("`{name}` is {what}, and cannot be held as a value"))
         .help("wrap its use in a function")
 }

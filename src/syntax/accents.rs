@@ -3,6 +3,7 @@
 //! Unicode can store `é` as one character or as `e` and an accent, and pasted text often has the second.
 //! Names are compared as stored, so a file that mixes the two has two words that nobody can tell apart.
 
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -28,7 +29,7 @@ impl<'t> Accents<'t> {
                 let message =
                     format!("`{name}` looks like an earlier word, but is stored as other characters");
                 self.warnings.push(
-                    Diagnostic::warning("lookalike-word", span, message)
+                    Diagnostic::new(Code::LookalikeWord, span, message)
                         .related(first, "the earlier word")
                         .help(
                             "an accent can be part of its letter or follow it; copy one word over the other",

@@ -4,6 +4,7 @@
 //! the outermost block. The first reading of a file therefore only gathers [`Evidence`]. If the
 //! brackets did not balance, a second reading uses it to end a block where the indentation does.
 
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use rustc_hash::FxHashSet;
@@ -95,8 +96,8 @@ impl Matcher {
                 self.known.surplus[closer.shape as usize] += 1;
                 let ((open, wanted), (_, found)) = (opener.shape.ends(), closer.shape.ends());
                 Verdict::Mismatched(
-                    Diagnostic::error(
-                        "mismatched-bracket",
+                    Diagnostic::new(
+                        Code::MismatchedBracket,
                         closer.span,
                         format!("expected `{wanted}`, found `{found}`"),
                     )
@@ -120,7 +121,7 @@ impl Matcher {
         self.found.suspects.insert(opener.span.start);
         self.known.surplus[opener.shape as usize] -= 1;
         let (open, close) = opener.shape.ends();
-        Diagnostic::error("unclosed-bracket", opener.span, format!("this `{open}` is never closed"))
+        Diagnostic::new(Code::UnclosedBracket, opener.span, format!("this `{open}` is never closed"))
             .related(next.unwrap_or_default(), format!("the `{close}` seems to be missing before this"))
             .help(format!("add a `{close}` where it should end"))
     }
@@ -130,7 +131,7 @@ impl Matcher {
         self.known.surplus[closer.shape as usize] += 1;
         let (open, close) = closer.shape.ends();
         let mut diagnostic =
-            Diagnostic::error("unexpected-bracket", closer.span, format!("this `{close}` closes nothing"))
+            Diagnostic::new(Code::UnexpectedBracket, closer.span, format!("this `{close}` closes nothing"))
                 .help(format!("remove it, or add the `{open}` that it belongs to"));
         if let Some((opener, early)) = self.found.closed_early.take().filter(|_| closer.starts_line) {
             diagnostic = diagnostic

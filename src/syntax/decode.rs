@@ -1,11 +1,12 @@
 //! The bytes of a file, as editors save them, to UTF-8 with LF line ends and no byte-order mark.
 
 use super::MAX_FILE_SIZE;
+use crate::base::code::Code;
 use std::ops::Range;
 
 /// Why a file cannot be read at all.
 pub struct Fault {
-    pub code: &'static str,
+    pub code: Code,
     /// In the text that comes with the fault.
     pub at: Range<usize>,
     pub message: String,
@@ -19,7 +20,7 @@ pub fn decode(mut bytes: Vec<u8>) -> (String, Option<Fault>) {
     if bytes.len() > MAX_FILE_SIZE {
         let message = format!("this file is larger than the limit of {} MB", MAX_FILE_SIZE >> 20);
         let help = "split it into modules, or keep its data in a file that the program loads";
-        return (String::new(), Some(Fault { code: "file-too-large", at: 0..0, message, help }));
+        return (String::new(), Some(Fault { code: Code::FileTooLarge, at: 0..0, message, help }));
     }
     match bytes[..] {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => unsupported("UTF-32"),
@@ -40,7 +41,7 @@ pub fn looks_like_utf16(bytes: &[u8]) -> bool {
 
 fn unsupported(encoding: &str) -> (String, Option<Fault>) {
     let message = format!("this file seems to be saved as {encoding}");
-    (String::new(), Some(Fault { code: "encoding", at: 0..0, message, help: SAVE_AS_UTF8 }))
+    (String::new(), Some(Fault { code: Code::Encoding, at: 0..0, message, help: SAVE_AS_UTF8 }))
 }
 
 fn from_utf8(bytes: Vec<u8>) -> (String, Option<Fault>) {
@@ -79,7 +80,7 @@ fn undecodable(before: String, after: &str, message: String) -> (String, Option<
     let start = text.len();
     text.push(char::REPLACEMENT_CHARACTER);
     let at = start..text.len();
-    (text + after, Some(Fault { code: "encoding", at, message, help: SAVE_AS_UTF8 }))
+    (text + after, Some(Fault { code: Code::Encoding, at, message, help: SAVE_AS_UTF8 }))
 }
 
 fn with_lf(text: String) -> String {

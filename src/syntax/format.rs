@@ -180,7 +180,7 @@ mod tests {
     #[test]
     fn a_syntax_error_gives_no_text() {
         let errors = format_file("a.ktg".into(), b"f [".into(), &mut Sources::default()).unwrap_err();
-        assert_eq!(errors[0].code, "unclosed-bracket");
+        assert_eq!(errors[0].code, crate::base::code::Code::UnclosedBracket);
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 use super::lexer::Rule;
 use super::literal::Invalid;
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 
@@ -10,10 +11,10 @@ const STRAIGHTEN: &str = "use straight quotes, \"like this\"; word processors an
 /// For a `mistake` token of the grammar that needs no context.
 pub fn describe(rule: Rule, text: &str, span: Span) -> Diagnostic {
     match rule {
-        Rule::comma => Diagnostic::error("comma", span, "values are separated by spaces, not commas")
+        Rule::comma => Diagnostic::new(Code::Comma, span, "values are separated by spaces, not commas")
             .help("remove the comma, as in `[1 2 3]`"),
         Rule::curly_string => {
-            Diagnostic::error("curly-quotes", span, "curly quotes do not make a string").help(STRAIGHTEN)
+            Diagnostic::new(Code::CurlyQuotes, span, "curly quotes do not make a string").help(STRAIGHTEN)
         }
         Rule::foreign_comment => {
             let marker = if text.starts_with('#') { "#" } else { &text[..2] };
@@ -22,35 +23,35 @@ pub fn describe(rule: Rule, text: &str, span: Span) -> Diagnostic {
                 "//" => "comments start with `;`, and whole-number division is `floor a / b`",
                 _ => "comments start with `;` and run to the end of the line",
             };
-            Diagnostic::error("comment-syntax", span, format!("`{marker}` does not start a comment"))
+            Diagnostic::new(Code::CommentSyntax, span, format!("`{marker}` does not start a comment"))
                 .help(help)
         }
-        Rule::stray_brace => Diagnostic::error("unexpected-bracket", span, "this `}` closes nothing")
+        Rule::stray_brace => Diagnostic::new(Code::UnexpectedBracket, span, "this `}` closes nothing")
             .help("braces hold a string; code and data go between `[` and `]`"),
         _ => malformed(text, span),
     }
 }
 
 pub fn out_of_range(text: &str, span: Span, Invalid(reason, help): Invalid) -> Diagnostic {
-    Diagnostic::error("malformed-literal", span, format!("`{}` {reason}", excerpt(text))).help(help)
+    Diagnostic::new(Code::MalformedLiteral, span, format!("`{}` {reason}", excerpt(text))).help(help)
 }
 
 /// For `callee(a, b)`.
 pub fn call_with_commas(callee: &str, comma: Span) -> Diagnostic {
     let callee = excerpt(callee);
-    Diagnostic::error("call-syntax", comma, "a call has no commas or parentheses around its arguments")
+    Diagnostic::new(Code::CallSyntax, comma, "a call has no commas or parentheses around its arguments")
         .help(format!("write `{callee} a b`, or `({callee} a b)` to show where the call ends"))
 }
 
 /// `text` runs from the opening quote or brace to the end of the file.
 pub fn unclosed_string(text: &str, start: u32) -> Diagnostic {
-    let diagnostic = |message| Diagnostic::error("unclosed-string", Span { start, end: start + 1 }, message);
+    let diagnostic = |message| Diagnostic::new(Code::UnclosedString, Span { start, end: start + 1 }, message);
     if text.starts_with('{') {
         diagnostic("this `{` starts a string that is never closed")
             .help("add a `}`; braces inside the string must balance, at most 256 deep")
     } else if let Some(at) = text.lines().next().and_then(|line| line.rfind(['“', '”'])) {
         let quote = Span { start: start + at as u32, end: start + (at + '”'.len_utf8()) as u32 };
-        Diagnostic::error("curly-quotes", quote, "a curly quote does not end a string")
+        Diagnostic::new(Code::CurlyQuotes, quote, "a curly quote does not end a string")
             .related(Span { start, end: start + 1 }, "this string is never closed")
             .help(STRAIGHTEN)
     } else {
@@ -62,7 +63,7 @@ pub fn unclosed_string(text: &str, start: u32) -> Diagnostic {
 fn malformed(text: &str, span: Span) -> Diagnostic {
     let shown = excerpt(text);
     if text.contains(['‘', '’', '‚', '‛', '“', '”', '„', '‟', '＂']) {
-        return Diagnostic::error("curly-quotes", span, format!("`{shown}` has a curly quote in it"))
+        return Diagnostic::new(Code::CurlyQuotes, span, format!("`{shown}` has a curly quote in it"))
             .help("use straight quotes: \"text\" for a string, 'name for a lit-word");
     }
     let is_foreign = |c: char| c.is_control() || !(c.is_ascii() || c.is_alphanumeric());
@@ -74,13 +75,13 @@ fn malformed(text: &str, span: Span) -> Diagnostic {
         };
         let message = format!("the character U+{:04X} cannot be part of a word or number", odd as u32);
         let span = Span { start, end: start + odd.len_utf8() as u32 };
-        return Diagnostic::error("unexpected-character", span, message).help(help);
+        return Diagnostic::new(Code::UnexpectedCharacter, span, message).help(help);
     }
     if text.trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit() || c == '$') {
-        return Diagnostic::error("malformed-literal", span, format!("`{shown}` is not a valid literal"))
+        return Diagnostic::new(Code::MalformedLiteral, span, format!("`{shown}` is not a valid literal"))
             .help(literal_help(&shown));
     }
-    Diagnostic::error("malformed-word", span, format!("`{shown}` is not a word, a path or an operator"))
+    Diagnostic::new(Code::MalformedWord, span, format!("`{shown}` is not a word, a path or an operator"))
         .help(word_help(&shown))
 }
 

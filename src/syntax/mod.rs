@@ -49,7 +49,7 @@ pub fn read_file<'a>(
     let file = sources.add(path, text, embedded);
     if let Some(fault) = fault {
         let span = Span { start: file.base + fault.at.start as u32, end: file.base + fault.at.end as u32 };
-        diagnostics.push(Diagnostic::error(fault.code, span, fault.message).help(fault.help));
+        diagnostics.push(Diagnostic::new(fault.code, span, fault.message).help(fault.help));
         return &[];
     }
     reader::read(&file.text, file.base, names, diagnostics)

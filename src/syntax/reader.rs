@@ -7,6 +7,7 @@ use super::accents::Accents;
 use super::brackets::{Bracket, Evidence, Matcher, Shape, Verdict, opens};
 use super::lexer::{self, Rule, Token};
 use super::{Datum, MAX_DEPTH, Value, WordKind, literal, mistakes};
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::name::Names;
 use crate::base::source::Span;
@@ -97,7 +98,7 @@ impl<'t, 'a> Reader<'t, 'a> {
             let message = format!("stopped reading after {MAX_REPORTS} mistakes");
             let help = "mend the first ones; many of the others may follow from them";
             self.reports.truncate(MAX_REPORTS);
-            self.reports.push(Diagnostic::error("too-many-errors", span, message).help(help));
+            self.reports.push(Diagnostic::new(Code::TooManyErrors, span, message).help(help));
             return ControlFlow::Break(());
         }
         self.pass_gap(token, span);
@@ -175,7 +176,7 @@ impl<'t, 'a> Reader<'t, 'a> {
         if self.open.len() == MAX_DEPTH {
             let message = format!("brackets are nested more than {MAX_DEPTH} deep");
             let help = "give an inner part a name of its own, or look for missing closing brackets";
-            self.reports.push(Diagnostic::error("too-deep", span, message).help(help));
+            self.reports.push(Diagnostic::new(Code::TooDeep, span, message).help(help));
             self.values.truncate(self.open[0].first);
             self.open.clear();
             return ControlFlow::Break(());

@@ -4,7 +4,7 @@ use super::{Expr, ScopeId, Variable};
 use crate::base::kinds::Kinds;
 use crate::base::name::Name;
 use crate::base::source::Span;
-use crate::infer::{FunctionId, Node, Object};
+use crate::infer::{Allocation, FunctionId, Node};
 use crate::syntax::Value;
 use std::cell::Cell;
 use std::ops::Range;
@@ -91,11 +91,11 @@ pub struct Destructure<'a> {
 
 /// One element of a `@compose` template.
 #[derive(Clone, Copy)]
-pub enum Piece<'a> {
+pub enum Composed<'a> {
     Data(&'a Value<'a>),
     /// A paren, and whether a block from it is spliced.
     Code(Expr<'a>, bool),
-    Nested(&'a [Piece<'a>]),
+    Nested(&'a [Composed<'a>]),
 }
 
 pub struct Attempt<'a> {
@@ -126,7 +126,7 @@ pub struct Builder<'a> {
     pub scope: ScopeId,
     pub code: Expr<'a>,
     pub fields: &'a [Binding<'a>],
-    pub object: Object,
+    pub object: Allocation,
 }
 
 pub struct Template<'a> {
@@ -177,7 +177,7 @@ pub struct Parse<'a> {
     pub named: &'a [(Name<'a>, &'a Rule<'a>)],
     pub captures: &'a [Name<'a>],
     /// The result, unless only a logic is wanted.
-    pub object: Option<Object>,
+    pub object: Option<Allocation>,
 }
 
 #[derive(Clone, Copy)]

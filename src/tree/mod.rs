@@ -10,7 +10,7 @@ pub use dialects::*;
 
 use crate::base::name::Name;
 use crate::base::source::Span;
-use crate::infer::{Facts, FunctionId, Node, Object, Ports};
+use crate::infer::{Allocation, Facts, FunctionId, Node, Ports};
 use crate::language::Native;
 use crate::platform::Target;
 use crate::syntax::{Op, Value};
@@ -165,7 +165,7 @@ pub enum Kind<'a> {
     List(ListKind, &'a [Expr<'a>]),
     /// `rejoin/with` on a literal block.
     Joined(&'a [Expr<'a>], Expr<'a>),
-    Compose(&'a [Piece<'a>]),
+    Compose(&'a [Composed<'a>]),
     Destructure(&'a Destructure<'a>),
     /// A body and the `@exit` code that follows it whatever happens.
     Finally(Expr<'a>, Expr<'a>),
@@ -180,7 +180,7 @@ pub enum Kind<'a> {
     Object(&'a Template<'a>),
     Make(Expr<'a>, &'a Builder<'a>),
     /// Keys and values in turn.
-    Map(Object, &'a [Expr<'a>]),
+    Map(Allocation, &'a [Expr<'a>]),
     Is(&'a Test<'a>, Expr<'a>),
     CustomType(&'a CustomType<'a>),
     /// By index in [`Program::modules`]; and whether it runs again.

@@ -148,12 +148,12 @@ impl<'a> Test<'a> {
     }
 }
 
-fn visit_pieces<'a>(pieces: &[Piece<'a>], visit: Visit<'_, 'a>) {
+fn visit_pieces<'a>(pieces: &[Composed<'a>], visit: Visit<'_, 'a>) {
     for piece in pieces {
         match *piece {
-            Piece::Data(_) => {}
-            Piece::Code(code, _) => visit(code),
-            Piece::Nested(inner) => visit_pieces(inner, visit),
+            Composed::Data(_) => {}
+            Composed::Code(code, _) => visit(code),
+            Composed::Nested(inner) => visit_pieces(inner, visit),
         }
     }
 }

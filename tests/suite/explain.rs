@@ -1,8 +1,6 @@
 //! `kintsugi explain`, and the examples on the page behind it.
 
-use crate::support::{Project, entries, repository};
-use std::collections::BTreeSet;
-use std::path::Path;
+use crate::support::{Project, repository};
 
 /// Each code of the page, with its wrong and right examples.
 fn page() -> Vec<(String, Vec<String>)> {
@@ -60,29 +58,6 @@ fn wrong_examples_draw_their_code_and_right_ones_nothing() {
         project.kintsugi("run main.ktg").exits(0);
     }
     insta::assert_snapshot!(rendered);
-}
-
-/// The string that follows each way of making a diagnostic.
-fn codes_in(path: &Path, codes: &mut BTreeSet<String>) {
-    if path.is_dir() {
-        return entries(path).iter().for_each(|inner| codes_in(inner, codes));
-    }
-    let text = std::fs::read_to_string(path).unwrap();
-    for opening in ["Diagnostic::error(", "Diagnostic::warning(", "Fault { code:"] {
-        let literals = text.split(opening).skip(1).filter_map(|rest| rest.trim_start().strip_prefix('"'));
-        codes.extend(
-            literals.map(|rest| rest.split('"').next().unwrap().to_string()).filter(|code| !code.is_empty()),
-        );
-    }
-}
-
-#[test]
-fn the_page_has_exactly_the_codes_of_the_compiler() {
-    let mut codes = BTreeSet::new();
-    codes_in(&repository("src"), &mut codes);
-    let documented: BTreeSet<String> = page().into_iter().map(|(code, _)| code).collect();
-    let odd: Vec<_> = codes.symmetric_difference(&documented).collect();
-    assert!(odd.is_empty(), "docs/diagnostics.md and src/ differ on {odd:?}");
 }
 
 #[test]

@@ -18,7 +18,7 @@ impl<'a> Printer<'a, '_> {
                 ]
             }
             Kind::Compose(pieces) => {
-                let is_deep = pieces.iter().any(|piece| matches!(piece, Piece::Nested(_)));
+                let is_deep = pieces.iter().any(|piece| matches!(piece, Composed::Nested(_)));
                 let word = format!(
                     "@compose{}{}",
                     if is_deep { "/deep" } else { "" },
@@ -126,11 +126,11 @@ impl<'a> Printer<'a, '_> {
         }))
     }
 
-    fn template(&self, pieces: &[Piece<'a>]) -> Text {
+    fn template(&self, pieces: &[Composed<'a>]) -> Text {
         Text::block(pieces.iter().map(|piece| match *piece {
-            Piece::Data(value) => data(value),
-            Piece::Code(code, _) => self.paren(code),
-            Piece::Nested(inner) => crate::base::with_stack(|| self.template(inner)),
+            Composed::Data(value) => data(value),
+            Composed::Code(code, _) => self.paren(code),
+            Composed::Nested(inner) => crate::base::with_stack(|| self.template(inner)),
         }))
     }
 
@@ -271,11 +271,11 @@ fn alternatives(parts: impl Iterator<Item = Text>) -> Text {
     Text::Run(parts.flat_map(|part| ["|".into(), part]).skip(1).collect())
 }
 
-fn keeps_blocks(pieces: &[Piece]) -> bool {
+fn keeps_blocks(pieces: &[Composed]) -> bool {
     pieces.iter().any(|piece| match *piece {
-        Piece::Data(_) => false,
-        Piece::Code(_, splices) => !splices,
-        Piece::Nested(inner) => keeps_blocks(inner),
+        Composed::Data(_) => false,
+        Composed::Code(_, splices) => !splices,
+        Composed::Nested(inner) => keeps_blocks(inner),
     })
 }
 

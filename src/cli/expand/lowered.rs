@@ -53,7 +53,7 @@ impl<'a> Printer<'a> {
         match statement {
             StmtKind::Assign(target, value) => {
                 let is_constant =
-                    matches!(target.kind, ExprKind::Local(local) if local.role == Role::Constant);
+                    matches!(target.kind, ExprKind::Local(local) if local.role == Storage::Constant);
                 self.list(if is_constant { "const " } else { "" }, &[target], " = ");
                 self.expression(value);
             }

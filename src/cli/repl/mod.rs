@@ -5,6 +5,7 @@ mod session;
 mod words;
 
 use super::{Outcome, Refusal, Status, terminal};
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::name::Names;
 use crate::base::source::Sources;
@@ -124,7 +125,7 @@ fn read<T>(code: &str, inspect: impl FnOnce(&[Value], &[Diagnostic]) -> T) -> T 
 fn is_open(code: &str) -> bool {
     read(code, |_, diagnostics| {
         let has = |code| diagnostics.iter().any(|diagnostic| diagnostic.code == code);
-        (has("unclosed-bracket") || has("unclosed-string")) && !has("unexpected-bracket")
+        (has(Code::UnclosedBracket) || has(Code::UnclosedString)) && !has(Code::UnexpectedBracket)
     })
 }
 

@@ -7,8 +7,10 @@
 
 use crate::base::source::{Files, KeptData, Span};
 use crate::cli::{Refusal, files, report, run, terminal};
-use crate::driver::compile::{Compilation, Options, Purpose, compile, repl_entry};
+use crate::driver::compile::{Compilation, Options, compile, repl_entry};
+use crate::driver::profile::{Echo, Linkage, Profile};
 use crate::host::machine::{Machine, Replay};
+use crate::optimise::Level;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::io;
@@ -35,10 +37,10 @@ pub struct Session {
     // The record holds values of the machine's, so it is dropped first.
     replay: Replay,
     machine: Machine,
-    entries: Vec<Entry>,
+    entries: Vec<Accepted>,
 }
 
-struct Entry {
+struct Accepted {
     /// The session's header from this entry on, which may be empty.
     header: String,
     text: String,
@@ -90,7 +92,7 @@ impl Session {
                         "That was slow, and it runs again before each later entry; .undo forgets it.\n",
                     );
                 }
-                self.entries.push(Entry { header, text: text.to_string(), files, time });
+                self.entries.push(Accepted { header, text: text.to_string(), files, time });
             }
         }
         Ok(())
@@ -115,7 +117,8 @@ impl Session {
         known.extend(self.entries.iter().flat_map(|entry| entry.files.read.borrow().clone()));
         let data = self.entries.last().map(|entry| KeptData::clone(&entry.files.data)).unwrap_or_default();
         let files = Snapshot { known, read: RefCell::default(), data: Rc::new(data) };
-        let options = Options { purpose: Purpose::Repl(self.entries.len() + 1), ..Options::default() };
+        let profile = Profile::new(Level::Default, Linkage::Script(Echo::Repl(self.entries.len() + 1)));
+        let options = Options { target: None, profile };
         let mut compilation = compile(&files, &entry, &options).map_err(Refusal::io("read", &entry))?;
         // Warnings about the earlier entries have been shown, and a word unused so far is no fault.
         let sources = &compilation.sources;

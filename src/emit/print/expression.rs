@@ -2,7 +2,7 @@
 
 use super::{Printer, WIDTH};
 use crate::base::source::Span;
-use crate::emit::tree::{Call, Expr, FuncId, Held, Kind, NONE, Program, RUNTIME, Raw, Role, Stmt, VarId};
+use crate::emit::tree::{Call, Expr, FuncId, Held, Kind, NONE, Program, RUNTIME, Raw, Stmt, VarClass, VarId};
 use crate::ir::{Binary, Unary};
 use crate::lua::literal;
 use crate::lua::spelling::is_name;
@@ -57,7 +57,7 @@ impl<'t> Printer<'_, 't> {
     fn way_past_locals(&self, var: VarId) -> &'static str {
         match self.names.is_hidden(var, &self.positions) {
             false => "",
-            true if self.settings.target.is_luajit() => "_G.",
+            true if !self.settings.target.lua().has_env => "_G.",
             true => "_ENV.",
         }
     }
@@ -115,7 +115,7 @@ impl<'t> Printer<'_, 't> {
     fn call(&mut self, call: &Call<'t>) {
         self.claim_line(call.span, true);
         self.prefix(call.callee);
-        self.claim_line(call.span, call.method.is_some() || !self.settings.target.is_luajit());
+        self.claim_line(call.span, call.method.is_some() || self.settings.target.lua().breaks_before_bracket);
         if let Some(method) = call.method {
             self.put_all([":", method]);
         }
@@ -313,8 +313,8 @@ impl<'t> Printer<'_, 't> {
         match func.body {
             [] => Some(&[]),
             [Stmt { kind: Kind::Return(values), site, .. }] if !self.settings.exact_lines => {
-                let has_table = self.survey.scope(self.survey.site(site.get()).scope).table != NONE;
-                (!has_table && self.survey.declared_at(site.get()).is_empty()).then_some(values)
+                let has_table = self.layout.scope(self.layout.site(site.get()).scope).table != NONE;
+                (!has_table && self.layout.declared_at(site.get()).is_empty()).then_some(values)
             }
             _ => None,
         }
@@ -324,7 +324,7 @@ impl<'t> Printer<'_, 't> {
 /// The value of a shared variable that is written out, or the expression itself.
 fn resolved<'t>(program: &Program<'t>, mut value: Expr<'t>) -> Expr<'t> {
     while let Expr::Var(var) = value
-        && let (Held::Inline, Role::Shared(index)) = (program.var(var).held, program.var(var).role)
+        && let (Held::Inline, VarClass::Shared(index)) = (program.var(var).held, program.var(var).role)
     {
         value = program.shared[index as usize];
     }

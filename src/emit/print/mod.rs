@@ -6,10 +6,10 @@ mod expression;
 
 mod statement;
 
+use super::layout::LocalLayout;
 use super::limits::{Limits, too_deep};
 use super::names::Names;
-use super::survey::Survey;
-use super::tree::{CHUNK, Exit, Held, Program, RUNTIME, Role, VarId};
+use super::tree::{CHUNK, Exit, Held, Program, RUNTIME, VarClass, VarId};
 use super::{Emitted, Settings, raw};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
@@ -20,7 +20,7 @@ const WIDTH: usize = 100;
 
 pub struct Printer<'p, 't> {
     program: &'p Program<'t>,
-    survey: &'p Survey<'t>,
+    layout: &'p LocalLayout<'t>,
     names: &'p Names<'t>,
     settings: &'p Settings,
     out: Emitted,
@@ -29,7 +29,7 @@ pub struct Printer<'p, 't> {
     indent: usize,
     /// The source of the statement in hand.
     span: Span,
-    /// Its positions among the survey's mentions.
+    /// Its positions among the layout's mentions.
     positions: Range<u32>,
     /// Whether a call has already given the current line its source.
     line_has_call: bool,
@@ -49,17 +49,17 @@ pub struct Printer<'p, 't> {
 impl<'p, 't> Printer<'p, 't> {
     pub fn new(
         program: &'p Program<'t>,
-        survey: &'p Survey<'t>,
+        layout: &'p LocalLayout<'t>,
         names: &'p Names<'t>,
         settings: &'p Settings,
         limits: &Limits,
     ) -> Self {
         let mut out = Emitted::default();
-        out.lua.reserve(12 * survey.mentions.len());
-        out.lines.reserve(2 * survey.sites.len());
+        out.lua.reserve(12 * layout.mentions.len());
+        out.lines.reserve(2 * layout.sites.len());
         Self {
             program,
-            survey,
+            layout,
             names,
             settings,
             out,
@@ -82,11 +82,11 @@ impl<'p, 't> Printer<'p, 't> {
     pub fn file(mut self, head: &str) -> Result<Emitted, Diagnostic> {
         self.put(head);
         self.out.lines.resize(head.split('\n').count(), Span::NOWHERE);
-        if self.program.runtime_is_hidden && !self.survey.pieces.is_empty() {
+        if self.program.runtime_is_hidden && !self.layout.pieces.is_empty() {
             self.start_statement(Span::NOWHERE);
             self.put_all(["local ", self.name(RUNTIME), " = rt"]);
         }
-        let mut shared = self.survey.shared.clone();
+        let mut shared = self.layout.shared.clone();
         shared.sort_by_key(|&var| self.name(var));
         let mut is_written = vec![false; self.program.shared.len()];
         shared.into_iter().for_each(|var| self.shared(var, &mut is_written));
@@ -99,11 +99,11 @@ impl<'p, 't> Printer<'p, 't> {
     /// Declares a shared value, after those that it names.
     fn shared(&mut self, var: VarId, is_written: &mut [bool]) {
         let (program, known) = (self.program, self.program.var(var));
-        let (Role::Shared(index), Held::ByName) = (known.role, known.held) else { return };
+        let (VarClass::Shared(index), Held::ByName) = (known.role, known.held) else { return };
         if !std::mem::replace(&mut is_written[index as usize], true) {
             let value = program.shared[index as usize];
             let mut named = Vec::new();
-            self.survey.each_name_in(program, value, &mut |name| named.push(name));
+            self.layout.each_name_in(program, value, &mut |name| named.push(name));
             named.into_iter().for_each(|name| self.shared(name, is_written));
             self.start_statement(Span::NOWHERE);
             self.put_all(["local ", self.name(var), " = "]);

@@ -4,9 +4,9 @@ use super::Printer;
 use super::expression::{field_name, starts_with_bracket};
 use crate::base::source::Span;
 use crate::emit::ConstantSite;
-use crate::emit::survey::{Form, SiteId};
+use crate::emit::layout::{Form, SiteId};
 use crate::emit::tree::{Arm, Block, Exit, Expr, FuncId, Held, Kind, Label, Loop, LoopForm, NONE};
-use crate::emit::tree::{Raw, Role, Stmt, VarId};
+use crate::emit::tree::{Raw, Stmt, VarClass, VarId};
 use std::fmt::Write;
 use std::mem::{replace, take};
 
@@ -28,7 +28,7 @@ impl<'t> Printer<'_, 't> {
     /// Writes a whole scope. `ends_block` is whether nothing follows it in its Lua block.
     pub(super) fn body(&mut self, block: Block<'t>, bound: &[VarId], ends_block: bool) {
         let Some(first) = block.first() else { return };
-        let table = self.survey.scope(self.survey.site(first.site.get()).scope).table;
+        let table = self.layout.scope(self.layout.site(first.site.get()).scope).table;
         if table != NONE {
             self.start_statement(Span::NOWHERE);
             self.put_all(["local ", self.name(table), " = {}"]);
@@ -46,16 +46,16 @@ impl<'t> Printer<'_, 't> {
     fn statements(&mut self, mut block: Block<'t>, opened: SiteId, ends_block: bool) {
         while let Some(stmt) = block.first() {
             let site = stmt.site.get();
-            let until = self.survey.site(site).do_until;
+            let until = self.layout.site(site).do_until;
             let mut count = 1;
             if until == NONE || site == opened {
-                let outer = replace(&mut self.positions, self.survey.site(site).positions.clone());
+                let outer = replace(&mut self.positions, self.layout.site(site).positions.clone());
                 self.statement(stmt, ends_block && block.len() == 1);
                 self.positions = outer;
             } else {
                 count = block.partition_point(|stmt| stmt.site.get() <= until);
-                let survey = self.survey;
-                let declared = survey.siblings(site, until).flat_map(|site| survey.declared_at(site));
+                let layout = self.layout;
+                let declared = layout.siblings(site, until).flat_map(|site| layout.declared_at(site));
                 self.declare(declared, Form::Hoisted(site), stmt.span);
                 self.start_statement(stmt.span);
                 self.put("do");
@@ -68,7 +68,7 @@ impl<'t> Printer<'_, 't> {
     }
 
     fn is_declared_as(&self, var: VarId, form: Form) -> bool {
-        self.survey.place(var).form == form && self.program.var(var).held == Held::ByName
+        self.layout.place(var).form == form && self.program.var(var).held == Held::ByName
     }
 
     /// Writes `local a, b` for those of the variables that are declared in this form.
@@ -92,7 +92,7 @@ impl<'t> Printer<'_, 't> {
             if !self.program.funcs[id as usize].body.is_empty());
         let is_export = self.indent == 0 && matches!(stmt.kind, Kind::Return(_));
         self.wants_blank_line |= (is_definition || is_export) && !self.separator.is_empty();
-        self.declare(self.survey.declared_at(site).iter(), Form::Before, stmt.span);
+        self.declare(self.layout.declared_at(site).iter(), Form::Before, stmt.span);
         if let Kind::Labelled(exit, label, body) = stmt.kind {
             self.labelled(exit, label, body, stmt.span);
             self.separator = ";";
@@ -145,12 +145,12 @@ impl<'t> Printer<'_, 't> {
     }
 
     fn declares(&self, target: Expr, form: Form, site: SiteId) -> bool {
-        matches!(target, Expr::Var(var) if self.survey.place(var).site == site && self.is_declared_as(var, form))
+        matches!(target, Expr::Var(var) if self.layout.place(var).site == site && self.is_declared_as(var, form))
     }
 
     fn assign(&mut self, target: Expr<'t>, value: Expr<'t>, site: SiteId) {
         let constant = match target {
-            Expr::Var(var) => Some(self.program.var(var)).filter(|var| var.role == Role::Constant),
+            Expr::Var(var) => Some(self.program.var(var)).filter(|var| var.role == VarClass::Constant),
             _ => None,
         };
         if let (Expr::Function(id), None) = (value, constant)
@@ -168,7 +168,7 @@ impl<'t> Printer<'_, 't> {
         if let Some(constant) = constant {
             let (name, lua_name) = (constant.name.to_owned(), self.out.lua[start..].to_owned());
             self.out.constants.push(ConstantSite { name, span: constant.span, lua_name, line: self.line() });
-            if is_declared && !self.settings.target.is_luajit() {
+            if is_declared && self.settings.target.lua().has_const {
                 self.put(" <const>");
             }
         } else if is_declared && matches!(value, Expr::Nil) {
@@ -189,7 +189,7 @@ impl<'t> Printer<'_, 't> {
         let is_local = self.declares(target, Form::Function, site);
         // `function f()` would also assign a local, but it reads as making a global.
         let is_plain_local = matches!(target, Expr::Var(var)
-            if self.program.var(var).role != Role::Global && self.program.var(var).held == Held::ByName);
+            if self.program.var(var).role != VarClass::Global && self.program.var(var).held == Held::ByName);
         if !is_local && (is_plain_local || !self.is_dotted(target)) {
             return false;
         }
@@ -309,9 +309,9 @@ impl<'t> Printer<'_, 't> {
             self.labels.push((exit, "done", self.done_labels));
         }
         let declares = |stmt: &Stmt| {
-            matches!(stmt.kind, Kind::Raw(_)) || !self.survey.declared_at(stmt.site.get()).is_empty()
+            matches!(stmt.kind, Kind::Raw(_)) || !self.layout.declared_at(stmt.site.get()).is_empty()
         };
-        let makes_closures = |stmt: &Stmt| self.survey.site(stmt.site.get()).makes_closures;
+        let makes_closures = |stmt: &Stmt| self.layout.site(stmt.site.get()).makes_closures;
         if body.iter().any(declares) && (label == Label::Done || body.iter().any(makes_closures)) {
             self.start_statement(span);
             self.put("do");

@@ -39,13 +39,13 @@ impl<'a> Builder<'a> {
         self.arena.alloc(ExprNode { kind, effect, depth: 7 })
     }
 
-    pub fn local(&self, name: &str, role: Role, depth: u32) -> Expr<'a> {
+    pub fn local(&self, name: &str, role: Storage, depth: u32) -> Expr<'a> {
         let (id, name) = (self.locals.replace(self.locals.get() + 1), self.arena.alloc_str(name));
         self.node(ExprKind::Local(self.arena.alloc(Local { id, name, role, depth, span: Span::NOWHERE })))
     }
 
     pub fn var(&self, name: &str, depth: u32) -> Expr<'a> {
-        self.local(name, Role::Variable, depth)
+        self.local(name, Storage::Variable, depth)
     }
 
     pub fn shared(&self, name: &'a str, value: Expr<'a>) -> Expr<'a> {

@@ -2,8 +2,9 @@
 
 use super::build::{Builder, set, stmt};
 use super::{TARGETS, settings};
+use crate::base::code::Code;
 use crate::emit::emit;
-use crate::ir::{Binary, Expr, ExprKind, Label, Role, Stmt, StmtKind, Unary};
+use crate::ir::{Binary, Expr, ExprKind, Label, Stmt, StmtKind, Storage, Unary};
 use crate::platform::Target;
 use bumpalo::Bump;
 
@@ -11,7 +12,7 @@ fn numbered<'a>(
     b: &Builder<'a>,
     stem: &str,
     count: i64,
-    role: Role,
+    role: Storage,
     depth: u32,
 ) -> (Vec<Expr<'a>>, Vec<Stmt<'a>>) {
     let vars: Vec<Expr> = (1..=count).map(|n| b.local(&format!("{stem}{n}"), role, depth)).collect();
@@ -29,8 +30,8 @@ fn sum<'a>(b: &Builder<'a>, total: Expr<'a>, values: &[Expr<'a>]) -> Vec<Stmt<'a
 fn a_function_captures_hundreds_of_variables_from_several_homes() {
     let arena = Bump::new();
     let b = Builder::new(&arena);
-    let (outer, mut body) = numbered(&b, "a", 190, Role::Variable, 0);
-    let (inner, mut pass) = numbered(&b, "b", 300, Role::Variable, 1);
+    let (outer, mut body) = numbered(&b, "a", 190, Storage::Variable, 0);
+    let (inner, mut pass) = numbered(&b, "b", 300, Storage::Variable, 1);
     let (total, counter, closures) = (b.var("total", 2), b.var("i", 1), b.var("closures", 0));
     let adding =
         [sum(&b, total, &[&outer[..], &inner, &[counter]].concat()), vec![b.give(&[total])]].concat();
@@ -44,7 +45,7 @@ fn a_function_captures_hundreds_of_variables_from_several_homes() {
 fn short_lived_locals_get_blocks_rather_than_a_table() {
     let arena = Bump::new();
     let b = Builder::new(&arena);
-    let (vars, mut body) = (numbered(&b, "w", 2000, Role::Variable, 0).0, Vec::new());
+    let (vars, mut body) = (numbered(&b, "w", 2000, Storage::Variable, 0).0, Vec::new());
     body.push(set(vars[0], b.int(1)));
     for pair in vars.windows(2) {
         body.push(set(pair[1], b.binary(pair[0], Binary::Add, b.int(1))));
@@ -59,8 +60,8 @@ fn constants_are_the_last_to_lose_their_locals() {
     for (count, kept) in [(199, 199), (250, 199)] {
         let arena = Bump::new();
         let b = Builder::new(&arena);
-        let (variables, first) = numbered(&b, "v", 50, Role::Variable, 0);
-        let (constants, second) = numbered(&b, "C", count, Role::Constant, 0);
+        let (variables, first) = numbered(&b, "v", 50, Storage::Variable, 0);
+        let (constants, second) = numbered(&b, "C", count, Storage::Constant, 0);
         let total = b.var("total", 0);
         let body =
             [first, second, sum(&b, total, &[variables, constants].concat()), vec![b.log(&[total])]].concat();
@@ -74,8 +75,8 @@ fn constants_are_the_last_to_lose_their_locals() {
 fn raw_lua_keeps_its_locals_and_the_words_it_names() {
     let arena = Bump::new();
     let b = Builder::new(&arena);
-    let (vars, mut body) = numbered(&b, "v", 250, Role::Variable, 0);
-    let (pinned, total) = (b.local("seen", Role::Pinned, 0), b.var("total", 0));
+    let (vars, mut body) = numbered(&b, "v", 250, Storage::Variable, 0);
+    let (pinned, total) = (b.local("seen", Storage::Pinned, 0), b.var("total", 0));
     let own: String = (0..100).map(|n| format!("local r{n} = {n}\n")).collect();
     body.extend([set(pinned, b.int(1)), b.raw(arena.alloc_str(&own), &[])]);
     body.extend(sum(&b, total, &vars));
@@ -88,7 +89,7 @@ fn hundreds_of_arguments_parameters_and_targets() {
     let arena = Bump::new();
     let b = Builder::new(&arena);
     let (parameters, targets) =
-        (numbered(&b, "p", 400, Role::Variable, 1).0, numbered(&b, "t", 400, Role::Variable, 0).0);
+        (numbered(&b, "p", 400, Storage::Variable, 1).0, numbered(&b, "t", 400, Storage::Variable, 0).0);
     let mut arguments: Vec<Expr> = (1..=400).map(|n| b.int(n)).collect();
     arguments[100] = b.node(ExprKind::Nil);
     let call = b.call(b.function(&parameters, &[b.give(&parameters)]), &arguments);
@@ -121,7 +122,7 @@ fn chains_of_thousands_of_arms_in_a_loop() {
         let (counter, key) = (b.var("i", 1), b.var("key", 1));
         let mut chain = vec![stmt(StmtKind::Break(Label(0)))];
         for n in (1..=6000).rev() {
-            let step = b.local("step", Role::Temporary, 1);
+            let step = b.local("step", Storage::Temporary, 1);
             let test = b.binary(if has_steps { step } else { key }, Binary::Equal, b.int(n));
             let arm = b.when(test, &[b.log(&[b.int(n), counter])], &chain);
             chain = has_steps.then(|| set(step, key)).into_iter().chain([arm]).collect();
@@ -149,6 +150,6 @@ fn nesting_either_loads_or_is_refused() {
         |levels| (0..levels).fold(b.log(&[b.int(1)]), |inner, _| b.when(b.global("log"), &[inner], &[]));
     b.assert_logs(&[nest(180)], "1");
     for (target, levels) in TARGETS.into_iter().zip([190, 900, 50_000]) {
-        assert_eq!(emit(&b.chunk(&[nest(levels)]), &settings(target)).unwrap_err().code, "lua-limit");
+        assert_eq!(emit(&b.chunk(&[nest(levels)]), &settings(target)).unwrap_err().code, Code::LuaLimit);
     }
 }

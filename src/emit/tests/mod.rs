@@ -65,7 +65,7 @@ impl<'a> Builder<'a> {
 
 /// What the Lua logs, or its error; nothing if it is for LuaJIT and that is not installed.
 fn run(lua: &str, target: Target) -> Option<String> {
-    if !target.is_luajit() {
+    if !target.lua().has_jit {
         let state = mlua::Lua::new();
         state.globals().set("source", lua).unwrap();
         return Some(state.load(HARNESS).eval().unwrap_or_else(|error| error.to_string()));

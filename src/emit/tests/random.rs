@@ -2,7 +2,7 @@
 
 use super::build::{Builder, set, stmt};
 use super::{Limits, TARGETS, emit_within, reference, run, settings};
-use crate::ir::{Binary, Expr, ExprKind, Label, Role, Stmt, StmtKind, Unary};
+use crate::ir::{Binary, Expr, ExprKind, Label, Stmt, StmtKind, Storage, Unary};
 use crate::platform::Target;
 use bumpalo::Bump;
 
@@ -134,7 +134,7 @@ impl<'b, 'a> Generator<'b, 'a> {
         self.below(self.homes.len()).max(usize::from(self.file_is_closed))
     }
 
-    fn fresh(&mut self, role: Role, depth: usize) -> Expr<'a> {
+    fn fresh(&mut self, role: Storage, depth: usize) -> Expr<'a> {
         let name = self.pick(&NAMES);
         self.b.local(name, role, depth as u32)
     }
@@ -142,7 +142,7 @@ impl<'b, 'a> Generator<'b, 'a> {
     fn target(&mut self) -> Expr<'a> {
         let depth = self.depth().max(self.depth());
         if self.homes[depth].0.is_empty() || self.below(2) == 0 {
-            let role = self.pick(&[Role::Variable, Role::Temporary]);
+            let role = self.pick(&[Storage::Variable, Storage::Temporary]);
             let new = self.fresh(role, depth);
             self.homes[depth].0.push(new);
             self.homes[depth].1.push(new);
@@ -254,12 +254,12 @@ impl<'b, 'a> Generator<'b, 'a> {
             5 => {
                 let (values, first) =
                     (b.call(b.global("same"), &[self.number(1), self.number(1)]), self.target());
-                let second = self.fresh(Role::Variable, depth - 1);
+                let second = self.fresh(Storage::Variable, depth - 1);
                 self.homes[depth - 1].1.push(second);
                 stmt(StmtKind::AssignAll(b.slice(&[first, second]), b.slice(&[values])))
             }
             6 => {
-                let constant = self.fresh(Role::Constant, depth - 1);
+                let constant = self.fresh(Storage::Constant, depth - 1);
                 let value = self.number(1);
                 self.homes[depth - 1].1.push(constant);
                 set(constant, value)
@@ -287,11 +287,11 @@ impl<'b, 'a> Generator<'b, 'a> {
                 stmt(StmtKind::Labelled(label, b.slice(&body)))
             }
             15 | 16 => {
-                let counter = self.fresh(Role::Variable, depth);
+                let counter = self.fresh(Storage::Variable, depth);
                 b.count(label, counter, 3, &self.in_home(&[counter], Some(label), nesting))
             }
             17 => {
-                let passes = self.fresh(Role::Variable, depth - 1);
+                let passes = self.fresh(Storage::Variable, depth - 1);
                 let so_far = b.binary(passes, Binary::Or, b.int(0));
                 let mut body = vec![set(passes, b.binary(so_far, Binary::Add, b.int(1)))];
                 body.extend(self.in_home(&[], Some(label), nesting));
@@ -304,8 +304,9 @@ impl<'b, 'a> Generator<'b, 'a> {
 
     fn closure(&mut self, nesting: u32, out: &mut Vec<Stmt<'a>>) {
         let (b, depth) = (self.b, self.homes.len());
-        let parameters: Vec<Expr> = (0..self.below(4)).map(|_| self.fresh(Role::Variable, depth)).collect();
-        let name = self.fresh(Role::Variable, depth - 1);
+        let parameters: Vec<Expr> =
+            (0..self.below(4)).map(|_| self.fresh(Storage::Variable, depth)).collect();
+        let name = self.fresh(Storage::Variable, depth - 1);
         out.push(set(name, b.function(&parameters, &self.in_home(&parameters, None, nesting))));
         out.push(b.log(&[b.node(ExprKind::First(b.call(name, &[b.int(2), b.int(3), b.int(4)])))]));
         let end = b.binary(b.unary(Unary::Length, self.later), Binary::Add, b.int(1));

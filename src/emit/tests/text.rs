@@ -4,7 +4,7 @@ use super::build::{Builder, set, stmt};
 use super::{run, settings};
 use crate::base::source::Span;
 use crate::emit::{GENERATED_MARK, Settings, emit, emit_prelude};
-use crate::ir::{Binary, ExprKind, Label, Role, StmtKind, Unary};
+use crate::ir::{Binary, ExprKind, Label, StmtKind, Storage, Unary};
 use crate::platform::Target;
 use bumpalo::Bump;
 
@@ -22,7 +22,7 @@ fn locals_are_declared_late_and_deep() {
         set(f, b.function(&[], &[b.give(&[f, y])])),
         set(object, b.list(&[])),
         set(b.index(object, b.string("get")), b.function(&[this], &[b.give(&[this])])),
-        set(b.local("unread", Role::Temporary, 0), b.call(f, &[])),
+        set(b.local("unread", Storage::Temporary, 0), b.call(f, &[])),
     ];
     insta::assert_snapshot!(b.text(&body, Target::Lua54));
 }
@@ -64,7 +64,7 @@ fn a_constant_keeps_its_name_whoever_reads_it() {
     let arena = Bump::new();
     let b = Builder::new(&arena);
     let [speed, hider, outer, inner] =
-        ["TOP-SPEED", "same", "N", "N"].map(|name| b.local(name, Role::Constant, 0));
+        ["TOP-SPEED", "same", "N", "N"].map(|name| b.local(name, Storage::Constant, 0));
     let (rival, reader) = (b.var("TOP_SPEED", 0), b.var("reader", 0));
     let body = [
         set(rival, b.int(1)),
@@ -136,8 +136,8 @@ fn literals_read_back_exactly() {
 fn raw_lua_stays_apart_from_its_neighbours() {
     let arena = Bump::new();
     let b = Builder::new(&arena);
-    let [outer, inner, rt] = ["x", "x", "rt"].map(|name| b.local(name, Role::Pinned, 0));
-    let temporary = b.local("count", Role::Temporary, 0);
+    let [outer, inner, rt] = ["x", "x", "rt"].map(|name| b.local(name, Storage::Pinned, 0));
+    let temporary = b.local("count", Storage::Temporary, 0);
     let bracketed = stmt(StmtKind::Evaluate(b.call(b.function(&[], &[b.log(&[b.int(1)])]), &[])));
     let body = [
         set(temporary, b.global("log")),

@@ -4,10 +4,9 @@
 
 use super::{Translator, settled};
 use crate::emit::raw;
-use crate::emit::tree::{Call, Expr, Func, NONE, Raw, Role, VarId, descend};
+use crate::emit::tree::{Call, Expr, Func, NONE, Raw, VarClass, VarId, descend};
 use crate::ir::{self, Binary, ExprKind, Unary};
 use crate::lua::spelling::{is_name_byte, lua_name};
-use crate::platform::Target;
 use std::mem::{replace, take};
 
 /// The most operands joined in one run of `..`, each of which takes a register.
@@ -28,7 +27,7 @@ impl<'t, 'a> Translator<'t, 'a> {
             ExprKind::String(bytes) => Expr::String(bytes),
             ExprKind::Local(local) => Expr::Var(self.read(local)),
             ExprKind::Shared(shared) => self.shared(shared, base),
-            ExprKind::Global(name) => Expr::Var(self.foreign(name, Role::Global)),
+            ExprKind::Global(name) => Expr::Var(self.foreign(name, VarClass::Global)),
             ExprKind::Runtime(piece) => Expr::Runtime(piece),
             _ => descend(u32::from(value.depth), || self.within_limits(value, base)),
         }
@@ -91,9 +90,8 @@ impl<'t, 'a> Translator<'t, 'a> {
 
     /// Lua reads the least integer's digits as a float, before it sees the sign.
     fn integer(&self, number: i64) -> Expr<'t> {
-        let least = if self.target == Target::Playdate { i64::from(i32::MIN) } else { i64::MIN };
-        if number == least && !self.target.is_luajit() {
-            return self.program.binary(Binary::Subtract, Expr::Integer(least + 1), Expr::Integer(1));
+        if Some(number) == self.target.lua().least_integer() {
+            return self.program.binary(Binary::Subtract, Expr::Integer(number + 1), Expr::Integer(1));
         }
         Expr::Integer(number)
     }
@@ -129,7 +127,7 @@ impl<'t, 'a> Translator<'t, 'a> {
                 self.registers = self.registers.max(base + registers);
                 return value;
             }
-            let role = Role::Shared(self.program.shared.len() as u32);
+            let role = VarClass::Shared(self.program.shared.len() as u32);
             self.program.shared.push(value);
             self.shared[id] = (self.program.add_var(shared.name, role, 0), registers);
         }
@@ -165,22 +163,22 @@ impl<'t, 'a> Translator<'t, 'a> {
         let mut mentions: Vec<VarId> = pinned.iter().map(|local| self.read(local)).collect();
         for &var in &mentions {
             let var = self.program.var_mut(var);
-            var.is_in_raw = var.role != Role::Carrier;
+            var.is_in_raw = var.role != VarClass::Carrier;
             self.program.runtime_is_hidden |= var.name == "rt";
         }
         let first = &text[..text.bytes().take_while(|&byte| is_name_byte(byte)).count()];
         let mut root = None;
         let outline = raw::outline(text, |word, is_declared| {
             self.weight += 2;
-            let mut role = Role::RawWord;
+            let mut role = VarClass::RawWord;
             if is_value && word == first && pinned.iter().all(|local| lua_name(local.name) != word) {
-                role = Role::Global;
+                role = VarClass::Global;
                 root = Some(self.foreign(word, role));
             }
             mentions.push(self.foreign(word, role));
             self.program.runtime_is_hidden |= is_declared && word == "rt";
             if is_declared && self.homes.len() == 1 {
-                for role in [Role::RawWord, Role::Global] {
+                for role in [VarClass::RawWord, VarClass::Global] {
                     let var = self.foreign(word, role);
                     self.program.var_mut(var).is_raw_local = true;
                 }

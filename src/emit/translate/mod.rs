@@ -8,7 +8,7 @@ mod wide;
 
 use super::limits::{Limits, too_deep};
 use super::tree::{Arm, Block, CHUNK, Cost, Exit, Expr, Home, Kind, Label, Loop, LoopForm, NONE};
-use super::tree::{Program, Role, Stmt, VarId};
+use super::tree::{Program, Stmt, VarClass, VarId};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::ir::{self, Effect, ExprKind, StmtKind};
@@ -222,7 +222,7 @@ impl<'t, 'a> Translator<'t, 'a> {
         };
         let carrier = self.variable(local);
         let is_first = !std::mem::replace(&mut self.program.var_mut(carrier).is_assigned, true);
-        let own = self.program.add_var(local.name, Role::Constant, self.home());
+        let own = self.program.add_var(local.name, VarClass::Constant, self.home());
         self.program.var_mut(own).span = if is_first || span.is_nowhere() { local.span } else { span };
         self.push(Kind::Assign(Expr::Var(own), value), span, false);
         // Like any unread temporary, the carrier goes if every reader can see the `<const>` local.
@@ -236,7 +236,7 @@ impl<'t, 'a> Translator<'t, 'a> {
         match settled(target).kind {
             ExprKind::Local(local) => Expr::Var(self.variable(local)),
             ExprKind::Global(name) => {
-                let global = self.foreign(name, Role::Global);
+                let global = self.foreign(name, VarClass::Global);
                 self.program.var_mut(global).is_assigned = true;
                 Expr::Var(global)
             }
@@ -394,12 +394,12 @@ impl<'t, 'a> Translator<'t, 'a> {
 
     fn add_local(&mut self, local: &'a ir::Local<'a>, home: Home) -> VarId {
         let role = match local.role {
-            ir::Role::Variable => Role::Variable,
-            ir::Role::Temporary => Role::Temporary,
-            ir::Role::Constant => Role::Carrier,
-            ir::Role::Pinned => Role::Pinned,
+            ir::Storage::Variable => VarClass::Variable,
+            ir::Storage::Temporary => VarClass::Temporary,
+            ir::Storage::Constant => VarClass::Carrier,
+            ir::Storage::Pinned => VarClass::Pinned,
         };
-        if matches!(role, Role::Carrier | Role::Pinned) && lua_name(local.name) == "rt" {
+        if matches!(role, VarClass::Carrier | VarClass::Pinned) && lua_name(local.name) == "rt" {
             self.program.runtime_is_hidden = true;
         }
         let var = self.program.add_var(local.name, role, home);
@@ -407,8 +407,8 @@ impl<'t, 'a> Translator<'t, 'a> {
         var
     }
 
-    fn foreign(&mut self, name: &'t str, role: Role) -> VarId {
-        let entry = self.foreign.entry((name, role == Role::RawWord));
+    fn foreign(&mut self, name: &'t str, role: VarClass) -> VarId {
+        let entry = self.foreign.entry((name, role == VarClass::RawWord));
         *entry.or_insert_with(|| self.program.add_var(name, role, 0))
     }
 
@@ -430,7 +430,7 @@ fn settled<'a>(mut value: ir::Expr<'a>) -> ir::Expr<'a> {
 
 fn constant<'a>(target: ir::Expr<'a>) -> Option<&'a ir::Local<'a>> {
     match settled(target).kind {
-        ExprKind::Local(local) if local.role == ir::Role::Constant => Some(local),
+        ExprKind::Local(local) if local.role == ir::Storage::Constant => Some(local),
         _ => None,
     }
 }

@@ -5,7 +5,7 @@
 use super::{Translator, constant};
 use crate::base::source::Span;
 use crate::emit::limits::beyond_lua;
-use crate::emit::tree::{Cost, Expr, Kind, Loop, LoopForm, Role, Stmt, VarId};
+use crate::emit::tree::{Cost, Expr, Kind, Loop, LoopForm, Stmt, VarClass, VarId};
 use crate::ir::{self, Binary};
 use std::mem::replace;
 
@@ -53,11 +53,11 @@ impl<'t, 'a> Translator<'t, 'a> {
             self.fail(beyond_lua(self.span, message).help("pass them in one block"));
         }
         let all = self.list(values, base + 3);
-        let unpack = if self.target.is_luajit() {
-            Expr::Var(self.foreign("unpack", Role::Global))
+        let unpack = if self.target.lua().has_old_library {
+            Expr::Var(self.foreign("unpack", VarClass::Global))
         } else {
             const UNPACK: &[u8] = b"unpack";
-            let table = Expr::Var(self.foreign("table", Role::Global));
+            let table = Expr::Var(self.foreign("table", VarClass::Global));
             self.program.index(table, Expr::String(&UNPACK))
         };
         let call = self.program.call(unpack, &[all, Expr::Integer(1), Expr::Integer(values.len() as i64)]);
@@ -107,14 +107,15 @@ impl<'t, 'a> Translator<'t, 'a> {
     }
 
     pub(super) fn list(&mut self, items: &[ir::Expr<'a>], base: u32) -> Expr<'t> {
-        let pending = if self.target.is_luajit() { 1 } else { ITEMS_PER_FLUSH };
+        let pending = if self.target.lua().batches_list_items { ITEMS_PER_FLUSH } else { 1 };
         let weight = self.weight;
         let (items, parts) =
             self.in_parts(items.len(), 1, |this, at| this.expr(items[at], base + 2 + at as u32 % pending));
         let is_data = items.iter().all(|item| item.is_literal());
         if is_data {
             // It is one constant to LuaJIT, and one instruction an item to Lua 5.4.
-            self.weight = weight + if self.target.is_luajit() { 0 } else { items.len().div_ceil(3) as u32 };
+            self.weight = weight
+                + if self.target.lua().batches_list_items { items.len().div_ceil(3) as u32 } else { 0 };
         }
         if is_data || parts.is_empty() {
             return Expr::List(self.program.arena.alloc(items));

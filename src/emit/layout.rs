@@ -1,13 +1,13 @@
 //! Walks the finished tree once, numbering its statements and finding where each local is declared.
 //!
 //! The passes after this one read only these flat tables. A *site* is a statement, numbered in
-//! the order of the text; a *position* is an index into [`Survey::mentions`].
+//! the order of the text; a *position* is an index into [`LocalLayout::mentions`].
 //!
 //! A local goes in the innermost block that holds all its mentions and lies in no loop or function
 //! below its home. Such a block runs at most once each time the home is entered.
 
 use super::tree::{Block, CHUNK, Expr, FuncId, Held, Home, Kind, LoopForm, NONE, Program, RUNTIME};
-use super::tree::{Role, Stmt, VarId, descend};
+use super::tree::{Stmt, VarClass, VarId, descend};
 use crate::base::source::Span;
 use rustc_hash::FxHashSet;
 use std::ops::Range;
@@ -16,13 +16,13 @@ pub type SiteId = u32;
 pub type ScopeId = u32;
 
 #[derive(Default)]
-pub struct Survey<'t> {
-    pub sites: Vec<Site>,
+pub struct LocalLayout<'t> {
+    pub sites: Vec<StmtInfo>,
     pub scopes: Vec<Scope>,
     /// Each site and scope starts with a `NONE`, so that no two start at one position.
     pub mentions: Vec<VarId>,
     /// By variable.
-    pub places: Vec<Place>,
+    pub places: Vec<Declaration>,
     /// By function.
     pub bodies: Vec<Body>,
     /// The functions that are printed, outer ones first.
@@ -38,7 +38,7 @@ pub struct Survey<'t> {
     multiple: Vec<&'t [Expr<'t>]>,
 }
 
-pub struct Site {
+pub struct StmtInfo {
     pub scope: ScopeId,
     /// The first site after those inside it.
     pub end: SiteId,
@@ -69,7 +69,7 @@ pub struct Scope {
 }
 
 #[derive(Clone, Copy)]
-pub struct Place {
+pub struct Declaration {
     pub form: Form,
     pub scope: ScopeId,
     /// The statements of its scope that hold its first and last mention.
@@ -110,8 +110,8 @@ pub struct Body {
     pub registers: u32,
 }
 
-impl Place {
-    pub const UNMENTIONED: Place = Place {
+impl Declaration {
+    pub const UNMENTIONED: Declaration = Declaration {
         form: Form::Unmentioned,
         scope: 0,
         site: NONE,
@@ -122,18 +122,18 @@ impl Place {
     };
 }
 
-impl<'t> Survey<'t> {
+impl<'t> LocalLayout<'t> {
     pub fn of(program: &Program<'t>) -> Self {
-        let survey = Survey {
-            places: vec![Place::UNMENTIONED; program.vars.len()],
+        let layout = LocalLayout {
+            places: vec![Declaration::UNMENTIONED; program.vars.len()],
             bodies: vec![Body::default(); program.funcs.len()],
             homes: vec![NONE; program.homes as usize],
-            ..Survey::default()
+            ..LocalLayout::default()
         };
         let deepest = vec![NONE; program.homes as usize];
         let mut walker = Walker {
             program,
-            survey,
+            layout,
             deepest,
             scope: NONE,
             func: CHUNK,
@@ -144,13 +144,13 @@ impl<'t> Survey<'t> {
             level: 0,
         };
         walker.function(CHUNK);
-        let mut survey = walker.survey;
-        survey.index_declarations();
-        survey
+        let mut layout = walker.layout;
+        layout.index_declarations();
+        layout
     }
 
     fn index_declarations(&mut self) {
-        let has_site = |place: &&Place| place.site != NONE;
+        let has_site = |place: &&Declaration| place.site != NONE;
         for place in self.places.iter().filter(has_site) {
             self.sites[place.site as usize].declared.end += 1;
             self.bodies[self.scopes[place.scope as usize].func as usize].locals += 1;
@@ -191,7 +191,7 @@ impl<'t> Survey<'t> {
         }
     }
 
-    pub fn site(&self, id: SiteId) -> &Site {
+    pub fn site(&self, id: SiteId) -> &StmtInfo {
         &self.sites[id as usize]
     }
 
@@ -199,7 +199,7 @@ impl<'t> Survey<'t> {
         &self.scopes[id as usize]
     }
 
-    pub fn place(&self, var: VarId) -> &Place {
+    pub fn place(&self, var: VarId) -> &Declaration {
         &self.places[var as usize]
     }
 
@@ -232,7 +232,7 @@ impl<'t> Survey<'t> {
         match program.vars.get(var as usize).map(|known| (known.held, known.role)) {
             None => {}
             Some((Held::Field(table), _)) => visit(table),
-            Some((Held::Inline, Role::Shared(index))) => {
+            Some((Held::Inline, VarClass::Shared(index))) => {
                 self.each_name_in(program, program.shared[index as usize], visit)
             }
             Some(_) => visit(var),
@@ -252,7 +252,7 @@ impl<'t> Survey<'t> {
 
 struct Walker<'p, 't> {
     program: &'p Program<'t>,
-    survey: Survey<'t>,
+    layout: LocalLayout<'t>,
     /// For each open home, the innermost open scope that may declare its variables.
     deepest: Vec<ScopeId>,
     scope: ScopeId,
@@ -268,10 +268,10 @@ struct Walker<'p, 't> {
 impl<'t> Walker<'_, 't> {
     fn function(&mut self, id: FuncId) {
         let func = self.program.funcs[id as usize];
-        let depth = self.survey.bodies[self.func as usize].depth + 1;
-        self.survey.bodies[id as usize] =
-            Body { scope: self.survey.scopes.len() as u32, depth, ..Body::default() };
-        self.survey.functions.push(id);
+        let depth = self.layout.bodies[self.func as usize].depth + 1;
+        self.layout.bodies[id as usize] =
+            Body { scope: self.layout.scopes.len() as u32, depth, ..Body::default() };
+        self.layout.functions.push(id);
         self.closures += 1;
         let outer = (self.func, self.fixed);
         (self.func, self.fixed) = (id, 0);
@@ -280,41 +280,42 @@ impl<'t> Walker<'_, 't> {
     }
 
     fn block(&mut self, block: Block<'t>, home: Home, bound: &[VarId], hidden: u32) {
-        let survey = &mut self.survey;
-        let id = survey.scopes.len() as ScopeId;
-        survey.mentions.push(NONE);
-        let start = survey.mentions.len() as u32;
-        survey.scopes.push(Scope {
-            parent: survey.scopes.get(self.scope as usize).map_or(NONE, |outer| outer.last),
+        let layout = &mut self.layout;
+        let id = layout.scopes.len() as ScopeId;
+        layout.mentions.push(NONE);
+        let start = layout.mentions.len() as u32;
+        layout.scopes.push(Scope {
+            parent: layout.scopes.get(self.scope as usize).map_or(NONE, |outer| outer.last),
             func: self.func,
-            first: survey.sites.len() as SiteId,
+            first: layout.sites.len() as SiteId,
             last: NONE,
             positions: start..start,
             table: NONE,
             is_open: true,
         });
-        survey.homes[home as usize] = survey.homes[home as usize].min(id);
+        layout.homes[home as usize] = layout.homes[home as usize].min(id);
         for &var in bound {
-            survey.places[var as usize] = Place { form: Form::Bound, scope: id, ..Place::UNMENTIONED };
+            layout.places[var as usize] =
+                Declaration { form: Form::Bound, scope: id, ..Declaration::UNMENTIONED };
         }
         let outer = (self.scope, self.home, self.fixed, self.deepest[home as usize]);
         (self.scope, self.home, self.deepest[home as usize]) = (id, home, id);
         self.fixed += bound.len() as u32 + hidden;
         crate::base::with_stack(|| block.iter().for_each(|stmt| self.statement(stmt)));
         (self.scope, self.home, self.fixed, self.deepest[home as usize]) = outer;
-        let scope = &mut self.survey.scopes[id as usize];
-        (scope.positions.end, scope.is_open) = (self.survey.mentions.len() as u32, false);
+        let scope = &mut self.layout.scopes[id as usize];
+        (scope.positions.end, scope.is_open) = (self.layout.mentions.len() as u32, false);
     }
 
     fn statement(&mut self, stmt: &Stmt<'t>) {
-        let id = self.survey.sites.len() as SiteId;
+        let id = self.layout.sites.len() as SiteId;
         stmt.site.set(id);
         let closures = self.closures;
-        self.survey.scopes[self.scope as usize].last = id;
-        self.survey.mentions.push(NONE);
-        let start = self.survey.mentions.len() as u32;
+        self.layout.scopes[self.scope as usize].last = id;
+        self.layout.mentions.push(NONE);
+        let start = self.layout.mentions.len() as u32;
         let (mut fixed, mut registers) = (self.fixed, stmt.cost.registers);
-        self.survey.sites.push(Site {
+        self.layout.sites.push(StmtInfo {
             scope: self.scope,
             end: NONE,
             positions: start..start,
@@ -361,18 +362,18 @@ impl<'t> Walker<'_, 't> {
             }
             Kind::Jump(_) | Kind::Break => {}
         }
-        let survey = &mut self.survey;
-        let (end, position) = (survey.sites.len() as SiteId, survey.mentions.len() as u32);
-        let site = &mut survey.sites[id as usize];
+        let layout = &mut self.layout;
+        let (end, position) = (layout.sites.len() as SiteId, layout.mentions.len() as u32);
+        let site = &mut layout.sites[id as usize];
         site.makes_closures = self.closures > closures;
         (site.end, site.positions.end, site.fixed, site.registers) = (end, position, fixed, registers);
-        let body = &mut survey.bodies[self.func as usize];
+        let body = &mut layout.bodies[self.func as usize];
         (body.fixed, body.registers) = (body.fixed.max(fixed), body.registers.max(u32::from(registers)));
     }
 
     fn assign(&mut self, target: Expr<'t>, value: Expr<'t>) {
         match (target, value) {
-            (Expr::Var(var), Expr::Function(_)) if self.program.var(var).role != Role::Constant => {
+            (Expr::Var(var), Expr::Function(_)) if self.program.var(var).role != VarClass::Constant => {
                 self.declare(var, Form::Function);
                 self.expr(value);
             }
@@ -388,11 +389,11 @@ impl<'t> Walker<'_, 't> {
         values.iter().for_each(|&value| self.expr(value));
         let mut are_new = true;
         for &target in targets {
-            are_new &= matches!(target, Expr::Var(var) if self.survey.place(var).form == Form::Unmentioned);
+            are_new &= matches!(target, Expr::Var(var) if self.layout.place(var).form == Form::Unmentioned);
             self.expr(target);
         }
         if are_new {
-            self.survey.multiple.push(targets);
+            self.layout.multiple.push(targets);
             for target in targets {
                 if let Expr::Var(var) = *target {
                     self.merge(var, Form::Merged);
@@ -403,7 +404,7 @@ impl<'t> Walker<'_, 't> {
 
     /// Mentions the target of an assignment, which declares it if it is the first.
     fn declare(&mut self, var: VarId, form: Form) {
-        let is_new = self.survey.place(var).form == Form::Unmentioned;
+        let is_new = self.layout.place(var).form == Form::Unmentioned;
         self.mention(var);
         if is_new {
             self.merge(var, form);
@@ -411,7 +412,7 @@ impl<'t> Walker<'_, 't> {
     }
 
     fn merge(&mut self, var: VarId, form: Form) {
-        let place = &mut self.survey.places[var as usize];
+        let place = &mut self.layout.places[var as usize];
         if place.form == Form::Before && place.scope == self.scope {
             place.form = form;
         }
@@ -421,7 +422,7 @@ impl<'t> Walker<'_, 't> {
         match value {
             Expr::Var(var) => self.mention(var),
             Expr::Runtime(piece) => {
-                self.survey.pieces.insert(piece);
+                self.layout.pieces.insert(piece);
                 self.mention(RUNTIME);
             }
             Expr::Raw(raw) => {
@@ -439,10 +440,10 @@ impl<'t> Walker<'_, 't> {
     }
 
     fn mention(&mut self, var: VarId) {
-        if self.survey.place(var).form == Form::Unmentioned {
+        if self.layout.place(var).form == Form::Unmentioned {
             self.first_mention(var);
         }
-        let Survey { places, scopes, sites, mentions, .. } = &mut self.survey;
+        let LocalLayout { places, scopes, sites, mentions, .. } = &mut self.layout;
         mentions.push(var);
         let place = &mut places[var as usize];
         place.weight = place.weight.saturating_add(1 << (3 * self.loops.min(4)));
@@ -460,22 +461,22 @@ impl<'t> Walker<'_, 't> {
     fn first_mention(&mut self, var: VarId) {
         let known = self.program.var(var);
         match known.role {
-            Role::Runtime | Role::Global | Role::RawWord => {
-                self.survey.places[var as usize].form = Form::Outside
+            VarClass::Runtime | VarClass::Global | VarClass::RawWord => {
+                self.layout.places[var as usize].form = Form::Outside
             }
-            Role::Shared(index) => {
-                self.survey.places[var as usize].form = Form::Outside;
+            VarClass::Shared(index) => {
+                self.layout.places[var as usize].form = Form::Outside;
                 // Its value is printed at the top of the file, not here.
-                let position = self.survey.mentions.len();
+                let position = self.layout.mentions.len();
                 self.expr(self.program.shared[index as usize]);
-                self.survey.mentions.truncate(position);
-                self.survey.shared.push(var);
+                self.layout.mentions.truncate(position);
+                self.layout.shared.push(var);
             }
             _ => {
                 let scope = self.deepest[known.home as usize];
-                let site = self.survey.scope(scope).last;
-                self.survey.places[var as usize] =
-                    Place { form: Form::Before, scope, site, ..Place::UNMENTIONED };
+                let site = self.layout.scope(scope).last;
+                self.layout.places[var as usize] =
+                    Declaration { form: Form::Before, scope, site, ..Declaration::UNMENTIONED };
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-pub struct Room {
+pub struct FreeSlots {
     /// For each node: the fewest free slots under it, leaving out what its ancestors have `taken`.
     least: Vec<i32>,
     /// The slots taken over the whole of each node.
@@ -10,7 +10,7 @@ pub struct Room {
     leaves: usize,
 }
 
-impl Room {
+impl FreeSlots {
     pub fn new(free: impl ExactSizeIterator<Item = i32>) -> Self {
         let leaves = free.len().next_power_of_two();
         let mut least = vec![i32::MAX; 2 * leaves];

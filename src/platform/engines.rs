@@ -1,0 +1,113 @@
+//! The table of targets: each is an engine, or none, on one version of Lua. `build.rs` reads this file
+//! too, so it names nothing outside its folder.
+
+use super::versions::{LOVE_LUA, LUA_54, LUAJIT, LuaVersion, PLAYDATE_LUA};
+
+/// What runs a program.
+#[derive(Debug)]
+pub struct Engine {
+    /// As messages name it.
+    pub title: &'static str,
+    pub lua: &'static LuaVersion,
+    /// The global that holds its API, which a program reaches with no declaration.
+    pub root: Option<&'static str>,
+    /// Whether a name such as `kButtonA` under the root is a constant.
+    pub has_k_constants: bool,
+    /// The source files that it starts a game from, the main one first; none for plain Lua.
+    pub entry_files: &'static [&'static str],
+    /// Whether it has `require` and `package`. Without them a program is one file.
+    pub has_require: bool,
+    /// Whether its own compiler looks for `import` lines, and only at the top level of a file.
+    pub hoists_imports: bool,
+    /// Whether `print` is its only output, so that the prelude must keep unfinished lines.
+    pub prints_whole_lines: bool,
+    /// Whether a build with debugging information shows its errors at their Kintsugi lines.
+    pub has_line_map: bool,
+    /// The folders of `prelude-lua/` whose pieces replace those of its Lua, in order.
+    pub prelude_folders: &'static [&'static str],
+}
+
+const fn plain(lua: &'static LuaVersion) -> Engine {
+    Engine {
+        title: lua.title,
+        lua,
+        root: None,
+        has_k_constants: false,
+        entry_files: &[],
+        has_require: true,
+        hoists_imports: false,
+        prints_whole_lines: false,
+        has_line_map: false,
+        prelude_folders: &[],
+    }
+}
+
+macro_rules! targets {
+    ($($(#[$attribute:meta])* $target:ident $name:literal => $engine:expr;)*) => {
+        /// The Lua that a build is for.
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Target { $($(#[$attribute])* $target),* }
+
+        impl Target {
+            pub(crate) const ALL: [Target; [$($name),*].len()] = [$(Target::$target),*];
+
+            /// The spelling used by `--target`, the header and `system/target`.
+            pub fn name(self) -> &'static str {
+                match self { $(Target::$target => $name),* }
+            }
+
+            pub(crate) fn engine(self) -> &'static Engine {
+                match self { $(Target::$target => const { &$engine }),* }
+            }
+        }
+    };
+}
+
+targets! {
+    /// Plain Lua 5.4.
+    #[default]
+    Lua54 "lua54" => plain(&LUA_54);
+    /// LuaJIT 2.1.
+    LuaJit "luajit" => plain(&LUAJIT);
+    /// LÖVE 11, on LuaJIT.
+    Love2d "love2d" => Engine {
+        title: "LÖVE",
+        root: Some("love"),
+        entry_files: &["main.ktg", "conf.ktg"],
+        has_line_map: true,
+        prelude_folders: &["love2d"],
+        ..plain(&LOVE_LUA)
+    };
+    /// Playdate: Lua 5.4 with 32-bit numbers.
+    Playdate "playdate" => Engine {
+        title: "Playdate",
+        root: Some("playdate"),
+        has_k_constants: true,
+        entry_files: &["main.ktg", "conf.ktg"],
+        has_require: false,
+        hoists_imports: true,
+        prints_whole_lines: true,
+        prelude_folders: &["playdate"],
+        ..plain(&PLAYDATE_LUA)
+    };
+}
+
+impl Target {
+    /// The target of the Lua that is built into the compiler.
+    pub(crate) const EMBEDDED: Target = Target::Lua54;
+
+    /// The target with this spelling.
+    pub fn named(name: &str) -> Option<Target> {
+        Self::ALL.into_iter().find(|target| target.name() == name)
+    }
+
+    /// The target whose API is under this global.
+    pub(crate) fn with_root(root: &str) -> Option<Target> {
+        Self::ALL.into_iter().find(|target| target.engine().root == Some(root))
+    }
+
+    pub(crate) fn lua(self) -> &'static LuaVersion {
+        self.engine().lua
+    }
+}
