@@ -3,7 +3,7 @@
 use crate::base::kinds::{self, Kinds};
 use crate::base::name::Names;
 use crate::base::source::{SourceFile, Sources, Span};
-use crate::language::{FORMS, LIBRARY, NATIVES, Yields};
+use crate::language::{BUILTINS, FORMS, FlowRule, LIBRARY};
 use crate::platform::api::{self, ApiKind};
 use crate::syntax::{self, Value, WordKind};
 use bumpalo::Bump;
@@ -60,7 +60,7 @@ pub fn labelled(name: &str, types: Option<String>) -> String {
 
 /// Every predefined word, by the path that reaches it.
 pub static CATALOGUE: LazyLock<BTreeMap<String, Signature>> = LazyLock::new(|| {
-    let all = types().chain(natives()).chain(forms()).chain(library()).chain(engines());
+    let all = types().chain(builtins()).chain(forms()).chain(library()).chain(engines());
     all.map(|signature| (signature.name.clone(), signature)).collect()
 });
 
@@ -72,16 +72,16 @@ fn described(name: &str, doc: &str) -> Signature {
     Signature { name: name.into(), doc: doc.into(), ..Signature::default() }
 }
 
-fn natives() -> impl Iterator<Item = Signature> {
-    NATIVES.iter().map(|native| Signature {
-        parameters: native
+fn builtins() -> impl Iterator<Item = Signature> {
+    BUILTINS.iter().map(|builtin| Signature {
+        parameters: builtin
             .parameters
             .iter()
             .map(|&(name, kinds)| labelled(name, type_block(kinds)))
             .collect(),
-        refinements: native.refinements.iter().map(|(flag, own)| (flag.to_string(), owned(own))).collect(),
-        returns: if let Yields::Kinds(kinds) = native.yields { type_block(kinds) } else { None },
-        ..described(native.name, native.doc)
+        refinements: builtin.refinements.iter().map(|(flag, own)| (flag.to_string(), owned(own))).collect(),
+        returns: if let FlowRule::Kinds(kinds) = builtin.yields { type_block(kinds) } else { None },
+        ..described(builtin.name, builtin.doc)
     })
 }
 

@@ -1,21 +1,21 @@
 //! The table of built-in functions.
 
-use super::{Conduct, Native, Yields};
+use super::{Builtin, Effects, FlowRule};
 use crate::base::kinds::*;
 
-const SPECIAL: Yields = Yields::Special;
-const ELEMENT: Yields = Yields::Element;
+const SPECIAL: FlowRule = FlowRule::Special;
+const ELEMENT: FlowRule = FlowRule::Element;
 const SIZED: Kinds = STRING.or(COLLECTION);
 const PATH: Kinds = FILE.or(STRING);
 const VECTOR: Kinds = NUMBER.or(PAIR);
 
-const READS: Conduct = Conduct { acts: false, is_shallow: false };
-const MOVES: Conduct = Conduct { acts: false, is_shallow: true };
-const ACTS: Conduct = Conduct { acts: true, is_shallow: false };
-const REARRANGES: Conduct = Conduct { acts: true, is_shallow: true };
+const READS: Effects = Effects { acts: false, is_shallow: false };
+const MOVES: Effects = Effects { acts: false, is_shallow: true };
+const ACTS: Effects = Effects { acts: true, is_shallow: false };
+const REARRANGES: Effects = Effects { acts: true, is_shallow: true };
 
-const fn just(kinds: Kinds) -> Yields {
-    Yields::Kinds(kinds)
+const fn just(kinds: Kinds) -> FlowRule {
+    FlowRule::Kinds(kinds)
 }
 
 /// What foreign code may have handed over, among the kinds that can work.
@@ -23,40 +23,41 @@ fn among(kinds: Kinds, allowed: Kinds) -> Kinds {
     if kinds.meets(FOREIGN) { allowed } else { kinds & allowed }
 }
 
-const SAME_STRING: Yields = Yields::Computed(|text, _| among(text, STRING));
-const SAME_NUMBER: Yields = Yields::Computed(|a, b| among(a | b, VECTOR | MONEY));
-const ROUNDED: Yields = just(INTEGER);
-const JOINED: Yields = Yields::Computed(|a, b| text_of(a) | text_of(b));
-const POWER: Yields = Yields::Computed(|a, b| if a.only(FLOAT) || b.only(FLOAT) { FLOAT } else { NUMBER });
+const SAME_STRING: FlowRule = FlowRule::Computed(|text, _| among(text, STRING));
+const SAME_NUMBER: FlowRule = FlowRule::Computed(|a, b| among(a | b, VECTOR | MONEY));
+const ROUNDED: FlowRule = just(INTEGER);
+const JOINED: FlowRule = FlowRule::Computed(|a, b| text_of(a) | text_of(b));
+const POWER: FlowRule =
+    FlowRule::Computed(|a, b| if a.only(FLOAT) || b.only(FLOAT) { FLOAT } else { NUMBER });
 
 /// The kinds of string that the text of such a value can be.
 pub fn text_of(kinds: Kinds) -> Kinds {
     if (kinds - (NIL | LOGIC | SCALAR | ASCII | (ANY_WORD - CASED))).is_empty() { ASCII } else { STRING }
 }
 
-macro_rules! natives {
+macro_rules! builtins {
     ($($name:literal $helper:ident ($($parameter:ident: $accepts:expr),*)
-       $(/ $refinement:literal [$($extra:ident)*])* => $conduct:ident $yields:expr, $doc:literal;)*) => {
-        pub static NATIVES: &[Native] = &[$(Native {
+       $(/ $refinement:literal [$($extra:ident)*])* => $effects:ident $yields:expr, $doc:literal;)*) => {
+        pub static BUILTINS: &[Builtin] = &[$(Builtin {
             name: $name,
             helper: stringify!($helper),
             parameters: &[$((stringify!($parameter), $accepts)),*],
             refinements: &[$(($refinement, &[$(stringify!($extra)),*])),*],
             yields: $yields,
-            conduct: $conduct,
+            effects: $effects,
             doc: $doc,
         }),*];
     };
 }
 
-natives! {
+builtins! {
     "print" print(value: ANY) /"no-newline"[] => ACTS just(NONE), "Writes a value's text.";
     "probe" probe(value: ANY) => ACTS SPECIAL, "Writes a value's source form, and yields the value.";
     "not" is_falsy(value: ANY) => READS just(LOGIC), "True for false and none.";
     "assert" assert(value: ANY) => READS SPECIAL, "Yields a truthy value, and raises 'user otherwise.";
     "error" raise(kind: ANY_WORD.or(STRING), message: ANY, data: ANY) => ACTS SPECIAL, "Raises an error.";
     "rethrow" rethrow(result: RECORD) => ACTS SPECIAL, "Raises a failed result again, or yields a successful one's value.";
-    "exit" exit(status: NUMBER) => ACTS Yields::Nothing, "Ends the program with a status.";
+    "exit" exit(status: NUMBER) => ACTS FlowRule::Nothing, "Ends the program with a status.";
 
     "length" length(series: SIZED) => MOVES just(INTEGER), "The number of elements, characters or entries.";
     "empty?" is_empty(series: SIZED) => MOVES just(LOGIC), "Whether the length is 0.";

@@ -4,7 +4,7 @@ mod builtins;
 mod forms;
 mod operators;
 
-pub use builtins::{NATIVES, text_of};
+pub use builtins::{BUILTINS, text_of};
 pub use forms::{FORMS, Form, FormInfo};
 pub use operators::{arithmetic, numbers};
 
@@ -24,26 +24,26 @@ pub static LIBRARY: [(&str, &str); 4] = [
 /// order by a logic and then its own arguments; what is unused at the end is left out. The helper
 /// makes every check that the language asks for.
 #[derive(Debug)]
-pub struct Native {
+pub struct Builtin {
     pub name: &'static str,
     pub helper: &'static str,
     /// Each with the kinds that can work.
     pub parameters: &'static [(&'static str, Kinds)],
     pub refinements: &'static [(&'static str, &'static [&'static str])],
-    pub yields: Yields,
-    pub conduct: Conduct,
+    pub yields: FlowRule,
+    pub effects: Effects,
     pub doc: &'static str,
 }
 
 /// How the flow analysis finds a built-in's result.
 #[derive(Clone, Copy, Debug)]
-pub enum Yields {
+pub enum FlowRule {
     Kinds(Kinds),
     /// A function of the kinds of the first and last arguments.
     Computed(fn(Kinds, Kinds) -> Kinds),
     /// One element of the first argument.
     Element,
-    /// A rule of its own, in `resolve::natives`.
+    /// A rule of its own, in `resolve::builtins`.
     Special,
     /// It never returns.
     Nothing,
@@ -51,7 +51,7 @@ pub enum Yields {
 
 /// What lowering must allow for in a call of a built-in's helper.
 #[derive(Clone, Copy, Debug)]
-pub struct Conduct {
+pub struct Effects {
     /// Whether it changes something, or can give another result for the same arguments.
     pub acts: bool,
     /// Whether it moves the parts of its arguments about without looking inside them.

@@ -165,7 +165,7 @@ impl<'a> Linter<'a, '_> {
             }
             Kind::Binary(operator, left, right) => self.check_operator(expr, operator, left, right),
             Kind::Call(call) => self.check_call(expr, call),
-            Kind::Native(call) => self.check_native(expr, call),
+            Kind::Builtin(call) => self.check_builtin(expr, call),
             Kind::Is(..) => self.tests += 1,
             Kind::Return(_) | Kind::Break | Kind::Continue => {
                 self.visit_children(expr);

@@ -5,7 +5,7 @@ use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::{self, Kinds};
 use crate::base::source::Span;
-use crate::language::{self, Yields};
+use crate::language::{self, FlowRule};
 use crate::syntax::Op;
 use crate::tree::*;
 
@@ -88,18 +88,18 @@ impl<'a> Linter<'a, '_> {
         self.warn(warning);
     }
 
-    pub(super) fn check_native(&mut self, expr: Expr<'a>, call: &'a NativeCall<'a>) {
-        let native = call.native;
-        if matches!(native.name, "type" | "is?" | "has?" | "select" | "words") {
+    pub(super) fn check_builtin(&mut self, expr: Expr<'a>, call: &'a BuiltinCall<'a>) {
+        let builtin = call.builtin;
+        if matches!(builtin.name, "type" | "is?" | "has?" | "select" | "words") {
             self.tests += 1;
         }
-        if matches!(native.yields, Yields::Nothing) || native.name == "error" {
+        if matches!(builtin.yields, FlowRule::Nothing) || builtin.name == "error" {
             self.note_jump();
         }
-        if let Some((&last, &(_, accepted))) = call.arguments.last().zip(native.parameters.last()) {
+        if let Some((&last, &(_, accepted))) = call.arguments.last().zip(builtin.parameters.last()) {
             self.check_swallowed(expr, last, accepted);
         }
-        for (&argument, &(parameter, accepted)) in call.arguments.iter().zip(native.parameters) {
+        for (&argument, &(parameter, accepted)) in call.arguments.iter().zip(builtin.parameters) {
             self.check_line(expr, expr.span.start, argument, "an argument");
             // Without an integer type, a whole float is one.
             let accepted = if accepted == kinds::INTEGER && !self.program.target.lua().has_integers() {
@@ -110,11 +110,11 @@ impl<'a> Linter<'a, '_> {
             let Some(found) = self.certain(argument).filter(|found| !found.meets(accepted)) else { continue };
             let message = format!(
                 "`{}` expects {} as its {parameter}, but this is {}",
-                native.name,
+                builtin.name,
                 accepted.describe(),
                 found.describe()
             );
-            let help = match native.name {
+            let help = match builtin.name {
                 "append" if found.meets(kinds::STRING) => {
                     "a string never changes; make a longer one with `join a b`"
                 }

@@ -6,7 +6,7 @@ use crate::base::code::Code;
 use crate::base::diagnostic::{Diagnostic, nearest};
 use crate::base::kinds;
 use crate::base::source::Span;
-use crate::language::{Native, Yields};
+use crate::language::{Builtin, FlowRule};
 use crate::syntax::{Datum, Op};
 use crate::tree::*;
 
@@ -84,7 +84,7 @@ impl<'a> Linter<'a, '_> {
 
     /// `print "score: " score`, rather than a call and then a result such as `true`.
     fn is_printing(&self, previous: Expr<'a>, value: Expr<'a>) -> bool {
-        matches!(previous.kind, Kind::Native(call) if call.native.name == "print")
+        matches!(previous.kind, Kind::Builtin(call) if call.builtin.name == "print")
             && !matches!(value.kind, Kind::Literal(_))
             && matches!(last_operand(previous).kind, Kind::Literal(text) if matches!(text.datum, Datum::Text(_, [.., b' ' | b':' | b'='])))
     }
@@ -102,7 +102,7 @@ impl<'a> Linter<'a, '_> {
             call = inner;
         }
         let (name, count) = match call.kind {
-            Kind::Native(native) => (native.native.name, native.arguments.len()),
+            Kind::Builtin(builtin) => (builtin.builtin.name, builtin.arguments.len()),
             Kind::Call(Call { callee, arguments: Passed::Listed(listed), .. }) => {
                 (self.quote(callee.span), listed.len())
             }
@@ -152,10 +152,10 @@ impl<'a> Linter<'a, '_> {
             Kind::Literal(literal) if literal.block().is_some() => {
                 "a block alone is data; `scope [..]` runs one, and a foreign call takes one only inside parens".into()
             }
-            Kind::Native(call) => {
+            Kind::Builtin(call) => {
                 format!(
                     "`{}` changes nothing, and yields a new value: keep that with a set-word",
-                    call.native.name
+                    call.builtin.name
                 )
             }
             _ => "keep it with a set-word, `return` it, or remove it".into(),
@@ -168,7 +168,7 @@ impl<'a> Linter<'a, '_> {
         match expr.kind {
             Kind::Literal(_) | Kind::Binary(Operator::Op(_), ..) | Kind::List(ListKind::Rejoin, _) => true,
             Kind::Read(_) | Kind::Get(..) => self.known(expr).is_some(),
-            Kind::Native(call) => is_pure(call.native),
+            Kind::Builtin(call) => is_pure(call.builtin),
             _ => false,
         }
     }
@@ -217,7 +217,7 @@ fn last_operand(mut expr: Expr<'_>) -> Expr<'_> {
             Kind::Assign(_, last) | Kind::Put(_, last) | Kind::Return(last) | Kind::Binary(_, _, last) => {
                 last
             }
-            Kind::Native(NativeCall { arguments: [.., last], .. })
+            Kind::Builtin(BuiltinCall { arguments: [.., last], .. })
             | Kind::Call(Call { arguments: Passed::Listed([.., last]), .. })
                 if last.span.end == expr.span.end
                     && !matches!(last.kind, Kind::Literal(value) if value.block().is_some()) =>
@@ -230,14 +230,14 @@ fn last_operand(mut expr: Expr<'_>) -> Expr<'_> {
 }
 
 /// Whether a built-in does nothing but yield a value.
-fn is_pure(native: &Native) -> bool {
-    match native.yields {
-        _ if native.name.starts_with("random") || native.name.starts_with("read") => false,
-        Yields::Kinds(yielded) => yielded != kinds::NONE,
-        Yields::Computed(_) | Yields::Element => true,
-        Yields::Special => {
+fn is_pure(builtin: &Builtin) -> bool {
+    match builtin.yields {
+        _ if builtin.name.starts_with("random") || builtin.name.starts_with("read") => false,
+        FlowRule::Kinds(yielded) => yielded != kinds::NONE,
+        FlowRule::Computed(_) | FlowRule::Element => true,
+        FlowRule::Special => {
             matches!(
-                native.name,
+                builtin.name,
                 "copy"
                     | "reverse"
                     | "replace"
@@ -250,6 +250,6 @@ fn is_pure(native: &Native) -> bool {
                     | "intersect"
             )
         }
-        Yields::Nothing => false,
+        FlowRule::Nothing => false,
     }
 }

@@ -47,7 +47,7 @@ impl<'a> Lowerer<'a, '_> {
                 _ = this.foreign_assign(place, value, site, false)
             }
             Kind::Destructure(set) if matches!(dest, Dest::Discard) => _ = this.destructure(set, false),
-            Kind::Native(call) if matches!(dest, Dest::Discard) && this.native_statement(call) => {}
+            Kind::Builtin(call) if matches!(dest, Dest::Discard) && this.builtin_statement(call) => {}
             _ => {
                 let value = this.value(expr);
                 if matches!((dest, value.kind), (Dest::Return(_), ExprKind::Call(_)))
@@ -130,7 +130,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             Kind::Function(function) => self.function(function),
             Kind::Call(call) => self.inlined_value(call).unwrap_or_else(|| self.user_call(call)),
-            Kind::Native(call) => self.native(call, expr),
+            Kind::Builtin(call) => self.builtin(call, expr),
             Kind::Runtime(..) if let Some(value) = self.unchecked_branch(expr) => self.value(value),
             Kind::Runtime(piece, arguments) => self.runtime_call(piece, arguments),
             Kind::Fail(kind, message) => self.failure(kind, message),

@@ -51,7 +51,7 @@ impl<'a> Lowerer<'a, '_> {
             span: function.span,
         };
         let value = self.node(ExprKind::Function(self.arena.alloc(lowered)), Effect::Stable, 1);
-        if !traits.is_recorded && !function.is_native.get() {
+        if !traits.is_recorded && !function.is_builtin.get() {
             return value;
         }
         let record = [
@@ -60,7 +60,7 @@ impl<'a> Lowerer<'a, '_> {
             self.bool(traits.takes_self),
             self.bool(true),
         ];
-        let given = if function.is_native.get() { 4 } else { 2 + usize::from(traits.takes_self) };
+        let given = if function.is_builtin.get() { 4 } else { 2 + usize::from(traits.takes_self) };
         self.call_with(self.rt("signature"), None, &record[..given], Effect::Stable)
     }
 

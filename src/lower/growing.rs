@@ -64,9 +64,9 @@ impl<'a> Lowerer<'a, '_> {
         let is_block = |operand: Expr| matches!(operand.kind, Kind::Read(read) if read.id == variable.id);
         crate::base::with_stack(|| match expr.kind {
             Kind::Read(_) => !is_block(expr),
-            Kind::Native(call)
+            Kind::Builtin(call)
                 if !is_used
-                    && call.native.name == "append"
+                    && call.builtin.name == "append"
                     && is_block(call.arguments[0])
                     && self.appends_one(call) =>
             {

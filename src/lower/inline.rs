@@ -54,7 +54,7 @@ impl<'a> Lowerer<'a, '_> {
             | Kind::Put(..)
             | Kind::Binary(..)
             | Kind::Type(_) => 1,
-            Kind::Native(_) | Kind::If(..) | Kind::List(..) | Kind::Is(..) | Kind::Runtime(..) => 1,
+            Kind::Builtin(_) | Kind::If(..) | Kind::List(..) | Kind::Is(..) | Kind::Runtime(..) => 1,
             _ => LARGEST + 1,
         };
         if *size <= LARGEST {

@@ -6,6 +6,7 @@
 
 mod build;
 mod builders;
+mod builtins;
 mod calls;
 mod control;
 mod expression;
@@ -16,7 +17,6 @@ mod inline;
 mod literals;
 mod loops;
 mod modules;
-mod natives;
 mod operators;
 mod order;
 mod pairs;

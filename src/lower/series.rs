@@ -6,7 +6,7 @@ use super::{Lowerer, Lua};
 use crate::base::kinds::{self, Kinds};
 use crate::infer::Allocation;
 use crate::ir::{Binary, Effect, ExprKind};
-use crate::tree::{Composed, Expr, Kind, NativeCall, Role, Step};
+use crate::tree::{BuiltinCall, Composed, Expr, Kind, Role, Step};
 
 /// Every kind that has a length.
 const SIZED: Kinds = kinds::STRING.or(kinds::COLLECTION).or(kinds::FOREIGN);
@@ -28,8 +28,8 @@ impl<'a> Lowerer<'a, '_> {
             {
                 Some((block, position))
             }
-            Kind::Native(NativeCall { native, arguments: [block, position], .. })
-                if native.name == "pick" && self.is_block(block) =>
+            Kind::Builtin(BuiltinCall { builtin, arguments: [block, position], .. })
+                if builtin.name == "pick" && self.is_block(block) =>
             {
                 Some((block, position))
             }
@@ -124,8 +124,8 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Lowers a built-in whose value is not used, if it has a form of its own for that.
-    pub(super) fn native_statement(&mut self, call: &'a NativeCall<'a>) -> bool {
-        match (call.native.name, call.arguments) {
+    pub(super) fn builtin_statement(&mut self, call: &'a BuiltinCall<'a>) -> bool {
+        match (call.builtin.name, call.arguments) {
             ("append", _) => self.append(call).is_some(),
             ("remove", [map, key]) if self.is_map(map, key) => {
                 let (values, remove) = (self.operands(call.arguments), self.hot("remove_key"));
@@ -185,12 +185,12 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Whether an `append` is known to add one element to a block.
-    pub(super) fn appends_one(&self, call: &NativeCall<'a>) -> bool {
+    pub(super) fn appends_one(&self, call: &BuiltinCall<'a>) -> bool {
         (call.uses("only") || !self.kinds(call.arguments[1]).meets(kinds::BLOCK | kinds::FOREIGN))
             && self.is_block(call.arguments[0])
     }
 
-    fn append(&mut self, call: &'a NativeCall<'a>) -> Option<Lua<'a>> {
+    fn append(&mut self, call: &'a BuiltinCall<'a>) -> Option<Lua<'a>> {
         let [block, value] = call.arguments else { return None };
         if !self.appends_one(call) {
             return None;
@@ -220,9 +220,9 @@ impl<'a> Lowerer<'a, '_> {
         Some(block)
     }
 
-    pub(super) fn series_native(&mut self, call: &'a NativeCall<'a>, whole: Expr<'a>) -> Option<Lua<'a>> {
+    pub(super) fn series_builtin(&mut self, call: &'a BuiltinCall<'a>, whole: Expr<'a>) -> Option<Lua<'a>> {
         let found = self.kinds(whole);
-        Some(match (call.native.name, call.arguments) {
+        Some(match (call.builtin.name, call.arguments) {
             ("append", _) => self.append(call)?,
             (name @ ("length" | "empty?"), [series])
                 if self.has_plain_length(series) || (name == "empty?" && self.is(series, kinds::SERIES)) =>

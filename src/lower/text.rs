@@ -6,7 +6,7 @@ use crate::base::kinds;
 use crate::ir::{Binary, Effect, ExprKind};
 use crate::platform::Target;
 use crate::syntax::{Datum, TextKind};
-use crate::tree::{Expr, Kind, NativeCall};
+use crate::tree::{BuiltinCall, Expr, Kind};
 
 /// More parts than this are joined through a table.
 const LONGEST_CHAIN: usize = 24;
@@ -50,8 +50,8 @@ impl<'a> Lowerer<'a, '_> {
     /// A number that is made a string only to be joined.
     fn without_conversion(&self, part: Expr<'a>) -> Expr<'a> {
         match unwrapped(part).kind {
-            Kind::Native(NativeCall { native, arguments: [target, number], .. })
-                if native.name == "to"
+            Kind::Builtin(BuiltinCall { builtin, arguments: [target, number], .. })
+                if builtin.name == "to"
                     && matches!(target.kind, Kind::Type("string!"))
                     && self.is(number, kinds::NUMBER) =>
             {
@@ -139,9 +139,9 @@ impl<'a> Lowerer<'a, '_> {
         self.pure("string", "sub", &[place[0], place[1], place[1]])
     }
 
-    pub(super) fn text_native(&mut self, call: &'a NativeCall<'a>, whole: Expr<'a>) -> Option<Lua<'a>> {
+    pub(super) fn text_builtin(&mut self, call: &'a BuiltinCall<'a>, whole: Expr<'a>) -> Option<Lua<'a>> {
         let is_text = |this: &Self, operand| this.assumes(operand, kinds::STRING, kinds::EMPTY);
-        Some(match (call.native.name, call.arguments) {
+        Some(match (call.builtin.name, call.arguments) {
             ("print", [value]) if !call.uses("no-newline") => self.print(value)?,
             ("join", parts) => self.concatenate(parts),
             ("pick", [text, position]) if self.picks_character(text, position) => {

@@ -64,7 +64,7 @@ fn call<'a>(expr: Expr<'a>) -> Option<(u32, Vec<Expr<'a>>)> {
             Some((call.callee.span.end, arguments.split_off(1)))
         }
         Kind::ForeignCall(call) if call.method.is_none() => Some((expr.span.start, arguments.split_off(1))),
-        Kind::Native(_) => Some((expr.span.start, arguments)),
+        Kind::Builtin(_) => Some((expr.span.start, arguments)),
         _ => None,
     }
 }

@@ -9,7 +9,7 @@ use crate::tree::{Function, Parameter};
 impl Signature {
     /// One of the program's functions, with inferred kinds where it has no annotations.
     pub fn inferred(name: &str, function: &Function, model: &Model) -> Self {
-        let known = function.is_native.get().then(|| CATALOGUE.get(function.name.get()?)).flatten();
+        let known = function.is_builtin.get().then(|| CATALOGUE.get(function.name.get()?)).flatten();
         if let Some(known) = known {
             return Signature { name: name.into(), ..known.clone() };
         }

@@ -3,8 +3,8 @@
 use super::Resolver;
 use super::control::Grouped;
 use super::cursor::{Cursor, ExprPosition};
+use super::dispatch::{Block, shown};
 use super::expression::{Exprs, as_key};
-use super::forms::{Block, shown};
 use super::scopes::{Meaning, ScopeKind};
 use super::words::Path;
 use crate::base::code::Code;

@@ -3,7 +3,7 @@
 use super::Resolver;
 use super::cursor::{Cursor, ExprPosition, Start};
 use super::expression::Exprs;
-use super::findings::unknown_refinement;
+use super::late_checks::unknown_refinement;
 use super::words::Path;
 use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;

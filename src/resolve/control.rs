@@ -2,8 +2,8 @@
 
 use super::Resolver;
 use super::cursor::{Cursor, ExprPosition, Start};
+use super::dispatch::Block;
 use super::expression::Exprs;
-use super::forms::Block;
 use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds;

@@ -90,7 +90,7 @@ impl<'a> Resolver<'a, '_> {
             |definition: &Definition<'a>| match (definition.word.word(WordKind::Set), definition.source) {
                 (Some(word), Defined::Word([form, ..])) if form.is_word("object") && word != name => {
                     let stem = name.text.strip_suffix(['!', '?']).or(name.text.strip_prefix("make-"));
-                    stem.is_some_and(|stem| stem == super::derived::hyphenated(word.text))
+                    stem.is_some_and(|stem| stem == super::object_words::hyphenated(word.text))
                 }
                 (word, _) => word == Some(name),
             };

@@ -3,8 +3,8 @@
 use super::Resolver;
 use super::bindings::BindingKind;
 use super::cursor::{Cursor, ExprPosition, Start};
+use super::dispatch::shown;
 use super::expression::Exprs;
-use super::forms::shown;
 use super::predefined::Predefined;
 use super::scopes::Meaning;
 use super::words::Path;

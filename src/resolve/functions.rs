@@ -117,7 +117,7 @@ impl<'a> Resolver<'a, '_> {
             span,
             spec,
             ports,
-            is_native: Cell::new(false),
+            is_builtin: Cell::new(false),
             body: Cell::new(None),
         });
         let stamp = self.tick();

@@ -1,7 +1,7 @@
 //! The words of `std`, and built-ins held as values. Each is a function that is grouped on first use.
 
 use super::cursor::{Cursor, ExprPosition};
-use super::findings::unknown_refinement;
+use super::late_checks::unknown_refinement;
 use super::modules::File;
 use super::scopes::ScopeKind;
 use super::words::Path;
@@ -12,7 +12,7 @@ use crate::base::kinds::{self};
 use crate::base::name::{Name, Segment};
 use crate::base::source::Span;
 use crate::infer::FunctionId;
-use crate::language::{LIBRARY, Native};
+use crate::language::{Builtin, LIBRARY};
 use crate::syntax::{Value, WordKind};
 use crate::tree::*;
 
@@ -108,14 +108,14 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// A function that does what a built-in does, so that it can be passed around.
-    pub(super) fn native_value(
+    pub(super) fn builtin_value(
         &mut self,
         name: Name<'a>,
-        native: Option<&'static Native>,
+        builtin: Option<&'static Builtin>,
         span: Span,
     ) -> Expr<'a> {
         self.library_value(name, span, |this| {
-            (this.session.embedded(name.text, || wrapper(name.text, native)), &[])
+            (this.session.embedded(name.text, || wrapper(name.text, builtin)), &[])
         })
     }
 
@@ -136,7 +136,7 @@ impl<'a> Resolver<'a, '_> {
             let value = this.expression(&mut Cursor::new(values), ExprPosition::STATEMENT);
             if let Kind::Function(function) = value.kind {
                 function.name.set(Some(name.text));
-                function.is_native.set(using.is_empty());
+                function.is_builtin.set(using.is_empty());
             }
             this.frame.context.scope = holder;
             let variable = this.bind(name, Span::NOWHERE, Role::Library, value.node);
@@ -149,7 +149,7 @@ impl<'a> Resolver<'a, '_> {
 }
 
 /// The source of a function that passes its arguments and refinements on to a built-in.
-fn wrapper(name: &str, native: Option<&Native>) -> String {
+fn wrapper(name: &str, builtin: Option<&Builtin>) -> String {
     fn calls(path: &str, arguments: &str, refinements: &[(&str, &[&str])]) -> String {
         let Some(((flag, extra), rest)) = refinements.split_first() else {
             return format!("{path}{arguments}");
@@ -161,13 +161,13 @@ fn wrapper(name: &str, native: Option<&Native>) -> String {
         );
         format!("either {flag} [{with}] [{without}]")
     }
-    let mut parameters: Vec<&str> = match (native, name) {
-        (Some(native), _) => native.parameters.iter().map(|(name, _)| *name).collect(),
+    let mut parameters: Vec<&str> = match (builtin, name) {
+        (Some(builtin), _) => builtin.parameters.iter().map(|(name, _)| *name).collect(),
         (None, "apply" | "make") => vec!["value", "block"],
         (None, _) => vec!["value"],
     };
-    let mut refinements = native.map_or(&[][..], |native| native.refinements);
-    if native.is_some_and(|native| native.name != name) {
+    let mut refinements = builtin.map_or(&[][..], |builtin| builtin.refinements);
+    if builtin.is_some_and(|builtin| builtin.name != name) {
         let is_fixed = |flag: &str| name.split('/').skip(1).any(|used| used == flag);
         parameters.extend(
             std::mem::take(&mut refinements)

@@ -3,7 +3,7 @@
 use super::Resolver;
 use super::control::Grouped;
 use super::cursor::{Cursor, ExprPosition};
-use super::forms::{Block, shown};
+use super::dispatch::{Block, shown};
 use super::scopes::ScopeKind;
 use super::words::Path;
 use crate::base::kinds;

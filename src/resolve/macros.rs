@@ -277,7 +277,7 @@ impl<'a> Resolver<'a, '_> {
         if let Some(&segment) =
             path.rest.iter().find(|segment| declared.clone().all(|name| **segment != Segment::Field(name)))
         {
-            return Err(self.report_error(super::findings::unknown_refinement(
+            return Err(self.report_error(super::late_checks::unknown_refinement(
                 token.span,
                 found.name.text,
                 self.segment_name(segment),

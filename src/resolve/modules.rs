@@ -2,7 +2,7 @@
 
 use super::control::Grouped;
 use super::cursor::{Cursor, ExprPosition};
-use super::derived::hyphenated;
+use super::object_words::hyphenated;
 use super::scopes::{Meaning, ScopeKind};
 use super::{EntryUse, Frame, Input, LexicalContext, Resolver};
 use crate::base::code::Code;
@@ -120,7 +120,7 @@ impl<'a> Resolver<'a, '_> {
                     let diagnostic = Diagnostic::new(
                         Code::BadHeader,
                         word.span,
-                        format!("std has no module `{}`", super::forms::shown(word)),
+                        format!("std has no module `{}`", super::dispatch::shown(word)),
                     );
                     self.report(diagnostic.help("its modules are math, collections, bits and json"));
                 }

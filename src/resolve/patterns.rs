@@ -3,8 +3,8 @@
 use super::Resolver;
 use super::control::Grouped;
 use super::cursor::{Cursor, ExprPosition, Start};
+use super::dispatch::{Block, shown};
 use super::expression::constant_assigned;
-use super::forms::{Block, shown};
 use super::scopes::ScopeKind;
 use crate::base::kinds;
 use crate::base::name::{Name, Segment};

@@ -7,7 +7,7 @@ use super::scopes::Meaning;
 use super::words::{Path, no_value};
 use crate::base::kinds::{self, Kinds};
 use crate::base::name::{Name, Segment};
-use crate::language::{FORMS, FormInfo, NATIVES, Native};
+use crate::language::{BUILTINS, Builtin, FORMS, FormInfo};
 use crate::syntax::{Datum, TextKind, Value, WordKind};
 use crate::tree::*;
 use rustc_hash::FxHashMap;
@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 pub enum Predefined<'a> {
     Form(&'static FormInfo),
     /// With whether the whole path is its name.
-    Native(&'static Native, bool),
+    Builtin(&'static Builtin, bool),
     Predicate(&'a Test<'a>),
     Type,
     Logic(bool),
@@ -43,9 +43,9 @@ pub struct Cache<'a> {
 /// Every predefined word.
 pub fn spellings<'c>() -> impl Iterator<Item = &'c str> {
     let types = kinds::TYPES.iter().map(|(name, _)| *name);
-    NATIVES
+    BUILTINS
         .iter()
-        .map(|native| native.name)
+        .map(|builtin| builtin.name)
         .chain(FORMS.iter().map(|form| form.name))
         .chain(types)
         .chain(["true", "false", "none"])
@@ -69,12 +69,12 @@ impl<'a> Resolver<'a, '_> {
 
     fn classify(&mut self, name: Name<'a>, derived_from: Option<Name<'a>>) -> Option<Predefined<'a>> {
         let text = if name.text == "random/range/int" { "random/int/range" } else { name.text };
-        if let Some(native) = NATIVES.iter().find(|native| native.name == text) {
-            return Some(Predefined::Native(native, true));
+        if let Some(builtin) = BUILTINS.iter().find(|builtin| builtin.name == text) {
+            return Some(Predefined::Builtin(builtin, true));
         }
         if name.is_path() {
             return match self.known(name.head()).predefined {
-                Some(Predefined::Native(native, _)) => Some(Predefined::Native(native, false)),
+                Some(Predefined::Builtin(builtin, _)) => Some(Predefined::Builtin(builtin, false)),
                 other => other,
             };
         }
@@ -136,8 +136,8 @@ impl<'a> Resolver<'a, '_> {
         }
         Some(match self.predefined(path.name) {
             Some(Predefined::Form(form)) => self.form(form, path, cursor, place),
-            Some(Predefined::Native(native, is_whole)) => self.native_call(
-                native,
+            Some(Predefined::Builtin(builtin, is_whole)) => self.builtin_call(
+                builtin,
                 if is_whole { Path { rest: &[], ..path } } else { path },
                 cursor,
                 place,
@@ -175,24 +175,24 @@ impl<'a> Resolver<'a, '_> {
             "system/target" => word(self.session.target().name()),
             _ => match self.predefined(name)? {
                 Predefined::Foreign => return Some(self.global_word(path, None)),
-                Predefined::Native(native, true) => {
-                    return Some(self.native_value(name, Some(native), token.span));
+                Predefined::Builtin(builtin, true) => {
+                    return Some(self.builtin_value(name, Some(builtin), token.span));
                 }
-                Predefined::Native(native, false) if path.stray(native.refinements).is_none() => {
-                    return Some(self.native_value(name, Some(native), token.span));
+                Predefined::Builtin(builtin, false) if path.stray(builtin.refinements).is_none() => {
+                    return Some(self.builtin_value(name, Some(builtin), token.span));
                 }
                 _ if !rest.is_empty() => return None,
                 Predefined::Logic(logic) => Datum::Logic(logic),
                 Predefined::Pi => Datum::Float(std::f64::consts::PI),
                 Predefined::Type => return Some(self.typed(Kind::Type(name.text), token.span, kinds::TYPE)),
-                Predefined::Predicate(_) => return Some(self.native_value(name, None, token.span)),
+                Predefined::Predicate(_) => return Some(self.builtin_value(name, None, token.span)),
                 Predefined::Form(_)
                     if matches!(
                         name.text,
                         "reduce" | "rejoin" | "all?" | "any?" | "apply" | "context" | "make"
                     ) =>
                 {
-                    return Some(self.native_value(name, None, token.span));
+                    return Some(self.builtin_value(name, None, token.span));
                 }
                 _ => {
                     return Some(self.report_error(no_value(

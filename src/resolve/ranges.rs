@@ -36,7 +36,7 @@ impl<'a> Resolver<'a, '_> {
                 let (a, b) = (of(left)?, of(right)?);
                 a.0.checked_add(b.0).zip(a.1.checked_add(b.1))
             }
-            Kind::Native(call) => match (call.native.name, call.arguments) {
+            Kind::Builtin(call) => match (call.builtin.name, call.arguments) {
                 ("random/int", [limit]) => Some((1, of(limit)?.1)),
                 ("random/int/range", [low, high]) => Some((of(low)?.0, of(high)?.1)),
                 _ => None,

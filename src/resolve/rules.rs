@@ -3,7 +3,7 @@
 use super::Resolver;
 use super::control::Grouped;
 use super::cursor::{Cursor, ExprPosition, Start};
-use super::forms::{Block, shown};
+use super::dispatch::{Block, shown};
 use super::scopes::Meaning;
 use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;

@@ -3,7 +3,7 @@
 use super::Resolver;
 use super::control::Grouped;
 use super::cursor::{Cursor, ExprPosition};
-use super::forms::shown;
+use super::dispatch::shown;
 use super::functions::BodySource;
 use super::scopes::{Meaning, ScopeKind};
 use crate::base::code::Code;

@@ -217,7 +217,7 @@ impl<'a> Resolver<'a, '_> {
             return diagnostic;
         }
         if let Some(callee) = self.carried.get(&span.start) {
-            let word = super::forms::shown(callee);
+            let word = super::dispatch::shown(callee);
             return diagnostic
                 .related(callee.span, "this holds a function, which takes the next line as its argument")
                 .help(format!("for the function itself, write `:{word}`"));

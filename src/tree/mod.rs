@@ -11,7 +11,7 @@ pub use dialects::*;
 use crate::base::name::Name;
 use crate::base::source::Span;
 use crate::infer::{Allocation, Facts, FunctionId, Node, Ports};
-use crate::language::Native;
+use crate::language::Builtin;
 use crate::platform::Target;
 use crate::syntax::{Op, Value};
 use std::cell::Cell;
@@ -152,7 +152,7 @@ pub enum Kind<'a> {
     Scope(ScopeId, Expr<'a>),
     Function(&'a Function<'a>),
     Call(&'a Call<'a>),
-    Native(&'a NativeCall<'a>),
+    Builtin(&'a BuiltinCall<'a>),
     /// A call of a prelude piece, by name.
     Runtime(&'a str, &'a [Expr<'a>]),
     Return(Expr<'a>),
@@ -222,7 +222,7 @@ pub struct Function<'a> {
     pub spec: &'a Spec<'a>,
     pub ports: &'a Ports<'a>,
     /// Whether it stands for a built-in.
-    pub is_native: Cell<bool>,
+    pub is_builtin: Cell<bool>,
     /// None if it was never grouped, which happens only in compile-time code that cannot call it.
     pub body: Cell<Option<&'a Body<'a>>>,
 }
@@ -284,8 +284,8 @@ pub enum Passed<'a> {
     Test,
 }
 
-pub struct NativeCall<'a> {
-    pub native: &'static Native,
+pub struct BuiltinCall<'a> {
+    pub builtin: &'static Builtin,
     pub arguments: &'a [Expr<'a>],
     /// For each of the built-in's refinements, its arguments if it is used.
     pub refinements: &'a [Option<&'a [Expr<'a>]>],
@@ -295,9 +295,9 @@ pub struct NativeCall<'a> {
     pub spliced: Option<Node>,
 }
 
-impl NativeCall<'_> {
+impl BuiltinCall<'_> {
     pub fn uses(&self, refinement: &str) -> bool {
-        let mut declared = self.native.refinements.iter().zip(self.refinements);
+        let mut declared = self.builtin.refinements.iter().zip(self.refinements);
         declared.any(|((name, _), used)| *name == refinement && used.is_some())
     }
 }

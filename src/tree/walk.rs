@@ -63,7 +63,7 @@ impl<'a> ExprData<'a> {
                 }
                 call.refinements.iter().for_each(|(_, arguments)| all(arguments));
             }
-            Kind::Native(call) => {
+            Kind::Builtin(call) => {
                 [Some(call.arguments)].iter().chain(call.refinements).flatten().for_each(|exprs| all(exprs))
             }
             Kind::If(condition, then, otherwise) => {

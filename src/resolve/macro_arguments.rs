@@ -168,9 +168,9 @@ impl<'a> Resolver<'a, '_> {
                             .map(|(_, extra)| extra)
                             .sum::<usize>(),
                 ),
-                Some(Predefined::Native(native, _)) => Takes::Exactly(
-                    native.parameters.len()
-                        + native
+                Some(Predefined::Builtin(builtin, _)) => Takes::Exactly(
+                    builtin.parameters.len()
+                        + builtin
                             .refinements
                             .iter()
                             .filter(|(name, _)| path.uses(name))

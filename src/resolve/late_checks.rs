@@ -41,7 +41,7 @@ impl<'a> Resolver<'a, '_> {
             if (self.graph.kinds(node) & kinds::ANY).only(kinds::BLOCK | kinds::UNSET) {
                 self.report(macros::not_literal(
                     word.span,
-                    &format!("the rules in `{}`", super::forms::shown(word)),
+                    &format!("the rules in `{}`", super::dispatch::shown(word)),
                 ));
             }
         }

@@ -5,28 +5,28 @@ use super::{Exprs, Lowerer, Lua};
 use crate::base::kinds;
 use crate::ir::{Binary, Effect, ExprKind, Unary};
 use crate::syntax::{Datum, Op, WordKind};
-use crate::tree::{Expr, Kind, ListKind, NativeCall, Operator};
+use crate::tree::{BuiltinCall, Expr, Kind, ListKind, Operator};
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn native(&mut self, call: &'a NativeCall<'a>, whole: Expr<'a>) -> Lua<'a> {
+    pub(super) fn builtin(&mut self, call: &'a BuiltinCall<'a>, whole: Expr<'a>) -> Lua<'a> {
         self.fused_pair(whole)
-            .or_else(|| self.numeric_native(call))
-            .or_else(|| self.series_native(call, whole))
-            .or_else(|| self.text_native(call, whole))
-            .or_else(|| self.other_native(call))
+            .or_else(|| self.numeric_builtin(call))
+            .or_else(|| self.series_builtin(call, whole))
+            .or_else(|| self.text_builtin(call, whole))
+            .or_else(|| self.other_builtin(call))
             .unwrap_or_else(|| self.helper_call(call))
     }
 
     /// The call of a built-in's own piece of the prelude.
-    pub(super) fn helper_call(&mut self, call: &'a NativeCall<'a>) -> Lua<'a> {
-        let helper = call.native.helper;
+    pub(super) fn helper_call(&mut self, call: &'a BuiltinCall<'a>) -> Lua<'a> {
+        let helper = call.builtin.helper;
         let given: Exprs = call
             .arguments
             .iter()
             .chain(call.refinements.iter().flatten().copied().flatten())
             .copied()
             .collect();
-        let is_shallow = (call.native.conduct.is_shallow && !call.uses("deep")) || call.uses("where");
+        let is_shallow = (call.builtin.effects.is_shallow && !call.uses("deep")) || call.uses("where");
         // Lit-words have no order, as their names would.
         self.facts.tell_words_if(helper == "sort" && self.is_checked);
         let mut values = self.observed(&given, !is_shallow);
@@ -35,12 +35,12 @@ impl<'a> Lowerer<'a, '_> {
         }
         let mut optional = values.drain(call.arguments.len()..).collect::<Vec<_>>().into_iter();
         let mut needed = values.len();
-        for ((_, extra), used) in call.native.refinements.iter().zip(call.refinements) {
+        for ((_, extra), used) in call.builtin.refinements.iter().zip(call.refinements) {
             values.push(self.bool(used.is_some()));
             values.extend(extra.iter().map(|_| used.and_then(|_| optional.next()).unwrap_or(self.nil())));
             needed = if used.is_some() { values.len() } else { needed };
         }
-        let is_inert = call.callback.is_none() && !call.native.conduct.acts;
+        let is_inert = call.callback.is_none() && !call.builtin.effects.acts;
         self.call_with(
             self.rt(helper),
             None,
@@ -60,10 +60,10 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    fn numeric_native(&mut self, call: &'a NativeCall<'a>) -> Option<Lua<'a>> {
+    fn numeric_builtin(&mut self, call: &'a BuiltinCall<'a>) -> Option<Lua<'a>> {
         let is_number =
             |this: &Self, operand| !this.kinds(operand).meets(kinds::PAIR | kinds::MONEY | kinds::FOREIGN);
-        Some(match (call.native.name, call.arguments) {
+        Some(match (call.builtin.name, call.arguments) {
             (
                 name @ ("sqrt" | "sin" | "cos" | "tan" | "asin" | "acos" | "exp" | "log" | "to-degrees"
                 | "to-radians"),
@@ -187,8 +187,8 @@ impl<'a> Lowerer<'a, '_> {
         self.or(self.and(self.binary(Binary::Less, number, self.int(0)), above), below)
     }
 
-    fn other_native(&mut self, call: &'a NativeCall<'a>) -> Option<Lua<'a>> {
-        Some(match (call.native.name, call.arguments) {
+    fn other_builtin(&mut self, call: &'a BuiltinCall<'a>) -> Option<Lua<'a>> {
+        Some(match (call.builtin.name, call.arguments) {
             ("not", [operand]) => {
                 let operand = self.condition(operand);
                 self.not(operand)

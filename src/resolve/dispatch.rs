@@ -2,7 +2,7 @@
 
 use super::Resolver;
 use super::cursor::{Cursor, ExprPosition};
-use super::findings::unknown_refinement;
+use super::late_checks::unknown_refinement;
 use super::macros::not_literal;
 use super::predefined::Predefined;
 use super::scopes::{Meaning, ScopeKind};

@@ -2,32 +2,32 @@
 
 use super::Resolver;
 use super::cursor::{Cursor, ExprPosition};
-use super::findings::unknown_refinement;
+use super::late_checks::unknown_refinement;
 use super::words::Path;
 use crate::base::kinds::{self, Kinds};
 use crate::infer::{Change, Key, Node};
-use crate::language::{NATIVES, Native, Yields};
+use crate::language::{BUILTINS, Builtin, FlowRule};
 use crate::syntax::{Datum, TextKind, Value, WordKind};
-use crate::tree::{Expr, Kind, NativeCall};
+use crate::tree::{BuiltinCall, Expr, Kind};
 
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn native_call(
+    pub(super) fn builtin_call(
         &mut self,
-        native: &'static Native,
+        builtin: &'static Builtin,
         path: Path<'a>,
         cursor: &mut Cursor<'a>,
         place: ExprPosition,
     ) -> Expr<'a> {
-        if let Some(segment) = path.stray(native.refinements) {
+        if let Some(segment) = path.stray(builtin.refinements) {
             let variants =
-                NATIVES.iter().filter_map(|other| other.name.strip_prefix(native.name)?.strip_prefix('/'));
-            let known = native.refinements.iter().map(|(name, _)| *name).chain(variants);
+                BUILTINS.iter().filter_map(|other| other.name.strip_prefix(builtin.name)?.strip_prefix('/'));
+            let known = builtin.refinements.iter().map(|(name, _)| *name).chain(variants);
             return self.report_or_defer(
-                unknown_refinement(path.token.span, native.name, self.segment_name(segment), known),
+                unknown_refinement(path.token.span, builtin.name, self.segment_name(segment), known),
                 "arity",
             );
         }
-        let special = match native.name {
+        let special = match builtin.name {
             "is?" => self.literal_type_test(path.token, cursor, place),
             "load" if path.uses("eval") => self.load_as_import(path.token, cursor),
             _ => None,
@@ -35,42 +35,47 @@ impl<'a> Resolver<'a, '_> {
         if let Some(special) = special {
             return special;
         }
-        let extra: usize =
-            native.refinements.iter().filter(|(name, _)| path.uses(name)).map(|(_, extra)| extra.len()).sum();
+        let extra: usize = builtin
+            .refinements
+            .iter()
+            .filter(|(name, _)| path.uses(name))
+            .map(|(_, extra)| extra.len())
+            .sum();
         let mentioned = self.modules.mentioned.len();
-        let all = match self.arguments(path.token, native.parameters.len() + extra, cursor, place) {
+        let all = match self.arguments(path.token, builtin.parameters.len() + extra, cursor, place) {
             Ok(all) => all,
             Err(failure) => return failure,
         };
-        if matches!(native.helper, "read" | "read_lines" | "exists" | "load")
+        if matches!(builtin.helper, "read" | "read_lines" | "exists" | "load")
             && matches!(all[0].kind, Kind::Literal(_))
         {
             self.modules.mentioned.truncate(mentioned);
         }
-        let (arguments, mut rest) = all.split_at(native.parameters.len());
-        let refinements =
-            self.session.names.arena.alloc_slice_fill_iter(native.refinements.iter().map(|(name, extra)| {
+        let (arguments, mut rest) = all.split_at(builtin.parameters.len());
+        let refinements = self.session.names.arena.alloc_slice_fill_iter(builtin.refinements.iter().map(
+            |(name, extra)| {
                 path.uses(name).then(|| {
                     let own;
                     (own, rest) = rest.split_at(extra.len());
                     own
                 })
-            }));
-        let mut call = NativeCall { native, arguments, refinements, callback: None, spliced: None };
-        let node = match native.yields {
-            _ if native.helper == "char" && self.is_ascii_code(arguments[0]) => {
+            },
+        ));
+        let mut call = BuiltinCall { builtin, arguments, refinements, callback: None, spliced: None };
+        let node = match builtin.yields {
+            _ if builtin.helper == "char" && self.is_ascii_code(arguments[0]) => {
                 self.graph.constant(kinds::ASCII)
             }
-            Yields::Kinds(kinds) => self.graph.constant(kinds),
-            Yields::Computed(rule) => {
+            FlowRule::Kinds(kinds) => self.graph.constant(kinds),
+            FlowRule::Computed(rule) => {
                 self.graph.compute(rule, arguments[0].node, arguments[arguments.len() - 1].node)
             }
-            Yields::Element => self.graph.read(arguments[0].node, Key::Element),
-            Yields::Special => self.special_flow(&mut call),
-            Yields::Nothing => self.never(),
+            FlowRule::Element => self.graph.read(arguments[0].node, Key::Element),
+            FlowRule::Special => self.special_flow(&mut call),
+            FlowRule::Nothing => self.never(),
         };
         let span = all.last().map_or(path.token.span, |last| path.token.span.to(last.span));
-        self.expr(Kind::Native(self.alloc(call)), span, node)
+        self.expr(Kind::Builtin(self.alloc(call)), span, node)
     }
 
     /// The value of something that does not come back.
@@ -97,9 +102,9 @@ impl<'a> Resolver<'a, '_> {
         (elements, self.graph.union(&[elements, others]))
     }
 
-    fn special_flow(&mut self, call: &mut NativeCall<'a>) -> Node {
+    fn special_flow(&mut self, call: &mut BuiltinCall<'a>) -> Node {
         let argument = |index: usize| call.arguments[index].node;
-        match call.native.name {
+        match call.builtin.name {
             "probe" => argument(0),
             "assert" => self.graph.narrow(argument(0), kinds::ANY - kinds::FALSY),
             "error" => {
@@ -172,7 +177,7 @@ impl<'a> Resolver<'a, '_> {
                 self.graph.collection(kinds::SET, characters)
             }
             "union" | "intersect" | "merge" | "freeze" => {
-                let kind = match call.native.name {
+                let kind = match call.builtin.name {
                     "merge" if !call.uses("freeze") => kinds::CONTEXT,
                     "merge" | "freeze" => kinds::OBJECT,
                     _ => kinds::SET,
@@ -213,14 +218,14 @@ impl<'a> Resolver<'a, '_> {
         self.graph.union(&[series, widened])
     }
 
-    fn rearrange(&mut self, call: &mut NativeCall<'a>) -> Node {
+    fn rearrange(&mut self, call: &mut BuiltinCall<'a>) -> Node {
         let series = call.arguments[0];
         self.shuffle(series);
         if let [Some([key])] = call.refinements {
             let elements = self.graph.read(series.node, Key::Element);
             call.callback = Some(self.callback(key.node, &[elements]).0);
         }
-        if call.native.name != "insert" {
+        if call.builtin.name != "insert" {
             return series.node;
         }
         self.graph.write(series.node, Key::Any, call.arguments[1].node);
