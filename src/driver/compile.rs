@@ -130,7 +130,7 @@ fn lowering(program: &Program, options: &Options) -> lower::Settings {
         DebugInfo::Exact => true,
     };
     let (release, split) = (profile.checks == Checks::Essential, profile.linkage == Linkage::Split);
-    lower::Settings { target, release, keeps_frames, split, ending }
+    lower::Settings { target, level: profile.optimise, release, keeps_frames, split, ending }
 }
 
 /// A program without errors, in the core language.
@@ -190,7 +190,14 @@ fn compile_routine<'a>(
         return Err(diagnostics);
     }
     let (target, ending) = (Target::EMBEDDED, Ending::Routine(crate::host::sandbox::PIECES));
-    let settings = lower::Settings { target, release: false, keeps_frames: false, split: false, ending };
+    let settings = lower::Settings {
+        target,
+        level: Level::Default,
+        release: false,
+        keeps_frames: false,
+        split: false,
+        ending,
+    };
     let (units, _) = lower::lower(&program, session.names.arena, settings);
     let prelude = Prelude::Required(crate::host::sandbox::PRELUDE);
     let settings = emit::Settings { target, prelude, exact_lines: false };

@@ -65,8 +65,9 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn lives_in_table(&self, variable: Variable, object: Allocation) -> bool {
-        let can_change =
-            variable.is_written_remotely.get() || self.facts.is_written(object, variable.name.id);
+        let can_change = !self.optimises()
+            || variable.is_written_remotely.get()
+            || self.facts.is_written(object, variable.name.id);
         variable.is_captured.get()
             && can_change
             && variable.role != Role::Constant
@@ -80,7 +81,8 @@ impl<'a> Lowerer<'a, '_> {
         let is_listed = |(field, step): (&Binding, &Option<(Variable, Expr)>)| {
             step.is_some_and(|(variable, _)| variable.id == field.variable.id && is_unseen(variable))
         };
-        if assigned.len() == builder.fields.len()
+        if self.optimises()
+            && assigned.len() == builder.fields.len()
             && builder.fields.iter().zip(&assigned).all(is_listed)
             && hint != "exports"
         {
@@ -216,7 +218,8 @@ impl<'a> Lowerer<'a, '_> {
         let is_housed =
             overrides.fields.iter().any(|field| self.lives_in_table(field.variable, overrides.object));
         let is_surely_set = !(self.is_checked && self.kinds(prototype).meets(kinds::UNSET));
-        (is_simple && !is_odd && !is_housed && is_surely_set).then_some((template, builder))
+        (self.optimises() && is_simple && !is_odd && !is_housed && is_surely_set)
+            .then_some((template, builder))
     }
 
     pub(super) fn make(&mut self, prototype: Expr<'a>, overrides: &'a Builder<'a>) -> Lua<'a> {
@@ -229,7 +232,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             (_, built) => {
                 self.facts.observe(prototype.node, false);
-                if self.facts.kinds(prototype.node).meets(kinds::OBJECT | kinds::FOREIGN) {
+                if self.kinds_at(prototype.node).meets(kinds::OBJECT | kinds::FOREIGN) {
                     overrides.fields.iter().for_each(|field| self.facts.observe(field.node, true));
                 }
                 let table = if let Built::Table(table) = built { Some(table) } else { None };

@@ -9,6 +9,9 @@ use crate::tree::{BuiltinCall, Expr, Kind, ListKind, Operator};
 
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn builtin(&mut self, call: &'a BuiltinCall<'a>, whole: Expr<'a>) -> Lua<'a> {
+        if !self.optimises() {
+            return self.helper_call(call);
+        }
         self.fused_pair(whole)
             .or_else(|| self.numeric_builtin(call))
             .or_else(|| self.series_builtin(call, whole))

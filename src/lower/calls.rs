@@ -10,7 +10,7 @@ use crate::tree::{Call, Expr, Kind, Passed, Step};
 
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn user_call(&mut self, call: &'a Call<'a>) -> Lua<'a> {
-        let (dispatch, found) = (self.facts.dispatch(call.site), self.kinds(call.callee));
+        let (dispatch, found) = (self.facts.dispatch(call.site), self.convention_kinds(call.callee.node));
         let mut given: Exprs = match call.arguments {
             Passed::Listed(listed) => Exprs::from_slice(listed),
             Passed::Spread(block) => Exprs::from_slice(&[block]),
@@ -63,7 +63,7 @@ impl<'a> Lowerer<'a, '_> {
             (_, Dispatch::Dynamic) => function = self.ask("bound", &[receiver, function]),
             _ => {}
         }
-        if self.is_checked && !super::within(found, kinds::FUNCTION | kinds::FOREIGN) {
+        if self.is_checked && !self.is(call.callee, kinds::FUNCTION | kinds::FOREIGN) {
             function = self.require(function, call.callee, kinds::FUNCTION, "function!", "a_function");
         }
         let mut arguments = self.laid_out(call, values, count);
@@ -94,7 +94,7 @@ impl<'a> Lowerer<'a, '_> {
         } else {
             self.stable(table)
         };
-        *receiver = self.kinds(holder).meets(kinds::KEYED | kinds::FOREIGN).then_some(table);
+        *receiver = self.convention_kinds(holder.node).meets(kinds::KEYED | kinds::FOREIGN).then_some(table);
         self.fetch([table, key], holder, step, callee)
     }
 

@@ -194,11 +194,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// A value for a function of Lua's own, which tells a missing argument from nil.
     pub(super) fn present(&self, value: Lua<'a>, expr: Expr<'a>) -> Lua<'a> {
-        if self.kinds(expr).meets(kinds::NIL | kinds::FOREIGN) || self.kinds(expr).is_empty() {
-            self.first(value)
-        } else {
-            value
-        }
+        if self.kinds(expr).meets(kinds::NIL | kinds::FOREIGN) { self.first(value) } else { value }
     }
 
     /// The values of some arguments that the prelude may look into.

@@ -28,8 +28,8 @@ impl<'a> Lowerer<'a, '_> {
         let returns = body.returns.filter(|_| self.is_checked).map(|annotation| (annotation, body.results));
         let frame = FunctionState {
             is_function: true,
-            is_recursive: traits.is_recursive,
-            is_result_unused: !traits.is_result_used,
+            is_recursive: traits.is_recursive || !self.optimises(),
+            is_result_unused: !traits.is_result_used && self.optimises(),
             returns,
             ..FunctionState::default()
         };
@@ -71,7 +71,7 @@ impl<'a> Lowerer<'a, '_> {
         body: &Body<'a>,
         takes_self: bool,
     ) -> Option<&'a ir::Local<'a>> {
-        let given = self.facts.kinds(function.ports.receiver);
+        let given = self.convention_kinds(function.ports.receiver);
         let unnamed = |this: &mut Self, name| {
             takes_self.then(|| this.new_local(name, ir::Storage::Variable, this.depth, Span::NOWHERE))
         };

@@ -30,7 +30,7 @@ impl<'a> Lowerer<'a, '_> {
             Datum::Pair(parts) => {
                 let parts = parts.map(|part| self.number(part, value.span));
                 let pair = made(self, "pair", &parts);
-                if self.depth == 0 {
+                if self.depth == 0 || !self.optimises() {
                     return pair;
                 }
                 let text = self.keep(&crate::syntax::source_form(std::slice::from_ref(value)));

@@ -88,7 +88,7 @@ impl<'a> Lowerer<'a, '_> {
             Gather::Fold(total) => {
                 let place = own.unwrap_or_else(|| self.temporary(total.variable.name.text));
                 self.assign(place, self.nil());
-                let may_be_none = self.facts.kinds(total.node).meets(kinds::NIL | kinds::FOREIGN);
+                let may_be_none = self.kinds_at(total.node).meets(kinds::NIL | kinds::FOREIGN);
                 Gathered::Total(total, place, may_be_none.then(|| self.counter("started", self.bool(false))))
             }
         }
@@ -227,7 +227,7 @@ impl<'a> Lowerer<'a, '_> {
     /// Gives a loop's word an element, and yields the item as it was before the body ran.
     fn bind_item(&mut self, Binding { variable, node }: Binding<'a>, element: Lua<'a>) -> Lua<'a> {
         let item = if is_only_read(variable) { self.place(variable) } else { self.temporary("item") };
-        self.unbox_into(item, element, self.facts.kinds(node));
+        self.unbox_into(item, element, self.kinds_at(node));
         if !is_only_read(variable) {
             self.bind(variable, item);
         }
@@ -264,8 +264,7 @@ impl<'a> Lowerer<'a, '_> {
     ) {
         self.frame.loops.push((label, self.frame.protections.len()));
         let guard = looped.guard.map_or(self.bool(true), |guard| self.condition(guard));
-        let item_kinds =
-            looped.bindings.first().map_or(kinds::EMPTY, |binding| self.facts.kinds(binding.node));
+        let item_kinds = looped.bindings.first().map_or(kinds::EMPTY, |binding| self.kinds_at(binding.node));
         self.when(guard, |this| match gathered {
             Gathered::Nothing => looped.body.into_iter().for_each(|body| this.lower(body, Dest::Discard)),
             Gathered::Block(block, count) => {

@@ -2,7 +2,7 @@
 //! becomes the cheapest Lua that the flow analysis shows to be right.
 //!
 //! Every expression is lowered towards a [`Dest`], so that no closure is needed except for `pcall`.
-//! An empty set of kinds means that the code never runs, and allows anything.
+//! What is not known selects the general Lua, and the reference build knows next to nothing.
 
 mod build;
 mod builders;
@@ -14,6 +14,7 @@ mod foreign;
 mod functions;
 mod growing;
 mod inline;
+mod knowledge;
 mod literals;
 mod loops;
 mod modules;
@@ -36,6 +37,7 @@ use crate::base::kinds::Kinds;
 use crate::base::source::Span;
 use crate::infer::{Allocation, Facts};
 use crate::ir;
+use crate::optimise::Level;
 use crate::platform::Target;
 use crate::tree::{Expr, Program};
 use bumpalo::Bump;
@@ -47,6 +49,8 @@ type Exprs<'a> = smallvec::SmallVec<[Expr<'a>; 6]>;
 #[derive(Clone, Copy)]
 pub struct Settings {
     pub target: Target,
+    pub level: Level,
+    /// Whether the checks that only a faulty program trips are left out.
     pub release: bool,
     /// Whether every call stays on Lua's stack, for the sake of error reports.
     pub keeps_frames: bool,
@@ -65,7 +69,7 @@ pub fn lower<'a>(
         program,
         facts: &program.facts,
         settings,
-        is_checked: !settings.release,
+        is_checked: !settings.release || settings.level == Level::Reference,
         out: Vec::new(),
         span: Span::NOWHERE,
         depth: 0,
@@ -147,27 +151,15 @@ enum Dest<'a> {
 }
 
 impl<'a> Lowerer<'a, '_> {
-    fn kinds(&self, expr: Expr) -> Kinds {
-        self.facts.kinds(expr.node)
-    }
-
-    /// Whether an expression has no kinds but these.
-    fn is(&self, expr: Expr, allowed: Kinds) -> bool {
-        within(self.kinds(expr), allowed)
-    }
-
-    /// Whether an operand can be taken to have one of some kinds: because it must, or because any
-    /// other is a fault that this build need not catch. `rivals` are the other kinds that work.
-    fn assumes(&self, expr: Expr, wanted: Kinds, rivals: Kinds) -> bool {
-        self.is(expr, wanted) || (!self.is_checked && !self.kinds(expr).meets(rivals))
-    }
-
     fn on_luajit(&self) -> bool {
         !self.settings.target.lua().has_integers()
     }
 
     /// An expression that is `observed` if the prelude looks at an object, and otherwise `plain`.
     fn if_observed(&mut self, object: Allocation, observed: Lua<'a>, plain: Lua<'a>) -> Lua<'a> {
+        if !self.optimises() {
+            return observed;
+        }
         let late = &*self.arena.alloc(ir::Late(std::cell::Cell::new(plain)));
         self.late.push((object, late, observed));
         self.node(

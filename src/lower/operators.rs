@@ -17,6 +17,9 @@ const OVERLOADED: Kinds = kinds::PAIR.or(kinds::MONEY);
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn operation(&mut self, op: Op, left: Expr<'a>, right: Expr<'a>, whole: Expr<'a>) -> Lua<'a> {
         match op {
+            _ if !self.optimises() && !matches!(op, Op::Equal | Op::NotEqual) => {
+                self.generic(op, left, right)
+            }
             Op::Equal | Op::NotEqual => {
                 let (a, b) = self.two(left, right);
                 let equal = self.equality((a, left.node), (b, right.node));
@@ -37,7 +40,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn equality(&mut self, (a, left): (Lua<'a>, Node), (b, right): (Lua<'a>, Node)) -> Lua<'a> {
-        let (of_left, of_right) = (self.facts.kinds(left), self.facts.kinds(right));
+        let (of_left, of_right) = (self.kinds_at(left), self.kinds_at(right));
         let is_mixed = |a: Kinds, b: Kinds| a.meets(kinds::LIT_WORD) && b.meets(kinds::STRING);
         self.facts.tell_words_if(is_mixed(of_left, of_right) || is_mixed(of_right, of_left));
         let are_uncased = !(of_left | of_right).meets(kinds::CASED | kinds::FOREIGN);

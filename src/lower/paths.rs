@@ -277,7 +277,7 @@ impl<'a> Lowerer<'a, '_> {
             Some((place, outer, outer_step)) => self.fetch(place, outer, outer_step, holder),
             None => self.value(holder),
         };
-        let old = self.simple(old);
+        let old = if self.optimises() { self.simple(old) } else { self.stable(old) };
         let changed = match step {
             Step::Field(name)
                 if self.is(holder, kinds::PAIR)
@@ -306,7 +306,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             _ => this.evaluate(changed),
         };
-        if self.is(holder, kinds::PAIR | kinds::NIL) || outer.is_none() {
+        if self.is(holder, kinds::PAIR | kinds::NIL) || (outer.is_none() && self.optimises()) {
             return store(self, changed);
         }
         let changed = self.hold("changed", changed);

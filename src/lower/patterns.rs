@@ -142,7 +142,7 @@ impl<'a> Lowerer<'a, '_> {
 
     fn nth(&mut self, block: Lua<'a>, index: usize, node: Node) -> Subject<'a> {
         let element = self.index(block, self.int(index as i64 + 1));
-        let may_be_none = self.facts.kinds(node).meets(kinds::NIL | kinds::FOREIGN);
+        let may_be_none = self.kinds_at(node).meets(kinds::NIL | kinds::FOREIGN);
         let value = if may_be_none {
             self.call_with(self.rt("unbox"), None, &[element], Effect::Reads)
         } else {
@@ -233,7 +233,7 @@ impl<'a> Lowerer<'a, '_> {
             match pattern.kind {
                 PatternKind::Bind(variable) if variable.reads.get() > 0 => {
                     let place = self.place(variable);
-                    self.unbox_into(place, element, self.facts.kinds(pattern.element));
+                    self.unbox_into(place, element, self.kinds_at(pattern.element));
                 }
                 PatternKind::Block(inner) if has_words(inner) => {
                     let inner_block = self.hold("inner", element);
@@ -246,7 +246,7 @@ impl<'a> Lowerer<'a, '_> {
 
     pub(super) fn destructure(&mut self, set: &'a Destructure<'a>, is_used: bool) -> Lua<'a> {
         let places: Vec<Lua> = set.bindings.iter().map(|binding| self.place(binding.variable)).collect();
-        let is_direct = !is_used
+        let is_direct = self.optimises() && !is_used
             && !places.iter().any(|place| self.is_boxed(place))
             && set.rest.is_none()
             && (1..=40).contains(&places.len())
@@ -281,11 +281,7 @@ impl<'a> Lowerer<'a, '_> {
         }
         for ((binding, place), position) in set.bindings.iter().zip(places).zip(1..) {
             if is_block {
-                self.unbox_into(
-                    place,
-                    self.index(source, self.int(position)),
-                    self.facts.kinds(binding.node),
-                );
+                self.unbox_into(place, self.index(source, self.int(position)), self.kinds_at(binding.node));
             } else {
                 self.assign(
                     place,

@@ -138,7 +138,7 @@ impl<'a> Lowerer<'a, '_> {
                     && !call.uses("by")
                     && [kinds::INTEGER, kinds::STRING]
                         .iter()
-                        .any(|&kind| super::within(self.facts.contents(block.node), kind)) =>
+                        .any(|&kind| super::within(self.contents(block), kind)) =>
             {
                 let (block, sort) = (self.value(block), self.library("table", "sort"));
                 self.evaluate(self.call(sort, &[block]));
@@ -260,7 +260,7 @@ impl<'a> Lowerer<'a, '_> {
                     && !call.uses("where")
                     && self.is(value, kinds::NUMBER | kinds::STRING) =>
             {
-                let has_words = self.facts.contents(block.node).meets(kinds::LIT_WORD);
+                let has_words = self.contents(block).meets(kinds::LIT_WORD);
                 self.facts.tell_words_if(has_words && self.kinds(value).meets(kinds::STRING));
                 let (values, index_of) = (self.operands(call.arguments), self.hot("index_of"));
                 let position = self.call_with(index_of, None, &values, Effect::Reads);
@@ -276,7 +276,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             ("select", [map, key]) if self.is_map(map, key) => {
                 let (table, key) = self.two(map, key);
-                self.unboxed(self.index(table, key), self.facts.contents(map.node))
+                self.unboxed(self.index(table, key), self.contents(map))
             }
             _ => return None,
         })

@@ -104,7 +104,7 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn rejoin_block(&mut self, piece: &str, arguments: &[Expr<'a>]) -> Option<Lua<'a>> {
         let is_text = |this: &Self| {
             this.is(arguments[0], kinds::BLOCK)
-                && super::within(this.facts.contents(arguments[0].node), this.shown_natively())
+                && super::within(this.contents(arguments[0]), this.shown_natively())
         };
         (piece == "rejoin"
             && is_text(self)

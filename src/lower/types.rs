@@ -22,7 +22,7 @@ pub struct Subject<'a> {
 
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn subject(&self, value: Lua<'a>, node: Node) -> Subject<'a> {
-        Subject { value, kinds: self.facts.kinds(node), node: Some(node) }
+        Subject { value, kinds: self.kinds_at(node), node: Some(node) }
     }
 
     /// A piece of the prelude that is named after a type, such as `is_lit_word`.
@@ -48,7 +48,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn always_passes(&self, test: &Test, node: Node) -> bool {
-        self.facts.kinds(node).is_empty() || self.decided(test, self.facts.kinds(node)) == Some(true)
+        self.decided(test, self.kinds_at(node)) == Some(true)
     }
 
     /// Raises unless a value fits an annotation, when `applies` holds.

@@ -60,7 +60,12 @@ impl<'a> Lowerer<'a, '_> {
                 _ => ir::Storage::Variable,
             };
             let local = self.new_local(variable.name.text, role, depth, variable.span);
-            self.node(ExprKind::Local(local), effect_of(variable, self.facts.graph.has_coroutines), 0)
+            let effect = if self.optimises() {
+                effect_of(variable, self.facts.graph.has_coroutines)
+            } else {
+                Effect::Reads
+            };
+            self.node(ExprKind::Local(local), effect, 0)
         };
         self.alias(variable, place);
         place
@@ -147,14 +152,16 @@ impl<'a> Lowerer<'a, '_> {
         if variable.role == Role::Constant {
             let value = self.value(value);
             self.assign(place, value);
-        } else if let (Kind::Loop(looped), true) =
-            (value.kind, is_fresh(variable) && place.depth == 0 && self.frame.protections.is_empty())
-        {
+        } else if let (Kind::Loop(looped), true) = (
+            value.kind,
+            self.optimises() && is_fresh(variable) && place.depth == 0 && self.frame.protections.is_empty(),
+        ) {
             self.loop_into(looped, Dest::Assign(place), Some(place));
         } else {
             self.lower(value, Dest::Assign(place));
         }
         match (value.kind, place.kind) {
+            _ if !self.optimises() => {}
             (Kind::Function(function), _) if place.effect == Effect::Stable => {
                 self.note_function(variable, function)
             }

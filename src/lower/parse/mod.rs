@@ -67,14 +67,10 @@ impl<'a> Lowerer<'a, '_> {
                 run(this, None);
             }
         };
-        let is_text = if found.is_empty() {
-            self.bool(true)
-        } else {
-            self.test(
-                &crate::tree::Test::Builtin("string!", kinds::STRING),
-                self.subject(input, parse.input.node),
-            )
-        };
+        let is_text = self.test(
+            &crate::tree::Test::Builtin("string!", kinds::STRING),
+            self.subject(input, parse.input.node),
+        );
         self.choose(is_text, as_text, as_block);
         let fields =
             [("ok", ok)].into_iter().chain(parse.captures.iter().map(|name| name.text).zip(captures));
