@@ -3,7 +3,7 @@
 use crate::base::kinds::{self, Kinds};
 use crate::base::name::Names;
 use crate::base::source::{SourceFile, Sources, Span};
-use crate::language::{BUILTINS, FORMS, FlowRule, LIBRARY};
+use crate::language::{Builtin, FORMS, FlowRule, LIBRARY};
 use crate::platform::api::{self, ApiKind};
 use crate::syntax::{self, Value, WordKind};
 use bumpalo::Bump;
@@ -73,15 +73,19 @@ fn described(name: &str, doc: &str) -> Signature {
 }
 
 fn builtins() -> impl Iterator<Item = Signature> {
-    BUILTINS.iter().map(|builtin| Signature {
+    Builtin::ALL.iter().map(|builtin| Signature {
         parameters: builtin
-            .parameters
+            .parameters()
             .iter()
             .map(|&(name, kinds)| labelled(name, type_block(kinds)))
             .collect(),
-        refinements: builtin.refinements.iter().map(|(flag, own)| (flag.to_string(), owned(own))).collect(),
-        returns: if let FlowRule::Kinds(kinds) = builtin.yields { type_block(kinds) } else { None },
-        ..described(builtin.name, builtin.doc)
+        refinements: builtin.refinements().iter().map(|(flag, own)| (flag.to_string(), owned(own))).collect(),
+        returns: match builtin.flow() {
+            FlowRule::Always(kinds) => type_block(kinds),
+            FlowRule::Character => type_block(kinds::STRING),
+            _ => None,
+        },
+        ..described(builtin.name(), builtin.doc())
     })
 }
 

@@ -1,22 +1,14 @@
 //! The table of built-in functions.
+//!
+//! A row is the variant, the name, the piece of the prelude with its parameters, the refinements with
+//! theirs, and after the arrow the [`Effects`], the [`FlowRule`] and the documentation.
 
-use super::{Builtin, Effects, FlowRule};
+use super::{Effects, FlowRule};
 use crate::base::kinds::*;
 
-const SPECIAL: FlowRule = FlowRule::Special;
-const ELEMENT: FlowRule = FlowRule::Element;
 const SIZED: Kinds = STRING.or(COLLECTION);
 const PATH: Kinds = FILE.or(STRING);
 const VECTOR: Kinds = NUMBER.or(PAIR);
-
-const READS: Effects = Effects { acts: false, is_shallow: false };
-const MOVES: Effects = Effects { acts: false, is_shallow: true };
-const ACTS: Effects = Effects { acts: true, is_shallow: false };
-const REARRANGES: Effects = Effects { acts: true, is_shallow: true };
-
-const fn just(kinds: Kinds) -> FlowRule {
-    FlowRule::Kinds(kinds)
-}
 
 /// What foreign code may have handed over, among the kinds that can work.
 fn among(kinds: Kinds, allowed: Kinds) -> Kinds {
@@ -25,7 +17,6 @@ fn among(kinds: Kinds, allowed: Kinds) -> Kinds {
 
 const SAME_STRING: FlowRule = FlowRule::Computed(|text, _| among(text, STRING));
 const SAME_NUMBER: FlowRule = FlowRule::Computed(|a, b| among(a | b, VECTOR | MONEY));
-const ROUNDED: FlowRule = just(INTEGER);
 const JOINED: FlowRule = FlowRule::Computed(|a, b| text_of(a) | text_of(b));
 const POWER: FlowRule =
     FlowRule::Computed(|a, b| if a.only(FLOAT) || b.only(FLOAT) { FLOAT } else { NUMBER });
@@ -35,121 +26,220 @@ pub fn text_of(kinds: Kinds) -> Kinds {
     if (kinds - (NIL | LOGIC | SCALAR | ASCII | (ANY_WORD - CASED))).is_empty() { ASCII } else { STRING }
 }
 
+struct Row {
+    name: &'static str,
+    helper: &'static str,
+    parameters: &'static [(&'static str, Kinds)],
+    refinements: &'static [(&'static str, &'static [&'static str])],
+    flow: FlowRule,
+    effects: Effects,
+    doc: &'static str,
+}
+
 macro_rules! builtins {
-    ($($name:literal $helper:ident ($($parameter:ident: $accepts:expr),*)
-       $(/ $refinement:literal [$($extra:ident)*])* => $effects:ident $yields:expr, $doc:literal;)*) => {
-        pub static BUILTINS: &[Builtin] = &[$(Builtin {
-            name: $name,
-            helper: stringify!($helper),
-            parameters: &[$((stringify!($parameter), $accepts)),*],
-            refinements: &[$(($refinement, &[$(stringify!($extra)),*])),*],
-            yields: $yields,
-            effects: $effects,
-            doc: $doc,
-        }),*];
+    ($($builtin:ident $name:literal $helper:ident ($($parameter:ident: $accepts:expr),*)
+       $(/ $refinement:literal [$($extra:ident)*])* => $effects:ident $flow:expr, $doc:literal;)*) => {
+        /// A built-in function.
+        ///
+        /// Unless lowering knows better, a call is `rt.piece(arguments)`, followed for each refinement
+        /// in order by a logic and then its own arguments; what is unused at the end is left out. The
+        /// piece makes every check that the language asks for.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Builtin { $($builtin),* }
+
+        impl Builtin {
+            pub const ALL: &[Builtin] = &[$(Builtin::$builtin),*];
+
+            /// The built-in whose whole name this is, such as `random/int`.
+            pub fn named(name: &str) -> Option<Builtin> {
+                match name {
+                    $($name => Some(Builtin::$builtin),)*
+                    _ => None,
+                }
+            }
+        }
+
+        static ROWS: &[Row] = {
+            use FlowRule::*;
+            &[$(Row {
+                name: $name,
+                helper: stringify!($helper),
+                parameters: &[$((stringify!($parameter), $accepts)),*],
+                refinements: &[$(($refinement, &[$(stringify!($extra)),*])),*],
+                flow: $flow,
+                effects: Effects::$effects,
+                doc: $doc,
+            }),*]
+        };
     };
 }
 
+impl Builtin {
+    fn row(self) -> &'static Row {
+        &ROWS[self as usize]
+    }
+
+    pub fn name(self) -> &'static str {
+        self.row().name
+    }
+
+    pub fn helper(self) -> &'static str {
+        self.row().helper
+    }
+
+    /// Each parameter's name, with the kinds that can work.
+    pub fn parameters(self) -> &'static [(&'static str, Kinds)] {
+        self.row().parameters
+    }
+
+    /// Each refinement's name, with the names of its own parameters.
+    pub fn refinements(self) -> &'static [(&'static str, &'static [&'static str])] {
+        self.row().refinements
+    }
+
+    /// The number of arguments that a call takes, given which refinements it uses.
+    pub fn arity(self, is_used: impl Fn(&str) -> bool) -> usize {
+        let refinements = self.refinements().iter().map(|(name, own)| (*name, own.len()));
+        super::arity(self.parameters().len(), refinements, is_used)
+    }
+
+    pub fn flow(self) -> FlowRule {
+        self.row().flow
+    }
+
+    pub fn effects(self) -> Effects {
+        self.row().effects
+    }
+
+    /// Whether it moves the parts of its arguments about without looking inside them.
+    pub fn is_shallow(self) -> bool {
+        use Builtin::*;
+        matches!(
+            self,
+            Length
+                | IsEmpty
+                | First
+                | Second
+                | Last
+                | Pick
+                | Append
+                | Insert
+                | Remove
+                | Copy
+                | Subset
+                | Reverse
+                | Sort
+                | RandomChoice
+                | Words
+                | Type
+        )
+    }
+
+    pub fn doc(self) -> &'static str {
+        self.row().doc
+    }
+}
+
 builtins! {
-    "print" print(value: ANY) /"no-newline"[] => ACTS just(NONE), "Writes a value's text.";
-    "probe" probe(value: ANY) => ACTS SPECIAL, "Writes a value's source form, and yields the value.";
-    "not" is_falsy(value: ANY) => READS just(LOGIC), "True for false and none.";
-    "assert" assert(value: ANY) => READS SPECIAL, "Yields a truthy value, and raises 'user otherwise.";
-    "error" raise(kind: ANY_WORD.or(STRING), message: ANY, data: ANY) => ACTS SPECIAL, "Raises an error.";
-    "rethrow" rethrow(result: RECORD) => ACTS SPECIAL, "Raises a failed result again, or yields a successful one's value.";
-    "exit" exit(status: NUMBER) => ACTS FlowRule::Nothing, "Ends the program with a status.";
+    Print "print" print(value: ANY) /"no-newline"[] => Acts Always(NONE), "Writes a value's text.";
+    Probe "probe" probe(value: ANY) => Acts Argument, "Writes a value's source form, and yields the value.";
+    Not "not" is_falsy(value: ANY) => Pure Always(LOGIC), "True for false and none.";
+    Assert "assert" assert(value: ANY) => Checks Truthy, "Yields a truthy value, and raises 'user otherwise.";
+    Error "error" raise(kind: ANY_WORD.or(STRING), message: ANY, data: ANY) => Acts Raise, "Raises an error.";
+    Rethrow "rethrow" rethrow(result: RECORD) => Acts Rethrow, "Raises a failed result again, or yields a successful one's value.";
+    Exit "exit" exit(status: NUMBER) => Acts Nothing, "Ends the program with a status.";
 
-    "length" length(series: SIZED) => MOVES just(INTEGER), "The number of elements, characters or entries.";
-    "empty?" is_empty(series: SIZED) => MOVES just(LOGIC), "Whether the length is 0.";
-    "first" first(series: SERIES) => MOVES ELEMENT, "The element at position 1.";
-    "second" second(series: SERIES) => MOVES ELEMENT, "The element at position 2.";
-    "last" last(series: SERIES) => MOVES ELEMENT, "The element at the end.";
-    "pick" pick(series: SERIES, position: NUMBER) => MOVES ELEMENT, "The element at a position, from 1.";
-    "append" append(block: ANY_BLOCK, value: ANY) /"only"[] => REARRANGES SPECIAL, "Adds to the end of a block, splicing a block unless /only.";
-    "insert" insert(series: SERIES, value: ANY, position: NUMBER) => REARRANGES SPECIAL, "Puts a value before a position.";
-    "remove" remove(series: SERIES.or(MAP), position: ANY) => REARRANGES SPECIAL, "Takes out the element at a position, or a map's key.";
-    "copy" copy(value: ANY) /"deep"[] => MOVES SPECIAL, "A copy of a collection.";
-    "find" find(series: SERIES, value: ANY) /"where"[] => READS SPECIAL, "The position of a value, or with /where the first element that passes a test.";
-    "has?" has(collection: ANY, value: ANY) => READS just(LOGIC), "Whether a value, substring, key or member is there.";
-    "select" select(collection: ANY, key: ANY) => READS SPECIAL, "The value under a key or after a word, or none.";
-    "subset" subset(series: SERIES, start: NUMBER, count: NUMBER) => MOVES SPECIAL, "A copy of part of a series.";
-    "reverse" reverse(series: SERIES) => MOVES SPECIAL, "A new series, back to front.";
-    "replace" replace(series: SERIES, old: ANY, new: ANY) /"first"[] => READS SPECIAL, "A new series with each match replaced.";
-    "pad" pad(series: SERIES, width: NUMBER, fill: ANY) /"right"[] => READS SPECIAL, "A new series, filled out to a width.";
-    "sort" sort(series: SERIES) /"by"[key] => REARRANGES SPECIAL, "Sorts a block in place, or a string as a new one. Stable.";
+    Length "length" length(series: SIZED) => Pure Always(INTEGER), "The number of elements, characters or entries.";
+    IsEmpty "empty?" is_empty(series: SIZED) => Pure Always(LOGIC), "Whether the length is 0.";
+    First "first" first(series: SERIES) => Pure Element, "The element at position 1.";
+    Second "second" second(series: SERIES) => Pure Element, "The element at position 2.";
+    Last "last" last(series: SERIES) => Pure Element, "The element at the end.";
+    Pick "pick" pick(series: SERIES, position: NUMBER) => Pure Element, "The element at a position, from 1.";
+    Append "append" append(block: ANY_BLOCK, value: ANY) /"only"[] => Acts Append, "Adds to the end of a block, splicing a block unless /only.";
+    Insert "insert" insert(series: SERIES, value: ANY, position: NUMBER) => Acts Insert, "Puts a value before a position.";
+    Remove "remove" remove(series: SERIES.or(MAP), position: ANY) => Acts Remove, "Takes out the element at a position, or a map's key.";
+    Copy "copy" copy(value: ANY) /"deep"[] => Pure Copy, "A copy of a collection.";
+    Find "find" find(series: SERIES, value: ANY) /"where"[] => Checks Find, "The position of a value, or with /where the first element that passes a test.";
+    Has "has?" has(collection: ANY, value: ANY) => Pure Always(LOGIC), "Whether a value, substring, key or member is there.";
+    Select "select" select(collection: ANY, key: ANY) => Pure Lookup, "The value under a key or after a word, or none.";
+    Subset "subset" subset(series: SERIES, start: NUMBER, count: NUMBER) => Pure Part, "A copy of part of a series.";
+    Reverse "reverse" reverse(series: SERIES) => Pure Part, "A new series, back to front.";
+    Replace "replace" replace(series: SERIES, old: ANY, new: ANY) /"first"[] => Pure EditedCopy, "A new series with each match replaced.";
+    Pad "pad" pad(series: SERIES, width: NUMBER, fill: ANY) /"right"[] => Pure EditedCopy, "A new series, filled out to a width.";
+    Sort "sort" sort(series: SERIES) /"by"[key] => Acts Sort, "Sorts a block in place, or a string as a new one. Stable.";
 
-    "join" join(a: ANY, b: ANY) => READS JOINED, "The text of two values, end to end.";
-    "split" split(text: STRING, separator: STRING) => READS SPECIAL, "The pieces between separators.";
-    "trim" trim(text: STRING) => READS SAME_STRING, "Without white space at either end.";
-    "uppercase" uppercase(text: STRING) => READS SAME_STRING, "With ASCII letters in upper case.";
-    "lowercase" lowercase(text: STRING) => READS SAME_STRING, "With ASCII letters in lower case.";
-    "starts-with?" starts_with(text: STRING, prefix: STRING) => READS just(LOGIC), "Whether a string starts with another.";
-    "ends-with?" ends_with(text: STRING, suffix: STRING) => READS just(LOGIC), "Whether a string ends with another.";
-    "byte" byte(text: STRING) => READS just(INTEGER), "The first byte of a string.";
-    "char" char(byte: NUMBER) => READS just(STRING), "The string of one byte.";
+    Join "join" join(a: ANY, b: ANY) => Pure JOINED, "The text of two values, end to end.";
+    Split "split" split(text: STRING, separator: STRING) => Pure Split, "The pieces between separators.";
+    Trim "trim" trim(text: STRING) => Pure SAME_STRING, "Without white space at either end.";
+    Uppercase "uppercase" uppercase(text: STRING) => Pure SAME_STRING, "With ASCII letters in upper case.";
+    Lowercase "lowercase" lowercase(text: STRING) => Pure SAME_STRING, "With ASCII letters in lower case.";
+    StartsWith "starts-with?" starts_with(text: STRING, prefix: STRING) => Pure Always(LOGIC), "Whether a string starts with another.";
+    EndsWith "ends-with?" ends_with(text: STRING, suffix: STRING) => Pure Always(LOGIC), "Whether a string ends with another.";
+    Byte "byte" byte(text: STRING) => Pure Always(INTEGER), "The first byte of a string.";
+    Char "char" char(byte: NUMBER) => Pure Character, "The string of one byte.";
 
-    "abs" abs(value: VECTOR) => READS SAME_NUMBER, "The size of a number, or of each part of a pair.";
-    "negate" negate(value: VECTOR.or(MONEY)) => READS SAME_NUMBER, "A number, pair or money with its sign turned.";
-    "min" min(a: VECTOR, b: VECTOR) => READS SAME_NUMBER, "The lesser number; for pairs, part by part.";
-    "max" max(a: VECTOR, b: VECTOR) => READS SAME_NUMBER, "The greater number; for pairs, part by part.";
-    "round" round(value: NUMBER) /"down"[] /"up"[] => READS ROUNDED, "The nearest integer; /down is toward zero and /up away from it.";
-    "floor" floor(value: NUMBER) => READS ROUNDED, "The integer at or below a number.";
-    "ceil" ceil(value: NUMBER) => READS ROUNDED, "The integer at or above a number.";
-    "odd?" is_odd(value: INTEGER) => READS just(LOGIC), "Whether an integer is odd.";
-    "even?" is_even(value: INTEGER) => READS just(LOGIC), "Whether an integer is even.";
-    "sqrt" sqrt(value: NUMBER) => READS just(FLOAT), "The square root.";
-    "sin" sin(radians: NUMBER) => READS just(FLOAT), "The sine.";
-    "cos" cos(radians: NUMBER) => READS just(FLOAT), "The cosine.";
-    "tan" tan(radians: NUMBER) => READS just(FLOAT), "The tangent.";
-    "asin" asin(value: NUMBER) => READS just(FLOAT), "The arc sine, in radians.";
-    "acos" acos(value: NUMBER) => READS just(FLOAT), "The arc cosine, in radians.";
-    "atan2" atan2(y: NUMBER, x: NUMBER) => READS just(FLOAT), "The direction of a point, in radians.";
-    "exp" exp(value: NUMBER) => READS just(FLOAT), "e to a power.";
-    "log" log(value: NUMBER) => READS just(FLOAT), "The natural logarithm.";
-    "log10" log10(value: NUMBER) => READS just(FLOAT), "The logarithm to base 10.";
-    "to-degrees" to_degrees(radians: NUMBER) => READS just(FLOAT), "Radians as degrees.";
-    "to-radians" to_radians(degrees: NUMBER) => READS just(FLOAT), "Degrees as radians.";
-    "pow" pow(base: NUMBER, exponent: NUMBER) => READS POWER, "A number to a power.";
-    "random" random(limit: NUMBER) => ACTS just(FLOAT), "A float from 0 up to, but short of, a limit.";
-    "random/int" random_int(limit: NUMBER) => ACTS just(INTEGER), "An integer from 1 to a limit.";
-    "random/range" random_range(low: NUMBER, high: NUMBER) => ACTS just(FLOAT), "A float from low up to, but short of, high.";
-    "random/int/range" random_int_range(low: NUMBER, high: NUMBER) => ACTS just(INTEGER), "An integer from low to high.";
-    "random/choice" random_choice(block: ANY_BLOCK) => REARRANGES SPECIAL, "One element, or none from an empty block.";
-    "random/seed" random_seed(seed: NUMBER) => ACTS just(NONE), "Makes the numbers that follow repeatable.";
+    Abs "abs" abs(value: VECTOR) => Pure SAME_NUMBER, "The size of a number, or of each part of a pair.";
+    Negate "negate" negate(value: VECTOR.or(MONEY)) => Pure SAME_NUMBER, "A number, pair or money with its sign turned.";
+    Min "min" min(a: VECTOR, b: VECTOR) => Pure SAME_NUMBER, "The lesser number; for pairs, part by part.";
+    Max "max" max(a: VECTOR, b: VECTOR) => Pure SAME_NUMBER, "The greater number; for pairs, part by part.";
+    Round "round" round(value: NUMBER) /"down"[] /"up"[] => Pure Always(INTEGER), "The nearest integer; /down is toward zero and /up away from it.";
+    Floor "floor" floor(value: NUMBER) => Pure Always(INTEGER), "The integer at or below a number.";
+    Ceil "ceil" ceil(value: NUMBER) => Pure Always(INTEGER), "The integer at or above a number.";
+    IsOdd "odd?" is_odd(value: INTEGER) => Pure Always(LOGIC), "Whether an integer is odd.";
+    IsEven "even?" is_even(value: INTEGER) => Pure Always(LOGIC), "Whether an integer is even.";
+    Sqrt "sqrt" sqrt(value: NUMBER) => Pure Always(FLOAT), "The square root.";
+    Sin "sin" sin(radians: NUMBER) => Pure Always(FLOAT), "The sine.";
+    Cos "cos" cos(radians: NUMBER) => Pure Always(FLOAT), "The cosine.";
+    Tan "tan" tan(radians: NUMBER) => Pure Always(FLOAT), "The tangent.";
+    Asin "asin" asin(value: NUMBER) => Pure Always(FLOAT), "The arc sine, in radians.";
+    Acos "acos" acos(value: NUMBER) => Pure Always(FLOAT), "The arc cosine, in radians.";
+    Atan2 "atan2" atan2(y: NUMBER, x: NUMBER) => Pure Always(FLOAT), "The direction of a point, in radians.";
+    Exp "exp" exp(value: NUMBER) => Pure Always(FLOAT), "e to a power.";
+    Log "log" log(value: NUMBER) => Pure Always(FLOAT), "The natural logarithm.";
+    Log10 "log10" log10(value: NUMBER) => Pure Always(FLOAT), "The logarithm to base 10.";
+    ToDegrees "to-degrees" to_degrees(radians: NUMBER) => Pure Always(FLOAT), "Radians as degrees.";
+    ToRadians "to-radians" to_radians(degrees: NUMBER) => Pure Always(FLOAT), "Degrees as radians.";
+    Pow "pow" pow(base: NUMBER, exponent: NUMBER) => Pure POWER, "A number to a power.";
+    Random "random" random(limit: NUMBER) => Acts Always(FLOAT), "A float from 0 up to, but short of, a limit.";
+    RandomInt "random/int" random_int(limit: NUMBER) => Acts Always(INTEGER), "An integer from 1 to a limit.";
+    RandomRange "random/range" random_range(low: NUMBER, high: NUMBER) => Acts Always(FLOAT), "A float from low up to, but short of, high.";
+    RandomIntRange "random/int/range" random_int_range(low: NUMBER, high: NUMBER) => Acts Always(INTEGER), "An integer from low to high.";
+    RandomChoice "random/choice" random_choice(block: ANY_BLOCK) => Acts Lookup, "One element, or none from an empty block.";
+    RandomSeed "random/seed" random_seed(seed: NUMBER) => Acts Always(NONE), "Makes the numbers that follow repeatable.";
 
-    "now" now() => ACTS just(INTEGER), "Seconds since 1970.";
-    "time/now" time_now() => ACTS just(TIME), "The local time.";
-    "date/now" date_now() => ACTS just(DATE), "The local date.";
-    "time/from-epoch" time_from_epoch(seconds: NUMBER) => READS just(TIME), "The local time at a moment.";
-    "date/from-epoch" date_from_epoch(seconds: NUMBER) => READS just(DATE), "The local date at a moment.";
-    "time/hours" time_hours(time: TIME) => READS just(INTEGER), "The hour of a time.";
-    "time/minutes" time_minutes(time: TIME) => READS just(INTEGER), "The minute of a time.";
-    "time/seconds" time_seconds(time: TIME) => READS just(INTEGER), "The second of a time.";
-    "time/to-seconds" time_to_seconds(time: TIME) => READS just(INTEGER), "Seconds since midnight.";
-    "date/year" date_year(date: DATE) => READS just(INTEGER), "The year of a date.";
-    "date/month" date_month(date: DATE) => READS just(INTEGER), "The month of a date.";
-    "date/day" date_day(date: DATE) => READS just(INTEGER), "The day of the month.";
-    "date/weekday" date_weekday(date: DATE) => READS just(ASCII), "The name of the day of the week.";
+    Now "now" now() => Senses Always(INTEGER), "Seconds since 1970.";
+    TimeNow "time/now" time_now() => Senses Always(TIME), "The local time.";
+    DateNow "date/now" date_now() => Senses Always(DATE), "The local date.";
+    TimeFromEpoch "time/from-epoch" time_from_epoch(seconds: NUMBER) => Pure Always(TIME), "The local time at a moment.";
+    DateFromEpoch "date/from-epoch" date_from_epoch(seconds: NUMBER) => Pure Always(DATE), "The local date at a moment.";
+    TimeHours "time/hours" time_hours(time: TIME) => Pure Always(INTEGER), "The hour of a time.";
+    TimeMinutes "time/minutes" time_minutes(time: TIME) => Pure Always(INTEGER), "The minute of a time.";
+    TimeSeconds "time/seconds" time_seconds(time: TIME) => Pure Always(INTEGER), "The second of a time.";
+    TimeToSeconds "time/to-seconds" time_to_seconds(time: TIME) => Pure Always(INTEGER), "Seconds since midnight.";
+    DateYear "date/year" date_year(date: DATE) => Pure Always(INTEGER), "The year of a date.";
+    DateMonth "date/month" date_month(date: DATE) => Pure Always(INTEGER), "The month of a date.";
+    DateDay "date/day" date_day(date: DATE) => Pure Always(INTEGER), "The day of the month.";
+    DateWeekday "date/weekday" date_weekday(date: DATE) => Pure Always(ASCII), "The name of the day of the week.";
 
-    "charset" charset(characters: SERIES) => READS SPECIAL, "The set of a string's characters, or of a block of classes and strings.";
-    "union" union(a: SET, b: SET) => READS SPECIAL, "The members of either set.";
-    "intersect" intersect(a: SET, b: SET) => READS SPECIAL, "The members of both sets.";
-    "words" words(collection: KEYED) => MOVES SPECIAL, "A block of a map's keys, or of a context's or object's field names.";
-    "merge" merge(a: KEYED, b: KEYED) /"deep"[] /"freeze"[] => READS SPECIAL, "A new context; the second wins except where it holds none.";
-    "freeze" freeze(context: RECORD) /"deep"[] => READS SPECIAL, "An object! copy that cannot be changed.";
-    "frozen?" is_object(value: ANY) => READS just(LOGIC), "Whether a value is an object!.";
-    "type" type_of(value: ANY) => MOVES just(TYPE), "The type of a value.";
-    "is?" is(type: ANY, value: ANY) => ACTS SPECIAL, "Whether a value matches a type, template or rule block.";
-    "to" to(type: TYPE, value: ANY) => READS SPECIAL, "Converts a value to a type.";
+    Charset "charset" charset(characters: SERIES) => Pure Characters, "The set of a string's characters, or of a block of classes and strings.";
+    Union "union" union(a: SET, b: SET) => Pure Combine(SET), "The members of either set.";
+    Intersect "intersect" intersect(a: SET, b: SET) => Pure Combine(SET), "The members of both sets.";
+    Words "words" words(collection: KEYED) => Pure Keys, "A block of a map's keys, or of a context's or object's field names.";
+    Merge "merge" merge(a: KEYED, b: KEYED) /"deep"[] /"freeze"[] => Pure Merge, "A new context; the second wins except where it holds none.";
+    Freeze "freeze" freeze(context: RECORD) /"deep"[] => Pure Combine(OBJECT), "An object! copy that cannot be changed.";
+    IsFrozen "frozen?" is_object(value: ANY) => Pure Always(LOGIC), "Whether a value is an object!.";
+    Type "type" type_of(value: ANY) => Pure Always(TYPE), "The type of a value.";
+    Is "is?" is(type: ANY, value: ANY) => Acts TypeTest, "Whether a value matches a type, template or rule block.";
+    To "to" to(type: TYPE, value: ANY) => Checks Convert, "Converts a value to a type.";
 
-    "read" read(file: PATH) => ACTS just(STRING), "The contents of a file.";
-    "read/lines" read_lines(file: PATH) => ACTS SPECIAL, "The lines of a file.";
-    "read/dir" read_dir(folder: PATH) => ACTS SPECIAL, "The names in a folder, sorted.";
-    "read/stdin" read_stdin(prompt: ANY) => ACTS just(STRING.or(NONE)), "One line of standard input, or none at its end.";
-    "write" write(file: PATH, text: ANY) => ACTS just(NONE), "Replaces a file's contents.";
-    "exists?" exists(file: PATH) => READS just(LOGIC), "Whether a file or folder is there.";
-    "dir?" is_dir(file: PATH) => READS just(LOGIC), "Whether a folder is there.";
-    "save" save(file: PATH, value: ANY) => ACTS just(NONE), "Stores a value in a file, whole or not at all.";
-    "load" load(file: PATH) /"header"[] /"eval"[] => READS SPECIAL, "Reads a file as data.";
-    "system/args" system_args() => READS SPECIAL, "The program's arguments, as strings.";
+    Read "read" read(file: PATH) => Acts Always(STRING), "The contents of a file.";
+    ReadLines "read/lines" read_lines(file: PATH) => Acts Strings, "The lines of a file.";
+    ReadDir "read/dir" read_dir(folder: PATH) => Acts Strings, "The names in a folder, sorted.";
+    ReadStdin "read/stdin" read_stdin(prompt: ANY) => Acts Always(STRING.or(NONE)), "One line of standard input, or none at its end.";
+    Write "write" write(file: PATH, text: ANY) => Acts Always(NONE), "Replaces a file's contents.";
+    Exists "exists?" exists(file: PATH) => Senses Always(LOGIC), "Whether a file or folder is there.";
+    IsDir "dir?" is_dir(file: PATH) => Senses Always(LOGIC), "Whether a folder is there.";
+    Save "save" save(file: PATH, value: ANY) => Acts Always(NONE), "Stores a value in a file, whole or not at all.";
+    Load "load" load(file: PATH) /"header"[] /"eval"[] => Checks Load, "Reads a file as data.";
+    SystemArgs "system/args" system_args() => Senses Strings, "The program's arguments, as strings.";
 }

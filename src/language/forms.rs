@@ -11,6 +11,13 @@ pub struct FormInfo {
     pub doc: &'static str,
 }
 
+impl FormInfo {
+    /// The number of arguments that it takes, given which refinements are used.
+    pub fn arity(&self, is_used: impl Fn(&str) -> bool) -> usize {
+        super::arity(self.parameters.len(), self.refinements.iter().copied(), is_used)
+    }
+}
+
 macro_rules! forms {
     ($($form:ident $name:literal ($($parameter:ident)*) $(/ $refinement:literal $extra:literal)* => $doc:literal;)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]

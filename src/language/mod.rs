@@ -4,7 +4,7 @@ mod builtins;
 mod forms;
 mod operators;
 
-pub use builtins::{BUILTINS, text_of};
+pub use builtins::{Builtin, text_of};
 pub use forms::{FORMS, Form, FormInfo};
 pub use operators::{arithmetic, numbers};
 
@@ -18,42 +18,98 @@ pub static LIBRARY: [(&str, &str); 4] = [
     ("json", include_str!("std/json.ktg")),
 ];
 
-/// A built-in function.
-///
-/// Unless lowering knows better, a call is `rt.helper(arguments)`, followed for each refinement in
-/// order by a logic and then its own arguments; what is unused at the end is left out. The helper
-/// makes every check that the language asks for.
-#[derive(Debug)]
-pub struct Builtin {
-    pub name: &'static str,
-    pub helper: &'static str,
-    /// Each with the kinds that can work.
-    pub parameters: &'static [(&'static str, Kinds)],
-    pub refinements: &'static [(&'static str, &'static [&'static str])],
-    pub yields: FlowRule,
-    pub effects: Effects,
-    pub doc: &'static str,
+/// The number of arguments that a call takes: the parameters, and those of each refinement that it uses.
+pub fn arity<'n>(
+    parameters: usize,
+    refinements: impl IntoIterator<Item = (&'n str, usize)>,
+    is_used: impl Fn(&str) -> bool,
+) -> usize {
+    let used = refinements.into_iter().filter(|(name, _)| is_used(name));
+    parameters + used.map(|(_, count)| count).sum::<usize>()
 }
 
-/// How the flow analysis finds a built-in's result.
+/// How values flow through a built-in: what it yields, and what it stores in its arguments.
+/// `resolve::builtins` turns each rule into edges of the flow graph.
 #[derive(Clone, Copy, Debug)]
 pub enum FlowRule {
-    Kinds(Kinds),
-    /// A function of the kinds of the first and last arguments.
+    /// Yields one of these kinds, none of which has parts.
+    Always(Kinds),
+    /// Yields a function of the kinds of the first and last arguments.
     Computed(fn(Kinds, Kinds) -> Kinds),
-    /// One element of the first argument.
+    /// Yields the first argument.
+    Argument,
+    /// Yields the first argument, unless that is falsy.
+    Truthy,
+    /// Yields one element of the first argument.
     Element,
-    /// A rule of its own, in `resolve::builtins`.
-    Special,
-    /// It never returns.
+    /// Yields none, or what the first argument holds under the key that the second gives, if any.
+    Lookup,
+    /// Yields a position or none; with `/where`, an element that it has passed to the last argument.
+    Find,
+    /// Yields a string of one byte, which is ASCII if the argument is plainly under 128.
+    Character,
+    /// Adds the second argument, or its elements, to the end of the first, and yields the first.
+    Append,
+    /// Puts the second argument among the elements of the first, and yields the first.
+    Insert,
+    /// Takes an element out of the first argument, and yields that argument.
+    Remove,
+    /// Reorders the first argument, passing each element to the function of `/by`, and yields it.
+    Sort,
+    /// Yields a copy of the first argument, of the same type.
+    Copy,
+    /// Yields a new block or string of some of the first argument's elements.
+    Part,
+    /// Yields a new block or string of the first argument's elements and the third argument.
+    EditedCopy,
+    /// Yields a new block of parts of a string.
+    Split,
+    /// Yields a new block of any strings.
+    Strings,
+    /// Yields a new block of the first argument's keys.
+    Keys,
+    /// Yields a new set of strings.
+    Characters,
+    /// Yields a new collection of this kind, which holds what the arguments hold.
+    Combine(Kinds),
+    /// Yields a new context, or with `/freeze` an object, which holds what the arguments hold.
+    Merge,
+    /// Passes the second argument to the guard of any custom type, and yields a logic.
+    TypeTest,
+    /// Yields the second argument as the type that the first names.
+    Convert,
+    /// Yields any data that a file can hold.
+    Load,
+    /// Throws the third argument as an error's data, and never returns.
+    Raise,
+    /// Throws the `data` of the first argument, or yields its `value`.
+    Rethrow,
+    /// Never returns.
     Nothing,
 }
 
-/// What lowering must allow for in a call of a built-in's helper.
-#[derive(Clone, Copy, Debug)]
-pub struct Effects {
-    /// Whether it changes something, or can give another result for the same arguments.
-    pub acts: bool,
-    /// Whether it moves the parts of its arguments about without looking inside them.
-    pub is_shallow: bool,
+impl FlowRule {
+    pub fn never_returns(self) -> bool {
+        matches!(self, FlowRule::Raise | FlowRule::Nothing)
+    }
+}
+
+/// What a call of a built-in does besides yielding a value. Any of them may raise an error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effects {
+    /// Nothing, and its result depends only on its arguments.
+    Pure,
+    /// Nothing, but its result depends on the clock, the files or the like.
+    Senses,
+    /// It changes nothing itself, but may be called just to raise, or to run a function that it is given.
+    Checks,
+    /// It changes something.
+    Acts,
+}
+
+impl Effects {
+    /// Whether a call whose result is thrown away must be a mistake.
+    pub fn is_only_for_value(self) -> bool {
+        matches!(self, Effects::Pure | Effects::Senses)
+    }
 }

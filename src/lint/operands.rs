@@ -5,7 +5,7 @@ use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::{self, Kinds};
 use crate::base::source::Span;
-use crate::language::{self, FlowRule};
+use crate::language::{self, Builtin};
 use crate::syntax::Op;
 use crate::tree::*;
 
@@ -90,16 +90,16 @@ impl<'a> Linter<'a, '_> {
 
     pub(super) fn check_builtin(&mut self, expr: Expr<'a>, call: &'a BuiltinCall<'a>) {
         let builtin = call.builtin;
-        if matches!(builtin.name, "type" | "is?" | "has?" | "select" | "words") {
+        if matches!(builtin, Builtin::Type | Builtin::Is | Builtin::Has | Builtin::Select | Builtin::Words) {
             self.tests += 1;
         }
-        if matches!(builtin.yields, FlowRule::Nothing) || builtin.name == "error" {
+        if builtin.flow().never_returns() {
             self.note_jump();
         }
-        if let Some((&last, &(_, accepted))) = call.arguments.last().zip(builtin.parameters.last()) {
+        if let Some((&last, &(_, accepted))) = call.arguments.last().zip(builtin.parameters().last()) {
             self.check_swallowed(expr, last, accepted);
         }
-        for (&argument, &(parameter, accepted)) in call.arguments.iter().zip(builtin.parameters) {
+        for (&argument, &(parameter, accepted)) in call.arguments.iter().zip(builtin.parameters()) {
             self.check_line(expr, expr.span.start, argument, "an argument");
             // Without an integer type, a whole float is one.
             let accepted = if accepted == kinds::INTEGER && !self.program.target.lua().has_integers() {
@@ -110,12 +110,12 @@ impl<'a> Linter<'a, '_> {
             let Some(found) = self.certain(argument).filter(|found| !found.meets(accepted)) else { continue };
             let message = format!(
                 "`{}` expects {} as its {parameter}, but this is {}",
-                builtin.name,
+                builtin.name(),
                 accepted.describe(),
                 found.describe()
             );
-            let help = match builtin.name {
-                "append" if found.meets(kinds::STRING) => {
+            let help = match builtin {
+                Builtin::Append if found.meets(kinds::STRING) => {
                     "a string never changes; make a longer one with `join a b`"
                 }
                 _ if call.arguments.len() > 1 => "check the order of the arguments; `to` converts a value",

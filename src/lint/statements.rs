@@ -6,7 +6,7 @@ use crate::base::code::Code;
 use crate::base::diagnostic::{Diagnostic, nearest};
 use crate::base::kinds;
 use crate::base::source::Span;
-use crate::language::{Builtin, FlowRule};
+use crate::language::Builtin;
 use crate::syntax::{Datum, Op};
 use crate::tree::*;
 
@@ -84,7 +84,7 @@ impl<'a> Linter<'a, '_> {
 
     /// `print "score: " score`, rather than a call and then a result such as `true`.
     fn is_printing(&self, previous: Expr<'a>, value: Expr<'a>) -> bool {
-        matches!(previous.kind, Kind::Builtin(call) if call.builtin.name == "print")
+        matches!(previous.kind, Kind::Builtin(call) if call.builtin == Builtin::Print)
             && !matches!(value.kind, Kind::Literal(_))
             && matches!(last_operand(previous).kind, Kind::Literal(text) if matches!(text.datum, Datum::Text(_, [.., b' ' | b':' | b'='])))
     }
@@ -102,7 +102,7 @@ impl<'a> Linter<'a, '_> {
             call = inner;
         }
         let (name, count) = match call.kind {
-            Kind::Builtin(builtin) => (builtin.builtin.name, builtin.arguments.len()),
+            Kind::Builtin(builtin) => (builtin.builtin.name(), builtin.arguments.len()),
             Kind::Call(Call { callee, arguments: Passed::Listed(listed), .. }) => {
                 (self.quote(callee.span), listed.len())
             }
@@ -113,8 +113,10 @@ impl<'a> Linter<'a, '_> {
         };
         let takes = crate::resolve::arguments(count);
         let message = format!("this value is left over, as `{name}` takes {takes}");
-        let help = match name {
-            "print" | "join" => "to put several values together, write `rejoin [a b c]`",
+        let help = match call.kind {
+            Kind::Builtin(BuiltinCall { builtin: Builtin::Print | Builtin::Join, .. }) => {
+                "to put several values together, write `rejoin [a b c]`"
+            }
             _ => "remove it, or look for a missing operator or refinement",
         };
         let warning = Diagnostic::new(Code::LeftOverValue, value.span, message);
@@ -155,7 +157,7 @@ impl<'a> Linter<'a, '_> {
             Kind::Builtin(call) => {
                 format!(
                     "`{}` changes nothing, and yields a new value: keep that with a set-word",
-                    call.builtin.name
+                    call.builtin.name()
                 )
             }
             _ => "keep it with a set-word, `return` it, or remove it".into(),
@@ -168,7 +170,7 @@ impl<'a> Linter<'a, '_> {
         match expr.kind {
             Kind::Literal(_) | Kind::Binary(Operator::Op(_), ..) | Kind::List(ListKind::Rejoin, _) => true,
             Kind::Read(_) | Kind::Get(..) => self.known(expr).is_some(),
-            Kind::Builtin(call) => is_pure(call.builtin),
+            Kind::Builtin(call) => call.builtin.effects().is_only_for_value(),
             _ => false,
         }
     }
@@ -226,30 +228,5 @@ fn last_operand(mut expr: Expr<'_>) -> Expr<'_> {
             }
             _ => return expr,
         }
-    }
-}
-
-/// Whether a built-in does nothing but yield a value.
-fn is_pure(builtin: &Builtin) -> bool {
-    match builtin.yields {
-        _ if builtin.name.starts_with("random") || builtin.name.starts_with("read") => false,
-        FlowRule::Kinds(yielded) => yielded != kinds::NONE,
-        FlowRule::Computed(_) | FlowRule::Element => true,
-        FlowRule::Special => {
-            matches!(
-                builtin.name,
-                "copy"
-                    | "reverse"
-                    | "replace"
-                    | "pad"
-                    | "subset"
-                    | "split"
-                    | "merge"
-                    | "freeze"
-                    | "union"
-                    | "intersect"
-            )
-        }
-        FlowRule::Nothing => false,
     }
 }

@@ -19,14 +19,14 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The call of a built-in's own piece of the prelude.
     pub(super) fn helper_call(&mut self, call: &'a BuiltinCall<'a>) -> Lua<'a> {
-        let helper = call.builtin.helper;
+        let helper = call.builtin.helper();
         let given: Exprs = call
             .arguments
             .iter()
             .chain(call.refinements.iter().flatten().copied().flatten())
             .copied()
             .collect();
-        let is_shallow = (call.builtin.effects.is_shallow && !call.uses("deep")) || call.uses("where");
+        let is_shallow = (call.builtin.is_shallow() && !call.uses("deep")) || call.uses("where");
         // Lit-words have no order, as their names would.
         self.facts.tell_words_if(helper == "sort" && self.is_checked);
         let mut values = self.observed(&given, !is_shallow);
@@ -35,12 +35,16 @@ impl<'a> Lowerer<'a, '_> {
         }
         let mut optional = values.drain(call.arguments.len()..).collect::<Vec<_>>().into_iter();
         let mut needed = values.len();
-        for ((_, extra), used) in call.builtin.refinements.iter().zip(call.refinements) {
+        for ((_, extra), used) in call.builtin.refinements().iter().zip(call.refinements) {
             values.push(self.bool(used.is_some()));
             values.extend(extra.iter().map(|_| used.and_then(|_| optional.next()).unwrap_or(self.nil())));
             needed = if used.is_some() { values.len() } else { needed };
         }
-        let is_inert = call.callback.is_none() && !call.builtin.effects.acts;
+        let is_inert = call.callback.is_none()
+            && matches!(
+                call.builtin.effects(),
+                crate::language::Effects::Pure | crate::language::Effects::Checks
+            );
         self.call_with(
             self.rt(helper),
             None,
@@ -63,7 +67,7 @@ impl<'a> Lowerer<'a, '_> {
     fn numeric_builtin(&mut self, call: &'a BuiltinCall<'a>) -> Option<Lua<'a>> {
         let is_number =
             |this: &Self, operand| !this.kinds(operand).meets(kinds::PAIR | kinds::MONEY | kinds::FOREIGN);
-        Some(match (call.builtin.name, call.arguments) {
+        Some(match (call.builtin.name(), call.arguments) {
             (
                 name @ ("sqrt" | "sin" | "cos" | "tan" | "asin" | "acos" | "exp" | "log" | "to-degrees"
                 | "to-radians"),
@@ -188,7 +192,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn other_builtin(&mut self, call: &'a BuiltinCall<'a>) -> Option<Lua<'a>> {
-        Some(match (call.builtin.name, call.arguments) {
+        Some(match (call.builtin.name(), call.arguments) {
             ("not", [operand]) => {
                 let operand = self.condition(operand);
                 self.not(operand)

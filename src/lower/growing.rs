@@ -66,7 +66,7 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Read(_) => !is_block(expr),
             Kind::Builtin(call)
                 if !is_used
-                    && call.builtin.name == "append"
+                    && call.builtin.name() == "append"
                     && is_block(call.arguments[0])
                     && self.appends_one(call) =>
             {

@@ -115,7 +115,7 @@ impl<'a> Lowerer<'a, '_> {
                     && !matches!(right.kind, Kind::Literal(value) if matches!(value.datum, Datum::Integer(1..)) || matches!(value.datum, Datum::Float(by) if by != 0.0));
                 if fits && !may_raise { Shape::Operation(op, left, right) } else { Shape::Opaque }
             }
-            Kind::Builtin(call) => match (call.builtin.name, call.arguments) {
+            Kind::Builtin(call) => match (call.builtin.name(), call.arguments) {
                 ("negate", [pair]) if self.is_pair(pair) => Shape::Negation(pair),
                 ("to", [_, parts]) => match unwrapped(parts).kind {
                     Kind::List(ListKind::Reduce, [x, y])

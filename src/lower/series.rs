@@ -29,7 +29,7 @@ impl<'a> Lowerer<'a, '_> {
                 Some((block, position))
             }
             Kind::Builtin(BuiltinCall { builtin, arguments: [block, position], .. })
-                if builtin.name == "pick" && self.is_block(block) =>
+                if builtin.name() == "pick" && self.is_block(block) =>
             {
                 Some((block, position))
             }
@@ -125,7 +125,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Lowers a built-in whose value is not used, if it has a form of its own for that.
     pub(super) fn builtin_statement(&mut self, call: &'a BuiltinCall<'a>) -> bool {
-        match (call.builtin.name, call.arguments) {
+        match (call.builtin.name(), call.arguments) {
             ("append", _) => self.append(call).is_some(),
             ("remove", [map, key]) if self.is_map(map, key) => {
                 let (values, remove) = (self.operands(call.arguments), self.hot("remove_key"));
@@ -222,7 +222,7 @@ impl<'a> Lowerer<'a, '_> {
 
     pub(super) fn series_builtin(&mut self, call: &'a BuiltinCall<'a>, whole: Expr<'a>) -> Option<Lua<'a>> {
         let found = self.kinds(whole);
-        Some(match (call.builtin.name, call.arguments) {
+        Some(match (call.builtin.name(), call.arguments) {
             ("append", _) => self.append(call)?,
             (name @ ("length" | "empty?"), [series])
                 if self.has_plain_length(series) || (name == "empty?" && self.is(series, kinds::SERIES)) =>

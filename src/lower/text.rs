@@ -51,7 +51,7 @@ impl<'a> Lowerer<'a, '_> {
     fn without_conversion(&self, part: Expr<'a>) -> Expr<'a> {
         match unwrapped(part).kind {
             Kind::Builtin(BuiltinCall { builtin, arguments: [target, number], .. })
-                if builtin.name == "to"
+                if builtin.name() == "to"
                     && matches!(target.kind, Kind::Type("string!"))
                     && self.is(number, kinds::NUMBER) =>
             {
@@ -141,7 +141,7 @@ impl<'a> Lowerer<'a, '_> {
 
     pub(super) fn text_builtin(&mut self, call: &'a BuiltinCall<'a>, whole: Expr<'a>) -> Option<Lua<'a>> {
         let is_text = |this: &Self, operand| this.assumes(operand, kinds::STRING, kinds::EMPTY);
-        Some(match (call.builtin.name, call.arguments) {
+        Some(match (call.builtin.name(), call.arguments) {
             ("print", [value]) if !call.uses("no-newline") => self.print(value)?,
             ("join", parts) => self.concatenate(parts),
             ("pick", [text, position]) if self.picks_character(text, position) => {

@@ -99,15 +99,16 @@ mod tests {
     #[test]
     fn every_target_has_every_built_in() {
         for target in Target::ALL {
-            for builtin in crate::language::BUILTINS {
-                assert_eq!(link(&[builtin.helper], target, false).err(), None);
+            for builtin in crate::language::Builtin::ALL {
+                assert_eq!(link(&[builtin.helper()], target, false).err(), None);
             }
         }
     }
 
     #[test]
     fn playdate_needs_no_missing_library() {
-        let built_ins: Vec<&str> = crate::language::BUILTINS.iter().map(|builtin| builtin.helper).collect();
+        let built_ins: Vec<&str> =
+            crate::language::Builtin::ALL.iter().map(|builtin| builtin.helper()).collect();
         let text = link(&built_ins, Target::Playdate, true).unwrap();
         for word in text.split(|c: char| !c.is_alphanumeric() && !"_.".contains(c)) {
             assert!(!["os.", "io.", "package.", "utf8."].iter().any(|name| word.starts_with(name)), "{word}");

@@ -6,53 +6,48 @@ use super::late_checks::unknown_refinement;
 use super::words::Path;
 use crate::base::kinds::{self, Kinds};
 use crate::infer::{Change, Key, Node};
-use crate::language::{BUILTINS, Builtin, FlowRule};
+use crate::language::{Builtin, FlowRule};
 use crate::syntax::{Datum, TextKind, Value, WordKind};
 use crate::tree::{BuiltinCall, Expr, Kind};
 
 impl<'a> Resolver<'a, '_> {
     pub(super) fn builtin_call(
         &mut self,
-        builtin: &'static Builtin,
+        builtin: Builtin,
         path: Path<'a>,
         cursor: &mut Cursor<'a>,
         place: ExprPosition,
     ) -> Expr<'a> {
-        if let Some(segment) = path.stray(builtin.refinements) {
-            let variants =
-                BUILTINS.iter().filter_map(|other| other.name.strip_prefix(builtin.name)?.strip_prefix('/'));
-            let known = builtin.refinements.iter().map(|(name, _)| *name).chain(variants);
+        if let Some(segment) = path.stray(builtin.refinements()) {
+            let variants = Builtin::ALL
+                .iter()
+                .filter_map(|other| other.name().strip_prefix(builtin.name())?.strip_prefix('/'));
+            let known = builtin.refinements().iter().map(|(name, _)| *name).chain(variants);
             return self.report_or_defer(
-                unknown_refinement(path.token.span, builtin.name, self.segment_name(segment), known),
+                unknown_refinement(path.token.span, builtin.name(), self.segment_name(segment), known),
                 "arity",
             );
         }
-        let special = match builtin.name {
-            "is?" => self.literal_type_test(path.token, cursor, place),
-            "load" if path.uses("eval") => self.load_as_import(path.token, cursor),
+        let special = match builtin.flow() {
+            FlowRule::TypeTest => self.literal_type_test(path.token, cursor, place),
+            FlowRule::Load if path.uses("eval") => self.load_as_import(path.token, cursor),
             _ => None,
         };
         if let Some(special) = special {
             return special;
         }
-        let extra: usize = builtin
-            .refinements
-            .iter()
-            .filter(|(name, _)| path.uses(name))
-            .map(|(_, extra)| extra.len())
-            .sum();
         let mentioned = self.modules.mentioned.len();
-        let all = match self.arguments(path.token, builtin.parameters.len() + extra, cursor, place) {
+        let all = match self.arguments(path.token, builtin.arity(|name| path.uses(name)), cursor, place) {
             Ok(all) => all,
             Err(failure) => return failure,
         };
-        if matches!(builtin.helper, "read" | "read_lines" | "exists" | "load")
+        if matches!(builtin, Builtin::Read | Builtin::ReadLines | Builtin::Exists | Builtin::Load)
             && matches!(all[0].kind, Kind::Literal(_))
         {
             self.modules.mentioned.truncate(mentioned);
         }
-        let (arguments, mut rest) = all.split_at(builtin.parameters.len());
-        let refinements = self.session.names.arena.alloc_slice_fill_iter(builtin.refinements.iter().map(
+        let (arguments, mut rest) = all.split_at(builtin.parameters().len());
+        let refinements = self.session.names.arena.alloc_slice_fill_iter(builtin.refinements().iter().map(
             |(name, extra)| {
                 path.uses(name).then(|| {
                     let own;
@@ -62,18 +57,7 @@ impl<'a> Resolver<'a, '_> {
             },
         ));
         let mut call = BuiltinCall { builtin, arguments, refinements, callback: None, spliced: None };
-        let node = match builtin.yields {
-            _ if builtin.helper == "char" && self.is_ascii_code(arguments[0]) => {
-                self.graph.constant(kinds::ASCII)
-            }
-            FlowRule::Kinds(kinds) => self.graph.constant(kinds),
-            FlowRule::Computed(rule) => {
-                self.graph.compute(rule, arguments[0].node, arguments[arguments.len() - 1].node)
-            }
-            FlowRule::Element => self.graph.read(arguments[0].node, Key::Element),
-            FlowRule::Special => self.special_flow(&mut call),
-            FlowRule::Nothing => self.never(),
-        };
+        let node = self.builtin_flow(&mut call);
         let span = all.last().map_or(path.token.span, |last| path.token.span.to(last.span));
         self.expr(Kind::Builtin(self.alloc(call)), span, node)
     }
@@ -102,22 +86,31 @@ impl<'a> Resolver<'a, '_> {
         (elements, self.graph.union(&[elements, others]))
     }
 
-    fn special_flow(&mut self, call: &mut BuiltinCall<'a>) -> Node {
+    /// Adds the edges of the built-in's flow rule to the graph, and gives the node of its result.
+    fn builtin_flow(&mut self, call: &mut BuiltinCall<'a>) -> Node {
         let argument = |index: usize| call.arguments[index].node;
-        match call.builtin.name {
-            "probe" => argument(0),
-            "assert" => self.graph.narrow(argument(0), kinds::ANY - kinds::FALSY),
-            "error" => {
+        match call.builtin.flow() {
+            FlowRule::Always(kinds) => self.graph.constant(kinds),
+            FlowRule::Computed(rule) => {
+                self.graph.compute(rule, argument(0), argument(call.arguments.len() - 1))
+            }
+            FlowRule::Element => self.graph.read(argument(0), Key::Element),
+            FlowRule::Character if self.is_ascii_code(call.arguments[0]) => self.graph.constant(kinds::ASCII),
+            FlowRule::Character => self.graph.constant(kinds::STRING),
+            FlowRule::Nothing => self.never(),
+            FlowRule::Argument => argument(0),
+            FlowRule::Truthy => self.graph.narrow(argument(0), kinds::ANY - kinds::FALSY),
+            FlowRule::Raise => {
                 self.graph.flow(argument(2), self.thrown);
                 self.never()
             }
-            "rethrow" => {
+            FlowRule::Rethrow => {
                 let [data, value] = ["data", "value"]
                     .map(|name| self.graph.read(argument(0), Key::Field(self.session.names.intern(name).id)));
                 self.graph.flow(data, self.thrown);
                 self.or_none(value)
             }
-            "append" => {
+            FlowRule::Append => {
                 let (elements, added) = if call.uses("only") {
                     (None, argument(1))
                 } else {
@@ -129,21 +122,38 @@ impl<'a> Resolver<'a, '_> {
                 call.spliced = elements;
                 call.arguments[0].node
             }
-            "insert" | "remove" | "sort" => self.rearrange(call),
-            "copy" => self.graph.copy(argument(0), kinds::PAREN),
-            "subset" | "reverse" => self.graph.copy(argument(0), kinds::BLOCK),
-            "replace" | "pad" => {
+            FlowRule::Insert => {
+                self.shuffle(call.arguments[0]);
+                self.graph.write(argument(0), Key::Any, argument(1));
+                self.edited(argument(0), argument(1))
+            }
+            FlowRule::Remove => {
+                self.shuffle(call.arguments[0]);
+                argument(0)
+            }
+            FlowRule::Sort => {
+                let series = argument(0);
+                self.shuffle(call.arguments[0]);
+                if let [Some([key])] = call.refinements {
+                    let elements = self.graph.read(series, Key::Element);
+                    call.callback = Some(self.callback(key.node, &[elements]).0);
+                }
+                series
+            }
+            FlowRule::Copy => self.graph.copy(argument(0), kinds::PAREN),
+            FlowRule::Part => self.graph.copy(argument(0), kinds::BLOCK),
+            FlowRule::EditedCopy => {
                 let copy = self.graph.copy(argument(0), kinds::BLOCK);
                 self.graph.write(copy, Key::Any, argument(2));
                 self.edited(copy, argument(2))
             }
-            "find" if call.uses("where") => {
+            FlowRule::Find if call.uses("where") => {
                 let elements = self.graph.read(argument(0), Key::Element);
                 call.callback = Some(self.callback(argument(1), &[elements]).0);
                 self.or_none(elements)
             }
-            "find" => self.graph.constant(kinds::INTEGER | kinds::NONE),
-            "select" | "random/choice" => {
+            FlowRule::Find => self.graph.constant(kinds::INTEGER | kinds::NONE),
+            FlowRule::Lookup => {
                 let key = match call.arguments.get(1).map(|key| key.kind) {
                     Some(Kind::Literal(&Value { datum: Datum::Text(TextKind::String, bytes), .. }))
                         if let Ok(text) = std::str::from_utf8(bytes) =>
@@ -158,12 +168,12 @@ impl<'a> Resolver<'a, '_> {
                 let found = self.graph.read(argument(0), key);
                 self.or_none(found)
             }
-            "split" => {
+            FlowRule::Split => {
                 let pieces = self.graph.narrow(argument(0), kinds::STRING);
                 self.graph.collection(kinds::BLOCK, pieces)
             }
-            "read/lines" | "read/dir" | "system/args" => self.block_of(kinds::STRING),
-            "words" => {
+            FlowRule::Strings => self.block_of(kinds::STRING),
+            FlowRule::Keys => {
                 let keys = self.graph.read(argument(0), Key::Keys);
                 let words = self.graph.compute(
                     |keys, _| (keys - kinds::STRING) | kinds::WORD | kinds::CASED,
@@ -172,27 +182,20 @@ impl<'a> Resolver<'a, '_> {
                 );
                 self.graph.collection(kinds::BLOCK, words)
             }
-            "charset" => {
+            FlowRule::Characters => {
                 let characters = self.graph.constant(kinds::STRING);
                 self.graph.collection(kinds::SET, characters)
             }
-            "union" | "intersect" | "merge" | "freeze" => {
-                let kind = match call.builtin.name {
-                    "merge" if !call.uses("freeze") => kinds::CONTEXT,
-                    "merge" | "freeze" => kinds::OBJECT,
-                    _ => kinds::SET,
-                };
-                let sources = self.graph.union(self.nodes_of(call.arguments));
-                let object = self.graph.allocate(kind, Some(sources), None);
-                self.graph.holder(object)
-            }
-            "is?" => {
+            FlowRule::Combine(kind) => self.combined(kind, call.arguments),
+            FlowRule::Merge if call.uses("freeze") => self.combined(kinds::OBJECT, call.arguments),
+            FlowRule::Merge => self.combined(kinds::CONTEXT, call.arguments),
+            FlowRule::TypeTest => {
                 self.graph.flow(argument(1), self.tested);
                 self.group_reached();
                 self.graph.constant(kinds::LOGIC)
             }
-            "to" => self.converted(call.arguments[0], argument(1)),
-            _ => {
+            FlowRule::Convert => self.converted(call.arguments[0], argument(1)),
+            FlowRule::Load => {
                 let data = self.any_data();
                 let whole = if call.uses("eval") {
                     kinds::ANY
@@ -218,18 +221,11 @@ impl<'a> Resolver<'a, '_> {
         self.graph.union(&[series, widened])
     }
 
-    fn rearrange(&mut self, call: &mut BuiltinCall<'a>) -> Node {
-        let series = call.arguments[0];
-        self.shuffle(series);
-        if let [Some([key])] = call.refinements {
-            let elements = self.graph.read(series.node, Key::Element);
-            call.callback = Some(self.callback(key.node, &[elements]).0);
-        }
-        if call.builtin.name != "insert" {
-            return series.node;
-        }
-        self.graph.write(series.node, Key::Any, call.arguments[1].node);
-        self.edited(series.node, call.arguments[1].node)
+    /// A new collection of one kind that holds whatever `sources` hold.
+    fn combined(&mut self, kind: Kinds, sources: &'a [Expr<'a>]) -> Node {
+        let sources = self.graph.union(self.nodes_of(sources));
+        let object = self.graph.allocate(kind, Some(sources), None);
+        self.graph.holder(object)
     }
 
     fn converted(&mut self, target: Expr<'a>, value: Node) -> Node {
@@ -257,7 +253,7 @@ impl<'a> Resolver<'a, '_> {
 
     /// Whether `error` here raises, as it does before a lit-word, although a handler has bound it.
     pub(super) fn raises_anyway(path: Path, cursor: &Cursor) -> bool {
-        path.name.text == "error"
+        path.name.text == Builtin::Error.name()
             && cursor.peek().is_some_and(|next| matches!(next.datum, Datum::Word(WordKind::Lit, _)))
     }
 }

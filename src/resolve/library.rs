@@ -108,12 +108,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// A function that does what a built-in does, so that it can be passed around.
-    pub(super) fn builtin_value(
-        &mut self,
-        name: Name<'a>,
-        builtin: Option<&'static Builtin>,
-        span: Span,
-    ) -> Expr<'a> {
+    pub(super) fn builtin_value(&mut self, name: Name<'a>, builtin: Option<Builtin>, span: Span) -> Expr<'a> {
         self.library_value(name, span, |this| {
             (this.session.embedded(name.text, || wrapper(name.text, builtin)), &[])
         })
@@ -149,7 +144,7 @@ impl<'a> Resolver<'a, '_> {
 }
 
 /// The source of a function that passes its arguments and refinements on to a built-in.
-fn wrapper(name: &str, builtin: Option<&Builtin>) -> String {
+fn wrapper(name: &str, builtin: Option<Builtin>) -> String {
     fn calls(path: &str, arguments: &str, refinements: &[(&str, &[&str])]) -> String {
         let Some(((flag, extra), rest)) = refinements.split_first() else {
             return format!("{path}{arguments}");
@@ -162,12 +157,12 @@ fn wrapper(name: &str, builtin: Option<&Builtin>) -> String {
         format!("either {flag} [{with}] [{without}]")
     }
     let mut parameters: Vec<&str> = match (builtin, name) {
-        (Some(builtin), _) => builtin.parameters.iter().map(|(name, _)| *name).collect(),
+        (Some(builtin), _) => builtin.parameters().iter().map(|(name, _)| *name).collect(),
         (None, "apply" | "make") => vec!["value", "block"],
         (None, _) => vec!["value"],
     };
-    let mut refinements = builtin.map_or(&[][..], |builtin| builtin.refinements);
-    if builtin.is_some_and(|builtin| builtin.name != name) {
+    let mut refinements = builtin.map_or(&[][..], |builtin| builtin.refinements());
+    if builtin.is_some_and(|builtin| builtin.name() != name) {
         let is_fixed = |flag: &str| name.split('/').skip(1).any(|used| used == flag);
         parameters.extend(
             std::mem::take(&mut refinements)

@@ -159,24 +159,10 @@ impl<'a> Resolver<'a, '_> {
                 return self.takes_from(path.token, value.node, rest);
             }
             None => match self.predefined(path.name) {
-                Some(Predefined::Form(form)) => Takes::Exactly(
-                    form.parameters.len()
-                        + form
-                            .refinements
-                            .iter()
-                            .filter(|(name, _)| path.uses(name))
-                            .map(|(_, extra)| extra)
-                            .sum::<usize>(),
-                ),
-                Some(Predefined::Builtin(builtin, _)) => Takes::Exactly(
-                    builtin.parameters.len()
-                        + builtin
-                            .refinements
-                            .iter()
-                            .filter(|(name, _)| path.uses(name))
-                            .map(|(_, extra)| extra.len())
-                            .sum::<usize>(),
-                ),
+                Some(Predefined::Form(form)) => Takes::Exactly(form.arity(|name| path.uses(name))),
+                Some(Predefined::Builtin(builtin, _)) => {
+                    Takes::Exactly(builtin.arity(|name| path.uses(name)))
+                }
                 Some(Predefined::Predicate(_)) => Takes::Exactly(1),
                 Some(Predefined::Foreign) => Takes::Line(
                     listed_word(path.name)

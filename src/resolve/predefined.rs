@@ -7,7 +7,7 @@ use super::scopes::Meaning;
 use super::words::{Path, no_value};
 use crate::base::kinds::{self, Kinds};
 use crate::base::name::{Name, Segment};
-use crate::language::{BUILTINS, Builtin, FORMS, FormInfo};
+use crate::language::{Builtin, FORMS, FormInfo};
 use crate::syntax::{Datum, TextKind, Value, WordKind};
 use crate::tree::*;
 use rustc_hash::FxHashMap;
@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 pub enum Predefined<'a> {
     Form(&'static FormInfo),
     /// With whether the whole path is its name.
-    Builtin(&'static Builtin, bool),
+    Builtin(Builtin, bool),
     Predicate(&'a Test<'a>),
     Type,
     Logic(bool),
@@ -43,9 +43,9 @@ pub struct Cache<'a> {
 /// Every predefined word.
 pub fn spellings<'c>() -> impl Iterator<Item = &'c str> {
     let types = kinds::TYPES.iter().map(|(name, _)| *name);
-    BUILTINS
+    Builtin::ALL
         .iter()
-        .map(|builtin| builtin.name)
+        .map(|builtin| builtin.name())
         .chain(FORMS.iter().map(|form| form.name))
         .chain(types)
         .chain(["true", "false", "none"])
@@ -69,7 +69,7 @@ impl<'a> Resolver<'a, '_> {
 
     fn classify(&mut self, name: Name<'a>, derived_from: Option<Name<'a>>) -> Option<Predefined<'a>> {
         let text = if name.text == "random/range/int" { "random/int/range" } else { name.text };
-        if let Some(builtin) = BUILTINS.iter().find(|builtin| builtin.name == text) {
+        if let Some(builtin) = Builtin::named(text) {
             return Some(Predefined::Builtin(builtin, true));
         }
         if name.is_path() {
@@ -178,7 +178,7 @@ impl<'a> Resolver<'a, '_> {
                 Predefined::Builtin(builtin, true) => {
                     return Some(self.builtin_value(name, Some(builtin), token.span));
                 }
-                Predefined::Builtin(builtin, false) if path.stray(builtin.refinements).is_none() => {
+                Predefined::Builtin(builtin, false) if path.stray(builtin.refinements()).is_none() => {
                     return Some(self.builtin_value(name, Some(builtin), token.span));
                 }
                 _ if !rest.is_empty() => return None,

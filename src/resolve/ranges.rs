@@ -4,6 +4,7 @@
 //! joined with the fast way of counting characters.
 
 use super::Resolver;
+use crate::language::Builtin;
 use crate::syntax::{Datum, Op};
 use crate::tree::{Expr, Kind, Operator, Passed, Variable};
 
@@ -36,9 +37,9 @@ impl<'a> Resolver<'a, '_> {
                 let (a, b) = (of(left)?, of(right)?);
                 a.0.checked_add(b.0).zip(a.1.checked_add(b.1))
             }
-            Kind::Builtin(call) => match (call.builtin.name, call.arguments) {
-                ("random/int", [limit]) => Some((1, of(limit)?.1)),
-                ("random/int/range", [low, high]) => Some((of(low)?.0, of(high)?.1)),
+            Kind::Builtin(call) => match (call.builtin, call.arguments) {
+                (Builtin::RandomInt, [limit]) => Some((1, of(limit)?.1)),
+                (Builtin::RandomIntRange, [low, high]) => Some((of(low)?.0, of(high)?.1)),
                 _ => None,
             },
             Kind::Call(call) if let (Passed::Listed(arguments), true) = (call.arguments, depth < DEEPEST) => {

@@ -363,7 +363,7 @@ impl<'a> Resolver<'a, '_> {
         match condition.kind {
             Kind::Read(_) if is_true => self.narrow(condition, kinds::ANY - kinds::FALSY),
             Kind::Sequence([only]) => self.assume(only, is_true),
-            Kind::Builtin(call) if call.builtin.name == "not" => {
+            Kind::Builtin(call) if call.builtin == crate::language::Builtin::Not => {
                 crate::base::with_stack(|| self.assume(call.arguments[0], !is_true))
             }
             Kind::Is(test @ Test::Builtin(_, exact), value) => {

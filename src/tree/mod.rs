@@ -285,7 +285,7 @@ pub enum Passed<'a> {
 }
 
 pub struct BuiltinCall<'a> {
-    pub builtin: &'static Builtin,
+    pub builtin: Builtin,
     pub arguments: &'a [Expr<'a>],
     /// For each of the built-in's refinements, its arguments if it is used.
     pub refinements: &'a [Option<&'a [Expr<'a>]>],
@@ -297,7 +297,7 @@ pub struct BuiltinCall<'a> {
 
 impl BuiltinCall<'_> {
     pub fn uses(&self, refinement: &str) -> bool {
-        let mut declared = self.builtin.refinements.iter().zip(self.refinements);
+        let mut declared = self.builtin.refinements().iter().zip(self.refinements);
         declared.any(|((name, _), used)| *name == refinement && used.is_some())
     }
 }

@@ -123,13 +123,13 @@ impl<'a> Printer<'a, '_> {
             Kind::Builtin(call) => {
                 let used = || {
                     call.builtin
-                        .refinements
+                        .refinements()
                         .iter()
                         .zip(call.refinements)
                         .filter_map(|(declared, given)| Some((declared.0, (*given)?)))
                 };
                 let name =
-                    used().fold(call.builtin.name.to_string(), |path, (name, _)| format!("{path}/{name}"));
+                    used().fold(call.builtin.name().to_string(), |path, (name, _)| format!("{path}/{name}"));
                 let optional = used().flat_map(|(_, given)| self.operands(given));
                 Text::from(name).then(self.operands(call.arguments).into_iter().chain(optional)).in_parens()
             }
