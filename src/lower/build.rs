@@ -5,7 +5,7 @@ use crate::base::source::Span;
 use crate::ir::{self, Binary, Effect, ExprKind, StmtKind, Unary};
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn node(&self, kind: ExprKind<'a>, effect: Effect, depth: u16) -> Lua<'a> {
+    pub fn node(&self, kind: ExprKind<'a>, effect: Effect, depth: u16) -> Lua<'a> {
         self.arena.alloc(ir::ExprNode { kind, effect, depth })
     }
 
@@ -17,40 +17,40 @@ impl<'a> Lowerer<'a, '_> {
         self.node(kind, effect, depth.saturating_add(1))
     }
 
-    pub(super) fn leaf(&self, kind: ExprKind<'a>) -> Lua<'a> {
+    pub fn leaf(&self, kind: ExprKind<'a>) -> Lua<'a> {
         self.node(kind, Effect::Stable, 0)
     }
 
-    pub(super) fn with_effect(&self, expr: Lua<'a>, effect: Effect) -> Lua<'a> {
+    pub fn with_effect(&self, expr: Lua<'a>, effect: Effect) -> Lua<'a> {
         self.node(expr.kind, effect, expr.depth)
     }
 
-    pub(super) fn nil(&self) -> Lua<'a> {
+    pub fn nil(&self) -> Lua<'a> {
         self.leaf(ExprKind::Nil)
     }
 
-    pub(super) fn bool(&self, value: bool) -> Lua<'a> {
+    pub fn bool(&self, value: bool) -> Lua<'a> {
         self.leaf(ExprKind::Bool(value))
     }
 
-    pub(super) fn int(&self, value: i64) -> Lua<'a> {
+    pub fn int(&self, value: i64) -> Lua<'a> {
         self.leaf(ExprKind::Integer(value))
     }
 
-    pub(super) fn str(&self, text: &'a str) -> Lua<'a> {
+    pub fn str(&self, text: &'a str) -> Lua<'a> {
         self.leaf(ExprKind::String(text.as_bytes()))
     }
 
-    pub(super) fn keep(&self, text: &str) -> &'a str {
+    pub fn keep(&self, text: &str) -> &'a str {
         self.arena.alloc_str(text)
     }
 
-    pub(super) fn rt(&self, piece: &'a str) -> Lua<'a> {
+    pub fn rt(&self, piece: &'a str) -> Lua<'a> {
         self.leaf(ExprKind::Runtime(piece))
     }
 
     /// A value with a local of its own at the top of the file. `group` and `key` identify it.
-    pub(super) fn shared(
+    pub fn shared(
         &mut self,
         group: &'static str,
         key: &'a str,
@@ -68,7 +68,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A function of Lua's own, such as `math.floor` or `type`.
-    pub(super) fn library(&mut self, table: &'static str, name: &'static str) -> Lua<'a> {
+    pub fn library(&mut self, table: &'static str, name: &'static str) -> Lua<'a> {
         self.shared(table, name, |this| match table {
             "" => (name.into(), this.leaf(ExprKind::Global(name))),
             _ if name == "type" => {
@@ -79,19 +79,19 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A piece of the prelude that is used in hot code.
-    pub(super) fn hot(&mut self, piece: &'static str) -> Lua<'a> {
+    pub fn hot(&mut self, piece: &'static str) -> Lua<'a> {
         self.shared("rt", piece, |this| (piece.into(), this.rt(piece)))
     }
 
-    pub(super) fn index(&self, table: Lua<'a>, key: Lua<'a>) -> Lua<'a> {
+    pub fn index(&self, table: Lua<'a>, key: Lua<'a>) -> Lua<'a> {
         self.over(ExprKind::Index(table, key), Effect::Reads, [table, key])
     }
 
-    pub(super) fn field(&self, table: Lua<'a>, name: &'a str) -> Lua<'a> {
+    pub fn field(&self, table: Lua<'a>, name: &'a str) -> Lua<'a> {
         self.index(table, self.str(name))
     }
 
-    pub(super) fn call_with(
+    pub fn call_with(
         &self,
         callee: Lua<'a>,
         method: Option<&'a str>,
@@ -107,22 +107,22 @@ impl<'a> Lowerer<'a, '_> {
         self.over(ExprKind::Call(call), effect, arguments.iter().copied().chain([callee]))
     }
 
-    pub(super) fn call(&self, callee: Lua<'a>, arguments: &[Lua<'a>]) -> Lua<'a> {
+    pub fn call(&self, callee: Lua<'a>, arguments: &[Lua<'a>]) -> Lua<'a> {
         self.call_with(callee, None, arguments, Effect::Writes)
     }
 
     /// A call of a piece that changes nothing, but may raise.
-    pub(super) fn ask(&self, piece: &'a str, arguments: &[Lua<'a>]) -> Lua<'a> {
+    pub fn ask(&self, piece: &'a str, arguments: &[Lua<'a>]) -> Lua<'a> {
         self.call_with(self.rt(piece), None, arguments, Effect::Raises)
     }
 
     /// A call of a function of Lua's own that depends only on its arguments.
-    pub(super) fn pure(&mut self, table: &'static str, name: &'static str, arguments: &[Lua<'a>]) -> Lua<'a> {
+    pub fn pure(&mut self, table: &'static str, name: &'static str, arguments: &[Lua<'a>]) -> Lua<'a> {
         let function = self.library(table, name);
         self.call_with(function, None, arguments, Effect::Stable)
     }
 
-    pub(super) fn first(&self, expr: Lua<'a>) -> Lua<'a> {
+    pub fn first(&self, expr: Lua<'a>) -> Lua<'a> {
         if matches!(expr.kind, ExprKind::Call(_)) {
             self.node(ExprKind::First(expr), expr.effect, expr.depth)
         } else {
@@ -130,11 +130,11 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub(super) fn binary(&self, operator: Binary, left: Lua<'a>, right: Lua<'a>) -> Lua<'a> {
+    pub fn binary(&self, operator: Binary, left: Lua<'a>, right: Lua<'a>) -> Lua<'a> {
         self.over(ExprKind::Binary(operator, left, right), Effect::Stable, [left, right])
     }
 
-    pub(super) fn unary(&self, operator: Unary, operand: Lua<'a>) -> Lua<'a> {
+    pub fn unary(&self, operator: Unary, operand: Lua<'a>) -> Lua<'a> {
         self.over(
             ExprKind::Unary(operator, operand),
             if operator == Unary::Length { Effect::Reads } else { Effect::Stable },
@@ -142,11 +142,11 @@ impl<'a> Lowerer<'a, '_> {
         )
     }
 
-    pub(super) fn length(&self, operand: Lua<'a>) -> Lua<'a> {
+    pub fn length(&self, operand: Lua<'a>) -> Lua<'a> {
         self.unary(Unary::Length, operand)
     }
 
-    pub(super) fn plus(&self, left: Lua<'a>, amount: i64) -> Lua<'a> {
+    pub fn plus(&self, left: Lua<'a>, amount: i64) -> Lua<'a> {
         match (left.kind, amount) {
             (_, 0) => left,
             (ExprKind::Integer(value), _) => self.int(value.wrapping_add(amount)),
@@ -155,15 +155,15 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub(super) fn equal(&self, left: Lua<'a>, right: Lua<'a>) -> Lua<'a> {
+    pub fn equal(&self, left: Lua<'a>, right: Lua<'a>) -> Lua<'a> {
         self.binary(Binary::Equal, left, right)
     }
 
-    pub(super) fn is_nil(&self, value: Lua<'a>) -> Lua<'a> {
+    pub fn is_nil(&self, value: Lua<'a>) -> Lua<'a> {
         self.equal(value, self.nil())
     }
 
-    pub(super) fn not(&self, operand: Lua<'a>) -> Lua<'a> {
+    pub fn not(&self, operand: Lua<'a>) -> Lua<'a> {
         match operand.kind {
             ExprKind::Bool(value) => self.bool(!value),
             ExprKind::Binary(Binary::Equal, left, right) => self.binary(Binary::NotEqual, left, right),
@@ -173,11 +173,11 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The opposite of a condition, right in truthiness alone.
-    pub(super) fn unless(&self, condition: Lua<'a>) -> Lua<'a> {
+    pub fn unless(&self, condition: Lua<'a>) -> Lua<'a> {
         if let ExprKind::Unary(Unary::Not, inner) = condition.kind { inner } else { self.not(condition) }
     }
 
-    pub(super) fn and(&self, left: Lua<'a>, right: Lua<'a>) -> Lua<'a> {
+    pub fn and(&self, left: Lua<'a>, right: Lua<'a>) -> Lua<'a> {
         match left.kind {
             ExprKind::Bool(true) => right,
             ExprKind::Bool(false) | ExprKind::Nil => left,
@@ -185,7 +185,7 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub(super) fn or(&self, left: Lua<'a>, right: Lua<'a>) -> Lua<'a> {
+    pub fn or(&self, left: Lua<'a>, right: Lua<'a>) -> Lua<'a> {
         match left.kind {
             ExprKind::Bool(false) | ExprKind::Nil => right,
             ExprKind::Bool(true) => left,
@@ -194,7 +194,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// `and` and `or` on two logics, which also drop a right side that decides nothing.
-    pub(super) fn both(&self, left: Lua<'a>, right: Lua<'a>) -> Lua<'a> {
+    pub fn both(&self, left: Lua<'a>, right: Lua<'a>) -> Lua<'a> {
         match right.kind {
             ExprKind::Bool(true) => left,
             ExprKind::Bool(false) if left.effect < Effect::Raises => right,
@@ -202,7 +202,7 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub(super) fn either(&self, left: Lua<'a>, right: Lua<'a>) -> Lua<'a> {
+    pub fn either(&self, left: Lua<'a>, right: Lua<'a>) -> Lua<'a> {
         match right.kind {
             ExprKind::Bool(false) => left,
             ExprKind::Bool(true) if left.effect < Effect::Raises => right,
@@ -210,11 +210,11 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub(super) fn list(&self, items: &[Lua<'a>]) -> Lua<'a> {
+    pub fn list(&self, items: &[Lua<'a>]) -> Lua<'a> {
         self.over(ExprKind::List(self.arena.alloc_slice_copy(items)), Effect::Reads, items.iter().copied())
     }
 
-    pub(super) fn table(&self, entries: &[(Lua<'a>, Lua<'a>)]) -> Lua<'a> {
+    pub fn table(&self, entries: &[(Lua<'a>, Lua<'a>)]) -> Lua<'a> {
         self.over(
             ExprKind::Table(self.arena.alloc_slice_copy(entries)),
             Effect::Reads,
@@ -222,11 +222,11 @@ impl<'a> Lowerer<'a, '_> {
         )
     }
 
-    pub(super) fn with_metatable(&mut self, table: Lua<'a>, metatable: Lua<'a>) -> Lua<'a> {
+    pub fn with_metatable(&mut self, table: Lua<'a>, metatable: Lua<'a>) -> Lua<'a> {
         self.pure("", "setmetatable", &[table, metatable])
     }
 
-    pub(super) fn new_local(
+    pub fn new_local(
         &mut self,
         name: &'a str,
         role: ir::Storage,
@@ -238,53 +238,53 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A temporary that is not assigned again once it has been used.
-    pub(super) fn temporary(&mut self, hint: &'a str) -> Lua<'a> {
+    pub fn temporary(&mut self, hint: &'a str) -> Lua<'a> {
         let local = self.new_local(hint, ir::Storage::Temporary, self.depth, Span::NOWHERE);
         self.leaf(ExprKind::Local(local))
     }
 
     /// A temporary that holds a value from now on.
-    pub(super) fn hold(&mut self, hint: &'a str, value: Lua<'a>) -> Lua<'a> {
+    pub fn hold(&mut self, hint: &'a str, value: Lua<'a>) -> Lua<'a> {
         let temporary = self.temporary(hint);
         self.assign(temporary, value);
         temporary
     }
 
     /// The same for one that will be assigned again.
-    pub(super) fn counter(&mut self, hint: &'a str, value: Lua<'a>) -> Lua<'a> {
+    pub fn counter(&mut self, hint: &'a str, value: Lua<'a>) -> Lua<'a> {
         let local = self.new_local(hint, ir::Storage::Temporary, self.depth, Span::NOWHERE);
         let counter = self.node(ExprKind::Local(local), Effect::Reads, 0);
         self.assign(counter, value);
         counter
     }
 
-    pub(super) fn label(&mut self) -> ir::Label {
+    pub fn label(&mut self) -> ir::Label {
         self.labels += 1;
         ir::Label(self.labels)
     }
 
-    pub(super) fn assign(&mut self, target: Lua<'a>, value: Lua<'a>) {
+    pub fn assign(&mut self, target: Lua<'a>, value: Lua<'a>) {
         self.emit(StmtKind::Assign(target, value));
     }
 
-    pub(super) fn assign_all(&mut self, targets: &[Lua<'a>], values: &[Lua<'a>]) {
+    pub fn assign_all(&mut self, targets: &[Lua<'a>], values: &[Lua<'a>]) {
         self.emit(StmtKind::AssignAll(
             self.arena.alloc_slice_copy(targets),
             self.arena.alloc_slice_copy(values),
         ));
     }
 
-    pub(super) fn evaluate(&mut self, value: Lua<'a>) {
+    pub fn evaluate(&mut self, value: Lua<'a>) {
         if value.effect >= Effect::Raises {
             self.emit(StmtKind::Evaluate(if let ExprKind::First(call) = value.kind { call } else { value }));
         }
     }
 
-    pub(super) fn block(&mut self, inside: impl FnOnce(&mut Self)) -> ir::Block<'a> {
+    pub fn block(&mut self, inside: impl FnOnce(&mut Self)) -> ir::Block<'a> {
         self.block_with(inside).0
     }
 
-    pub(super) fn block_with<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> (ir::Block<'a>, T) {
+    pub fn block_with<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> (ir::Block<'a>, T) {
         let start = self.out.len();
         self.open_blocks += 1;
         let result = inside(self);
@@ -295,7 +295,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The body of a loop or function, which is a home to locals.
-    pub(super) fn home(&mut self, inside: impl FnOnce(&mut Self)) -> ir::Block<'a> {
+    pub fn home(&mut self, inside: impl FnOnce(&mut Self)) -> ir::Block<'a> {
         self.home_with(inside).0
     }
 
@@ -306,11 +306,11 @@ impl<'a> Lowerer<'a, '_> {
         result
     }
 
-    pub(super) fn when(&mut self, condition: Lua<'a>, then: impl FnOnce(&mut Self)) {
+    pub fn when(&mut self, condition: Lua<'a>, then: impl FnOnce(&mut Self)) {
         self.choose(condition, then, |_| {});
     }
 
-    pub(super) fn choose(
+    pub fn choose(
         &mut self,
         condition: Lua<'a>,
         then: impl FnOnce(&mut Self),
@@ -326,28 +326,28 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub(super) fn leave(&mut self, label: ir::Label) {
+    pub fn leave(&mut self, label: ir::Label) {
         self.emit(StmtKind::Break(label));
     }
 
-    pub(super) fn leave_if(&mut self, condition: Lua<'a>, label: ir::Label) {
+    pub fn leave_if(&mut self, condition: Lua<'a>, label: ir::Label) {
         self.when(condition, |this| this.leave(label));
     }
 
-    pub(super) fn labelled(&mut self, inside: impl FnOnce(&mut Self, ir::Label)) {
+    pub fn labelled(&mut self, inside: impl FnOnce(&mut Self, ir::Label)) {
         let label = self.label();
         let block = self.block(|this| inside(this, label));
         self.emit(StmtKind::Labelled(label, block));
     }
 
-    pub(super) fn repeat_while(&mut self, condition: Lua<'a>, inside: impl FnOnce(&mut Self, ir::Label)) {
+    pub fn repeat_while(&mut self, condition: Lua<'a>, inside: impl FnOnce(&mut Self, ir::Label)) {
         let label = self.label();
         let body = self.home(|this| inside(this, label));
         self.emit(StmtKind::While(label, condition, body));
     }
 
     /// `for hint = from, to do .. end`
-    pub(super) fn count(
+    pub fn count(
         &mut self,
         hint: &'a str,
         from: Lua<'a>,
@@ -362,7 +362,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A numeric `for`, whose body is lowered by a function that yields its variable.
-    pub(super) fn numeric_for(
+    pub fn numeric_for(
         &mut self,
         from: Lua<'a>,
         to: Lua<'a>,
@@ -375,17 +375,13 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The variable of a `for` that the program has no word for, and a read of it.
-    pub(super) fn position(&mut self, hint: &'a str) -> (&'a ir::Local<'a>, Lua<'a>) {
+    pub fn position(&mut self, hint: &'a str) -> (&'a ir::Local<'a>, Lua<'a>) {
         let local = self.new_local(hint, ir::Storage::Temporary, self.depth, Span::NOWHERE);
         (local, self.leaf(ExprKind::Local(local)))
     }
 
     /// A function that is no part of the user's program.
-    pub(super) fn closure(
-        &mut self,
-        parameters: &[&'a str],
-        inside: impl FnOnce(&mut Self, &[Lua<'a>]),
-    ) -> Lua<'a> {
+    pub fn closure(&mut self, parameters: &[&'a str], inside: impl FnOnce(&mut Self, &[Lua<'a>])) -> Lua<'a> {
         let locals: Vec<_> = parameters
             .iter()
             .map(|name| self.new_local(name, ir::Storage::Temporary, self.depth + 1, Span::NOWHERE))
@@ -401,7 +397,7 @@ impl<'a> Lowerer<'a, '_> {
         self.node(ExprKind::Function(self.arena.alloc(function)), Effect::Reads, 1)
     }
 
-    pub(super) fn give_back(&mut self, values: &[Lua<'a>]) {
+    pub fn give_back(&mut self, values: &[Lua<'a>]) {
         self.emit(StmtKind::Return(self.arena.alloc_slice_copy(values)));
     }
 }

@@ -18,7 +18,7 @@ impl<'a> Lowerer<'a, '_> {
         result
     }
 
-    pub(super) fn lower(&mut self, expr: Expr<'a>, dest: Dest<'a>) {
+    pub fn lower(&mut self, expr: Expr<'a>, dest: Dest<'a>) {
         self.at(expr, |this| match expr.kind {
             Kind::Sequence([earlier @ .., last]) => {
                 earlier.iter().for_each(|statement| this.lower(statement, Dest::Discard));
@@ -62,7 +62,7 @@ impl<'a> Lowerer<'a, '_> {
         });
     }
 
-    pub(super) fn deliver(&mut self, value: Lua<'a>, dest: Dest<'a>) {
+    pub fn deliver(&mut self, value: Lua<'a>, dest: Dest<'a>) {
         match dest {
             Dest::Discard => self.evaluate(value),
             Dest::Assign(target) => self.assign(target, value),
@@ -91,7 +91,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The value of an expression, after any statements that it needs.
-    pub(super) fn value(&mut self, expr: Expr<'a>) -> Lua<'a> {
+    pub fn value(&mut self, expr: Expr<'a>) -> Lua<'a> {
         let value = match expr.kind {
             Kind::Literal(value) => self.literal(value),
             Kind::Read(variable) if variable.role == Role::Flag && variable.writes.get() == 1 => {
@@ -173,7 +173,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// An expression that is truthy when this one is.
-    pub(super) fn condition(&mut self, expr: Expr<'a>) -> Lua<'a> {
+    pub fn condition(&mut self, expr: Expr<'a>) -> Lua<'a> {
         self.at(expr, |this| match expr.kind {
             Kind::Sequence([only]) => this.condition(only),
             _ if !this.kinds(expr).meets(kinds::FALSE | kinds::FOREIGN)
@@ -193,30 +193,15 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A value for a function of Lua's own, which tells a missing argument from nil.
-    pub(super) fn present(&self, value: Lua<'a>, expr: Expr<'a>) -> Lua<'a> {
+    pub fn present(&self, value: Lua<'a>, expr: Expr<'a>) -> Lua<'a> {
         if self.kinds(expr).meets(kinds::NIL | kinds::FOREIGN) { self.first(value) } else { value }
     }
+}
 
-    /// The values of some arguments that the prelude may look into.
-    pub(super) fn observed(&mut self, arguments: &[Expr<'a>], deeply: bool) -> super::order::Operands<'a> {
-        arguments.iter().for_each(|argument| self.facts.observe(argument.node, deeply));
-        self.operands(arguments)
+/// An expression without the parens around it.
+pub fn unwrapped<'a>(mut expr: Expr<'a>) -> Expr<'a> {
+    while let Kind::Sequence([only]) = expr.kind {
+        expr = only;
     }
-
-    fn runtime_call(&mut self, piece: &'a str, arguments: &[Expr<'a>]) -> Lua<'a> {
-        if let Some(joined) = self.rejoin_block(piece, arguments) {
-            return joined;
-        }
-        if let (Kind::List(_, members), "set") =
-            (arguments.first().map_or(Kind::Break, |first| first.kind), piece)
-        {
-            members.iter().for_each(|member| self.facts.observe(member.node, true));
-        }
-        let values = self.observed(arguments, true);
-        if matches!(piece, "setenv" | "make") {
-            self.call(self.rt(piece), &values)
-        } else {
-            self.ask(piece, &values)
-        }
-    }
+    expr
 }

@@ -9,7 +9,7 @@ use crate::syntax::{Datum, TextKind, WordKind};
 use crate::tree::{Expr, Foreign, ForeignCall, Kind, Step, Variable};
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn foreign(&mut self, foreign: Foreign<'a>) -> Lua<'a> {
+    pub fn foreign(&mut self, foreign: Foreign<'a>) -> Lua<'a> {
         match foreign {
             Foreign::Global(name) => self.node(ExprKind::Global(name), Effect::Reads, 0),
             Foreign::Field(holder, name) => {
@@ -35,7 +35,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// An argument as foreign code gets it.
-    pub(super) fn exported(&mut self, argument: Expr<'a>, site: Option<usize>) -> Lua<'a> {
+    pub fn exported(&mut self, argument: Expr<'a>, site: Option<usize>) -> Lua<'a> {
         match argument.kind {
             Kind::Literal(value) if let Datum::Word(WordKind::Lit, name) = value.datum => {
                 return self.str(name.text);
@@ -55,7 +55,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A call with all its results.
-    pub(super) fn foreign_call(&mut self, call: &ForeignCall<'a>) -> Lua<'a> {
+    pub fn foreign_call(&mut self, call: &ForeignCall<'a>) -> Lua<'a> {
         let mut receiver = None;
         let mut values = self.in_order(call.arguments.len() + 1, |this, index| {
             match (index.checked_sub(1), call.callee.kind) {
@@ -98,7 +98,7 @@ impl<'a> Lowerer<'a, '_> {
         self.fetch([table, key], holder, step, whole)
     }
 
-    pub(super) fn foreign_assign(
+    pub fn foreign_assign(
         &mut self,
         place: Expr<'a>,
         value: Expr<'a>,
@@ -129,7 +129,7 @@ impl<'a> Lowerer<'a, '_> {
         new
     }
 
-    pub(super) fn raw(&mut self, text: &'a str, pinned: &[Variable<'a>]) -> Lua<'a> {
+    pub fn raw(&mut self, text: &'a str, pinned: &[Variable<'a>]) -> Lua<'a> {
         let is_import = |line: &str| {
             line.trim().strip_prefix("import").is_some_and(|rest| rest.starts_with([' ', '"', '\'', '(']))
         };

@@ -11,21 +11,21 @@ use crate::tree::Expr;
 
 impl Lowerer<'_, '_> {
     /// Whether any form but the general one may be chosen.
-    pub(super) fn optimises(&self) -> bool {
+    pub fn optimises(&self) -> bool {
         self.settings.level != Level::Reference
     }
 
     /// The kinds that an expression may have; never none at all.
-    pub(super) fn kinds(&self, expr: Expr) -> Kinds {
+    pub fn kinds(&self, expr: Expr) -> Kinds {
         self.kinds_at(expr.node)
     }
 
-    pub(super) fn kinds_at(&self, node: Node) -> Kinds {
+    pub fn kinds_at(&self, node: Node) -> Kinds {
         self.trusted(self.facts.kinds(node))
     }
 
     /// The kinds of the elements or entries of a collection.
-    pub(super) fn contents(&self, collection: Expr) -> Kinds {
+    pub fn contents(&self, collection: Expr) -> Kinds {
         self.trusted(self.facts.contents(collection.node))
     }
 
@@ -38,18 +38,18 @@ impl Lowerer<'_, '_> {
     }
 
     /// The kinds that decide how a call is made. They fix the program's meaning, so every build uses them.
-    pub(super) fn convention_kinds(&self, node: Node) -> Kinds {
+    pub fn convention_kinds(&self, node: Node) -> Kinds {
         self.facts.kinds(node)
     }
 
     /// Whether an expression has no kinds but these.
-    pub(super) fn is(&self, expr: Expr, allowed: Kinds) -> bool {
+    pub fn is(&self, expr: Expr, allowed: Kinds) -> bool {
         self.kinds(expr).only(allowed)
     }
 
     /// Whether an operand can be taken to have one of some kinds: because it must, or because any
     /// other is a fault that this build need not catch. `rivals` are the other kinds that work.
-    pub(super) fn assumes(&self, expr: Expr, wanted: Kinds, rivals: Kinds) -> bool {
+    pub fn assumes(&self, expr: Expr, wanted: Kinds, rivals: Kinds) -> bool {
         self.is(expr, wanted) || (!self.is_checked && !self.kinds(expr).meets(rivals))
     }
 }

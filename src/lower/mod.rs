@@ -5,29 +5,14 @@
 //! What is not known selects the general Lua, and the reference build knows next to nothing.
 
 mod build;
-mod builders;
-mod builtins;
-mod calls;
-mod control;
+mod dialects;
 mod expression;
+mod fast;
 mod foreign;
-mod functions;
-mod growing;
-mod inline;
+mod general;
 mod knowledge;
-mod literals;
-mod loops;
 mod modules;
-mod operators;
 mod order;
-mod pairs;
-mod parse;
-mod paths;
-mod patterns;
-mod recovery;
-mod series;
-mod text;
-mod types;
 mod variables;
 
 pub use modules::{Ending, PRELUDE_MODULE, Unit};
@@ -41,6 +26,11 @@ use crate::optimise::Level;
 use crate::platform::Target;
 use crate::tree::{Expr, Program};
 use bumpalo::Bump;
+use dialects::object::TemplateField;
+use fast::growing::Growing;
+use fast::inline::Small;
+use fast::pairs::Parts;
+use general::functions::FunctionState;
 use rustc_hash::FxHashMap;
 
 type Lua<'a> = ir::Expr<'a>;
@@ -75,14 +65,14 @@ pub fn lower<'a>(
         depth: 0,
         open_blocks: 0,
         marks: order::Marks::default(),
-        frame: functions::FunctionState::default(),
+        frame: FunctionState::default(),
         locals: 0,
         labels: 0,
         variables: variables::Slots::new(program),
         shared: FxHashMap::default(),
         late: Vec::new(),
         late_words: Vec::new(),
-        plans: FxHashMap::default(),
+        templates: FxHashMap::default(),
         links: modules::Links::default(),
         small: FxHashMap::default(),
         growing: Default::default(),
@@ -118,7 +108,7 @@ struct Lowerer<'a, 'p> {
     /// All the blocks around it.
     open_blocks: u32,
     marks: order::Marks,
-    frame: functions::FunctionState<'a>,
+    frame: FunctionState<'a>,
     locals: u32,
     labels: u32,
     variables: variables::Slots<'a>,
@@ -127,17 +117,17 @@ struct Lowerer<'a, 'p> {
     late: Vec<(Allocation, &'a ir::Late<'a>, Lua<'a>)>,
     /// Each lit-word, with its name.
     late_words: Vec<(&'a ir::Late<'a>, Lua<'a>)>,
-    plans: FxHashMap<Allocation, &'a [builders::Planned<'a>]>,
+    templates: FxHashMap<Allocation, &'a [TemplateField<'a>]>,
     links: modules::Links<'a>,
-    growing: growing::Growing<'a>,
+    growing: Growing<'a>,
     /// By variable: the small function that it always holds.
-    small: FxHashMap<u32, inline::Small<'a>>,
+    small: FxHashMap<u32, Small<'a>>,
     /// By local: the number that it always holds.
     numbers: FxHashMap<u32, f64>,
     /// The locals that hold `none` as a block does, since their values come from one.
     boxed_locals: rustc_hash::FxHashSet<u32>,
     /// By variable: the parts of a pair that is never needed whole.
-    split_pairs: FxHashMap<u32, pairs::Parts<'a>>,
+    split_pairs: FxHashMap<u32, Parts<'a>>,
     diagnostics: Vec<Diagnostic>,
 }
 

@@ -7,7 +7,7 @@ use crate::base::kinds;
 use crate::base::source::Span;
 use crate::ir::{self, Effect, ExprKind};
 use crate::lua::lua_name;
-use crate::tree::{Builder, Kind, Role};
+use crate::tree::{Binding, Builder, Expr, Kind, Role};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::{Component, Path, PathBuf};
 
@@ -69,7 +69,7 @@ pub struct Links<'a> {
 }
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn units(&mut self) -> Vec<Unit<'a>> {
+    pub fn units(&mut self) -> Vec<Unit<'a>> {
         let modules = &self.program.modules;
         let entry = self.unit(Some(0), |this| {
             if !this.settings.split {
@@ -153,7 +153,7 @@ impl<'a> Lowerer<'a, '_> {
         self.call_with(require, None, &[self.str(self.keep(name))], Effect::Stable)
     }
 
-    pub(super) fn library_table(&mut self) -> Lua<'a> {
+    pub fn library_table(&mut self) -> Lua<'a> {
         if self.settings.split && self.links.library.is_none() {
             return self.shared("module", "std", |this| ("std".into(), this.require_module(LIBRARY_MODULE)));
         }
@@ -161,8 +161,8 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Defines the words of `std`, and yields what compile-time code draws in, which may import modules.
-    fn support(&mut self) -> Vec<crate::tree::Expr<'a>> {
-        let library_word = |definition: &crate::tree::Expr<'a>| match definition.kind {
+    fn support(&mut self) -> Vec<Expr<'a>> {
+        let library_word = |definition: &Expr<'a>| match definition.kind {
             Kind::Assign(variable, _) if variable.role == Role::Library => Some(variable),
             _ => None,
         };
@@ -193,7 +193,7 @@ impl<'a> Lowerer<'a, '_> {
             Ending::Nothing => self.lower(builder.code, Dest::Discard),
             Ending::Exports => {
                 self.lower(builder.code, Dest::Discard);
-                let export = |field: &crate::tree::Binding<'a>| {
+                let export = |field: &Binding<'a>| {
                     (self.str(self.keep(&lua_name(field.variable.name.text))), self.place(field.variable))
                 };
                 let exports: Vec<_> = builder.fields.iter().map(export).collect();
@@ -249,14 +249,14 @@ impl<'a> Lowerer<'a, '_> {
         loader
     }
 
-    pub(super) fn import(&mut self, module: usize, is_fresh: bool) -> Lua<'a> {
+    pub fn import(&mut self, module: usize, is_fresh: bool) -> Lua<'a> {
         let loader = self.loader(module);
         self.call(loader, &[self.bool(true)][..usize::from(is_fresh)])
     }
 }
 
 /// The words of `std` that are named inside a `try` or `attempt`, and those that they name in turn.
-fn guarded_words(definitions: &[crate::tree::Expr]) -> FxHashSet<u32> {
+fn guarded_words(definitions: &[Expr]) -> FxHashSet<u32> {
     let mut guarded = FxHashSet::default();
     loop {
         let known = guarded.len();

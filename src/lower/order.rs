@@ -20,7 +20,7 @@ pub struct Marks {
 }
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn emit(&mut self, kind: StmtKind<'a>) {
+    pub fn emit(&mut self, kind: StmtKind<'a>) {
         let most = |exprs: &[Lua]| exprs.iter().map(|expr| expr.effect).max().unwrap_or(Effect::Stable);
         let (effect, targets) = match &kind {
             StmtKind::Assign(target, value) => (value.effect, std::slice::from_ref(target)),
@@ -47,18 +47,18 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Counts a statement that is placed by other means than [`Lowerer::emit`].
-    pub(super) fn note(&mut self, effect: Effect) {
+    pub fn note(&mut self, effect: Effect) {
         self.marks.statements += 1;
         self.marks.raises += u32::from(effect >= Effect::Raises);
         self.marks.writes += u32::from(effect == Effect::Writes);
     }
 
     /// The values of some expressions, right if they are then evaluated in order.
-    pub(super) fn operands(&mut self, exprs: &[Expr<'a>]) -> Operands<'a> {
+    pub fn operands(&mut self, exprs: &[Expr<'a>]) -> Operands<'a> {
         self.in_order(exprs.len(), |this, index| this.value(exprs[index]))
     }
 
-    pub(super) fn in_order(
+    pub fn in_order(
         &mut self,
         count: usize,
         mut lower: impl FnMut(&mut Self, usize) -> Lua<'a>,
@@ -98,12 +98,12 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Two operands of a Lua operator or index. Lua reads a local there only after the other side.
-    pub(super) fn two(&mut self, left: Expr<'a>, right: Expr<'a>) -> (Lua<'a>, Lua<'a>) {
+    pub fn two(&mut self, left: Expr<'a>, right: Expr<'a>) -> (Lua<'a>, Lua<'a>) {
         let values = self.operands(&[left, right]);
         (self.before_call(values[0], values[1]), values[1])
     }
 
-    pub(super) fn before_call(&mut self, earlier: Lua<'a>, later: Lua<'a>) -> Lua<'a> {
+    pub fn before_call(&mut self, earlier: Lua<'a>, later: Lua<'a>) -> Lua<'a> {
         let is_exposed = matches!(earlier.kind, ExprKind::Local(_))
             && earlier.effect == Effect::Reads
             && later.effect == Effect::Writes;
@@ -111,12 +111,12 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// An expression that can be written more than once, until the next statement of the user's.
-    pub(super) fn simple(&mut self, value: Lua<'a>) -> Lua<'a> {
+    pub fn simple(&mut self, value: Lua<'a>) -> Lua<'a> {
         if value.depth == 0 { value } else { self.hold(hint_for(value), value) }
     }
 
     /// The same for several that were to be evaluated in order.
-    pub(super) fn all_simple(&mut self, values: &mut [Lua<'a>]) {
+    pub fn all_simple(&mut self, values: &mut [Lua<'a>]) {
         for index in 0..values.len() {
             let is_exposed = values[index].effect == Effect::Reads
                 && values[index + 1..].iter().any(|later| later.effect == Effect::Writes);
@@ -125,14 +125,14 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The same for a table and a key, leaving in place what is as cheap to read twice as to keep.
-    pub(super) fn repeatable(&mut self, values: &mut [Lua<'a>]) {
+    pub fn repeatable(&mut self, values: &mut [Lua<'a>]) {
         if values.iter().any(|value| value.effect > Effect::Reads || value.depth > 1 || !is_plain(value)) {
             self.all_simple(values);
         }
     }
 
     /// An expression whose value stays the same whatever runs later.
-    pub(super) fn stable(&mut self, value: Lua<'a>) -> Lua<'a> {
+    pub fn stable(&mut self, value: Lua<'a>) -> Lua<'a> {
         if value.depth == 0 && value.effect == Effect::Stable {
             value
         } else {

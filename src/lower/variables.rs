@@ -3,6 +3,7 @@
 use super::{Dest, Lowerer, Lua};
 use crate::base::kinds::{self, Kinds};
 use crate::ir::{self, Effect, ExprKind};
+use crate::lua::lua_name;
 use crate::syntax::Datum;
 use crate::tree::{Expr, Kind, Program, Role, ScopeId, Variable};
 
@@ -21,26 +22,26 @@ impl Slots<'_> {
 }
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn enter(&mut self, scope: ScopeId) {
+    pub fn enter(&mut self, scope: ScopeId) {
         let (depth, entries) = &mut self.variables.scopes[scope.0 as usize];
         (*depth, *entries) = (self.depth, *entries + 1);
     }
 
     /// Makes a variable another name for a place, such as a field.
-    pub(super) fn alias(&mut self, variable: Variable, place: Lua<'a>) {
+    pub fn alias(&mut self, variable: Variable, place: Lua<'a>) {
         self.variables.places[variable.id as usize] =
             Some((self.variables.scopes[variable.scope.0 as usize].1, place));
     }
 
-    pub(super) fn depth_of(&self, variable: Variable) -> u32 {
+    pub fn depth_of(&self, variable: Variable) -> u32 {
         self.variables.scopes[variable.scope.0 as usize].0
     }
 
-    pub(super) fn forget(&mut self, variable: Variable) {
+    pub fn forget(&mut self, variable: Variable) {
         self.variables.places[variable.id as usize] = None;
     }
 
-    pub(super) fn place(&mut self, variable: Variable<'a>) -> Lua<'a> {
+    pub fn place(&mut self, variable: Variable<'a>) -> Lua<'a> {
         let (depth, entry) = self.variables.scopes[variable.scope.0 as usize];
         if let Some((_, place)) =
             self.variables.places[variable.id as usize].filter(|(made, _)| *made == entry)
@@ -48,10 +49,8 @@ impl<'a> Lowerer<'a, '_> {
             return place;
         }
         let place = if variable.role == Role::Library {
-            let (library, name) = (
-                self.library_table(),
-                self.keep(&crate::lua::lua_name(&variable.name.text.replace('/', "-"))),
-            );
+            let (library, name) =
+                (self.library_table(), self.keep(&lua_name(&variable.name.text.replace('/', "-"))));
             self.with_effect(self.field(library, name), Effect::Stable)
         } else {
             let role = match variable.role {
@@ -72,14 +71,14 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The local of a parameter or loop variable.
-    pub(super) fn local_of(&mut self, variable: Variable<'a>) -> &'a ir::Local<'a> {
+    pub fn local_of(&mut self, variable: Variable<'a>) -> &'a ir::Local<'a> {
         match self.place(variable).kind {
             ExprKind::Local(local) => local,
             _ => self.new_local(variable.name.text, ir::Storage::Variable, self.depth, variable.span),
         }
     }
 
-    pub(super) fn read(&mut self, variable: Variable<'a>, expr: Expr<'a>) -> Lua<'a> {
+    pub fn read(&mut self, variable: Variable<'a>, expr: Expr<'a>) -> Lua<'a> {
         let variable = variable.resolved();
         self.growing.read(variable);
         if variable.role == Role::Forward {
@@ -100,7 +99,7 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub(super) fn is_boxed(&self, place: Lua) -> bool {
+    pub fn is_boxed(&self, place: Lua) -> bool {
         !self.boxed_locals.is_empty()
             && matches!(place.kind, ExprKind::Local(local) if self.boxed_locals.contains(&local.id))
     }
@@ -119,7 +118,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The number that an expression always gives.
-    pub(super) fn known_number(&self, value: Lua) -> Option<f64> {
+    pub fn known_number(&self, value: Lua) -> Option<f64> {
         match value.kind {
             ExprKind::Integer(integer) => Some(integer as f64),
             ExprKind::Float(float) => Some(float),
@@ -128,12 +127,12 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub(super) fn failure(&mut self, kind: &'a str, message: &'a str) -> Lua<'a> {
+    pub fn failure(&mut self, kind: &'a str, message: &'a str) -> Lua<'a> {
         self.call(self.rt("fail"), &[self.str(kind), self.str(message)])
     }
 
     /// Assigns a variable, and yields a read of it.
-    pub(super) fn store(&mut self, variable: Variable<'a>, value: Expr<'a>) -> Lua<'a> {
+    pub fn store(&mut self, variable: Variable<'a>, value: Expr<'a>) -> Lua<'a> {
         let (first_local, place) = (self.locals, self.place(variable));
         let may_box = variable.role == Role::Word
             && self.frame.is_function
@@ -184,7 +183,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Gives a variable that a dialect binds its value.
-    pub(super) fn bind(&mut self, variable: Variable<'a>, value: Lua<'a>) {
+    pub fn bind(&mut self, variable: Variable<'a>, value: Lua<'a>) {
         if is_only_read(variable)
             && value.depth == 0
             && value.effect == Effect::Stable
@@ -214,6 +213,6 @@ pub fn is_only_read(variable: Variable) -> bool {
 }
 
 /// Whether nothing can see a variable before its one assignment is complete.
-fn is_fresh(variable: Variable) -> bool {
+pub fn is_fresh(variable: Variable) -> bool {
     is_only_read(variable) && !variable.is_captured.get()
 }

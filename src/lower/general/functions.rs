@@ -1,11 +1,11 @@
 //! Function literals and `return`.
 
-use super::recovery::{Exit, Protection};
-use super::{Dest, Lowerer, Lua};
+use super::protection::{Exit, Protection};
 use crate::base::kinds;
 use crate::base::source::Span;
 use crate::infer::Node;
 use crate::ir::{self, Effect, ExprKind};
+use crate::lower::{Dest, Lowerer, Lua, within};
 use crate::tree::{Annotation, Body, Expr, Function, Role};
 
 /// What jumps need to know about the function being lowered.
@@ -22,7 +22,7 @@ pub struct FunctionState<'a> {
 }
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn function(&mut self, function: &'a Function<'a>) -> Lua<'a> {
+    pub fn function(&mut self, function: &'a Function<'a>) -> Lua<'a> {
         let traits = self.facts.traits(function.id);
         let Some(body) = function.body.get() else { return self.closure(&[], |_, _| {}) };
         let returns = body.returns.filter(|_| self.is_checked).map(|annotation| (annotation, body.results));
@@ -77,7 +77,7 @@ impl<'a> Lowerer<'a, '_> {
         };
         match body.receiver {
             None => unnamed(self, "_"),
-            Some((own, Some(outer))) if !takes_self || super::within(given, kinds::UNSET) => {
+            Some((own, Some(outer))) if !takes_self || within(given, kinds::UNSET) => {
                 let outer = self.value(outer);
                 self.alias(own, outer);
                 unnamed(self, "_")
@@ -121,7 +121,7 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub(super) fn check_arguments(&mut self, body: &Body<'a>) {
+    fn check_arguments(&mut self, body: &Body<'a>) {
         for check in body.checks.iter().filter(|_| self.is_checked).collect::<Vec<_>>() {
             let (value, outer) =
                 (self.value(check.argument), std::mem::replace(&mut self.span, check.argument.span));
@@ -131,7 +131,7 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub(super) fn return_form(&mut self, value: Expr<'a>) {
+    pub fn return_form(&mut self, value: Expr<'a>) {
         if self.frame.protections.is_empty() {
             return self.yield_result(value, false);
         }
@@ -140,7 +140,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Ends the function once a `return` has left every `try`, which must not catch a mismatch.
-    pub(super) fn finish_return(&mut self, result: Option<Lua<'a>>) {
+    pub fn finish_return(&mut self, result: Option<Lua<'a>>) {
         if let (Some(result), Some((annotation, results))) = (result, self.frame.returns) {
             self.check(result, results, annotation, "return", self.bool(true));
         }

@@ -1,57 +1,14 @@
 //! Reading and writing by path.
 
-use super::{Lowerer, Lua};
 use crate::base::kinds::{self, Kinds};
 use crate::ir::Effect;
-use crate::tree::{Expr, Kind, Step};
-
-/// How a step of a path is carried out.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Access {
-    /// A named field of a context, object or pair.
-    Field,
-    Element,
-    /// An entry of a map, under a key that Lua holds as it is.
-    Entry,
-    /// By the prelude.
-    General,
-}
-
-/// Every kind that a path can be followed into.
-const HOLDERS: Kinds =
-    kinds::COLLECTION.or(kinds::STRING).or(kinds::PAIR).or(kinds::TUPLE).or(kinds::FOREIGN);
+use crate::lower::fast::paths::Access;
+use crate::lower::{Lowerer, Lua};
+use crate::tree::{Expr, Kind, Role, Step};
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn access(&self, holder: Expr<'a>, step: Step<'a>) -> Access {
-        let holds = |wanted: Kinds| self.assumes(holder, wanted | kinds::NIL, HOLDERS - wanted);
-        match step {
-            Step::Field(name) if name.text.starts_with("__") => Access::General,
-            Step::Field(name)
-                if holds(if matches!(name.text, "x" | "y") {
-                    kinds::RECORD | kinds::PAIR
-                } else {
-                    kinds::RECORD
-                }) =>
-            {
-                Access::Field
-            }
-            Step::Field(_) if holds(kinds::MAP) => Access::Entry,
-            Step::Computed(key)
-                if holds(kinds::ANY_BLOCK) && !self.kinds(key).meets(kinds::ANY_WORD | kinds::STRING) =>
-            {
-                Access::Element
-            }
-            Step::Computed(key) if holds(kinds::MAP) && self.is_plain_key(key) => Access::Entry,
-            _ => Access::General,
-        }
-    }
-
-    pub(super) fn is_plain_key(&self, key: Expr) -> bool {
-        self.is(key, kinds::STRING | kinds::INTEGER)
-    }
-
     /// The holder and key of a step, after some earlier operands.
-    pub(super) fn holder_and_key(&mut self, holder: Expr<'a>, step: Step<'a>) -> [Lua<'a>; 2] {
+    pub fn holder_and_key(&mut self, holder: Expr<'a>, step: Step<'a>) -> [Lua<'a>; 2] {
         match step {
             Step::Field(name) => [self.needed_value(holder), self.str(name.text)],
             Step::Computed(key) => {
@@ -65,16 +22,7 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    /// A holder that raises if it is `none`.
-    pub(super) fn not_none(&mut self, value: Lua<'a>, holder: Expr<'a>) -> Lua<'a> {
-        if self.is_checked && self.kinds(holder).meets(kinds::NIL) {
-            self.or(value, self.ask("not_a", &[self.str("a collection")]))
-        } else {
-            value
-        }
-    }
-
-    pub(super) fn get(&mut self, holder: Expr<'a>, step: Step<'a>, whole: Expr<'a>) -> Lua<'a> {
+    pub fn get(&mut self, holder: Expr<'a>, step: Step<'a>, whole: Expr<'a>) -> Lua<'a> {
         if let (Kind::Read(variable), Step::Field(name)) = (holder.kind, step)
             && let (Some(parts), Some(index)) =
                 (self.split_parts(variable), ["x", "y"].iter().position(|part| *part == name.text))
@@ -86,7 +34,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// One step of a path, from a holder and key that have been lowered.
-    pub(super) fn fetch(
+    pub fn fetch(
         &mut self,
         [table, key]: [Lua<'a>; 2],
         holder: Expr<'a>,
@@ -136,47 +84,8 @@ impl<'a> Lowerer<'a, '_> {
             && !matches!(step, Step::Computed(key) if self.is(key, kinds::NUMBER))
     }
 
-    fn may_lose_keys(&self, map: Expr) -> bool {
-        self.facts.graph.objects_of(map.node).iter().any(|&object| self.facts.graph.is_changed(object))
-    }
-
-    /// A table and key that can be written twice, and the table as checked for `none`.
-    fn repeatable_place(
-        &mut self,
-        table: Lua<'a>,
-        key: Lua<'a>,
-        holder: Expr<'a>,
-    ) -> ([Lua<'a>; 2], Lua<'a>) {
-        let mut place = [table, key];
-        self.repeatable(&mut place);
-        (place, self.not_none(place[0], holder))
-    }
-
-    /// An element or entry; `piece` raises the error if there is none.
-    pub(super) fn checked_element(
-        &mut self,
-        table: Lua<'a>,
-        key: Lua<'a>,
-        holder: Expr<'a>,
-        found: Kinds,
-        piece: &'a str,
-    ) -> Lua<'a> {
-        let (place, checked) = self.repeatable_place(table, key, holder);
-        let (element, failure) = (
-            self.index(checked, place[1]),
-            self.ask(piece, if piece == "missing" { &place[1..] } else { &place }),
-        );
-        if !found.meets(kinds::FALSE | kinds::FOREIGN) {
-            return self.unboxed(self.or(element, failure), found);
-        }
-        let item = self.hold("item", element);
-        self.when(self.is_nil(item), |this| this.evaluate(failure));
-        self.unbox_in_place(item, found);
-        item
-    }
-
     /// A set-path. Its right side is evaluated first.
-    pub(super) fn put(&mut self, place: Expr<'a>, value: Expr<'a>, is_used: bool) -> Lua<'a> {
+    pub fn put(&mut self, place: Expr<'a>, value: Expr<'a>, is_used: bool) -> Lua<'a> {
         let Kind::Get(holder, step) = place.kind else { return self.value(value) };
         if self.may_hold_pair(holder, step) {
             let new = self.value(value);
@@ -300,7 +209,7 @@ impl<'a> Lowerer<'a, '_> {
             (Some((place, outer, outer_step)), _) => {
                 this.store_at(place, outer, outer_step, changed, this.kinds(holder))
             }
-            (None, Kind::Read(variable)) if variable.resolved().role != crate::tree::Role::Constant => {
+            (None, Kind::Read(variable)) if variable.resolved().role != Role::Constant => {
                 let place = this.place(variable.resolved());
                 this.assign(place, changed);
             }

@@ -1,11 +1,10 @@
-//! Literal data, and `none` inside collections.
+//! Literal data.
 
-use super::{Lowerer, Lua};
 use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
-use crate::base::kinds::{self, Kinds};
 use crate::base::source::Span;
 use crate::ir::{Effect, ExprKind};
+use crate::lower::{Lowerer, Lua};
 use crate::lua::lua_name;
 use crate::platform::Target;
 use crate::syntax::{Built, Datum, Number, TextKind, Value, WordKind};
@@ -14,7 +13,7 @@ use crate::syntax::{Built, Datum, Number, TextKind, Value, WordKind};
 const DEEPEST: u16 = 30;
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn literal(&mut self, value: &Value<'a>) -> Lua<'a> {
+    pub fn literal(&mut self, value: &Value<'a>) -> Lua<'a> {
         let made = |this: &mut Self, piece, parts: &[Lua<'a>]| {
             this.call_with(this.rt(piece), None, parts, Effect::Stable)
         };
@@ -79,7 +78,7 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub(super) fn number(&mut self, number: Number, span: Span) -> Lua<'a> {
+    pub fn number(&mut self, number: Number, span: Span) -> Lua<'a> {
         let (kind, fits) = match number {
             Number::Integer(integer) => (ExprKind::Integer(integer), i32::try_from(integer).is_ok()),
             Number::Float(float) => {
@@ -98,7 +97,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A literal as an element of a block.
-    pub(super) fn element(&mut self, value: &Value<'a>) -> Lua<'a> {
+    pub fn element(&mut self, value: &Value<'a>) -> Lua<'a> {
         match value.datum {
             Datum::None => self.hot("NONE"),
             // Data can hold any number of different words, and none is worth a local.
@@ -119,11 +118,11 @@ impl<'a> Lowerer<'a, '_> {
         self.list(&elements)
     }
 
-    pub(super) fn interned(&self, table: &'a str, key: &'a str) -> Lua<'a> {
+    pub fn interned(&self, table: &'a str, key: &'a str) -> Lua<'a> {
         self.with_effect(self.field(self.rt(table), key), Effect::Stable)
     }
 
-    pub(super) fn word(&mut self, kind: WordKind, name: &'a str) -> Lua<'a> {
+    pub fn word(&mut self, kind: WordKind, name: &'a str) -> Lua<'a> {
         if kind != WordKind::Lit || !self.settings.release {
             return self.shared_word(kind, name);
         }
@@ -153,42 +152,8 @@ impl<'a> Lowerer<'a, '_> {
         })
     }
 
-    pub(super) fn type_value(&mut self, name: &'a str) -> Lua<'a> {
+    pub fn type_value(&mut self, name: &'a str) -> Lua<'a> {
         self.interned("types", name)
-    }
-
-    /// A value as it is stored in a block or map.
-    pub(super) fn boxed(&mut self, value: Lua<'a>, found: Kinds) -> Lua<'a> {
-        if !found.meets(kinds::NIL | kinds::FOREIGN) {
-            return value;
-        }
-        if found.meets(kinds::FALSE | kinds::FOREIGN) {
-            return self.call_with(self.rt("box"), None, &[value], Effect::Stable);
-        }
-        let none = self.hot("NONE");
-        self.or(value, none)
-    }
-
-    /// A value that was read from a block or map.
-    pub(super) fn unboxed(&mut self, element: Lua<'a>, found: Kinds) -> Lua<'a> {
-        if !found.meets(kinds::NIL | kinds::FOREIGN) {
-            return element;
-        }
-        let item = self.temporary("item");
-        self.unbox_into(item, element, found);
-        item
-    }
-
-    pub(super) fn unbox_into(&mut self, place: Lua<'a>, element: Lua<'a>, found: Kinds) {
-        self.assign(place, element);
-        self.unbox_in_place(place, found);
-    }
-
-    pub(super) fn unbox_in_place(&mut self, place: Lua<'a>, found: Kinds) {
-        if found.meets(kinds::NIL | kinds::FOREIGN) {
-            let none = self.hot("NONE");
-            self.when(self.equal(place, none), |this| this.assign(place, this.nil()));
-        }
     }
 }
 

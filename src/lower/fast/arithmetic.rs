@@ -1,64 +1,20 @@
-//! Arithmetic and comparison.
+//! Arithmetic and ordering by Lua's own operators.
 
-use super::{Lowerer, Lua, within};
 use crate::base::kinds::{self, Kinds};
-use crate::infer::Node;
 use crate::ir::{Binary, Effect};
+use crate::lower::expression::unwrapped;
+use crate::lower::general::operators::spellings;
+use crate::lower::{Lowerer, Lua, within};
 use crate::syntax::Op;
 use crate::tree::{Expr, Kind, Operator};
 
 const NUMBER_OR_NIL: Kinds = kinds::NUMBER.or(kinds::NIL);
-/// Values that Lua's `==` compares as the language does.
-const BY_IDENTITY: Kinds =
-    kinds::NIL.or(kinds::LOGIC).or(kinds::NUMBER).or(kinds::STRING).or(kinds::FUNCTION).or(kinds::OP);
+
 /// Values whose arithmetic Lua leaves to their metatables.
 const OVERLOADED: Kinds = kinds::PAIR.or(kinds::MONEY);
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn operation(&mut self, op: Op, left: Expr<'a>, right: Expr<'a>, whole: Expr<'a>) -> Lua<'a> {
-        match op {
-            _ if !self.optimises() && !matches!(op, Op::Equal | Op::NotEqual) => {
-                self.generic(op, left, right)
-            }
-            Op::Equal | Op::NotEqual => {
-                let (a, b) = self.two(left, right);
-                let equal = self.equality((a, left.node), (b, right.node));
-                if op == Op::Equal { equal } else { self.not(equal) }
-            }
-            Op::Same => {
-                let is_plain = |kind| self.is(left, kind) && self.is(right, kind);
-                if is_plain(kinds::INTEGER) || is_plain(kinds::STRING | kinds::LOGIC | kinds::NIL) {
-                    let (a, b) = self.two(left, right);
-                    return self.equal(a, b);
-                }
-                self.generic(op, left, right)
-            }
-            Op::Less | Op::Greater | Op::AtMost | Op::AtLeast => self.ordering(op, left, right),
-            _ if let Some(pair) = self.fused_pair(whole) => pair,
-            _ => self.arithmetic(op, left, right, false),
-        }
-    }
-
-    pub(super) fn equality(&mut self, (a, left): (Lua<'a>, Node), (b, right): (Lua<'a>, Node)) -> Lua<'a> {
-        let (of_left, of_right) = (self.kinds_at(left), self.kinds_at(right));
-        let is_mixed = |a: Kinds, b: Kinds| a.meets(kinds::LIT_WORD) && b.meets(kinds::STRING);
-        self.facts.tell_words_if(is_mixed(of_left, of_right) || is_mixed(of_right, of_left));
-        let are_uncased = !(of_left | of_right).meets(kinds::CASED | kinds::FOREIGN);
-        let plain = if are_uncased { BY_IDENTITY | kinds::ANY_WORD } else { BY_IDENTITY };
-        if within(of_left, plain) || within(of_right, plain) {
-            return self.equal(a, b);
-        }
-        [left, right].into_iter().for_each(|node| self.facts.observe(node, true));
-        let equal = self.hot("equal");
-        self.call_with(equal, None, &[a, b], Effect::Reads)
-    }
-
-    fn generic(&mut self, op: Op, left: Expr<'a>, right: Expr<'a>) -> Lua<'a> {
-        let values = self.observed(&[left, right], false);
-        self.ask(spellings(op).1, &values)
-    }
-
-    fn ordering(&mut self, op: Op, left: Expr<'a>, right: Expr<'a>) -> Lua<'a> {
+    pub fn ordering(&mut self, op: Op, left: Expr<'a>, right: Expr<'a>) -> Lua<'a> {
         let is_plain = |kind| {
             (self.is(left, kind) && self.is(right, kind))
                 || (!self.is_checked && (self.is(left, kind) || self.is(right, kind)))
@@ -80,7 +36,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Two operands that must be numbers.
-    pub(super) fn numbers(&mut self, left: Expr<'a>, right: Expr<'a>, as_floats: bool) -> (Lua<'a>, Lua<'a>) {
+    pub fn numbers(&mut self, left: Expr<'a>, right: Expr<'a>, as_floats: bool) -> (Lua<'a>, Lua<'a>) {
         let exprs = [left, right];
         let mut values = self.in_order(2, |this, index| this.numeric(exprs[index], as_floats));
         // Both are evaluated before either is checked.
@@ -92,7 +48,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// With `as_float`, it does not matter whether a quotient is an integer.
-    pub(super) fn numeric(&mut self, expr: Expr<'a>, as_float: bool) -> Lua<'a> {
+    pub fn numeric(&mut self, expr: Expr<'a>, as_float: bool) -> Lua<'a> {
         match unwrapped(expr).kind {
             Kind::Binary(Operator::Op(Op::Divide), left, right)
                 if as_float && self.is(expr, kinds::NUMBER) =>
@@ -104,31 +60,11 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub(super) fn require_number(&mut self, value: Lua<'a>, expr: Expr<'a>) -> Lua<'a> {
+    pub fn require_number(&mut self, value: Lua<'a>, expr: Expr<'a>) -> Lua<'a> {
         self.require(value, expr, kinds::NUMBER, "number!", "a_number")
     }
 
-    /// A value that raises unless it has one of some kinds, where this build checks.
-    pub(super) fn require(
-        &mut self,
-        value: Lua<'a>,
-        expr: Expr<'a>,
-        wanted: Kinds,
-        name: &'a str,
-        checker: &'static str,
-    ) -> Lua<'a> {
-        if !self.is_checked || self.is(expr, wanted) {
-            return value;
-        }
-        if self.is(expr, wanted | kinds::NIL) {
-            return self.or(value, self.ask("not_a", &[self.str(name)]));
-        }
-        self.facts.observe(expr.node, false);
-        let checker = self.hot(checker);
-        self.call_with(checker, None, &[value], Effect::Raises)
-    }
-
-    fn arithmetic(&mut self, op: Op, left: Expr<'a>, right: Expr<'a>, as_float: bool) -> Lua<'a> {
+    pub fn arithmetic(&mut self, op: Op, left: Expr<'a>, right: Expr<'a>, as_float: bool) -> Lua<'a> {
         let both = self.kinds(left) | self.kinds(right);
         let has_number = self.is(left, NUMBER_OR_NIL) || self.is(right, NUMBER_OR_NIL);
         let is_numeric = !both.meets(OVERLOADED | kinds::FOREIGN)
@@ -166,7 +102,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A dividend and divisor, once the divisor has been checked.
-    pub(super) fn nonzero(&mut self, dividend: Lua<'a>, divisor: Lua<'a>) -> (Lua<'a>, Lua<'a>) {
+    pub fn nonzero(&mut self, dividend: Lua<'a>, divisor: Lua<'a>) -> (Lua<'a>, Lua<'a>) {
         let is_known = self.known_number(divisor).is_some_and(|number| number != 0.0);
         if !self.is_checked || is_known {
             return (dividend, divisor);
@@ -177,30 +113,5 @@ impl<'a> Lowerer<'a, '_> {
         let divisor = if divisor.depth == 0 { divisor } else { self.hold("divisor", divisor) };
         self.when(self.equal(divisor, self.int(0)), |this| this.evaluate(this.ask("zero_divisor", &[])));
         (dividend, divisor)
-    }
-}
-
-/// An expression without the parens around it.
-pub fn unwrapped<'a>(mut expr: Expr<'a>) -> Expr<'a> {
-    while let Kind::Sequence([only]) = expr.kind {
-        expr = only;
-    }
-    expr
-}
-
-/// An operator in Lua, and its piece of the prelude.
-pub fn spellings(op: Op) -> (Binary, &'static str) {
-    match op {
-        Op::Add => (Binary::Add, "add"),
-        Op::Subtract => (Binary::Subtract, "subtract"),
-        Op::Multiply => (Binary::Multiply, "multiply"),
-        Op::Divide => (Binary::Divide, "divide"),
-        Op::Modulo => (Binary::Modulo, "modulo"),
-        Op::Equal | Op::NotEqual => (Binary::Equal, "equal"),
-        Op::Same => (Binary::Equal, "same"),
-        Op::Less => (Binary::Less, "less"),
-        Op::Greater => (Binary::Greater, "greater"),
-        Op::AtMost => (Binary::AtMost, "at_most"),
-        Op::AtLeast => (Binary::AtLeast, "at_least"),
     }
 }

@@ -1,15 +1,15 @@
 //! Calls of the program's own functions.
 
-use super::order::Operands;
-use super::{Exprs, Lowerer, Lua};
 use crate::base::kinds::{self, Kinds};
 use crate::infer::Dispatch;
 use crate::ir::{Effect, ExprKind};
+use crate::lower::order::Operands;
+use crate::lower::{Exprs, Lowerer, Lua};
 use crate::lua::is_identifier;
 use crate::tree::{Call, Expr, Kind, Passed, Step};
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn user_call(&mut self, call: &'a Call<'a>) -> Lua<'a> {
+    pub fn user_call(&mut self, call: &'a Call<'a>) -> Lua<'a> {
         let (dispatch, found) = (self.facts.dispatch(call.site), self.convention_kinds(call.callee.node));
         let mut given: Exprs = match call.arguments {
             Passed::Listed(listed) => Exprs::from_slice(listed),
@@ -131,7 +131,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// `:holder/method`
-    pub(super) fn bound_path(&mut self, path: Expr<'a>, site: usize) -> Lua<'a> {
+    pub fn bound_path(&mut self, path: Expr<'a>, site: usize) -> Lua<'a> {
         let (dispatch, mut receiver) = (self.facts.dispatch(site), None);
         let may_be_exposed = self.kinds(path).meets(kinds::FOREIGN) && self.facts.has_exposed_methods();
         let dispatch = if may_be_exposed { Dispatch::Dynamic } else { dispatch };
@@ -146,7 +146,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A function for the prelude or foreign code, which passes no `self`.
-    pub(super) fn as_callback(&mut self, function: Lua<'a>, site: usize) -> Lua<'a> {
+    pub fn as_callback(&mut self, function: Lua<'a>, site: usize) -> Lua<'a> {
         if self.facts.dispatch(site) == Dispatch::Plain {
             function
         } else {

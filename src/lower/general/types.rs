@@ -1,10 +1,10 @@
 //! Tests of a value's type, decided while compiling wherever its kinds allow.
 
-use super::{Lowerer, Lua, within};
 use crate::base::kinds::{self, Kinds};
 use crate::base::name::Name;
 use crate::infer::Node;
 use crate::ir::{Effect, ExprKind};
+use crate::lower::{Lowerer, Lua, within};
 use crate::syntax::WordKind;
 use crate::tree::{Annotation, CustomType, Expr, Test};
 
@@ -21,12 +21,12 @@ pub struct Subject<'a> {
 }
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn subject(&self, value: Lua<'a>, node: Node) -> Subject<'a> {
+    pub fn subject(&self, value: Lua<'a>, node: Node) -> Subject<'a> {
         Subject { value, kinds: self.kinds_at(node), node: Some(node) }
     }
 
     /// A piece of the prelude that is named after a type, such as `is_lit_word`.
-    pub(super) fn type_piece(&self, verb: &str, name: &str) -> &'a str {
+    pub fn type_piece(&self, verb: &str, name: &str) -> &'a str {
         self.keep(&format!("{verb}_{}", name.trim_end_matches('!').replace('-', "_")))
     }
 
@@ -34,7 +34,7 @@ impl<'a> Lowerer<'a, '_> {
         subject.node.into_iter().for_each(|node| self.facts.observe(node, deeply));
     }
 
-    pub(super) fn is_test(&mut self, test: &'a Test<'a>, operand: Expr<'a>) -> Lua<'a> {
+    pub fn is_test(&mut self, test: &'a Test<'a>, operand: Expr<'a>) -> Lua<'a> {
         if matches!(test, Test::Builtin("none!", _))
             && let Some(element) = self.boxed_element(operand)
         {
@@ -47,12 +47,12 @@ impl<'a> Lowerer<'a, '_> {
         self.test(test, self.subject(value, operand.node))
     }
 
-    pub(super) fn always_passes(&self, test: &Test, node: Node) -> bool {
+    pub fn always_passes(&self, test: &Test, node: Node) -> bool {
         self.decided(test, self.kinds_at(node)) == Some(true)
     }
 
     /// Raises unless a value fits an annotation, when `applies` holds.
-    pub(super) fn check(
+    pub fn check(
         &mut self,
         value: Lua<'a>,
         node: Node,
@@ -70,7 +70,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The outcome of a test, if it is the same for every value of some kinds.
-    pub(super) fn decided(&self, test: &Test, found: Kinds) -> Option<bool> {
+    fn decided(&self, test: &Test, found: Kinds) -> Option<bool> {
         let found = found - kinds::CASED;
         let (surely, possibly) = match *test {
             Test::Builtin("any-type!", _) => return Some(true),
@@ -100,7 +100,7 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub(super) fn test(&mut self, test: &'a Test<'a>, subject: Subject<'a>) -> Lua<'a> {
+    pub fn test(&mut self, test: &'a Test<'a>, subject: Subject<'a>) -> Lua<'a> {
         if let Some(outcome) = self.decided(test, subject.kinds) {
             return self.bool(outcome);
         }
@@ -148,7 +148,7 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub(super) fn builtin_test(&mut self, name: &'a str, members: Kinds, subject: Subject<'a>) -> Lua<'a> {
+    fn builtin_test(&mut self, name: &'a str, members: Kinds, subject: Subject<'a>) -> Lua<'a> {
         let Subject { value, kinds: found, .. } = subject;
         let lua_type = match name {
             "none!" => return self.is_nil(value),
@@ -185,7 +185,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Whether a value is any kind of word with a name, ignoring case.
-    pub(super) fn is_named(&mut self, name: Name<'a>, subject: Subject<'a>) -> Lua<'a> {
+    pub fn is_named(&mut self, name: Name<'a>, subject: Subject<'a>) -> Lua<'a> {
         let Subject { value, kinds: found, .. } = subject;
         self.facts.tell_words_if(
             found.meets(LIKE_WORDS) || !within(found & kinds::ANY_WORD, kinds::LIT_WORD | kinds::WORD),
@@ -203,7 +203,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A function that tests any value.
-    pub(super) fn tester(&mut self, test: &'a Test<'a>) -> Lua<'a> {
+    pub fn tester(&mut self, test: &'a Test<'a>) -> Lua<'a> {
         if let Test::Builtin(name, _) = *test {
             return self.rt(self.type_piece("is", name));
         }
@@ -220,7 +220,7 @@ impl<'a> Lowerer<'a, '_> {
         })
     }
 
-    pub(super) fn custom_type(&mut self, custom: &'a CustomType<'a>) -> Lua<'a> {
+    pub fn custom_type(&mut self, custom: &'a CustomType<'a>) -> Lua<'a> {
         let guard = custom.guard.map(|(function, site)| {
             let function = self.value(function);
             let function = self.as_callback(function, site);

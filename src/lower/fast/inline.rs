@@ -3,10 +3,10 @@
 //! Only a function that is called by the one word it was given qualifies. The call then lies in the
 //! scope of that word, so the variables that the function names are the same ones there.
 
-use super::variables::is_only_read;
-use super::{Dest, Lowerer, Lua};
-use crate::ir::Effect;
-use crate::tree::{Body, Call, Expr, Function, Kind, Passed, Variable};
+use crate::ir::{Effect, ExprKind};
+use crate::lower::variables::is_only_read;
+use crate::lower::{Dest, Lowerer, Lua};
+use crate::tree::{Body, Call, Expr, Function, Kind, Passed, Role, Variable};
 
 /// The most expressions in a function that is written out.
 const LARGEST: usize = 24;
@@ -18,7 +18,7 @@ pub struct Small<'a> {
 }
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn note_function(&mut self, variable: Variable<'a>, function: &'a Function<'a>) {
+    pub fn note_function(&mut self, variable: Variable<'a>, function: &'a Function<'a>) {
         // LuaJIT inlines calls itself, and was measured slower with this done for it.
         let is_plain = !self.is_checked
             && !self.on_luajit()
@@ -43,8 +43,7 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Literal(value) if value.block().is_none_or(|values| values.len() < 4) => 1,
             Kind::Read(variable) | Kind::Assign(variable, _)
                 if variable.is_pinned.get()
-                    || variable.role == crate::tree::Role::Constant
-                        && matches!(expr.kind, Kind::Assign(..)) =>
+                    || variable.role == Role::Constant && matches!(expr.kind, Kind::Assign(..)) =>
             {
                 LARGEST + 1
             }
@@ -84,7 +83,7 @@ impl<'a> Lowerer<'a, '_> {
             let is_cheap = value.depth == 0
                 || (parameter.reads.get() == 1
                     && value.depth < 4
-                    && !matches!(value.kind, crate::ir::ExprKind::Function(_)));
+                    && !matches!(value.kind, ExprKind::Function(_)));
             if is_only_read(parameter) && value.effect <= Effect::ReadsLocals && is_cheap {
                 self.alias(parameter, value);
             } else {
@@ -95,12 +94,12 @@ impl<'a> Lowerer<'a, '_> {
         Some(body.code)
     }
 
-    pub(super) fn inlined_value(&mut self, call: &Call<'a>) -> Option<Lua<'a>> {
+    pub fn inlined_value(&mut self, call: &Call<'a>) -> Option<Lua<'a>> {
         self.open_call(call).map(|code| self.value(code))
     }
 
     /// True if the call was written out.
-    pub(super) fn inline_into(&mut self, call: &Call<'a>, dest: Dest<'a>) -> bool {
+    pub fn inline_into(&mut self, call: &Call<'a>, dest: Dest<'a>) -> bool {
         self.open_call(call).map(|code| self.lower(code, dest)).is_some()
     }
 }

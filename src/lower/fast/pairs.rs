@@ -1,9 +1,10 @@
 //! Arithmetic on pairs, done part by part so that only the final pair is allocated.
 
-use super::operators::{spellings, unwrapped};
-use super::{Lowerer, Lua};
 use crate::base::kinds;
 use crate::ir::{self, Effect, ExprKind, Unary};
+use crate::lower::expression::unwrapped;
+use crate::lower::general::operators::spellings;
+use crate::lower::{Lowerer, Lua};
 use crate::syntax::{Datum, Op};
 use crate::tree::{Expr, Kind, ListKind, Operator, Role, Variable};
 
@@ -26,7 +27,7 @@ enum Shape<'a> {
 
 impl<'a> Lowerer<'a, '_> {
     /// The value of an expression that makes a pair, if it can be worked out by parts.
-    pub(super) fn fused_pair(&mut self, expr: Expr<'a>) -> Option<Lua<'a>> {
+    pub fn fused_pair(&mut self, expr: Expr<'a>) -> Option<Lua<'a>> {
         self.has_parts(expr).then(|| {
             let parts = self.parts(expr);
             self.new_pair(parts)
@@ -34,7 +35,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Assigns a pair as two numbers, if only its parts are ever used. True if it did.
-    pub(super) fn split_pair(&mut self, variable: Variable<'a>, value: Expr<'a>) -> bool {
+    pub fn split_pair(&mut self, variable: Variable<'a>, value: Expr<'a>) -> bool {
         let is_local = variable.role == Role::Word
             && variable.writes.get() == 1
             && !variable.is_captured.get()
@@ -62,15 +63,15 @@ impl<'a> Lowerer<'a, '_> {
         true
     }
 
-    pub(super) fn split_parts(&self, variable: Variable) -> Option<&Parts<'a>> {
+    pub fn split_parts(&self, variable: Variable) -> Option<&Parts<'a>> {
         if variable.part_reads.get() == 0 { None } else { self.split_pairs.get(&variable.id) }
     }
 
-    pub(super) fn has_parts(&self, expr: Expr<'a>) -> bool {
+    fn has_parts(&self, expr: Expr<'a>) -> bool {
         !matches!(self.shape(expr, 0), Shape::Opaque)
     }
 
-    pub(super) fn new_pair(&mut self, [x, y]: Parts<'a>) -> Lua<'a> {
+    pub fn new_pair(&mut self, [x, y]: Parts<'a>) -> Lua<'a> {
         // LuaJIT makes the call free; on Lua 5.4 it would cost as much as the table.
         if self.on_luajit() {
             let pair = self.hot("pair");
@@ -132,7 +133,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The two parts of a pair, to be evaluated in order before any further statement.
-    pub(super) fn parts(&mut self, expr: Expr<'a>) -> Parts<'a> {
+    fn parts(&mut self, expr: Expr<'a>) -> Parts<'a> {
         if let Shape::Parts(x, y) = self.shape(expr, 0) {
             let values = self.operands(&[x, y]);
             return [values[0], values[1]];

@@ -1,11 +1,24 @@
 //! The `loop` dialect, `break` and `continue`.
+//!
+//! ```text
+//! squares: loop/collect [for [n] from 1 to 5 do [n * n]]
+//! ```
+//!
+//! becomes
+//!
+//! ```lua
+//! local squares = {}
+//! for n = 1, 5 do
+//!   squares[n] = n * n
+//! end
+//! ```
 
-use super::recovery::Exit;
-use super::variables::is_only_read;
-use super::{Dest, Lowerer, Lua};
 use crate::base::kinds;
 use crate::base::source::Span;
 use crate::ir::{self, Binary, Effect, ExprKind, StmtKind};
+use crate::lower::general::protection::Exit;
+use crate::lower::variables::is_only_read;
+use crate::lower::{Dest, Lowerer, Lua};
 use crate::tree::{Binding, Expr, Gather, Loop, Source};
 
 /// Where the passes of a loop put their results.
@@ -22,14 +35,14 @@ enum Gathered<'a> {
 
 impl<'a> Lowerer<'a, '_> {
     /// With `own`, the result may be built in the destination itself.
-    pub(super) fn loop_into(&mut self, looped: &'a Loop<'a>, dest: Dest<'a>, own: Option<Lua<'a>>) {
+    pub fn loop_into(&mut self, looped: &'a Loop<'a>, dest: Dest<'a>, own: Option<Lua<'a>>) {
         let result = self.loop_value(looped, own);
         if !own.is_some_and(|own| std::ptr::eq(own, result)) {
             self.deliver(result, dest);
         }
     }
 
-    pub(super) fn loop_value(&mut self, looped: &'a Loop<'a>, own: Option<Lua<'a>>) -> Lua<'a> {
+    pub fn loop_value(&mut self, looped: &'a Loop<'a>, own: Option<Lua<'a>>) -> Lua<'a> {
         match self.run_loop(looped, own) {
             Gathered::Nothing => self.nil(),
             Gathered::Block(result, _) | Gathered::Total(_, result, _) => result,
@@ -38,7 +51,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The two blocks of a `loop/partition`.
-    pub(super) fn partition(&mut self, looped: &'a Loop<'a>) -> [Lua<'a>; 2] {
+    pub fn partition(&mut self, looped: &'a Loop<'a>) -> [Lua<'a>; 2] {
         if let Gathered::Sides(sides, _) = self.run_loop(looped, None) { sides } else { [self.nil(); 2] }
     }
 
@@ -306,7 +319,7 @@ impl<'a> Lowerer<'a, '_> {
         self.frame.loops.pop();
     }
 
-    pub(super) fn jump(&mut self, is_break: bool) {
+    pub fn jump(&mut self, is_break: bool) {
         let Some(&(label, protections)) = self.frame.loops.last() else { return };
         if self.frame.protections.len() > protections {
             return self.exit(if is_break { Exit::Break } else { Exit::Continue }, None);

@@ -1,121 +1,16 @@
-//! Blocks and maps: building them, and the built-ins that Lua can do in place.
+//! The built-ins on blocks, maps and sets that Lua can do in place.
 
-use super::operators::unwrapped;
-use super::paths::Access;
-use super::{Lowerer, Lua};
 use crate::base::kinds::{self, Kinds};
-use crate::infer::Allocation;
-use crate::ir::{Binary, Effect, ExprKind};
-use crate::tree::{BuiltinCall, Composed, Expr, Kind, Role, Step};
+use crate::ir::{Binary, Effect, ExprKind, Unary};
+use crate::lower::{Lowerer, Lua, within};
+use crate::tree::{BuiltinCall, Expr};
 
 /// Every kind that has a length.
 const SIZED: Kinds = kinds::STRING.or(kinds::COLLECTION).or(kinds::FOREIGN);
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn element_value(&mut self, item: Expr<'a>) -> Lua<'a> {
-        self.boxed_element(item).unwrap_or_else(|| {
-            let value = self.value(item);
-            self.boxed(value, self.kinds(item))
-        })
-    }
-
-    /// The block and position of an element that may be `none`.
-    fn boxed_source(&self, expr: Expr<'a>) -> Option<(Expr<'a>, Expr<'a>)> {
-        match unwrapped(expr).kind {
-            _ if !self.kinds(expr).meets(kinds::NIL) || self.kinds(expr).meets(kinds::FOREIGN) => None,
-            Kind::Get(block, step @ Step::Computed(position))
-                if self.access(block, step) == Access::Element =>
-            {
-                Some((block, position))
-            }
-            Kind::Builtin(BuiltinCall { builtin, arguments: [block, position], .. })
-                if builtin.name() == "pick" && self.is_block(block) =>
-            {
-                Some((block, position))
-            }
-            _ => None,
-        }
-    }
-
-    pub(super) fn has_boxed_form(&self, expr: Expr<'a>) -> bool {
-        self.boxed_source(expr).is_some()
-    }
-
-    /// A value that may be `none`, as a block stores it, if that is how it is to hand.
-    pub(super) fn boxed_element(&mut self, expr: Expr<'a>) -> Option<Lua<'a>> {
-        let found = self.kinds(expr);
-        if let (Kind::Read(variable), true) =
-            (expr.kind, found.meets(kinds::NONE) && !found.meets(kinds::UNSET))
-        {
-            let place = (variable.role == Role::Word && self.split_parts(variable).is_none())
-                .then(|| self.place(variable));
-            return place.filter(|place| self.is_boxed(place));
-        }
-        let (block, position) = self.boxed_source(expr)?;
-        let (table, position) = self.two(block, position);
-        Some(self.pick(table, position, block, found - kinds::NIL))
-    }
-
-    /// The value of an operand for which `none` would be a fault, and so need not be told apart.
-    pub(super) fn needed_value(&mut self, expr: Expr<'a>) -> Lua<'a> {
-        if self.is_checked { None } else { self.boxed_element(expr) }.unwrap_or_else(|| self.value(expr))
-    }
-
-    pub(super) fn reduce(&mut self, items: &[Expr<'a>]) -> Lua<'a> {
-        let values = self.in_order(items.len(), |this, index| this.element_value(items[index]));
-        self.list(&values)
-    }
-
-    pub(super) fn map(&mut self, object: Allocation, entries: &[Expr<'a>]) -> Lua<'a> {
-        let values = self.in_order(entries.len(), |this, index| this.element_value(entries[index]));
-        let ordered = self.ask("map", &[self.list(&values)]);
-        if !entries.iter().step_by(2).all(|key| self.is_plain_key(key)) {
-            return ordered;
-        }
-        let pairs: Vec<_> = values.chunks(2).map(|pair| (pair[0], pair[1])).collect();
-        self.if_observed(object, ordered, self.table(&pairs))
-    }
-
-    pub(super) fn compose(&mut self, pieces: &'a [Composed<'a>]) -> Lua<'a> {
-        let splices = |this: &Self, piece: &Composed| matches!(piece, Composed::Code(code, true) if this.kinds(code).meets(kinds::BLOCK | kinds::FOREIGN));
-        let element = |this: &mut Self, piece: &Composed<'a>| match *piece {
-            Composed::Data(value) => this.element(value),
-            Composed::Code(code, _) => this.element_value(code),
-            Composed::Nested(inner) => {
-                let inner = crate::base::with_stack(|| this.compose(inner));
-                if inner.depth > 30 { this.hold("inner", inner) } else { inner }
-            }
-        };
-        let plain = pieces.iter().take_while(|piece| !splices(self, piece)).count();
-        let start = self.in_order(plain, |this, index| element(this, &pieces[index]));
-        if plain == pieces.len() {
-            return self.list(&start);
-        }
-        let block = self.hold("block", self.list(&start));
-        for piece in &pieces[plain..] {
-            if let (Composed::Code(code, _), true) = (piece, splices(self, piece)) {
-                let value = self.observed(&[code], false)[0];
-                self.evaluate(self.call(self.rt("append"), &[block, value]));
-            } else {
-                let value = element(self, piece);
-                self.push(block, value);
-            }
-        }
-        block
-    }
-
-    /// `block[#block + 1] = element`
-    pub(super) fn push(&mut self, block: Lua<'a>, element: Lua<'a>) {
-        self.assign(self.index(block, self.plus(self.length(block), 1)), element);
-    }
-
-    pub(super) fn push_counted(&mut self, block: Lua<'a>, count: Lua<'a>, element: Lua<'a>) {
-        self.assign(count, self.plus(count, 1));
-        self.assign(self.index(block, count), element);
-    }
-
     /// Whether an operand can be taken for a block, once it has been checked for `none`.
-    pub(super) fn is_block(&self, operand: Expr) -> bool {
+    pub fn is_block(&self, operand: Expr) -> bool {
         self.assumes(operand, kinds::ANY_BLOCK | kinds::NIL, SIZED - kinds::ANY_BLOCK)
     }
 
@@ -124,7 +19,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Lowers a built-in whose value is not used, if it has a form of its own for that.
-    pub(super) fn builtin_statement(&mut self, call: &'a BuiltinCall<'a>) -> bool {
+    pub fn builtin_statement(&mut self, call: &'a BuiltinCall<'a>) -> bool {
         match (call.builtin.name(), call.arguments) {
             ("append", _) => self.append(call).is_some(),
             ("remove", [map, key]) if self.is_map(map, key) => {
@@ -138,7 +33,7 @@ impl<'a> Lowerer<'a, '_> {
                     && !call.uses("by")
                     && [kinds::INTEGER, kinds::STRING]
                         .iter()
-                        .any(|&kind| super::within(self.contents(block), kind)) =>
+                        .any(|&kind| within(self.contents(block), kind)) =>
             {
                 let (block, sort) = (self.value(block), self.library("table", "sort"));
                 self.evaluate(self.call(sort, &[block]));
@@ -168,7 +63,8 @@ impl<'a> Lowerer<'a, '_> {
 
     fn remove(&mut self, block: Expr<'a>, position: Expr<'a>) {
         let mut place: [Lua; 2] = self.two(block, position).into();
-        let is_last = matches!(place[1].kind, ExprKind::Unary(crate::ir::Unary::Length, of) if is_same_place(of, place[0]));
+        let is_last =
+            matches!(place[1].kind, ExprKind::Unary(Unary::Length, of) if is_same_place(of, place[0]));
         if self.is_checked || is_last {
             self.repeatable(&mut place);
         }
@@ -185,7 +81,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Whether an `append` is known to add one element to a block.
-    pub(super) fn appends_one(&self, call: &BuiltinCall<'a>) -> bool {
+    pub fn appends_one(&self, call: &BuiltinCall<'a>) -> bool {
         (call.uses("only") || !self.kinds(call.arguments[1]).meets(kinds::BLOCK | kinds::FOREIGN))
             && self.is_block(call.arguments[0])
     }
@@ -220,7 +116,7 @@ impl<'a> Lowerer<'a, '_> {
         Some(block)
     }
 
-    pub(super) fn series_builtin(&mut self, call: &'a BuiltinCall<'a>, whole: Expr<'a>) -> Option<Lua<'a>> {
+    pub fn series_builtin(&mut self, call: &'a BuiltinCall<'a>, whole: Expr<'a>) -> Option<Lua<'a>> {
         let found = self.kinds(whole);
         Some(match (call.builtin.name(), call.arguments) {
             ("append", _) => self.append(call)?,
@@ -287,7 +183,7 @@ impl<'a> Lowerer<'a, '_> {
         self.assumes(series, plain | kinds::NIL, SIZED - plain)
     }
 
-    fn pick(&mut self, block: Lua<'a>, position: Lua<'a>, holder: Expr<'a>, found: Kinds) -> Lua<'a> {
+    pub fn pick(&mut self, block: Lua<'a>, position: Lua<'a>, holder: Expr<'a>, found: Kinds) -> Lua<'a> {
         if self.is_checked {
             self.checked_element(block, position, holder, found, "pick")
         } else {

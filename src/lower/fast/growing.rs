@@ -2,7 +2,7 @@
 //!
 //! The block must be a literal that nothing has read yet, so that no other name can reach it.
 
-use super::{Lowerer, Lua};
+use crate::lower::{Lowerer, Lua};
 use crate::tree::{Expr, Gather, Kind, Loop, Variable};
 
 /// No more blocks than this are watched at once.
@@ -35,7 +35,7 @@ impl<'a> Growing<'a> {
 
 impl<'a> Lowerer<'a, '_> {
     /// Lowers a loop with a count for each block that it only appends to.
-    pub(super) fn counting<T>(&mut self, looped: &'a Loop<'a>, inside: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn counting<T>(&mut self, looped: &'a Loop<'a>, inside: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.growing.counted.len();
         for (variable, length, depth) in self.growing.unread.clone() {
             let mut appends = 0;

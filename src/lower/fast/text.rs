@@ -1,110 +1,20 @@
-//! Text: `print`, `join`, `rejoin`, and the string built-ins that Lua does itself.
+//! `print` and the string built-ins that Lua does itself.
 
-use super::operators::unwrapped;
-use super::{Lowerer, Lua};
 use crate::base::kinds;
 use crate::ir::{Binary, Effect, ExprKind};
+use crate::lower::{Lowerer, Lua, within};
 use crate::platform::Target;
 use crate::syntax::{Datum, TextKind};
 use crate::tree::{BuiltinCall, Expr, Kind};
 
-/// More parts than this are joined through a table.
-const LONGEST_CHAIN: usize = 24;
 /// A count of characters that means "the rest". Added to a position, it could pass 32 bits.
 const HUGE_COUNT: i64 = 1_000_000_000;
 
 impl<'a> Lowerer<'a, '_> {
-    /// Whether Lua shows a value as the language does, in `..` and `print`.
-    fn is_shown_natively(&self, expr: Expr) -> bool {
-        self.is(expr, self.shown_natively())
-    }
-
-    fn shown_natively(&self) -> kinds::Kinds {
-        if self.on_luajit() { kinds::STRING } else { kinds::STRING | kinds::INTEGER }
-    }
-
-    pub(super) fn text(&mut self, expr: Expr<'a>) -> Lua<'a> {
-        let value = self.value(expr);
-        if self.is_shown_natively(expr) && !self.is(expr, kinds::STRING) {
-            self.pure("", "tostring", &[value])
-        } else {
-            self.part_text(value, expr)
-        }
-    }
-
-    /// A string, or a number that `..` shows rightly.
-    fn part_text(&mut self, value: Lua<'a>, expr: Expr<'a>) -> Lua<'a> {
-        match value.kind {
-            _ if self.is_shown_natively(expr) => value,
-            ExprKind::Integer(integer) => self.str(self.keep(&integer.to_string())),
-            _ if self.is(expr, kinds::NUMBER) => {
-                self.call_with(self.rt("number_text"), None, &[value], Effect::Stable)
-            }
-            _ => {
-                self.facts.observe_collections(expr.node, true);
-                self.call_with(self.rt("text"), None, &[value], Effect::Reads)
-            }
-        }
-    }
-
-    /// A number that is made a string only to be joined.
-    fn without_conversion(&self, part: Expr<'a>) -> Expr<'a> {
-        match unwrapped(part).kind {
-            Kind::Builtin(BuiltinCall { builtin, arguments: [target, number], .. })
-                if builtin.name() == "to"
-                    && matches!(target.kind, Kind::Type("string!"))
-                    && self.is(number, kinds::NUMBER) =>
-            {
-                number
-            }
-            _ => part,
-        }
-    }
-
-    /// All the values are found before any is shown, as a later one may change an earlier.
-    fn texts(&mut self, parts: &[Expr<'a>]) -> Vec<Lua<'a>> {
-        let parts: &[Expr] =
-            &parts.iter().map(|&part| self.without_conversion(part)).collect::<super::Exprs>();
-        let mut values = self.operands(parts);
-        let first_collection =
-            parts.iter().position(|part| self.kinds(part).meets(kinds::COLLECTION | kinds::FOREIGN));
-        if first_collection
-            .is_some_and(|first| values[first + 1..].iter().any(|later| later.effect == Effect::Writes))
-        {
-            self.all_simple(&mut values);
-        }
-        values.iter().zip(parts).map(|(value, part)| self.part_text(value, part)).collect()
-    }
-
-    fn chain(&mut self, texts: &[Lua<'a>]) -> Lua<'a> {
-        match texts {
-            [] => self.str(""),
-            _ if texts.len() > LONGEST_CHAIN => self.pure("table", "concat", &[self.list(texts)]),
-            [earlier @ .., last] => {
-                earlier.iter().rev().fold(last, |rest, text| self.binary(Binary::Concat, text, rest))
-            }
-        }
-    }
-
-    pub(super) fn concatenate(&mut self, parts: &[Expr<'a>]) -> Lua<'a> {
-        if let [only] = parts {
-            return self.text(only);
-        }
-        let texts = self.texts(parts);
-        self.chain(&texts)
-    }
-
-    pub(super) fn joined(&mut self, parts: &[Expr<'a>], separator: Expr<'a>) -> Lua<'a> {
-        let mut texts = self.texts(&[parts, &[separator]].concat());
-        let separator = texts.pop().unwrap_or(self.nil());
-        self.pure("table", "concat", &[self.list(&texts), separator])
-    }
-
     /// `rejoin` of a block that is known to hold only text.
-    pub(super) fn rejoin_block(&mut self, piece: &str, arguments: &[Expr<'a>]) -> Option<Lua<'a>> {
+    pub fn rejoin_block(&mut self, piece: &str, arguments: &[Expr<'a>]) -> Option<Lua<'a>> {
         let is_text = |this: &Self| {
-            this.is(arguments[0], kinds::BLOCK)
-                && super::within(this.contents(arguments[0]), this.shown_natively())
+            this.is(arguments[0], kinds::BLOCK) && within(this.contents(arguments[0]), this.shown_natively())
         };
         (piece == "rejoin"
             && is_text(self)
@@ -115,12 +25,12 @@ impl<'a> Lowerer<'a, '_> {
         })
     }
 
-    pub(super) fn picks_character(&self, text: Expr, position: Expr) -> bool {
+    pub fn picks_character(&self, text: Expr, position: Expr) -> bool {
         self.is(text, kinds::STRING) && self.is(position, kinds::INTEGER)
     }
 
     /// One character of the string that `holder` gives.
-    pub(super) fn character(&mut self, text: Lua<'a>, position: Lua<'a>, holder: Expr) -> Lua<'a> {
+    pub fn character(&mut self, text: Lua<'a>, position: Lua<'a>, holder: Expr) -> Lua<'a> {
         let mut place = [text, position];
         if !self.is(holder, kinds::ASCII) {
             let character = self.hot("character");
@@ -139,7 +49,7 @@ impl<'a> Lowerer<'a, '_> {
         self.pure("string", "sub", &[place[0], place[1], place[1]])
     }
 
-    pub(super) fn text_builtin(&mut self, call: &'a BuiltinCall<'a>, whole: Expr<'a>) -> Option<Lua<'a>> {
+    pub fn text_builtin(&mut self, call: &'a BuiltinCall<'a>, whole: Expr<'a>) -> Option<Lua<'a>> {
         let is_text = |this: &Self, operand| this.assumes(operand, kinds::STRING, kinds::EMPTY);
         Some(match (call.builtin.name(), call.arguments) {
             ("print", [value]) if !call.uses("no-newline") => self.print(value)?,

@@ -1,15 +1,33 @@
 //! `@parse`: rules become straight-line matching code.
 //!
+//! ```text
+//! @parse/ok? line ["#" some digit]
+//! ```
+//!
+//! becomes
+//!
+//! ```lua
+//! local ok, length, position = false, #line, 1
+//! if byte(line, position) == 35 then
+//!   position = position + 1
+//!   if digits[byte(line, position)] then
+//!     position = position + 1
+//!     while digits[byte(line, position)] do position = position + 1 end
+//!     ok = position > length
+//!   end
+//! end
+//! ```
+//!
 //! A rule either falls through, having moved `position`, or leaves a labelled block. Whoever tries
 //! something else after a failure first puts back the position, captures and keeps.
 
 mod atoms;
 mod repeats;
 
-use super::{Dest, Lowerer, Lua};
 use crate::base::kinds::{self, Kinds};
 use crate::ir::{Binary, Effect, Label};
-use crate::tree::{Parse, Rule};
+use crate::lower::{Dest, Lowerer, Lua, within};
+use crate::tree::{Parse, Rule, Test};
 use std::cell::Cell;
 
 /// The variables of one parse.
@@ -45,7 +63,7 @@ enum Step<'a> {
 }
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn parse(&mut self, parse: &'a Parse<'a>) -> Lua<'a> {
+    pub fn parse(&mut self, parse: &'a Parse<'a>) -> Lua<'a> {
         let (value, found) = (self.value(parse.input), self.kinds(parse.input));
         self.facts.observe(parse.input.node, true);
         let input = if uses(parse, &|rule| matches!(rule, Rule::Into(_))) {
@@ -59,7 +77,7 @@ impl<'a> Lowerer<'a, '_> {
         let run = |this: &mut Self, text| this.run_matcher(parse, text, input, &captures, ok);
         let as_text = |this: &mut Self| run(this, Some(found.meets(kinds::WIDE | kinds::FOREIGN)));
         let as_block = |this: &mut Self| {
-            if !super::within(found - kinds::STRING, kinds::ANY_BLOCK) {
+            if !within(found - kinds::STRING, kinds::ANY_BLOCK) {
                 this.evaluate(this.ask("a_block", &[input]));
             }
             if found.meets(kinds::ANY_BLOCK | kinds::FOREIGN) {
@@ -67,10 +85,8 @@ impl<'a> Lowerer<'a, '_> {
                 run(this, None);
             }
         };
-        let is_text = self.test(
-            &crate::tree::Test::Builtin("string!", kinds::STRING),
-            self.subject(input, parse.input.node),
-        );
+        let is_text =
+            self.test(&Test::Builtin("string!", kinds::STRING), self.subject(input, parse.input.node));
         self.choose(is_text, as_text, as_block);
         let fields =
             [("ok", ok)].into_iter().chain(parse.captures.iter().map(|name| name.text).zip(captures));

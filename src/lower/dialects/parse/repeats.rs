@@ -1,14 +1,14 @@
 //! Repetition, giving back, and scanning.
 
 use super::atoms::{always_moves, class_of, text_of};
-use super::{Exits, Matcher, Step};
+use super::{Exits, Matcher, Step, contains};
 use crate::ir::{Binary, ExprKind, StmtKind};
 use crate::lower::{Lowerer, Lua};
 use crate::tree::Rule;
 
 impl<'a> Lowerer<'a, '_> {
     /// Matches a rule as often as it will. Before each time, `trail` gets the state.
-    pub(super) fn repetition(
+    pub fn repetition(
         &mut self,
         m: &Matcher<'a>,
         (least, most): (i64, Option<i64>),
@@ -29,7 +29,7 @@ impl<'a> Lowerer<'a, '_> {
                 this.attempt_rule(m, rule, exits.stop, |this| this.leave(matched))
             });
         }
-        let has_break = super::contains(rule, &|inner| matches!(inner, Rule::Break));
+        let has_break = contains(rule, &|inner| matches!(inner, Rule::Break));
         let is_steady = always_moves(rule) && !has_break;
         let count = (most.is_some() || least > 1 || (least == 1 && !is_steady))
             .then(|| self.counter("times", self.int(0)));
@@ -81,7 +81,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// `some` or `any`, and then the later steps, tried again with one repetition fewer each time.
-    pub(super) fn giving_back(
+    pub fn giving_back(
         &mut self,
         m: &Matcher<'a>,
         least: i64,
@@ -123,7 +123,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// `to` and `thru`.
-    pub(super) fn scan(&mut self, m: &Matcher<'a>, consumes: bool, rule: &'a Rule<'a>, exits: Exits) {
+    pub fn scan(&mut self, m: &Matcher<'a>, consumes: bool, rule: &'a Rule<'a>, exits: Exits) {
         let literal = match *rule {
             Rule::End => return self.assign(m.position, self.plus(m.length, 1)),
             Rule::Literal(literal) => text_of(literal),

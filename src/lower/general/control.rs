@@ -1,21 +1,24 @@
 //! Conditionals, `and`, `or`, `all?` and `any?`.
 
-use super::operators::unwrapped;
-use super::{Dest, Lowerer, Lua};
 use crate::base::kinds;
 use crate::ir::{self, Effect, StmtKind};
+use crate::lower::expression::unwrapped;
+use crate::lower::{Dest, Lowerer, Lua};
 use crate::tree::{Expr, Kind};
 
 /// The most conditions joined in one Lua expression.
 const LONGEST_CHAIN: u16 = 30;
+
 /// Lua reads fewer levels of blocks than Kintsugi allows, so past this depth conditionals stop nesting.
 const DEEPEST_NESTING: u32 = 100;
+
 /// Each level copies those inside it. Only branches without brackets go deeper, and the emitter refuses them.
 const DEEPEST_FLATTENED: u32 = 1000;
+
 const BRANCH_FLAG: &str = "in-branch";
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn conditional(
+    pub fn conditional(
         &mut self,
         condition: Expr<'a>,
         then: Option<Expr<'a>>,
@@ -51,7 +54,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The value of a branch written as one expression, if it cannot be a block and so needs no check.
-    pub(super) fn unchecked_branch(&self, expr: Expr<'a>) -> Option<Expr<'a>> {
+    pub fn unchecked_branch(&self, expr: Expr<'a>) -> Option<Expr<'a>> {
         match expr.kind {
             Kind::Runtime("branch_value", &[value]) if !self.kinds(value).meets(kinds::BLOCK) => Some(value),
             _ => None,
@@ -77,7 +80,7 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub(super) fn conditional_value(
+    pub fn conditional_value(
         &mut self,
         condition: Expr<'a>,
         then: Option<Expr<'a>>,
@@ -113,7 +116,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// `and` and `or`, whose right side is evaluated whatever the left gives.
-    pub(super) fn eager_logic(&mut self, is_and: bool, left: Expr<'a>, right: Expr<'a>) -> Lua<'a> {
+    pub fn eager_logic(&mut self, is_and: bool, left: Expr<'a>, right: Expr<'a>) -> Lua<'a> {
         let mut values = self.operands(&[left, right]);
         if values[1].effect >= Effect::Raises {
             self.all_simple(&mut values);
@@ -121,7 +124,7 @@ impl<'a> Lowerer<'a, '_> {
         if is_and { self.and(values[0], values[1]) } else { self.or(values[0], values[1]) }
     }
 
-    pub(super) fn logic_value(&mut self, is_all: bool, items: &'a [Expr<'a>]) -> Lua<'a> {
+    pub fn logic_value(&mut self, is_all: bool, items: &'a [Expr<'a>]) -> Lua<'a> {
         let condition = self.short_circuit(is_all, items.len(), &mut |this, index| this.value(items[index]));
         if items.iter().all(|item| self.is(item, kinds::LOGIC)) {
             condition
@@ -131,7 +134,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Joins conditions with `and` or `or`, running the statements of each only if it is reached.
-    pub(super) fn short_circuit(
+    pub fn short_circuit(
         &mut self,
         is_all: bool,
         count: usize,

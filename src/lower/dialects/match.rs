@@ -1,25 +1,38 @@
-//! `match`, `set` and `capture`.
+//! `match`: each arm becomes a test and a branch.
+//!
+//! ```text
+//! match count [[0] [print "none"] [n] when [n > 9] [print "many"]]
+//! ```
+//!
+//! becomes
+//!
+//! ```lua
+//! if count == 0 then
+//!   print("none")
+//! elseif count > 9 then
+//!   print("many")
+//! end
+//! ```
 
-use super::operators::unwrapped;
-use super::types::Subject;
-use super::variables::is_only_read;
-use super::{Dest, Lowerer, Lua};
 use crate::base::kinds;
+use crate::base::source::Span;
 use crate::infer::Node;
-use crate::ir::{self, Binary, Effect, ExprKind, StmtKind};
-use crate::syntax::WordKind;
-use crate::tree::*;
+use crate::ir::{self, Effect, ExprKind, StmtKind};
+use crate::lower::general::types::Subject;
+use crate::lower::variables::is_only_read;
+use crate::lower::{Dest, Lowerer, Lua};
+use crate::tree::{Arm, Expr, Kind, Pattern, PatternKind, Test};
 
 /// One arm: the statements before its test, the test, and what runs if it passes.
 struct Lowered<'a> {
     before: ir::Block<'a>,
     test: Lua<'a>,
     body: ir::Block<'a>,
-    span: crate::base::source::Span,
+    span: Span,
 }
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn match_into(&mut self, subject: Expr<'a>, arms: &'a [Arm<'a>], dest: Dest<'a>) {
+    pub fn match_into(&mut self, subject: Expr<'a>, arms: &'a [Arm<'a>], dest: Dest<'a>) {
         let value = self.value(subject);
         let runs_code = |arm: &Arm| {
             arm.guard.is_some() || arm.pattern.is_some_and(|patterns| !patterns.iter().all(is_inert))
@@ -243,124 +256,6 @@ impl<'a> Lowerer<'a, '_> {
             }
         }
     }
-
-    pub(super) fn destructure(&mut self, set: &'a Destructure<'a>, is_used: bool) -> Lua<'a> {
-        let places: Vec<Lua> = set.bindings.iter().map(|binding| self.place(binding.variable)).collect();
-        let is_direct = self.optimises() && !is_used
-            && !places.iter().any(|place| self.is_boxed(place))
-            && set.rest.is_none()
-            && (1..=40).contains(&places.len())
-            // Lua leaves the order of a multiple assignment open.
-            && !repeats_a_word(set.bindings);
-        let source = match unwrapped(set.source).kind {
-            Kind::ForeignCall(call) => {
-                let results = self.foreign_call(call);
-                if is_direct {
-                    self.assign_all(&places, &[results]);
-                    return self.nil();
-                }
-                self.call(self.rt("results"), &[results])
-            }
-            Kind::List(ListKind::Reduce, items) if is_direct && items.len() == places.len() => {
-                let mut values = self.operands(items);
-                values.last_mut().into_iter().for_each(|last| *last = self.first(last));
-                self.assign_all(&places, &values);
-                return self.nil();
-            }
-            Kind::Loop(looped @ Loop { gather: Gather::Partition, .. }) if is_direct && places.len() == 2 => {
-                let sides = self.partition(looped);
-                self.assign_all(&places, &sides);
-                return self.nil();
-            }
-            _ => self.value(set.source),
-        };
-        let source = self.stable(source);
-        let is_block = self.is(set.source, kinds::ANY_BLOCK);
-        if !is_block {
-            self.facts.observe(set.source.node, false);
-        }
-        for ((binding, place), position) in set.bindings.iter().zip(places).zip(1..) {
-            if is_block {
-                self.unbox_into(place, self.index(source, self.int(position)), self.kinds_at(binding.node));
-            } else {
-                self.assign(
-                    place,
-                    self.ask(
-                        "destructure",
-                        &[source, self.int(position), self.str(binding.variable.name.text)],
-                    ),
-                );
-            }
-            if self.is_boxed(place) {
-                let element = self.boxed(place, kinds::ANY);
-                self.assign(place, element);
-            }
-        }
-        if let Some(rest) = set.rest {
-            let place = self.place(rest);
-            self.assign(place, self.ask("rest", &[source, self.int(set.bindings.len() as i64 + 1)]));
-        }
-        source
-    }
-
-    /// One pass over the data, with a branch for each keyword.
-    pub(super) fn capture(&mut self, data: Expr<'a>, keywords: &'a [Keyword<'a>]) -> Lua<'a> {
-        let value = self.value(data);
-        self.facts.observe(data.node, keywords.iter().any(|keyword| keyword.count.is_some()));
-        let block = if self.is(data, kinds::ANY_BLOCK) {
-            self.stable(value)
-        } else {
-            self.hold("data", self.ask("a_block", &[value]))
-        };
-        let found: Vec<Lua> =
-            keywords.iter().map(|keyword| self.counter(keyword.name.text, self.nil())).collect();
-        let (position, run) = (self.counter("position", self.int(1)), self.counter("run", self.nil()));
-        self.repeat_while(self.binary(Binary::AtMost, position, self.length(block)), |this, _| {
-            let item = this.hold("item", this.index(block, position));
-            this.assign(position, this.plus(position, 1));
-            let mut rest = this.block(|this| this.when(run, |this| this.push(run, item)));
-            for (keyword, &found) in keywords.iter().zip(&found).rev() {
-                let word = this.word(WordKind::Plain, keyword.name.text);
-                let taken = this.block(|this| match keyword.count {
-                    None => this.when(this.or(this.not(run), this.not(this.equal(run, found))), |this| {
-                        this.assign(found, this.list(&[]));
-                        this.assign(run, found);
-                    }),
-                    Some(count) => {
-                        this.assign(
-                            found,
-                            this.ask("take_counted", &[found, block, position, this.int(count)]),
-                        );
-                        this.assign_all(
-                            &[position, run],
-                            &[this.plus(position, count.min(1 << 30)), this.nil()],
-                        );
-                    }
-                });
-                rest = this.block(|this| this.emit(StmtKind::If(this.equal(item, word), taken, rest)));
-            }
-            this.out.extend(rest);
-        });
-        let result = |(keyword, &found): (&Keyword<'a>, &Lua<'a>)| {
-            (
-                keyword.name.text,
-                self.call_with(
-                    self.rt(if keyword.count.is_some() { "unbox" } else { "one_or_all" }),
-                    None,
-                    &[found],
-                    Effect::Reads,
-                ),
-            )
-        };
-        let fields: Vec<_> = keywords.iter().zip(&found).map(result).collect();
-        self.record(&fields, None)
-    }
-}
-
-fn repeats_a_word(bindings: &[Binding]) -> bool {
-    let is_earlier =
-        |at: usize| bindings[..at].iter().any(|earlier| earlier.variable.id == bindings[at].variable.id);
-    (0..bindings.len()).any(|at| is_earlier(at) && bindings[at].variable.name.text != "_")
 }
 
 fn has_words(patterns: &[Pattern]) -> bool {

@@ -3,7 +3,7 @@
 use super::{ELEMENT, Matcher, Step};
 use crate::base::kinds;
 use crate::ir::{Binary, Effect, ExprKind};
-use crate::lower::types::Subject;
+use crate::lower::general::types::Subject;
 use crate::lower::{Lowerer, Lua};
 use crate::syntax::{Datum, TextKind};
 use crate::tree::{Expr, Kind, Rule};
@@ -19,7 +19,7 @@ pub type Class = u128;
 
 impl<'a> Lowerer<'a, '_> {
     /// May emit statements that read the input, so the atom must be used at once.
-    pub(super) fn atom(&mut self, m: &Matcher<'a>, rule: &'a Rule<'a>) -> Option<Atom<'a>> {
+    pub fn atom(&mut self, m: &Matcher<'a>, rule: &'a Rule<'a>) -> Option<Atom<'a>> {
         let (next, has_more) = (self.plus(m.position, 1), self.binary(Binary::AtMost, m.position, m.length));
         let test = match (*rule, m.text) {
             (Rule::Sequence([only]), _) if !matches!(only, Rule::Repeat { .. }) => {
@@ -61,7 +61,7 @@ impl<'a> Lowerer<'a, '_> {
         Some(Atom { test, after: next })
     }
 
-    pub(super) fn after_character(&mut self, m: &Matcher<'a>) -> Lua<'a> {
+    pub fn after_character(&mut self, m: &Matcher<'a>) -> Lua<'a> {
         if m.text != Some(true) {
             return self.plus(m.position, 1);
         }
@@ -96,7 +96,7 @@ impl<'a> Lowerer<'a, '_> {
         Atom { test, after }
     }
 
-    pub(super) fn class_test(&mut self, m: &Matcher<'a>, class: Class) -> Lua<'a> {
+    pub fn class_test(&mut self, m: &Matcher<'a>, class: Class) -> Lua<'a> {
         if m.peeked.take().is_some_and(|peeked| peeked & !class == 0) {
             return self.bool(true);
         }
@@ -105,7 +105,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Whether a byte, or nil at the end of the input, is in a class.
-    pub(super) fn in_class(&mut self, byte: Lua<'a>, class: Class) -> Lua<'a> {
+    pub fn in_class(&mut self, byte: Lua<'a>, class: Class) -> Lua<'a> {
         let members: Vec<u8> = (0..128).filter(|&byte| class >> byte & 1 == 1).collect();
         if members.len() <= 1 + usize::from(byte.depth == 0) {
             return members.iter().fold(self.bool(false), |any, &member| {
@@ -125,7 +125,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Whether giving back a repetition could ever let the steps after it match.
-    pub(super) fn may_need_back(&self, m: &Matcher<'a>, repeated: &Rule<'a>, later: &[Step<'a>]) -> bool {
+    pub fn may_need_back(&self, m: &Matcher<'a>, repeated: &Rule<'a>, later: &[Step<'a>]) -> bool {
         let mut rules =
             later.iter().filter_map(|step| if let Step::Rule(rule) = step { Some(*rule) } else { None });
         if !rules.clone().any(can_fail) {

@@ -1,0 +1,84 @@
+//! `set`, which takes a block or context apart.
+//!
+//! ```text
+//! set [low high] bounds
+//! ```
+//!
+//! becomes
+//!
+//! ```lua
+//! local low = bounds[1]
+//! local high = bounds[2]
+//! ```
+
+use crate::base::kinds;
+use crate::lower::expression::unwrapped;
+use crate::lower::{Lowerer, Lua};
+use crate::tree::{Binding, Destructure, Gather, Kind, ListKind, Loop};
+
+impl<'a> Lowerer<'a, '_> {
+    pub fn destructure(&mut self, set: &'a Destructure<'a>, is_used: bool) -> Lua<'a> {
+        let places: Vec<Lua> = set.bindings.iter().map(|binding| self.place(binding.variable)).collect();
+        let is_direct = self.optimises() && !is_used
+            && !places.iter().any(|place| self.is_boxed(place))
+            && set.rest.is_none()
+            && (1..=40).contains(&places.len())
+            // Lua leaves the order of a multiple assignment open.
+            && !repeats_a_word(set.bindings);
+        let source = match unwrapped(set.source).kind {
+            Kind::ForeignCall(call) => {
+                let results = self.foreign_call(call);
+                if is_direct {
+                    self.assign_all(&places, &[results]);
+                    return self.nil();
+                }
+                self.call(self.rt("results"), &[results])
+            }
+            Kind::List(ListKind::Reduce, items) if is_direct && items.len() == places.len() => {
+                let mut values = self.operands(items);
+                values.last_mut().into_iter().for_each(|last| *last = self.first(last));
+                self.assign_all(&places, &values);
+                return self.nil();
+            }
+            Kind::Loop(looped @ Loop { gather: Gather::Partition, .. }) if is_direct && places.len() == 2 => {
+                let sides = self.partition(looped);
+                self.assign_all(&places, &sides);
+                return self.nil();
+            }
+            _ => self.value(set.source),
+        };
+        let source = self.stable(source);
+        let is_block = self.is(set.source, kinds::ANY_BLOCK);
+        if !is_block {
+            self.facts.observe(set.source.node, false);
+        }
+        for ((binding, place), position) in set.bindings.iter().zip(places).zip(1..) {
+            if is_block {
+                self.unbox_into(place, self.index(source, self.int(position)), self.kinds_at(binding.node));
+            } else {
+                self.assign(
+                    place,
+                    self.ask(
+                        "destructure",
+                        &[source, self.int(position), self.str(binding.variable.name.text)],
+                    ),
+                );
+            }
+            if self.is_boxed(place) {
+                let element = self.boxed(place, kinds::ANY);
+                self.assign(place, element);
+            }
+        }
+        if let Some(rest) = set.rest {
+            let place = self.place(rest);
+            self.assign(place, self.ask("rest", &[source, self.int(set.bindings.len() as i64 + 1)]));
+        }
+        source
+    }
+}
+
+fn repeats_a_word(bindings: &[Binding]) -> bool {
+    let is_earlier =
+        |at: usize| bindings[..at].iter().any(|earlier| earlier.variable.id == bindings[at].variable.id);
+    (0..bindings.len()).any(|at| is_earlier(at) && bindings[at].variable.name.text != "_")
+}

@@ -1,0 +1,37 @@
+//! `to` with a literal type.
+
+use crate::base::kinds::{self, Kinds};
+use crate::ir::{Binary, ExprKind};
+use crate::lower::expression::unwrapped;
+use crate::lower::{Lowerer, Lua};
+use crate::tree::{Expr, Kind, ListKind};
+
+impl<'a> Lowerer<'a, '_> {
+    pub fn conversion(&mut self, name: &str, operand: Expr<'a>) -> Option<Lua<'a>> {
+        match (name, unwrapped(operand).kind) {
+            ("string!", _) => return Some(self.text(operand)),
+            ("integer!", _) if self.is(operand, kinds::INTEGER) => return Some(self.value(operand)),
+            ("integer!", _) if self.is_quotient_of_integers(operand) => return Some(self.truncated(operand)),
+            ("float!", _) if self.is(operand, kinds::NUMBER) => {
+                let number = self.numeric(operand, true);
+                return Some(if self.on_luajit() {
+                    number
+                } else {
+                    self.binary(Binary::Multiply, number, self.leaf(ExprKind::Float(1.0)))
+                });
+            }
+            ("pair!", Kind::List(ListKind::Reduce, parts @ [_, _])) => {
+                let parts = self.observed(parts, false);
+                return Some(self.ask("make_pair", &parts));
+            }
+            _ => {}
+        }
+        let piece = self.type_piece("to", name);
+        let convertible =
+            (kinds::SIMPLE - kinds::NONE - kinds::TYPE - kinds::OP - kinds::CASED) | kinds::BLOCK;
+        (Kinds::of_type(name)?.only(convertible) && !matches!(name, "number!" | "scalar!")).then(|| {
+            let operand = self.observed(&[operand], true);
+            self.ask(piece, &operand)
+        })
+    }
+}

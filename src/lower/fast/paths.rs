@@ -1,0 +1,99 @@
+//! Steps of a path by Lua's own indexing, where the holder is known.
+
+use crate::base::kinds::{self, Kinds};
+use crate::lower::{Lowerer, Lua};
+use crate::tree::{Expr, Step};
+
+/// How a step of a path is carried out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Access {
+    /// A named field of a context, object or pair.
+    Field,
+    Element,
+    /// An entry of a map, under a key that Lua holds as it is.
+    Entry,
+    /// By the prelude.
+    General,
+}
+
+/// Every kind that a path can be followed into.
+const HOLDERS: Kinds =
+    kinds::COLLECTION.or(kinds::STRING).or(kinds::PAIR).or(kinds::TUPLE).or(kinds::FOREIGN);
+
+impl<'a> Lowerer<'a, '_> {
+    pub fn access(&self, holder: Expr<'a>, step: Step<'a>) -> Access {
+        let holds = |wanted: Kinds| self.assumes(holder, wanted | kinds::NIL, HOLDERS - wanted);
+        match step {
+            Step::Field(name) if name.text.starts_with("__") => Access::General,
+            Step::Field(name)
+                if holds(if matches!(name.text, "x" | "y") {
+                    kinds::RECORD | kinds::PAIR
+                } else {
+                    kinds::RECORD
+                }) =>
+            {
+                Access::Field
+            }
+            Step::Field(_) if holds(kinds::MAP) => Access::Entry,
+            Step::Computed(key)
+                if holds(kinds::ANY_BLOCK) && !self.kinds(key).meets(kinds::ANY_WORD | kinds::STRING) =>
+            {
+                Access::Element
+            }
+            Step::Computed(key) if holds(kinds::MAP) && self.is_plain_key(key) => Access::Entry,
+            _ => Access::General,
+        }
+    }
+
+    pub fn is_plain_key(&self, key: Expr) -> bool {
+        self.is(key, kinds::STRING | kinds::INTEGER)
+    }
+
+    /// A holder that raises if it is `none`.
+    pub fn not_none(&mut self, value: Lua<'a>, holder: Expr<'a>) -> Lua<'a> {
+        if self.is_checked && self.kinds(holder).meets(kinds::NIL) {
+            self.or(value, self.ask("not_a", &[self.str("a collection")]))
+        } else {
+            value
+        }
+    }
+
+    pub fn may_lose_keys(&self, map: Expr) -> bool {
+        self.facts.graph.objects_of(map.node).iter().any(|&object| self.facts.graph.is_changed(object))
+    }
+
+    /// A table and key that can be written twice, and the table as checked for `none`.
+    pub fn repeatable_place(
+        &mut self,
+        table: Lua<'a>,
+        key: Lua<'a>,
+        holder: Expr<'a>,
+    ) -> ([Lua<'a>; 2], Lua<'a>) {
+        let mut place = [table, key];
+        self.repeatable(&mut place);
+        (place, self.not_none(place[0], holder))
+    }
+
+    /// An element or entry; `piece` raises the error if there is none.
+    pub fn checked_element(
+        &mut self,
+        table: Lua<'a>,
+        key: Lua<'a>,
+        holder: Expr<'a>,
+        found: Kinds,
+        piece: &'a str,
+    ) -> Lua<'a> {
+        let (place, checked) = self.repeatable_place(table, key, holder);
+        let (element, failure) = (
+            self.index(checked, place[1]),
+            self.ask(piece, if piece == "missing" { &place[1..] } else { &place }),
+        );
+        if !found.meets(kinds::FALSE | kinds::FOREIGN) {
+            return self.unboxed(self.or(element, failure), found);
+        }
+        let item = self.hold("item", element);
+        self.when(self.is_nil(item), |this| this.evaluate(failure));
+        self.unbox_in_place(item, found);
+        item
+    }
+}

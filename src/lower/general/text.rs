@@ -1,0 +1,97 @@
+//! A value's text, and `rejoin` of a literal block.
+
+use crate::base::kinds::{self, Kinds};
+use crate::ir::{Binary, Effect, ExprKind};
+use crate::lower::expression::unwrapped;
+use crate::lower::{Exprs, Lowerer, Lua};
+use crate::tree::{BuiltinCall, Expr, Kind};
+
+/// More parts than this are joined through a table.
+const LONGEST_CHAIN: usize = 24;
+
+impl<'a> Lowerer<'a, '_> {
+    /// Whether Lua shows a value as the language does, in `..` and `print`.
+    pub fn is_shown_natively(&self, expr: Expr) -> bool {
+        self.is(expr, self.shown_natively())
+    }
+
+    pub fn shown_natively(&self) -> Kinds {
+        if self.on_luajit() { kinds::STRING } else { kinds::STRING | kinds::INTEGER }
+    }
+
+    pub fn text(&mut self, expr: Expr<'a>) -> Lua<'a> {
+        let value = self.value(expr);
+        if self.is_shown_natively(expr) && !self.is(expr, kinds::STRING) {
+            self.pure("", "tostring", &[value])
+        } else {
+            self.part_text(value, expr)
+        }
+    }
+
+    /// A string, or a number that `..` shows rightly.
+    pub fn part_text(&mut self, value: Lua<'a>, expr: Expr<'a>) -> Lua<'a> {
+        match value.kind {
+            _ if self.is_shown_natively(expr) => value,
+            ExprKind::Integer(integer) => self.str(self.keep(&integer.to_string())),
+            _ if self.is(expr, kinds::NUMBER) => {
+                self.call_with(self.rt("number_text"), None, &[value], Effect::Stable)
+            }
+            _ => {
+                self.facts.observe_collections(expr.node, true);
+                self.call_with(self.rt("text"), None, &[value], Effect::Reads)
+            }
+        }
+    }
+
+    /// A number that is made a string only to be joined.
+    fn without_conversion(&self, part: Expr<'a>) -> Expr<'a> {
+        match unwrapped(part).kind {
+            Kind::Builtin(BuiltinCall { builtin, arguments: [target, number], .. })
+                if builtin.name() == "to"
+                    && matches!(target.kind, Kind::Type("string!"))
+                    && self.is(number, kinds::NUMBER) =>
+            {
+                number
+            }
+            _ => part,
+        }
+    }
+
+    /// All the values are found before any is shown, as a later one may change an earlier.
+    fn texts(&mut self, parts: &[Expr<'a>]) -> Vec<Lua<'a>> {
+        let parts: &[Expr] = &parts.iter().map(|&part| self.without_conversion(part)).collect::<Exprs>();
+        let mut values = self.operands(parts);
+        let first_collection =
+            parts.iter().position(|part| self.kinds(part).meets(kinds::COLLECTION | kinds::FOREIGN));
+        if first_collection
+            .is_some_and(|first| values[first + 1..].iter().any(|later| later.effect == Effect::Writes))
+        {
+            self.all_simple(&mut values);
+        }
+        values.iter().zip(parts).map(|(value, part)| self.part_text(value, part)).collect()
+    }
+
+    fn chain(&mut self, texts: &[Lua<'a>]) -> Lua<'a> {
+        match texts {
+            [] => self.str(""),
+            _ if texts.len() > LONGEST_CHAIN => self.pure("table", "concat", &[self.list(texts)]),
+            [earlier @ .., last] => {
+                earlier.iter().rev().fold(last, |rest, text| self.binary(Binary::Concat, text, rest))
+            }
+        }
+    }
+
+    pub fn concatenate(&mut self, parts: &[Expr<'a>]) -> Lua<'a> {
+        if let [only] = parts {
+            return self.text(only);
+        }
+        let texts = self.texts(parts);
+        self.chain(&texts)
+    }
+
+    pub fn joined(&mut self, parts: &[Expr<'a>], separator: Expr<'a>) -> Lua<'a> {
+        let mut texts = self.texts(&[parts, &[separator]].concat());
+        let separator = texts.pop().unwrap_or(self.nil());
+        self.pure("table", "concat", &[self.list(&texts), separator])
+    }
+}
