@@ -1,7 +1,8 @@
-//! What every stage shares: positions in the source, names, kinds of value and diagnostics.
+//! What every stage shares: files, positions in the source, names, kinds of value and diagnostics.
 
 pub mod code;
 pub mod diagnostic;
+pub mod files;
 pub mod kinds;
 pub mod name;
 pub mod source;

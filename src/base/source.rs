@@ -2,11 +2,7 @@
 //!
 //! All the files of one compilation share one range of offsets, so a span needs no file id.
 
-use rustc_hash::FxHashMap;
-use std::cell::RefCell;
-use std::io;
-use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::path::PathBuf;
 use std::sync::OnceLock;
 
 /// A range of bytes in [`Sources`]. The default span is nowhere.
@@ -28,24 +24,6 @@ impl Span {
         Span { start: self.start, end: last.end.max(self.end) }
     }
 }
-
-/// Where the compiler gets files, so that an editor can supply unsaved text.
-pub trait Files {
-    fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
-
-    /// One spelling for every path that reaches the same file.
-    fn identity(&self, path: &Path) -> PathBuf {
-        path.canonicalize().unwrap_or_else(|_| path.to_path_buf())
-    }
-
-    /// Where to keep the files that compile-time code reads, if they must outlast one compilation.
-    fn kept_data(&self) -> Option<Rc<KeptData>> {
-        None
-    }
-}
-
-/// Files by their paths, each with its bytes or the reason why it could not be read.
-pub type KeptData = RefCell<FxHashMap<PathBuf, Result<Vec<u8>, String>>>;
 
 /// One decoded file: UTF-8, with LF line ends.
 #[derive(Debug)]

@@ -1,19 +1,17 @@
 //! Finding and reading source files.
 
 use super::Refusal;
-use crate::base::source::Files;
+use crate::base::files::{Disk, Files};
+pub use crate::base::files::{folder_of, identity, read_bounded, tidy};
 use crate::driver::compile::{Analysis, Compilation, Options, analyse, compile};
 use rustc_hash::FxHashSet;
-use std::io::{self, Read};
+use std::io;
 use std::path::{Component, Path, PathBuf};
-
-/// A little over the largest source, so that the reader can refuse one without our holding it all.
-const MOST_BYTES: u64 = crate::syntax::MAX_FILE_SIZE as u64 + 1;
 
 /// Compiles a file, or standard input for `-`.
 pub fn compile_path(path: &Path, options: &Options) -> Result<Compilation, Refusal> {
     if !is_standard_stream(path) {
-        return compile(&Disk(None), path, options).map_err(Refusal::io("read", path));
+        return compile(&Disk, path, options).map_err(Refusal::io("read", path));
     }
     let (name, text) = read_source(path)?;
     compile_text(name, &text, options)
@@ -25,7 +23,7 @@ pub fn read_source(path: &Path) -> Result<(&Path, Vec<u8>), Refusal> {
         let text = read_bounded(io::stdin()).map_err(Refusal::io("read", Path::new("standard input")))?;
         return Ok((Path::new("<stdin>"), text));
     }
-    Ok((path, Disk(None).read(path).map_err(Refusal::io("read", path))?))
+    Ok((path, Disk.read(path).map_err(Refusal::io("read", path))?))
 }
 
 /// Resolves text as if it were the file `name`, and lets `inspect` look at it.
@@ -35,30 +33,24 @@ pub fn analyse_text<T>(
     options: &Options,
     inspect: impl FnOnce(Analysis) -> T,
 ) -> Result<(Compilation, T), Refusal> {
-    analyse(&Disk(Some((name, text))), name, options, inspect).map_err(Refusal::io("read", name))
+    analyse(&Overlay { name, text }, name, options, inspect).map_err(Refusal::io("read", name))
 }
 
 /// Compiles text as if it were the file `name`.
 pub fn compile_text(name: &Path, text: &[u8], options: &Options) -> Result<Compilation, Refusal> {
-    compile(&Disk(Some((name, text))), name, options).map_err(Refusal::io("read", name))
+    compile(&Overlay { name, text }, name, options).map_err(Refusal::io("read", name))
 }
 
-/// The real files, and perhaps one that exists only in memory.
-struct Disk<'t>(Option<(&'t Path, &'t [u8])>);
+/// The real files, and one that exists only in memory.
+struct Overlay<'t> {
+    name: &'t Path,
+    text: &'t [u8],
+}
 
-impl Files for Disk<'_> {
+impl Files for Overlay<'_> {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        match self.0 {
-            Some((name, text)) if name == path => Ok(text.to_vec()),
-            _ => read_bounded(std::fs::File::open(path)?),
-        }
+        if path == self.name { Ok(self.text.to_vec()) } else { Disk.read(path) }
     }
-}
-
-pub fn read_bounded(reader: impl Read) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    reader.take(MOST_BYTES).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }
 
 pub fn is_standard_stream(path: &Path) -> bool {
@@ -113,21 +105,6 @@ pub fn no_sources(folder: &Path) -> Refusal {
     Refusal(format!("there are no .ktg files in {}", folder.display()))
 }
 
-/// One spelling for every path that reaches the same file, whether or not it exists yet.
-pub fn identity(path: &Path) -> PathBuf {
-    let path = Path::new(".").join(path);
-    let real = |part: &Path| Some((part.canonicalize().ok()?, path.strip_prefix(part).ok()?));
-    let Some((mut real, absent)) = path.ancestors().find_map(real) else { return path };
-    for part in absent.components() {
-        match part {
-            Component::ParentDir => drop(real.pop()),
-            name => real.push(name),
-        }
-    }
-    // Going up again may have led back to something that exists.
-    real.canonicalize().unwrap_or(real)
-}
-
 /// The files that a command has read, by whatever name or link they are reached.
 pub struct Inputs {
     paths: FxHashSet<PathBuf>,
@@ -172,16 +149,6 @@ fn file_id(path: &Path) -> Option<FileId> {
 #[cfg(not(unix))]
 fn file_id(_: &Path) -> Option<FileId> {
     None
-}
-
-/// The same path without `./`.
-pub fn tidy(path: &Path) -> PathBuf {
-    path.components().filter(|part| *part != Component::CurDir).collect()
-}
-
-/// The folder that holds a file; `.` for a bare name.
-pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// The way from `folder` to `path`.

@@ -56,7 +56,7 @@ impl Refusal {
     /// For `map_err`: "cannot `verb` `path`", and why.
     fn io(verb: &str, path: &Path) -> impl FnOnce(io::Error) -> Refusal {
         move |error| {
-            Refusal(format!("cannot {verb} {}: {}", files::shown(path), crate::host::describe(&error)))
+            Refusal(format!("cannot {verb} {}: {}", files::shown(path), crate::base::files::describe(&error)))
         }
     }
 }

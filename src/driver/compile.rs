@@ -2,9 +2,11 @@
 
 use super::profile::{Checks, DebugInfo, Echo, Linkage, Profile};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::files::{Files, folder_of};
 use crate::base::name::Names;
-use crate::base::source::{Files, Sources};
+use crate::base::source::Sources;
 use crate::emit::{self, Emitted, Prelude};
+use crate::host::sandbox::{self, Sandbox};
 use crate::host::syntax_check::check_statements;
 use crate::lower::{self, Ending};
 use crate::optimise::Level;
@@ -85,7 +87,8 @@ pub fn analyse<T>(
     let arena = Bump::new();
     let names = Names::new(&arena);
     let (is_script, linkage) = (options.profile.is_script(), options.profile.linkage);
-    let session = Session::new(&names, files, entry, is_script, compile_routine);
+    let sandbox = Box::new(Sandbox::new(folder_of(entry), files.kept_data()));
+    let session = Session::new(&names, files, is_script, compile_routine, sandbox);
     let outcome = match linkage {
         Linkage::Whole | Linkage::Split => EntryUse::Exports,
         Linkage::Script(Echo::Nothing) => EntryUse::Nothing,
@@ -189,10 +192,10 @@ fn compile_routine<'a>(
     if !diagnostics.is_empty() {
         return Err(diagnostics);
     }
-    let (target, ending) = (Target::EMBEDDED, Ending::Routine(crate::host::sandbox::PIECES));
+    let (target, ending) = (Target::EMBEDDED, Ending::Routine(sandbox::PIECES));
     let settings = lower::Settings { target, release: false, keeps_frames: false, split: false, ending };
     let (units, _) = lower::lower(&program, session.names.arena, settings);
-    let prelude = Prelude::Required(crate::host::sandbox::PRELUDE);
+    let prelude = Prelude::Required(sandbox::PRELUDE);
     let settings = emit::Settings { target, prelude, exact_lines: false };
     emit::emit(&units[0].chunk, &settings).map(|emitted| emitted.lua).map_err(|failure| vec![failure])
 }

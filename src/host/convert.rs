@@ -4,10 +4,10 @@
 //! a value is laid out beyond what `prelude-lua/README.md` promises.
 
 use super::align::{Aligner, Token};
-use super::sandbox::Failure;
 use crate::base::name::Names;
 use crate::base::source::Span;
 use crate::base::with_stack;
+use crate::resolve::Failure;
 use crate::syntax::{Built, Datum, Number, Op, TextKind, Value, WordKind};
 use mlua::{FromLuaMulti, Function, IntoLuaMulti, Lua, LuaString, ObjectLike, Table};
 use rustc_hash::FxHashMap;

@@ -8,6 +8,7 @@ pub mod syntax_check;
 #[cfg(test)]
 mod tests;
 
+use crate::base::files::describe;
 use mlua::{IntoLuaMulti, Lua, LuaString, MultiValue, Table};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -40,12 +41,6 @@ fn lua_result(lua: &Lua, path: &Path, result: io::Result<impl IntoLuaMulti>) -> 
         Ok(value) => value.into_lua_multi(lua),
         Err(error) => (mlua::Nil, format!("{}: {}", path.display(), describe(&error))).into_lua_multi(lua),
     }
-}
-
-/// The system's words for a failure, without its number.
-pub fn describe(error: &io::Error) -> String {
-    let text = error.to_string();
-    text.split(" (os error").next().unwrap_or(&text).to_string()
 }
 
 #[cfg(unix)]

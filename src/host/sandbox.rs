@@ -5,18 +5,20 @@
 //! and output are bounded, and no `try` can catch the passing of a bound.
 
 use super::convert::{Converter, Made};
-use super::{CHUNK, describe, host_table, kind_and_message, lua_result, path_from};
+use super::{CHUNK, host_table, kind_and_message, lua_result, path_from};
+use crate::base::files::{KeptData, describe, tidy};
 use crate::base::name::Names;
-use crate::base::source::{KeptData, Span};
+use crate::base::source::Span;
 use crate::platform::Target;
 use crate::prelude::{all_pieces, link};
+use crate::resolve::{Evaluator, Failure, LoadedFunction};
 use crate::syntax::Value;
 use cpu_time::ThreadTime;
 use mlua::{Function, HookTriggers, Lua, LuaOptions, LuaString, MultiValue, StdLib, Table, VmState};
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 use std::io::{self, Read, Write};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
@@ -55,17 +57,6 @@ pub struct Sandbox {
     made: Made,
 }
 
-/// A loaded compile-time function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Routine(usize);
-
-#[derive(Clone, Debug)]
-pub struct Failure {
-    pub message: String,
-    /// Whether the code passed a bound, rather than raised an error.
-    pub is_limit: bool,
-}
-
 struct State {
     lua: Lua,
     globals: Table,
@@ -73,23 +64,9 @@ struct State {
     protect: Function,
 }
 
-impl Sandbox {
-    /// The Lua state starts on first use.
-    pub fn new(project_folder: &Path, kept: Option<Rc<KeptData>>) -> Sandbox {
-        let folder = Path::new(".").join(project_folder);
-        Sandbox {
-            folder,
-            meter: Rc::default(),
-            files_read: Rc::default(),
-            kept,
-            state: None,
-            routines: Vec::new(),
-            made: Made::default(),
-        }
-    }
-
+impl Evaluator for Sandbox {
     /// Runs a chunk that ends `return the_function, rt`.
-    pub fn load(&mut self, lua: &str) -> Result<Routine, Failure> {
+    fn load(&mut self, lua: &str) -> Result<LoadedFunction, Failure> {
         if self.routines.len() == ROUTINES {
             return Err(Failure::limit(format!(
                 "the program has over {ROUTINES} pieces of compile-time code"
@@ -104,14 +81,12 @@ impl Sandbox {
             Ok(state.lua.unpack_multi(state.call(&chunk, MultiValue::new())?)?)
         })?;
         self.routines.push(routine);
-        Ok(Routine(self.routines.len() - 1))
+        Ok(LoadedFunction(self.routines.len() - 1))
     }
 
-    /// Calls a routine. Values in its result that stand in `arguments` or `templates` get their
-    /// positions back, and the rest are placed `at`.
-    pub fn call<'a>(
+    fn call<'a>(
         &mut self,
-        routine: Routine,
+        routine: LoadedFunction,
         arguments: &[Value<'a>],
         templates: &[Value<'a>],
         at: Span,
@@ -128,9 +103,23 @@ impl Sandbox {
         })
     }
 
-    /// The files and folders that the code read or looked for.
-    pub fn files_read(&self) -> Vec<PathBuf> {
+    fn files_read(&self) -> Vec<PathBuf> {
         self.files_read.borrow().iter().cloned().collect()
+    }
+}
+
+impl Sandbox {
+    /// The Lua state starts on first use.
+    pub fn new(project_folder: &Path, kept: Option<Rc<KeptData>>) -> Sandbox {
+        Sandbox {
+            folder: Path::new(".").join(project_folder),
+            meter: Rc::default(),
+            files_read: Rc::default(),
+            kept,
+            state: None,
+            routines: Vec::new(),
+            made: Made::default(),
+        }
     }
 
     fn metered<T>(&self, work: impl FnOnce(&State) -> Result<T, Failure>) -> Result<T, Failure> {
@@ -220,7 +209,7 @@ fn confine(folder: &Path, path: &Path) -> io::Result<(PathBuf, io::Result<PathBu
         let reason = "compile-time code cannot read outside the project folder";
         return Err(io::Error::new(io::ErrorKind::PermissionDenied, reason));
     }
-    let spelt = folder.join(path).components().filter(|part| *part != Component::CurDir).collect();
+    let spelt = tidy(&folder.join(path));
     Ok((spelt, joined.canonicalize()))
 }
 
@@ -308,16 +297,6 @@ impl Meter {
     fn pass(&self, limit: Limit) -> mlua::Error {
         self.passed.set(self.passed.get().or(Some(limit)));
         mlua::Error::runtime("a limit was passed")
-    }
-}
-
-impl Failure {
-    pub(super) fn new(message: impl Into<String>) -> Failure {
-        Failure { message: message.into(), is_limit: false }
-    }
-
-    pub(super) fn limit(message: impl Into<String>) -> Failure {
-        Failure { message: message.into(), is_limit: true }
     }
 }
 

@@ -1,9 +1,10 @@
 //! The sandbox by itself, with routines written in Lua. `tests/suite/sandbox.rs` goes through macros.
 
-use super::sandbox::{Failure, PIECES, Sandbox};
+use super::sandbox::{PIECES, Sandbox};
 use crate::base::name::Names;
 use crate::base::source::{Sources, Span};
 use crate::platform::Target;
+use crate::resolve::{Evaluator, Failure};
 use crate::syntax::{read_file, source_form};
 
 /// Calls `function(a, b)` with the first two values of `text`; the third is its template. Gives each

@@ -1,6 +1,6 @@
 //! Each rule, on code that breaks it and on code that only looks as if it did.
 
-use crate::base::source::Files;
+use crate::base::files::Files;
 use crate::driver::compile::{Options, compile};
 use std::path::Path;
 

@@ -3,7 +3,8 @@
 use super::documents::Documents;
 use super::project::Project;
 use crate::base::diagnostic::Diagnostic;
-use crate::base::source::{Files, Sources};
+use crate::base::files::Files;
+use crate::base::source::Sources;
 use crate::driver::compile::{Options, compile};
 use lsp_types::{
     DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString, PublishDiagnosticsParams, Range,

@@ -1,14 +1,16 @@
 //! The editor's open files, laid over the disk, and the translation between URIs and paths.
 
 use super::position;
-use crate::base::source::{Files, Sources, Span};
+use crate::base::files::Disk;
+use crate::base::files::Files;
+use crate::base::source::{Sources, Span};
 use lsp_types::{
     DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, Location, Position,
     TextEdit, Uri,
 };
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
-use std::io::{self, Read};
-use std::path::{Component, Path, PathBuf};
+use std::io;
+use std::path::{Path, PathBuf};
 
 #[derive(Clone)]
 pub struct Document {
@@ -104,29 +106,8 @@ impl Files for Documents {
                 Ok(format!("\u{feff}{}", document.text).into())
             }
             Some(document) => Ok(document.text.clone().into()),
-            None => {
-                let mut bytes = Vec::new();
-                std::fs::File::open(path)?
-                    .take(crate::syntax::MAX_FILE_SIZE as u64 + 1)
-                    .read_to_end(&mut bytes)?;
-                Ok(bytes)
-            }
+            None => Disk.read(path),
         }
-    }
-
-    /// A file that has never been saved has one too.
-    fn identity(&self, path: &Path) -> PathBuf {
-        path.canonicalize().unwrap_or_else(|_| {
-            let mut resolved = PathBuf::new();
-            for component in path.components() {
-                match component {
-                    Component::ParentDir => _ = resolved.pop(),
-                    _ => resolved.push(component),
-                }
-                resolved = resolved.canonicalize().unwrap_or(resolved);
-            }
-            resolved
-        })
     }
 }
 

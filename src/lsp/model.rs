@@ -2,9 +2,10 @@
 
 use super::documents::Documents;
 use super::project::Project;
+use crate::base::files::Files;
 use crate::base::kinds;
 use crate::base::name::Names;
-use crate::base::source::{Files, SourceFile, Sources, Span};
+use crate::base::source::{SourceFile, Sources, Span};
 use crate::driver::compile::{Analysis, Options, analyse};
 use crate::driver::profile::{Echo, Linkage, Profile};
 use crate::ide::catalogue::comment_above;

@@ -4,8 +4,9 @@
 //! uses of its words. A module is therefore analysed through the files that import it.
 
 use super::documents::{Documents, path_of};
+use crate::base::files::Files;
 use crate::base::name::Names;
-use crate::base::source::{Files, Sources};
+use crate::base::source::Sources;
 use crate::syntax::{self, Datum, TextKind, Value};
 use bumpalo::Bump;
 use serde_json::Value as Json;

@@ -8,7 +8,7 @@ use super::position;
 use super::project::Project;
 use super::requests::{Answer, Query};
 use crate::base::code::Code;
-use crate::base::source::Files;
+use crate::base::files::Files;
 use crate::driver::compile::{Options, compile};
 use lsp_types::{Location, Range, TextEdit};
 use serde_json::{Map, Value as Json, json};

@@ -41,7 +41,7 @@ impl<'a> Resolver<'a, '_> {
                 let path = self.beside(path);
                 self.session.read(&path).map_err(|error| {
                     let message =
-                        format!("cannot read {}: {}", path.display(), crate::host::describe(&error));
+                        format!("cannot read {}: {}", path.display(), crate::base::files::describe(&error));
                     self.report_error(
                         Diagnostic::new(Code::MissingModule, span, message)
                             .help("the path is relative to this file"),

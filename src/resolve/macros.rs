@@ -5,6 +5,7 @@
 
 use super::cursor::{Cursor, ExprPosition, Start};
 use super::definitions::{Definition, Inherited};
+use super::evaluator::Failure;
 use super::functions::BodySource;
 use super::modules::File;
 use super::scopes::Meaning;
@@ -16,7 +17,6 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::{self};
 use crate::base::name::{Name, Segment};
 use crate::base::source::Span;
-use crate::host::sandbox::Failure;
 use crate::infer::{Arguments, Style};
 use crate::syntax::{Datum, Value, WordKind};
 use crate::tree::*;
@@ -407,13 +407,13 @@ impl<'a> Resolver<'a, '_> {
                     Err(vec![runaway(at, what)])
                 };
                 session.nesting.set(depth);
-                let loaded = lua.and_then(|lua| session.sandbox.borrow_mut().load(&lua).map_err(failed));
+                let loaded = lua.and_then(|lua| session.evaluator.borrow_mut().load(&lua).map_err(failed));
                 session.routines.borrow_mut().insert(defined, loaded.clone());
                 loaded
             });
             let result = loaded.and_then(|loaded| {
                 session
-                    .sandbox
+                    .evaluator
                     .borrow_mut()
                     .call(loaded, arguments, routine.body, at, session.names)
                     .map_err(failed)

@@ -15,6 +15,7 @@ mod cursor;
 mod decisions;
 mod definitions;
 mod dispatch;
+mod evaluator;
 mod expression;
 mod foreign;
 mod functions;
@@ -39,6 +40,7 @@ mod versions;
 mod words;
 
 pub use calls::arguments;
+pub use evaluator::{Evaluator, Failure, LoadedFunction};
 pub use literals::kinds_of;
 pub use macros::CompileTimeFunction;
 pub use object_words::hyphenated;

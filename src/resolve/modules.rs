@@ -16,7 +16,7 @@ use crate::platform::Target;
 use crate::syntax::{Datum, TextKind, Value, WordKind};
 use crate::tree::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 /// What all the code of one file shares.
 #[derive(Default)]
@@ -306,19 +306,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn beside(&self, path: &[u8]) -> PathBuf {
-        let mut result = PathBuf::new();
-        for part in
-            Path::new(self.frame.context.file.folder).join(&*String::from_utf8_lossy(path)).components()
-        {
-            match (part, result.components().next_back()) {
-                (Component::CurDir, _) => {}
-                (Component::ParentDir, Some(Component::Normal(_))) if !result.is_symlink() => {
-                    _ = result.pop()
-                }
-                _ => result.push(part),
-            }
-        }
-        result
+        crate::base::files::joined(Path::new(self.frame.context.file.folder), path)
     }
 
     /// `load/eval` of a source file that the program never writes.
@@ -366,7 +354,7 @@ impl<'a> Resolver<'a, '_> {
                 Err(error) => Diagnostic::new(
                     Code::MissingModule,
                     span,
-                    format!("cannot import {}: {}", path.display(), crate::host::describe(&error)),
+                    format!("cannot import {}: {}", path.display(), crate::base::files::describe(&error)),
                 )
                 .help(match path.extension() {
                     Some(_) => "the path is relative to the file that imports it",

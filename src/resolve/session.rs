@@ -1,10 +1,11 @@
 //! What one compilation keeps between its rounds, and shares with its compile-time code.
 
+use super::evaluator::{Evaluator, LoadedFunction};
 use super::macros::CompileTimeFunction;
 use crate::base::diagnostic::Diagnostic;
+use crate::base::files::Files;
 use crate::base::name::Names;
-use crate::base::source::{Files, Sources};
-use crate::host::sandbox::{self, Sandbox};
+use crate::base::source::Sources;
 use crate::platform::Target;
 use crate::syntax::{self, Value};
 use rustc_hash::FxHashMap;
@@ -12,7 +13,7 @@ use std::cell::{Cell, RefCell};
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// The later stages, which turn compile-time code into Lua.
+/// The later stages, which turn compile-time code into what the [`Evaluator`] loads.
 pub type Backend<'a> = fn(&Session<'a>, &CompileTimeFunction<'a>) -> Result<String, Vec<Diagnostic>>;
 
 /// A place in the source, and the chain of expansions that brought it there.
@@ -32,8 +33,8 @@ pub struct Session<'a> {
     /// Whether anything has depended on the target.
     pub(super) target_was_read: Cell<bool>,
     parsed: RefCell<FxHashMap<PathBuf, &'a [Value<'a>]>>,
-    pub(super) sandbox: RefCell<Sandbox>,
-    pub(super) routines: RefCell<FxHashMap<Occurrence, Result<sandbox::Routine, Vec<Diagnostic>>>>,
+    pub(super) evaluator: RefCell<Box<dyn Evaluator>>,
+    pub(super) routines: RefCell<FxHashMap<Occurrence, Result<LoadedFunction, Vec<Diagnostic>>>>,
     pub(super) expansions: RefCell<FxHashMap<Occurrence, Result<Value<'a>, Vec<Diagnostic>>>>,
     /// Compile-time code being compiled inside other such code.
     pub(super) nesting: Cell<u32>,
@@ -45,11 +46,10 @@ impl<'a> Session<'a> {
     pub fn new(
         names: &'a Names<'a>,
         files: &'a dyn Files,
-        entry: &Path,
         is_script: bool,
         backend: Backend<'a>,
+        evaluator: Box<dyn Evaluator>,
     ) -> Self {
-        let folder = entry.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         Session {
             names,
             sources: RefCell::default(),
@@ -61,7 +61,7 @@ impl<'a> Session<'a> {
             target: Cell::default(),
             target_was_read: Cell::new(false),
             parsed: RefCell::default(),
-            sandbox: RefCell::new(Sandbox::new(folder, files.kept_data())),
+            evaluator: RefCell::new(evaluator),
             routines: RefCell::default(),
             expansions: RefCell::default(),
             nesting: Cell::new(0),
@@ -107,6 +107,6 @@ impl<'a> Session<'a> {
 
     /// The files that compile-time code read.
     pub fn data_files(&self) -> Vec<PathBuf> {
-        self.sandbox.borrow().files_read()
+        self.evaluator.borrow().files_read()
     }
 }

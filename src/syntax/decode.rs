@@ -1,7 +1,7 @@
 //! The bytes of a file, as editors save them, to UTF-8 with LF line ends and no byte-order mark.
 
-use super::MAX_FILE_SIZE;
 use crate::base::code::Code;
+use crate::base::files::MAX_FILE_SIZE;
 use std::ops::Range;
 
 /// Why a file cannot be read at all.

@@ -28,9 +28,6 @@ use lexer::Rule;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-/// The size of the largest source file, in bytes.
-pub const MAX_FILE_SIZE: usize = 64 << 20;
-
 /// How many brackets may be open at once.
 pub const MAX_DEPTH: usize = 256;
 

@@ -1,6 +1,7 @@
 //! The reader, from bytes to values and diagnostics.
 
 use super::*;
+use crate::base::files::MAX_FILE_SIZE;
 use bumpalo::Bump;
 use std::fmt::Write;
 

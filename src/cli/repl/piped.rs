@@ -2,7 +2,8 @@
 //!
 //! A program in the session may read standard input too, so UTF-8 is taken only a line at a time.
 
-use crate::syntax::{MAX_FILE_SIZE, decoded, is_utf16};
+use crate::base::files::MAX_FILE_SIZE;
+use crate::syntax::{decoded, is_utf16};
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
 

@@ -5,8 +5,9 @@
 //! start, with the earlier entries' input and output replayed from a record. The session therefore
 //! always means what the same lines mean in a file, and an entry that fails leaves no trace.
 
-use crate::base::source::{Files, KeptData, Span};
-use crate::cli::{Refusal, files, report, run, terminal};
+use crate::base::files::{Disk, Files, KeptData};
+use crate::base::source::Span;
+use crate::cli::{Refusal, report, run, terminal};
 use crate::driver::compile::{Compilation, Options, compile, repl_entry};
 use crate::driver::profile::{Echo, Linkage, Profile};
 use crate::host::machine::{Machine, Replay};
@@ -145,7 +146,7 @@ impl Files for Snapshot {
         if let Some(bytes) = self.known.get(path) {
             return Ok(bytes.clone());
         }
-        let bytes = files::read_bounded(std::fs::File::open(path)?)?;
+        let bytes = Disk.read(path)?;
         self.read.borrow_mut().insert(path.to_path_buf(), bytes.clone());
         Ok(bytes)
     }
