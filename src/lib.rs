@@ -7,8 +7,6 @@ mod base;
 mod cli;
 mod driver;
 mod emit;
-#[cfg(fuzzing)]
-pub mod fuzzing;
 mod host;
 mod ide;
 mod infer;
@@ -26,6 +24,8 @@ mod syntax;
 mod tree;
 
 pub use driver::compile::compile_source;
+#[cfg(fuzzing)]
+pub use driver::fuzzing;
 pub use platform::Target;
 
 /// Runs the `kintsugi` command with this process's arguments.

@@ -1,23 +1,11 @@
 //! `kintsugi expand`: a program as one stage of the compiler sees it.
 
-mod calls;
-mod dialects;
-mod layout;
-mod lowered;
-
 use super::plan::Flags;
 use super::report::Reporter;
 use super::{Outcome, Status, files, terminal};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::name::Names;
-use crate::base::source::Sources;
-use crate::driver::compile::{Analysis, Options, lower_program};
 use crate::driver::profile::Linkage;
-use crate::syntax::{self, Datum, Value};
-use crate::tree::Expanded;
-use bumpalo::Bump;
-use rustc_hash::{FxHashMap, FxHashSet};
-use std::path::{Path, PathBuf};
+use crate::ide::expand;
+use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -53,18 +41,12 @@ impl Expand {
     pub fn execute(self) -> Outcome {
         let (name, bytes) = files::read_source(&self.file)?;
         let options = self.flags.options(Linkage::Whole);
-        let (sources, diagnostics, mut text) = match self.stage {
-            Stage::Values => as_read(name, bytes),
-            stage => {
-                let (mut compilation, shown) =
-                    files::analyse_text(name, &bytes, &options, |analysis| show(stage, &analysis, &options))?;
-                let text = shown.map_err(|errors| compilation.diagnostics.extend(errors));
-                (compilation.sources, compilation.diagnostics, text.unwrap_or_default())
-            }
+        let expand::Shown { text, sources, diagnostics } = match self.stage {
+            Stage::Values => expand::values(name, bytes),
+            Stage::Macros => expand::macros(name, &bytes, &options)?,
+            Stage::Calls => expand::calls(name, &bytes, &options)?,
+            Stage::Lowered => expand::lowered(name, &bytes, &options)?,
         };
-        if !text.is_empty() && !text.ends_with('\n') {
-            text.push('\n');
-        }
         // A faulty program is shown as far as it was understood, which is when it helps most.
         terminal::print(text)?;
         let mut reporter = Reporter::default();
@@ -72,73 +54,4 @@ impl Expand {
         reporter.finish();
         Ok(Status::fault_if(reporter.errors > 0))
     }
-}
-
-fn as_read(name: &Path, bytes: Vec<u8>) -> (Sources, Vec<Diagnostic>, String) {
-    let (arena, mut sources, mut diagnostics) = (Bump::new(), Sources::default(), Vec::new());
-    let values =
-        syntax::read_file(name.into(), bytes, false, &mut sources, &Names::new(&arena), &mut diagnostics);
-    (sources, diagnostics, syntax::source_lines(values))
-}
-
-fn show(stage: Stage, analysis: &Analysis, options: &Options) -> Result<String, Vec<Diagnostic>> {
-    let arena = analysis.names.arena;
-    Ok(match stage {
-        Stage::Values | Stage::Macros => {
-            let made =
-                analysis.program.expansions.iter().rev().map(|made| (address(made.word), made)).collect();
-            syntax::source_lines(Splicer { arena, made, taken: FxHashSet::default() }.block(analysis.values))
-        }
-        Stage::Calls => calls::show(analysis),
-        Stage::Lowered if !analysis.is_sound => String::new(),
-        Stage::Lowered => lower_program(&analysis.program, arena, options)?
-            .iter()
-            .map(|unit| lowered::show(&unit.chunk))
-            .collect(),
-    })
-}
-
-/// Puts what compile-time code made in the place of its call.
-struct Splicer<'a, 'p> {
-    arena: &'a Bump,
-    /// By the address of the word, as made code has no position of its own.
-    made: FxHashMap<usize, &'p Expanded<'a>>,
-    taken: FxHashSet<usize>,
-}
-
-impl<'a> Splicer<'a, '_> {
-    fn block(&mut self, values: &'a [Value<'a>]) -> &'a [Value<'a>] {
-        let mut spliced = Vec::new();
-        self.splice(values, &mut spliced);
-        self.arena.alloc_slice_copy(&spliced)
-    }
-
-    fn splice(&mut self, values: &'a [Value<'a>], out: &mut Vec<Value<'a>>) {
-        for value in values {
-            if self.taken.remove(&address(value)) {
-                continue;
-            }
-            let first = out.len();
-            crate::base::with_stack(|| match (self.made.get(&address(value)).copied(), value.datum) {
-                (Some(made), _) => {
-                    self.taken.extend(made.taken.iter().map(address));
-                    self.splice(made.result, out);
-                }
-                (None, Datum::Block(inner)) => {
-                    out.push(Value { datum: Datum::Block(self.block(inner)), ..*value })
-                }
-                (None, Datum::Paren(inner)) => {
-                    out.push(Value { datum: Datum::Paren(self.block(inner)), ..*value })
-                }
-                (None, _) => out.push(*value),
-            });
-            if let Some(first) = out.get_mut(first) {
-                first.starts_line = value.starts_line;
-            }
-        }
-    }
-}
-
-fn address(value: &Value) -> usize {
-    std::ptr::from_ref(value) as usize
 }

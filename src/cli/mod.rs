@@ -3,30 +3,26 @@
 //! Results go to standard output and everything else to standard error. A command ends in a
 //! [`Status`], or is refused with a message.
 
-mod arguments;
+pub mod arguments;
 mod build;
 mod check;
-mod constants;
 mod diff;
 mod expand;
 mod explain;
-mod files;
 mod fmt;
-mod line_map;
 #[cfg(unix)]
 mod memory;
 mod new;
 mod package;
-mod plan;
-mod position;
+pub mod position;
 mod repl;
-mod report;
+pub mod report;
 mod run;
-mod terminal;
+pub mod terminal;
 mod trace;
 mod watch;
-mod write;
 
+pub use crate::driver::{constants, line_map, project as plan, sources as files, write};
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 use std::io;
@@ -34,7 +30,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Status {
+pub enum Status {
     Success = 0,
     /// A fault in the user's program, or for `diff` a difference.
     Fault = 1,
@@ -50,11 +46,11 @@ impl Status {
 
 /// Bad usage, or a file that cannot be read or written.
 #[derive(Debug)]
-struct Refusal(String);
+pub struct Refusal(pub String);
 
 impl Refusal {
     /// For `map_err`: "cannot `verb` `path`", and why.
-    fn io(verb: &str, path: &Path) -> impl FnOnce(io::Error) -> Refusal {
+    pub fn io(verb: &str, path: &Path) -> impl FnOnce(io::Error) -> Refusal {
         move |error| {
             Refusal(format!("cannot {verb} {}: {}", files::shown(path), crate::base::files::describe(&error)))
         }

@@ -27,19 +27,19 @@ impl New {
         }
         let (templates, next): (&[(&str, &str)], &str) = match self.target {
             Target::Lua54 | Target::LuaJit => {
-                (&[("main.ktg", include_str!("templates/script.ktg"))], "kintsugi run main.ktg")
+                (&[("main.ktg", include_str!("../platform/templates/script.ktg"))], "kintsugi run main.ktg")
             }
             Target::Love2d => (
                 &[
-                    ("main.ktg", include_str!("templates/love-main.ktg")),
-                    ("conf.ktg", include_str!("templates/love-conf.ktg")),
+                    ("main.ktg", include_str!("../platform/templates/love-main.ktg")),
+                    ("conf.ktg", include_str!("../platform/templates/love-conf.ktg")),
                     (".gitignore", "*.love\n*.lua.map\n"),
                 ],
                 "kintsugi build && love .",
             ),
             Target::Playdate => (
                 &[
-                    ("main.ktg", include_str!("templates/playdate.ktg")),
+                    ("main.ktg", include_str!("../platform/templates/playdate.ktg")),
                     ("pdxinfo", "name={name}\nbundleID=com.example.{id}\nversion=0.1\nbuildNumber=1\n"),
                     (".gitignore", "*.pdx\n"),
                 ],

@@ -1,11 +1,11 @@
 //! Compiles the open files and works out which diagnostics the editor has yet to hear of.
 
 use super::documents::Documents;
-use super::project::Project;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::files::Files;
 use crate::base::source::Sources;
 use crate::driver::compile::{Options, compile};
+use crate::ide::workspace::Project;
 use lsp_types::{
     DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString, PublishDiagnosticsParams, Range,
 };

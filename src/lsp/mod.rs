@@ -4,27 +4,16 @@
 //! the editor's unsaved text. One thread does all the work. It takes in everything that the editor
 //! has sent before it analyses anything, so a burst of edits costs one compile.
 
-mod completion;
-mod declarations;
 mod diagnostics;
-mod documents;
-mod grouping;
-mod hover;
-mod mentions;
-mod model;
-mod outline;
-mod position;
-mod project;
-mod references;
-mod requests;
-mod signature;
-mod words;
+pub mod documents;
+pub mod position;
+pub mod requests;
 
+use crate::ide::workspace::Project;
 use diagnostics::Published;
 use documents::Documents;
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification::{self as notice, Notification as _};
-use project::Project;
 use serde_json::{Value as Json, json};
 use std::collections::VecDeque;
 use std::error::Error;

@@ -1,12 +1,13 @@
 //! Which requests the server answers, and who answers each.
 
 use super::documents::{Documents, path_of};
-use super::model::{Model, ask};
-use super::project::Project;
-use super::{completion, grouping, hover, outline, position, references};
+use super::position;
 use crate::base::files::Files;
 use crate::base::name::Names;
 use crate::base::source::{SourceFile, Sources, Span};
+use crate::ide::model::{Model, ask};
+use crate::ide::workspace::Project;
+use crate::ide::{completion, grouping, hover, outline, references};
 use crate::syntax;
 use bumpalo::Bump;
 use lsp_server::{ErrorCode, Request, Response};

@@ -1,6 +1,6 @@
 //! Replacing files whole or not at all.
 
-use super::{Refusal, files};
+use crate::cli::{Refusal, files};
 use crate::emit::GENERATED_MARK;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};

@@ -3,9 +3,9 @@
 //! In a tree, each .ktg file gives one .lua file. A folder whose `main.ktg` is for an engine is a
 //! *game*: only `main.ktg` and `conf.ktg` are entry files, and what they do not import is an asset.
 
-use super::arguments::target_parser;
-use super::files::{self, Inputs, has_extension, identity};
-use super::{Refusal, line_map};
+use crate::cli::arguments::target_parser;
+use crate::cli::files::{self, Inputs, has_extension, identity};
+use crate::cli::{Refusal, line_map};
 use crate::driver::compile::{Compilation, Options, Output};
 use crate::driver::profile::{DebugInfo, Linkage, Profile};
 use crate::emit::emit_prelude;
@@ -246,7 +246,7 @@ impl Plan {
             let all = files::files_under(folder)?;
             // A folder with a generated main.lua is an earlier build, assets and all.
             let is_built_main =
-                |file: &&PathBuf| file.ends_with("main.lua") && super::write::is_generated(file);
+                |file: &&PathBuf| file.ends_with("main.lua") && crate::cli::write::is_generated(file);
             let builds = all.iter().filter(is_built_main).map(|main| identity(files::folder_of(main)));
             let builds: Vec<_> =
                 builds.filter(|built| *built != identity(folder)).chain(inner_output).collect();
@@ -255,7 +255,7 @@ impl Plan {
                 let is_built = has_extension(file, "love")
                     || builds.iter().any(|built| real.starts_with(built))
                     || (has_extension(file, "lua") || has_extension(file, "map"))
-                        && super::write::is_generated(file);
+                        && crate::cli::write::is_generated(file);
                 if !is_built && !code.contains(&real) {
                     assets.push((file.clone(), files::tidy(&output.join(files::relative(file, folder)))));
                 }

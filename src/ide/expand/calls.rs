@@ -6,8 +6,8 @@
 use super::layout::{Text, run};
 use crate::base::kinds;
 use crate::base::source::Sources;
-use crate::cli::files;
 use crate::driver::compile::Analysis;
+use crate::driver::sources as files;
 use crate::syntax::{Datum, TextKind, Value, source_form};
 use crate::tree::*;
 use rustc_hash::FxHashMap;

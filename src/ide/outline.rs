@@ -1,7 +1,7 @@
 //! Document symbols. They come from the values alone, so a file that does not resolve has them too.
 
-use super::position;
 use crate::base::source::{SourceFile, Span};
+use crate::lsp::position;
 use crate::syntax::{Datum, Value, WordKind, source_form};
 use lsp_types::{DocumentSymbol, SymbolKind};
 

@@ -5,13 +5,13 @@
 
 use super::declarations::Declarations;
 use super::model::{Model, ask, holds};
-use super::position;
-use super::project::Project;
-use super::requests::{Answer, Query};
 use super::words::token_at;
+use super::workspace::Project;
 use crate::base::source::Span;
 use crate::ide::catalogue::{self, CATALOGUE, Signature, type_block};
 use crate::infer::Node;
+use crate::lsp::position;
+use crate::lsp::requests::{Answer, Query};
 use crate::tree::{Expr, Kind, Role, ScopeId, Step};
 use lsp_types::{
     CompletionItem, CompletionItemKind as ItemKind, CompletionTextEdit, Documentation, TextEdit,

@@ -1,8 +1,8 @@
 //! Finding and reading source files.
 
-use super::Refusal;
 use crate::base::files::{Disk, Files};
 pub use crate::base::files::{folder_of, identity, read_bounded, tidy};
+use crate::cli::Refusal;
 use crate::driver::compile::{Analysis, Compilation, Options, analyse, compile};
 use rustc_hash::FxHashSet;
 use std::io;
@@ -166,7 +166,7 @@ pub fn relative(path: &Path, folder: &Path) -> PathBuf {
 
 /// A path for a message.
 pub fn shown(path: &Path) -> String {
-    super::terminal::one_line(&path.to_string_lossy())
+    crate::cli::terminal::one_line(&path.to_string_lossy())
 }
 
 /// A path with `/` between its parts, on every system.

@@ -3,12 +3,12 @@
 use super::declarations::Declarations;
 use super::mentions::{Mention, group_at};
 use super::model::Model;
-use super::position;
-use super::requests::Query;
 use super::words::{Part, part_at, token_at};
 use crate::base::kinds;
 use crate::base::source::Span;
 use crate::ide::catalogue::{self, Signature, type_block};
+use crate::lsp::position;
+use crate::lsp::requests::Query;
 use crate::tree::Kind;
 use lsp_types::Location;
 use serde_json::{Value as Json, json};

@@ -1,7 +1,6 @@
 //! One analysed program, as the features see it.
 
-use super::documents::Documents;
-use super::project::Project;
+use super::workspace::Project;
 use crate::base::files::Files;
 use crate::base::kinds;
 use crate::base::name::Names;
@@ -10,6 +9,7 @@ use crate::driver::compile::{Analysis, Options, analyse};
 use crate::driver::profile::{Echo, Linkage, Profile};
 use crate::ide::catalogue::comment_above;
 use crate::infer::Node;
+use crate::lsp::documents::Documents;
 use crate::tree::{Expr, Function, Kind, Program, Role};
 use std::cell::OnceCell;
 use std::path::Path;

@@ -3,12 +3,12 @@
 //! The emitter says only which line to look at. How the constant is held is read from that line,
 //! and counts as `<const>` only if Lua 5.4 then refuses an assignment placed after it.
 
-use super::plan::Unit;
-use super::position::Positions;
-use super::report::{self, Format};
-use super::{Refusal, files, terminal};
 use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
+use crate::cli::plan::Unit;
+use crate::cli::position::Positions;
+use crate::cli::report::{self, Format};
+use crate::cli::{Refusal, files, terminal};
 use crate::emit::ConstantSite;
 use mlua::{Lua, LuaOptions, StdLib};
 use serde_json::json;

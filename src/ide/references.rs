@@ -1,15 +1,15 @@
 //! References and rename, over every program that shares the files concerned.
 
-use super::documents::Documents;
 use super::hover::name_at;
 use super::mentions::{group_at, groups};
 use super::model::{Model, ask, ask_through};
-use super::position;
-use super::project::Project;
-use super::requests::{Answer, Query};
+use super::workspace::Project;
 use crate::base::code::Code;
 use crate::base::files::Files;
 use crate::driver::compile::{Options, compile};
+use crate::lsp::documents::Documents;
+use crate::lsp::position;
+use crate::lsp::requests::{Answer, Query};
 use lsp_types::{Location, Range, TextEdit};
 use serde_json::{Map, Value as Json, json};
 use std::collections::{BTreeMap, BTreeSet};

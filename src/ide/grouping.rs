@@ -2,12 +2,12 @@
 
 use super::declarations::Declarations;
 use super::model::{Model, ask, holds};
-use super::position;
-use super::project::Project;
-use super::requests::{Answer, Query};
 use super::words::token_at;
+use super::workspace::Project;
 use crate::base::source::Span;
 use crate::ide::catalogue::{self, Signature};
+use crate::lsp::position;
+use crate::lsp::requests::{Answer, Query};
 use crate::tree::{Expr, Kind, Passed};
 use lsp_types::{Position, SelectionRange, TextEdit};
 use serde_json::{Value as Json, json};

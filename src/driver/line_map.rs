@@ -3,9 +3,9 @@
 //! Lua outputs hold no positions, so that moving source lines changes no output. For LÖVE the
 //! positions go in a file beside the output, with the code that applies them to an error.
 
-use super::files;
-use super::plan::Product;
 use crate::base::source::{SourceFile, Sources, Span};
+use crate::cli::files;
+use crate::cli::plan::Product;
 use crate::emit::{Emitted, GENERATED_MARK};
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -63,5 +63,8 @@ pub fn file(product: &Product) -> String {
     }
     let checksum = emitted.lua.bytes().filter(|byte| *byte != b'\r');
     let checksum = checksum.fold(0u64, |sum, byte| (sum * 31 + u64::from(byte)) % 4_294_967_291);
-    text + &format!("}}\nlocal checksum = {checksum}\n\n{}", include_str!("templates/line_map.lua"))
+    text + &format!(
+        "}}\nlocal checksum = {checksum}\n\n{}",
+        include_str!("../platform/templates/line_map.lua")
+    )
 }

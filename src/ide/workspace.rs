@@ -3,10 +3,10 @@
 //! What reaches a module's functions depends on their callers, and so do its diagnostics and the
 //! uses of its words. A module is therefore analysed through the files that import it.
 
-use super::documents::{Documents, path_of};
 use crate::base::files::Files;
 use crate::base::name::Names;
 use crate::base::source::Sources;
+use crate::lsp::documents::{Documents, path_of};
 use crate::syntax::{self, Datum, TextKind, Value};
 use bumpalo::Bump;
 use serde_json::Value as Json;
