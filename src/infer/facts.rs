@@ -24,7 +24,7 @@ pub struct Facts<'a> {
     mutators: RefCell<FxHashMap<Allocation, Option<FxHashSet<Allocation>>>>,
     observed: RefCell<Vec<Observed>>,
     /// Whether anything could tell a lit-word from the string of its name.
-    tells_words: Cell<bool>,
+    distinguishes_lit_words: Cell<bool>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -92,9 +92,9 @@ impl<'a> Facts<'a> {
             }
         }
         let observed = RefCell::new(vec![Observed::default(); graph.objects.len()]);
-        let tells_words = Cell::new(graph.kinds(graph.escaped).meets(kinds::LIT_WORD));
+        let distinguishes_lit_words = Cell::new(graph.kinds(graph.escaped).meets(kinds::LIT_WORD));
         Facts {
-            tells_words,
+            distinguishes_lit_words,
             calls: Calls::settle(&graph, sites),
             arrows: sites.iter().map(|site| site.is_arrow).collect(),
             guards: graph.guards.iter().flat_map(|&guard| direct_functions(&graph, guard)).collect(),
@@ -205,17 +205,17 @@ impl<'a> Facts<'a> {
 
     /// Notes that the prelude will look at these values, so contexts among them need a shape.
     pub fn observe(&self, node: Node, deeply: bool) {
-        self.tell_words_if(self.kinds(node).meets(kinds::LIT_WORD));
+        self.distinguish_lit_words_if(self.kinds(node).meets(kinds::LIT_WORD));
         self.observe_collections(node, deeply);
     }
 
     /// Notes something that needs a lit-word to be more than the string of its name.
-    pub fn tell_words_if(&self, condition: bool) {
-        self.tells_words.set(self.tells_words.get() || condition);
+    pub fn distinguish_lit_words_if(&self, condition: bool) {
+        self.distinguishes_lit_words.set(self.distinguishes_lit_words.get() || condition);
     }
 
-    pub fn tells_words(&self) -> bool {
-        self.tells_words.get()
+    pub fn distinguishes_lit_words(&self) -> bool {
+        self.distinguishes_lit_words.get()
     }
 
     /// As [`Facts::observe`], for a use to which a lit-word and its name are the same.
@@ -237,7 +237,7 @@ impl<'a> Facts<'a> {
                 if deeply {
                     let parts = data.parts.iter().map(|&(_, part)| part);
                     for part in parts.chain(data.all).chain(data.rest).chain(data.sources) {
-                        self.tell_words_if(self.kinds(part).meets(kinds::LIT_WORD));
+                        self.distinguish_lit_words_if(self.kinds(part).meets(kinds::LIT_WORD));
                         rest.push(part);
                     }
                 }

@@ -1,8 +1,16 @@
-//! The core language: what lowering makes and the emitter prints.
+//! The IR: what lowering makes and the emitter prints.
 //!
 //! It has Lua's values, operators and statements, with three things left for the emitter to
 //! settle: where each local is declared and what it is called, how a jump is spelt on the target,
 //! and how to stay inside Lua's limits.
+
+mod build;
+mod nest;
+mod order;
+
+pub use build::Builder;
+pub use nest::Nest;
+pub use order::Operands;
 
 use crate::base::source::Span;
 use std::cell::Cell;

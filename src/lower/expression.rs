@@ -1,8 +1,8 @@
 //! Lowering one expression: to a destination, to a value, or to a condition.
 
-use super::{Dest, Lowerer, Lua};
+use super::{Dest, Lowerer};
 use crate::base::kinds;
-use crate::ir::{Effect, ExprKind, StmtKind};
+use crate::ir::{self, Effect, ExprKind, Nest, Operands, StmtKind};
 use crate::tree::{Expr, Kind, ListKind, Operator, Role};
 
 /// Deeper Lua expressions are cut by a temporary.
@@ -11,11 +11,8 @@ const DEEPEST: u16 = 40;
 impl<'a> Lowerer<'a, '_> {
     /// Runs one step of lowering with errors pointing at an expression.
     fn at<T>(&mut self, expr: Expr<'a>, step: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = self.span;
-        self.span = if expr.span.is_nowhere() { outer } else { expr.span };
-        let result = crate::base::with_stack(|| step(self));
-        self.span = outer;
-        result
+        let span = if expr.span.is_nowhere() { self.ir.span() } else { expr.span };
+        self.at_span(span, |this| crate::base::with_stack(|| step(this)))
     }
 
     pub fn lower(&mut self, expr: Expr<'a>, dest: Dest<'a>) {
@@ -54,22 +51,22 @@ impl<'a> Lowerer<'a, '_> {
                     && this.kinds(expr).only(kinds::NONE)
                     && !matches!(expr.kind, Kind::Call(_))
                 {
-                    this.evaluate(value);
-                    return this.deliver(this.nil(), dest);
+                    this.ir.evaluate(value);
+                    return this.deliver(this.ir.nil(), dest);
                 }
                 this.deliver(value, dest);
             }
         });
     }
 
-    pub fn deliver(&mut self, value: Lua<'a>, dest: Dest<'a>) {
+    pub fn deliver(&mut self, value: ir::Expr<'a>, dest: Dest<'a>) {
         match dest {
-            Dest::Discard => self.evaluate(value),
-            Dest::Assign(target) => self.assign(target, value),
+            Dest::Discard => self.ir.evaluate(value),
+            Dest::Assign(target) => self.ir.assign(target, value),
             Dest::Return(true) if matches!(value.kind, ExprKind::Nil) => {}
             Dest::Return(_) if matches!(value.kind, ExprKind::Call(call) if matches!(call.callee.kind, ExprKind::Runtime("fail" | "raise"))) =>
             {
-                self.emit(StmtKind::Evaluate(value));
+                self.ir.emit(StmtKind::Evaluate(value));
             }
             Dest::Return(_) => {
                 let keeps_frame = match value.kind {
@@ -85,26 +82,26 @@ impl<'a> Lowerer<'a, '_> {
                     },
                     _ => false,
                 };
-                self.give_back(&[if keeps_frame { self.first(value) } else { value }]);
+                self.ir.emit_return(&[if keeps_frame { self.ir.first(value) } else { value }]);
             }
         }
     }
 
     /// The value of an expression, after any statements that it needs.
-    pub fn value(&mut self, expr: Expr<'a>) -> Lua<'a> {
+    pub fn value(&mut self, expr: Expr<'a>) -> ir::Expr<'a> {
         let value = match expr.kind {
             Kind::Literal(value) => self.literal(value),
             Kind::Read(variable) if variable.role == Role::Flag && variable.writes.get() == 1 => {
                 let flag = self.read(variable, expr);
-                self.or(flag, self.bool(false))
+                self.ir.or(flag, self.ir.bool(false))
             }
             Kind::Read(variable) if variable.role != Role::Forward => self.read(variable, expr),
             _ => self.at(expr, |this| this.compound(expr)),
         };
-        if value.depth > DEEPEST { self.hold("value", value) } else { value }
+        if value.depth > DEEPEST { self.ir.hold("value", value) } else { value }
     }
 
-    fn compound(&mut self, expr: Expr<'a>) -> Lua<'a> {
+    fn compound(&mut self, expr: Expr<'a>) -> ir::Expr<'a> {
         match expr.kind {
             Kind::Literal(value) => self.literal(value),
             Kind::Type(name) => self.type_value(name),
@@ -119,7 +116,7 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Bind(path, site) => self.bound_path(path, site),
             Kind::Binary(Operator::Op(op), left, right) => self.operation(op, left, right, expr),
             Kind::Binary(operator, left, right) => self.eager_logic(operator == Operator::And, left, right),
-            Kind::Sequence([]) => self.nil(),
+            Kind::Sequence([]) => self.ir.nil(),
             Kind::Sequence([earlier @ .., last]) => {
                 earlier.iter().for_each(|statement| self.lower(statement, Dest::Discard));
                 self.value(last)
@@ -155,17 +152,17 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Foreign(foreign) => self.foreign(foreign),
             Kind::ForeignCall(call) => {
                 let call = self.foreign_call(call);
-                self.first(call)
+                self.ir.first(call)
             }
             Kind::ForeignAssign(place, value, site) => self.foreign_assign(place, value, site, true),
             Kind::Raw(text, pinned) => self.raw(text, pinned),
             Kind::Loop(looped) => self.loop_value(looped, None),
             Kind::Return(_) | Kind::Break | Kind::Continue => {
                 self.lower(expr, Dest::Discard);
-                self.nil()
+                self.ir.nil()
             }
             Kind::Match(..) | Kind::Finally(..) => {
-                let result = self.temporary("result");
+                let result = self.ir.temporary("result");
                 self.lower(expr, Dest::Assign(result));
                 result
             }
@@ -173,14 +170,14 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// An expression that is truthy when this one is.
-    pub fn condition(&mut self, expr: Expr<'a>) -> Lua<'a> {
+    pub fn condition(&mut self, expr: Expr<'a>) -> ir::Expr<'a> {
         self.at(expr, |this| match expr.kind {
             Kind::Sequence([only]) => this.condition(only),
             _ if !this.kinds(expr).meets(kinds::FALSE | kinds::FOREIGN)
                 && let Some(element) = this.boxed_element(expr) =>
             {
-                let none = this.hot("NONE");
-                this.not(this.equal(element, none))
+                let none = this.cached_piece("NONE");
+                this.ir.not(this.ir.equal(element, none))
             }
             Kind::Read(variable) => this.read(variable, expr),
             Kind::List(kind @ (ListKind::All | ListKind::Any), items) => {
@@ -193,8 +190,19 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A value for a function of Lua's own, which tells a missing argument from nil.
-    pub fn present(&self, value: Lua<'a>, expr: Expr<'a>) -> Lua<'a> {
-        if self.kinds(expr).meets(kinds::NIL | kinds::FOREIGN) { self.first(value) } else { value }
+    pub fn present(&self, value: ir::Expr<'a>, expr: Expr<'a>) -> ir::Expr<'a> {
+        if self.kinds(expr).meets(kinds::NIL | kinds::FOREIGN) { self.ir.first(value) } else { value }
+    }
+
+    /// The values of some expressions, right if they are then evaluated in order.
+    pub fn operands(&mut self, exprs: &[Expr<'a>]) -> Operands<'a> {
+        self.in_order(exprs.len(), |this, index| this.value(exprs[index]))
+    }
+
+    /// The two operands of a Lua operator or index.
+    pub fn two(&mut self, left: Expr<'a>, right: Expr<'a>) -> (ir::Expr<'a>, ir::Expr<'a>) {
+        let values = self.operands(&[left, right]);
+        (self.ir.before_call(values[0], values[1]), values[1])
     }
 }
 

@@ -1,25 +1,24 @@
 //! Foreign names and calls, and raw Lua.
 
-use super::{Lowerer, Lua};
+use super::Lowerer;
 use crate::base::kinds;
-use crate::ir::{self, Effect, ExprKind, StmtKind};
+use crate::ir::{self, Effect, ExprKind, Nest, StmtKind};
 use crate::lua::is_identifier;
-use crate::platform::Target;
 use crate::syntax::{Datum, TextKind, WordKind};
 use crate::tree::{Expr, Foreign, ForeignCall, Kind, Step, Variable};
 
 impl<'a> Lowerer<'a, '_> {
-    pub fn foreign(&mut self, foreign: Foreign<'a>) -> Lua<'a> {
+    pub fn foreign(&mut self, foreign: Foreign<'a>) -> ir::Expr<'a> {
         match foreign {
-            Foreign::Global(name) => self.node(ExprKind::Global(name), Effect::Reads, 0),
+            Foreign::Global(name) => self.ir.node(ExprKind::Global(name), Effect::Reads, 0),
             Foreign::Field(holder, name) => {
                 let holder = self.value(holder);
-                self.field(holder, name)
+                self.ir.field(holder, name)
             }
             Foreign::Text(text, pinned) => {
-                self.links.foreign_text.push((self.keep(&format!("local _ = ({text})")), self.span));
+                self.units.note_foreign_text(self.ir.keep(&format!("local _ = ({text})")), self.ir.span());
                 let pinned = self.pinned(pinned);
-                self.node(ExprKind::Raw(text, pinned), Effect::Writes, 1)
+                self.ir.node(ExprKind::Raw(text, pinned), Effect::Writes, 1)
             }
         }
     }
@@ -31,31 +30,31 @@ impl<'a> Lowerer<'a, '_> {
                 if let ExprKind::Local(local) = self.place(variable).kind { Some(local) } else { None }
             })
             .collect();
-        self.arena.alloc_slice_copy(&locals)
+        self.ir.arena().alloc_slice_copy(&locals)
     }
 
     /// An argument as foreign code gets it.
-    pub fn exported(&mut self, argument: Expr<'a>, site: Option<usize>) -> Lua<'a> {
+    pub fn exported(&mut self, argument: Expr<'a>, site: Option<usize>) -> ir::Expr<'a> {
         match argument.kind {
             Kind::Literal(value) if let Datum::Word(WordKind::Lit, name) = value.datum => {
-                return self.str(name.text);
+                return self.ir.str(name.text);
             }
             Kind::Literal(value) if let Datum::Text(TextKind::File, path) = value.datum => {
-                return self.leaf(ExprKind::String(path));
+                return self.ir.leaf(ExprKind::String(path));
             }
             _ => {}
         }
         let value = self.value(argument);
         let value = site.map_or(value, |site| self.as_callback(value, site));
         if self.kinds(argument).meets(kinds::PASSED_AS_STRING) {
-            self.ask("export", &[value])
+            self.call_piece("export", &[value])
         } else {
             self.present(value, argument)
         }
     }
 
     /// A call with all its results.
-    pub fn foreign_call(&mut self, call: &ForeignCall<'a>) -> Lua<'a> {
+    pub fn foreign_call(&mut self, call: &ForeignCall<'a>) -> ir::Expr<'a> {
         let mut receiver = None;
         let mut values = self.in_order(call.arguments.len() + 1, |this, index| {
             match (index.checked_sub(1), call.callee.kind) {
@@ -69,16 +68,16 @@ impl<'a> Lowerer<'a, '_> {
         let callee = values.remove(0);
         match (call.method, receiver) {
             (Some(name), _) if is_identifier(name) => {
-                self.call_with(callee, Some(name), &values, Effect::Writes)
+                self.ir.call_with(callee, Some(name), &values, Effect::Writes)
             }
             (Some(name), _) => {
-                values.insert_many(0, [callee, self.str(name)]);
-                self.call(self.rt("send"), &values)
+                values.insert_many(0, [callee, self.ir.str(name)]);
+                self.ir.call(self.rt("send"), &values)
             }
-            (None, Some(receiver)) if call.is_test => self.call(self.rt("force"), &[callee, receiver]),
-            (None, Some(receiver)) => self.call(self.ask("bound", &[receiver, callee]), &values),
-            (None, None) if call.is_test => self.call(self.rt("call_or_read"), &[callee]),
-            (None, None) => self.call(callee, &values),
+            (None, Some(receiver)) if call.is_test => self.ir.call(self.rt("force"), &[callee, receiver]),
+            (None, Some(receiver)) => self.ir.call(self.call_piece("bound", &[receiver, callee]), &values),
+            (None, None) if call.is_test => self.ir.call(self.rt("call_or_read"), &[callee]),
+            (None, None) => self.ir.call(callee, &values),
         }
     }
 
@@ -88,11 +87,11 @@ impl<'a> Lowerer<'a, '_> {
         holder: Expr<'a>,
         step: Step<'a>,
         whole: Expr<'a>,
-        receiver: &mut Option<Lua<'a>>,
-    ) -> Lua<'a> {
+        receiver: &mut Option<ir::Expr<'a>>,
+    ) -> ir::Expr<'a> {
         let [mut table, key] = self.holder_and_key(holder, step);
         if self.facts.has_exposed_methods() {
-            table = self.stable(table);
+            table = self.ir.stable(table);
             *receiver = Some(table);
         }
         self.fetch([table, key], holder, step, whole)
@@ -104,46 +103,48 @@ impl<'a> Lowerer<'a, '_> {
         value: Expr<'a>,
         site: usize,
         is_used: bool,
-    ) -> Lua<'a> {
+    ) -> ir::Expr<'a> {
         let new = self.value(value);
         let new = self.as_callback(new, site);
-        let new = if is_used || new.effect == Effect::Writes { self.stable(new) } else { new };
+        let new = if is_used || new.effect == Effect::Writes { self.ir.stable(new) } else { new };
         let target = match place.kind {
             Kind::Get(holder, step) => {
                 let [table, key] = self.holder_and_key(holder, step);
-                self.index(table, key)
+                self.ir.index(table, key)
             }
             _ => self.value(place),
         };
         match target.kind {
             ExprKind::Raw(text, pinned) => {
-                let local = self.new_local("assigned", ir::Storage::Pinned, self.depth, self.span);
-                self.assign(self.leaf(ExprKind::Local(local)), new);
-                let pinned = self.arena.alloc_slice_copy(&[pinned, &[local]].concat());
-                let statement = self.keep(&format!("{text} = assigned"));
-                self.links.foreign_text.push((statement, place.span));
-                self.emit(StmtKind::Raw(statement, pinned));
+                let local =
+                    self.ir.new_local("assigned", ir::Storage::Pinned, self.ir.depth(), self.ir.span());
+                self.ir.assign(self.ir.leaf(ExprKind::Local(local)), new);
+                let pinned = self.ir.arena().alloc_slice_copy(&[pinned, &[local]].concat());
+                let statement = self.ir.keep(&format!("{text} = assigned"));
+                self.units.note_foreign_text(statement, place.span);
+                self.ir.emit(StmtKind::Raw(statement, pinned));
             }
-            _ => self.assign(target, new),
+            _ => self.ir.assign(target, new),
         }
         new
     }
 
-    pub fn raw(&mut self, text: &'a str, pinned: &[Variable<'a>]) -> Lua<'a> {
+    pub fn raw(&mut self, text: &'a str, pinned: &[Variable<'a>]) -> ir::Expr<'a> {
         let is_import = |line: &str| {
             line.trim().strip_prefix("import").is_some_and(|rest| rest.starts_with([' ', '"', '\'', '(']))
         };
-        // Playdate's own compiler looks for imports only at the top level of a file.
-        if self.settings.target == Target::Playdate
-            && self.depth > 0
+        if self.settings.target.engine().hoists_imports
+            && self.ir.depth() > 0
             && text.lines().all(|line| is_import(line) || line.trim().is_empty())
         {
-            self.links.preamble.extend(text.lines().map(str::trim).filter(|line| !line.is_empty()));
+            for line in text.lines().map(str::trim).filter(|line| !line.is_empty()) {
+                self.units.hoist(line);
+            }
         } else {
             let pinned = self.pinned(pinned);
-            self.links.foreign_text.push((text, self.span));
-            self.emit(StmtKind::Raw(text, pinned));
+            self.units.note_foreign_text(text, self.ir.span());
+            self.ir.emit(StmtKind::Raw(text, pinned));
         }
-        self.nil()
+        self.ir.nil()
     }
 }

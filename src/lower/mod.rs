@@ -1,10 +1,9 @@
-//! The resolved tree to the core language: dialects become plain control flow, and each operation
+//! The resolved tree to the IR: dialects become plain control flow, and each operation
 //! becomes the cheapest Lua that the flow analysis shows to be right.
 //!
 //! Every expression is lowered towards a [`Dest`], so that no closure is needed except for `pcall`.
 //! What is not known selects the general Lua, and the reference build knows next to nothing.
 
-mod build;
 mod dialects;
 mod expression;
 mod fast;
@@ -12,18 +11,19 @@ mod foreign;
 mod general;
 mod knowledge;
 mod modules;
-mod order;
+mod pieces;
+mod units;
 mod variables;
 
-pub use modules::{Ending, PRELUDE_MODULE, Unit};
+pub use modules::Ending;
+pub use units::{PRELUDE_MODULE, Unit};
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::Kinds;
-use crate::base::source::Span;
 use crate::infer::{Allocation, Facts};
-use crate::ir;
+use crate::ir::{self, Nest};
 use crate::optimise::Level;
-use crate::platform::Target;
+use crate::platform::{LuaVersion, Target};
 use crate::tree::{Expr, Program};
 use bumpalo::Bump;
 use dialects::object::TemplateField;
@@ -32,8 +32,9 @@ use fast::inline::Small;
 use fast::pairs::Parts;
 use general::functions::FunctionState;
 use rustc_hash::FxHashMap;
+use units::Units;
+use variables::Variables;
 
-type Lua<'a> = ir::Expr<'a>;
 type Exprs<'a> = smallvec::SmallVec<[Expr<'a>; 6]>;
 
 #[derive(Clone, Copy)]
@@ -55,25 +56,17 @@ pub fn lower<'a>(
     settings: Settings,
 ) -> (Vec<Unit<'a>>, Vec<Diagnostic>) {
     let mut lowerer = Lowerer {
-        arena,
+        ir: ir::Builder::new(arena),
         program,
         facts: &program.facts,
         settings,
         is_checked: !settings.release || settings.level == Level::Reference,
-        out: Vec::new(),
-        span: Span::NOWHERE,
-        depth: 0,
-        open_blocks: 0,
-        marks: order::Marks::default(),
         frame: FunctionState::default(),
-        locals: 0,
-        labels: 0,
-        variables: variables::Slots::new(program),
-        shared: FxHashMap::default(),
+        variables: Variables::new(program),
         late: Vec::new(),
         late_words: Vec::new(),
         templates: FxHashMap::default(),
-        links: modules::Links::default(),
+        units: Units::default(),
         small: FxHashMap::default(),
         growing: Default::default(),
         boxed_locals: Default::default(),
@@ -87,38 +80,27 @@ pub fn lower<'a>(
             late.0.set(observed);
         }
     }
-    if !program.facts.tells_words() {
+    if !program.facts.distinguishes_lit_words() {
         lowerer.late_words.into_iter().for_each(|(late, name)| late.0.set(name));
     }
     (units, lowerer.diagnostics)
 }
 
 struct Lowerer<'a, 'p> {
-    arena: &'a Bump,
+    ir: ir::Builder<'a>,
     program: &'p Program<'a>,
     facts: &'p Facts<'a>,
     settings: Settings,
     /// Whether the checks that `--release` may drop are wanted here.
     is_checked: bool,
-    /// The statements of every block that is still open, outermost first.
-    out: Vec<ir::Stmt<'a>>,
-    span: Span,
-    /// The functions and loop bodies around this point.
-    depth: u32,
-    /// All the blocks around it.
-    open_blocks: u32,
-    marks: order::Marks,
     frame: FunctionState<'a>,
-    locals: u32,
-    labels: u32,
-    variables: variables::Slots<'a>,
-    shared: FxHashMap<(&'static str, &'a str), Lua<'a>>,
+    variables: Variables<'a>,
     /// What an expression becomes if the prelude turns out to look at an object.
-    late: Vec<(Allocation, &'a ir::Late<'a>, Lua<'a>)>,
+    late: Vec<(Allocation, &'a ir::Late<'a>, ir::Expr<'a>)>,
     /// Each lit-word, with its name.
-    late_words: Vec<(&'a ir::Late<'a>, Lua<'a>)>,
+    late_words: Vec<(&'a ir::Late<'a>, ir::Expr<'a>)>,
     templates: FxHashMap<Allocation, &'a [TemplateField<'a>]>,
-    links: modules::Links<'a>,
+    units: Units<'a>,
     growing: Growing<'a>,
     /// By variable: the small function that it always holds.
     small: FxHashMap<u32, Small<'a>>,
@@ -135,24 +117,35 @@ struct Lowerer<'a, 'p> {
 #[derive(Clone, Copy)]
 enum Dest<'a> {
     Discard,
-    Assign(Lua<'a>),
+    Assign(ir::Expr<'a>),
     /// With whether the function ends here anyway.
     Return(bool),
 }
 
+impl<'a> Nest<'a> for Lowerer<'a, '_> {
+    fn builder(&mut self) -> &mut ir::Builder<'a> {
+        &mut self.ir
+    }
+}
+
 impl<'a> Lowerer<'a, '_> {
-    fn on_luajit(&self) -> bool {
-        !self.settings.target.lua().has_integers()
+    fn lua(&self) -> &'static LuaVersion {
+        self.settings.target.lua()
     }
 
     /// An expression that is `observed` if the prelude looks at an object, and otherwise `plain`.
-    fn if_observed(&mut self, object: Allocation, observed: Lua<'a>, plain: Lua<'a>) -> Lua<'a> {
+    fn if_observed(
+        &mut self,
+        object: Allocation,
+        observed: ir::Expr<'a>,
+        plain: ir::Expr<'a>,
+    ) -> ir::Expr<'a> {
         if !self.optimises() {
             return observed;
         }
-        let late = &*self.arena.alloc(ir::Late(std::cell::Cell::new(plain)));
+        let late = &*self.ir.arena().alloc(ir::Late(std::cell::Cell::new(plain)));
         self.late.push((object, late, observed));
-        self.node(
+        self.ir.node(
             ir::ExprKind::Late(late),
             observed.effect.max(plain.effect),
             observed.depth.max(plain.depth),

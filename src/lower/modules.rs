@@ -2,41 +2,13 @@
 //!
 //! A module is a function that runs it and yields its exports, wrapped so that it runs only once.
 
-use super::{Dest, Lowerer, Lua};
+use super::units::{LIBRARY_MODULE, Unit, required_name};
+use super::{Dest, Lowerer};
 use crate::base::kinds;
-use crate::base::source::Span;
-use crate::ir::{self, Effect, ExprKind};
+use crate::ir::{self, Effect, ExprKind, Nest};
 use crate::lua::lua_name;
 use crate::tree::{Binding, Builder, Expr, Kind, Role};
-use rustc_hash::{FxHashMap, FxHashSet};
-use std::path::{Component, Path, PathBuf};
-
-/// What a split build calls its shared files.
-pub const PRELUDE_MODULE: &str = "kintsugi_prelude";
-const LIBRARY_MODULE: &str = "kintsugi_std";
-/// The names for which `require` finds something of Lua's or LÖVE's own before any file.
-const LUA_MODULES: [&str; 20] = [
-    "_G",
-    "bit",
-    "coroutine",
-    "debug",
-    "enet",
-    "ffi",
-    "io",
-    "jit",
-    "love",
-    "ltn12",
-    "math",
-    "mime",
-    "os",
-    "package",
-    "socket",
-    "string",
-    "string.buffer",
-    "table",
-    "table.new",
-    "utf8",
-];
+use rustc_hash::FxHashSet;
 
 /// What the entry file does once it has run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,24 +22,6 @@ pub enum Ending {
     Routine(&'static [&'static str]),
 }
 
-/// One Lua file.
-pub struct Unit<'a> {
-    pub chunk: ir::Chunk<'a>,
-    pub source: Option<PathBuf>,
-    /// Relative to the entry's output.
-    pub path: PathBuf,
-    /// The user's own Lua in it, as statements.
-    pub foreign_text: Vec<(&'a str, Span)>,
-}
-
-#[derive(Default)]
-pub struct Links<'a> {
-    loaders: FxHashMap<usize, Lua<'a>>,
-    library: Option<Lua<'a>>,
-    pub preamble: Vec<&'a str>,
-    pub foreign_text: Vec<(&'a str, Span)>,
-}
-
 impl<'a> Lowerer<'a, '_> {
     pub fn units(&mut self) -> Vec<Unit<'a>> {
         let modules = &self.program.modules;
@@ -76,7 +30,7 @@ impl<'a> Lowerer<'a, '_> {
                 let inherited = this.support();
                 for module in this.program.load_order.iter().copied().filter(|&module| module > 0) {
                     let (loader, value) = (this.loader(module), this.module(module));
-                    this.assign(loader, value);
+                    this.ir.assign(loader, value);
                 }
                 inherited.into_iter().for_each(|definition| this.lower(definition, Dest::Discard));
             }
@@ -87,77 +41,36 @@ impl<'a> Lowerer<'a, '_> {
             for module in 1..modules.len() {
                 units.push(self.unit(Some(module), |this| {
                     let loader = this.module(module);
-                    this.give_back(&[loader]);
+                    this.ir.emit_return(&[loader]);
                 }));
             }
             if !self.program.support.is_empty() {
                 units.push(self.unit(None, |this| {
                     this.support();
                     let library = this.library_table();
-                    this.give_back(&[library]);
+                    this.ir.emit_return(&[library]);
                 }));
             }
         }
-        let locals = self.locals;
-        units.iter_mut().for_each(|unit| unit.chunk.locals = locals);
+
         units
     }
 
     fn unit(&mut self, module: Option<usize>, inside: impl FnOnce(&mut Self)) -> Unit<'a> {
         let body = self.block(inside);
-        let mut preamble = Vec::new();
-        for line in std::mem::take(&mut self.links.preamble) {
-            if !preamble.contains(&line) {
-                preamble.push(line);
-            }
-        }
-        Unit {
-            foreign_text: std::mem::take(&mut self.links.foreign_text),
-            chunk: ir::Chunk { preamble: self.arena.alloc_slice_copy(&preamble), body, locals: 0 },
-            source: module.map(|module| self.program.modules[module].path.clone()),
-            path: PathBuf::from(format!(
-                "{}.lua",
-                module.map_or(LIBRARY_MODULE.into(), |module| self.required_name(module).join("/"))
-            )),
-        }
+        self.units.finish(&self.ir, self.program, module, body)
     }
 
-    /// The folders and name of a module's own file, none with a dot that `require` would misread.
-    fn required_name(&self, module: usize) -> Vec<String> {
-        let (entry, path) =
-            (&self.program.modules[0].path, self.program.modules[module].path.with_extension(""));
-        let folder: Vec<Component> = entry
-            .parent()
-            .unwrap_or(Path::new(""))
-            .components()
-            .filter(|part| *part != Component::CurDir)
-            .collect();
-        let parts: Vec<Component> = path.components().filter(|part| *part != Component::CurDir).collect();
-        let common = folder.iter().zip(&parts).take_while(|(a, b)| a == b).count();
-        let own = parts[common..].iter().map(|part| match part {
-            Component::Normal(name) => name.to_string_lossy().replace(['.', ';', '?'], "_"),
-            _ => "_up".into(),
-        });
-        let mut parts: Vec<String> =
-            std::iter::repeat_n("_up".to_string(), folder.len() - common).chain(own).collect();
-        if let (true, Some(last)) =
-            (module > 0 && LUA_MODULES.contains(&parts.join(".").as_str()), parts.last_mut())
-        {
-            last.push_str("_ktg");
-        }
-        parts
+    fn require_module(&self, name: &str) -> ir::Expr<'a> {
+        let require = self.ir.leaf(ExprKind::Global("require"));
+        self.ir.call_with(require, None, &[self.ir.str(self.ir.keep(name))], Effect::Stable)
     }
 
-    fn require_module(&mut self, name: &str) -> Lua<'a> {
-        let require = self.leaf(ExprKind::Global("require"));
-        self.call_with(require, None, &[self.str(self.keep(name))], Effect::Stable)
-    }
-
-    pub fn library_table(&mut self) -> Lua<'a> {
-        if self.settings.split && self.links.library.is_none() {
+    pub fn library_table(&mut self) -> ir::Expr<'a> {
+        if self.settings.split && self.units.library().is_none() {
             return self.shared("module", "std", |this| ("std".into(), this.require_module(LIBRARY_MODULE)));
         }
-        self.links.library.unwrap_or(self.nil())
+        self.units.library().unwrap_or(self.ir.nil())
     }
 
     /// Defines the words of `std`, and yields what compile-time code draws in, which may import modules.
@@ -170,11 +83,10 @@ impl<'a> Lowerer<'a, '_> {
             self.program.support.iter().copied().partition(|definition| library_word(definition).is_some());
         definitions.sort_by_key(|definition| library_word(definition).map(|variable| variable.name.text));
         if !definitions.is_empty() {
-            let local = self.new_local("std", ir::Storage::Variable, 0, self.span);
-            let library = self.leaf(ExprKind::Local(local));
-            self.assign(library, self.list(&[]));
-            self.links.library = Some(library);
-            self.program.support.iter().filter_map(library_word).for_each(|variable| self.forget(variable));
+            self.units.define_library(&mut self.ir);
+            for variable in self.program.support.iter().filter_map(library_word) {
+                self.variables.forget(variable);
+            }
         }
         let guarded = guarded_words(&definitions);
         for definition in definitions {
@@ -194,19 +106,22 @@ impl<'a> Lowerer<'a, '_> {
             Ending::Exports => {
                 self.lower(builder.code, Dest::Discard);
                 let export = |field: &Binding<'a>| {
-                    (self.str(self.keep(&lua_name(field.variable.name.text))), self.place(field.variable))
+                    (
+                        self.ir.str(self.ir.keep(&lua_name(field.variable.name.text))),
+                        self.place(field.variable),
+                    )
                 };
                 let exports: Vec<_> = builder.fields.iter().map(export).collect();
-                self.give_back(&[self.table(&exports)]);
+                self.ir.emit_return(&[self.ir.table(&exports)]);
             }
             Ending::Print(piece) => {
                 let value = self.observed(&[builder.code], true)[0];
                 if self.is(builder.code, kinds::NIL) {
-                    return self.evaluate(value);
+                    return self.ir.evaluate(value);
                 }
-                let value = self.simple(value);
-                self.when(self.not(self.is_nil(value)), |this| {
-                    this.evaluate(this.call(this.rt(piece), &[value]))
+                let value = self.ir.simple(value);
+                self.when(self.ir.not(self.ir.is_nil(value)), |this| {
+                    this.ir.evaluate(this.ir.call(this.rt(piece), &[value]))
                 });
             }
             Ending::Routine(pieces) => {
@@ -214,44 +129,33 @@ impl<'a> Lowerer<'a, '_> {
                     self.facts.observe(function.ports.result, true);
                 }
                 let function = self.value(builder.code);
-                let pieces: Vec<_> = pieces.iter().map(|piece| (self.str(piece), self.rt(piece))).collect();
-                self.give_back(&[function, self.table(&pieces)]);
+                let pieces: Vec<_> =
+                    pieces.iter().map(|piece| (self.ir.str(piece), self.rt(piece))).collect();
+                self.ir.emit_return(&[function, self.ir.table(&pieces)]);
             }
         }
     }
 
-    fn module(&mut self, module: usize) -> Lua<'a> {
+    fn module(&mut self, module: usize) -> ir::Expr<'a> {
         let run = self.closure(&[], |this, _| {
             let exports = this.program.modules[module]
                 .builder
-                .map_or(this.nil(), |builder| this.module_context(builder));
-            this.give_back(&[exports]);
+                .map_or(this.ir.nil(), |builder| this.module_context(builder));
+            this.ir.emit_return(&[exports]);
         });
-        self.call_with(self.rt("module"), None, &[run], Effect::Stable)
+        self.ir.call_with(self.rt("module"), None, &[run], Effect::Stable)
     }
 
-    fn loader(&mut self, module: usize) -> Lua<'a> {
+    fn loader(&mut self, module: usize) -> ir::Expr<'a> {
         if self.settings.split {
-            return self.require_module(&self.required_name(module).join("."));
+            return self.require_module(&required_name(self.program, module).join("."));
         }
-        if let Some(loader) = self.links.loaders.get(&module) {
-            return loader;
-        }
-        let name: String = self
-            .required_name(module)
-            .join("-")
-            .chars()
-            .map(|letter| if letter.is_alphanumeric() { letter } else { '-' })
-            .collect();
-        let local = self.new_local(self.keep(&format!("import-{name}")), ir::Storage::Variable, 0, self.span);
-        let loader = self.leaf(ExprKind::Local(local));
-        self.links.loaders.insert(module, loader);
-        loader
+        self.units.loader(&mut self.ir, self.program, module)
     }
 
-    pub fn import(&mut self, module: usize, is_fresh: bool) -> Lua<'a> {
+    pub fn import(&mut self, module: usize, is_fresh: bool) -> ir::Expr<'a> {
         let loader = self.loader(module);
-        self.call(loader, &[self.bool(true)][..usize::from(is_fresh)])
+        self.ir.call(loader, &[self.ir.bool(true)][..usize::from(is_fresh)])
     }
 }
 

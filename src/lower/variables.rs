@@ -1,6 +1,6 @@
 //! Where each variable lives.
 
-use super::{Dest, Lowerer, Lua};
+use super::{Dest, Lowerer};
 use crate::base::kinds::{self, Kinds};
 use crate::ir::{self, Effect, ExprKind};
 use crate::lua::lua_name;
@@ -8,81 +8,94 @@ use crate::syntax::Datum;
 use crate::tree::{Expr, Kind, Program, Role, ScopeId, Variable};
 
 /// Code can be lowered more than once, so each entry to a scope starts its variables afresh.
-pub struct Slots<'a> {
+pub struct Variables<'a> {
     /// By scope: its depth, and how often it has been entered.
     scopes: Vec<(u32, u32)>,
     /// By variable: the entry of its scope, and its place then.
-    places: Vec<Option<(u32, Lua<'a>)>>,
+    places: Vec<Option<(u32, ir::Expr<'a>)>>,
 }
 
-impl Slots<'_> {
+impl<'a> Variables<'a> {
     pub fn new(program: &Program) -> Self {
-        Slots { scopes: vec![(0, 0); program.scopes], places: vec![None; program.variables.len()] }
+        Variables { scopes: vec![(0, 0); program.scopes], places: vec![None; program.variables.len()] }
+    }
+
+    fn enter(&mut self, scope: ScopeId, depth: u32) {
+        let (_, entries) = self.scopes[scope.0 as usize];
+        self.scopes[scope.0 as usize] = (depth, entries + 1);
+    }
+
+    /// The depth of the function or loop body that is home to a variable.
+    pub fn depth_of(&self, variable: Variable) -> u32 {
+        self.scopes[variable.scope.0 as usize].0
+    }
+
+    fn entry_of(&self, variable: Variable) -> u32 {
+        self.scopes[variable.scope.0 as usize].1
+    }
+
+    /// The place that a variable has been given since its scope was last entered.
+    fn find(&self, variable: Variable) -> Option<ir::Expr<'a>> {
+        self.places[variable.id as usize]
+            .filter(|(made, _)| *made == self.entry_of(variable))
+            .map(|(_, place)| place)
+    }
+
+    /// Makes a variable another name for a place, such as a field.
+    pub fn alias(&mut self, variable: Variable, place: ir::Expr<'a>) {
+        self.places[variable.id as usize] = Some((self.entry_of(variable), place));
+    }
+
+    pub fn forget(&mut self, variable: Variable) {
+        self.places[variable.id as usize] = None;
     }
 }
 
 impl<'a> Lowerer<'a, '_> {
     pub fn enter(&mut self, scope: ScopeId) {
-        let (depth, entries) = &mut self.variables.scopes[scope.0 as usize];
-        (*depth, *entries) = (self.depth, *entries + 1);
+        self.variables.enter(scope, self.ir.depth());
     }
 
-    /// Makes a variable another name for a place, such as a field.
-    pub fn alias(&mut self, variable: Variable, place: Lua<'a>) {
-        self.variables.places[variable.id as usize] =
-            Some((self.variables.scopes[variable.scope.0 as usize].1, place));
-    }
-
-    pub fn depth_of(&self, variable: Variable) -> u32 {
-        self.variables.scopes[variable.scope.0 as usize].0
-    }
-
-    pub fn forget(&mut self, variable: Variable) {
-        self.variables.places[variable.id as usize] = None;
-    }
-
-    pub fn place(&mut self, variable: Variable<'a>) -> Lua<'a> {
-        let (depth, entry) = self.variables.scopes[variable.scope.0 as usize];
-        if let Some((_, place)) =
-            self.variables.places[variable.id as usize].filter(|(made, _)| *made == entry)
-        {
+    /// Where a variable is read and assigned.
+    pub fn place(&mut self, variable: Variable<'a>) -> ir::Expr<'a> {
+        if let Some(place) = self.variables.find(variable) {
             return place;
         }
         let place = if variable.role == Role::Library {
             let (library, name) =
-                (self.library_table(), self.keep(&lua_name(&variable.name.text.replace('/', "-"))));
-            self.with_effect(self.field(library, name), Effect::Stable)
+                (self.library_table(), self.ir.keep(&lua_name(&variable.name.text.replace('/', "-"))));
+            self.ir.with_effect(self.ir.field(library, name), Effect::Stable)
         } else {
             let role = match variable.role {
                 Role::Constant => ir::Storage::Constant,
                 _ if variable.is_pinned.get() => ir::Storage::Pinned,
                 _ => ir::Storage::Variable,
             };
-            let local = self.new_local(variable.name.text, role, depth, variable.span);
+            let local =
+                self.ir.new_local(variable.name.text, role, self.variables.depth_of(variable), variable.span);
             let effect = if self.optimises() {
                 effect_of(variable, self.facts.graph.has_coroutines)
             } else {
                 Effect::Reads
             };
-            self.node(ExprKind::Local(local), effect, 0)
+            self.ir.node(ExprKind::Local(local), effect, 0)
         };
-        self.alias(variable, place);
+        self.variables.alias(variable, place);
         place
     }
-
     /// The local of a parameter or loop variable.
     pub fn local_of(&mut self, variable: Variable<'a>) -> &'a ir::Local<'a> {
         match self.place(variable).kind {
             ExprKind::Local(local) => local,
-            _ => self.new_local(variable.name.text, ir::Storage::Variable, self.depth, variable.span),
+            _ => self.ir.new_local(variable.name.text, ir::Storage::Variable, self.ir.depth(), variable.span),
         }
     }
 
-    pub fn read(&mut self, variable: Variable<'a>, expr: Expr<'a>) -> Lua<'a> {
+    pub fn read(&mut self, variable: Variable<'a>, expr: Expr<'a>) -> ir::Expr<'a> {
         let variable = variable.resolved();
         self.growing.read(variable);
         if variable.role == Role::Forward {
-            return self.failure("undefined", self.keep(&format!("{} has no value", variable.name)));
+            return self.failure("undefined", self.ir.keep(&format!("{} has no value", variable.name)));
         }
         if let Some(&parts) = self.split_parts(variable) {
             return self.new_pair(parts);
@@ -93,32 +106,32 @@ impl<'a> Lowerer<'a, '_> {
         }
         // Its one assignment may be still to come.
         if self.kinds(expr).meets(kinds::UNSET) {
-            self.with_effect(place, place.effect.max(Effect::Reads))
+            self.ir.with_effect(place, place.effect.max(Effect::Reads))
         } else {
             place
         }
     }
 
-    pub fn is_boxed(&self, place: Lua) -> bool {
+    pub fn is_boxed(&self, place: ir::Expr) -> bool {
         !self.boxed_locals.is_empty()
             && matches!(place.kind, ExprKind::Local(local) if self.boxed_locals.contains(&local.id))
     }
 
     /// The value of a boxed local.
-    fn opened(&mut self, place: Lua<'a>, found: Kinds) -> Lua<'a> {
-        let place = self.with_effect(place, place.effect.max(Effect::ReadsLocals));
+    fn opened(&mut self, place: ir::Expr<'a>, found: Kinds) -> ir::Expr<'a> {
+        let place = self.ir.with_effect(place, place.effect.max(Effect::ReadsLocals));
         if !found.meets(kinds::NIL | kinds::FOREIGN) {
             return place;
         }
         if found.meets(kinds::FALSE | kinds::FOREIGN) {
-            return self.call_with(self.rt("unbox"), None, &[place], Effect::Stable);
+            return self.ir.call_with(self.rt("unbox"), None, &[place], Effect::Stable);
         }
-        let none = self.hot("NONE");
-        self.or(self.and(self.not(self.equal(place, none)), place), self.nil())
+        let none = self.cached_piece("NONE");
+        self.ir.or(self.ir.and(self.ir.not(self.ir.equal(place, none)), place), self.ir.nil())
     }
 
     /// The number that an expression always gives.
-    pub fn known_number(&self, value: Lua) -> Option<f64> {
+    pub fn known_number(&self, value: ir::Expr) -> Option<f64> {
         match value.kind {
             ExprKind::Integer(integer) => Some(integer as f64),
             ExprKind::Float(float) => Some(float),
@@ -127,30 +140,30 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub fn failure(&mut self, kind: &'a str, message: &'a str) -> Lua<'a> {
-        self.call(self.rt("fail"), &[self.str(kind), self.str(message)])
+    pub fn failure(&mut self, kind: &'a str, message: &'a str) -> ir::Expr<'a> {
+        self.ir.call(self.rt("fail"), &[self.ir.str(kind), self.ir.str(message)])
     }
 
     /// Assigns a variable, and yields a read of it.
-    pub fn store(&mut self, variable: Variable<'a>, value: Expr<'a>) -> Lua<'a> {
-        let (first_local, place) = (self.locals, self.place(variable));
+    pub fn store(&mut self, variable: Variable<'a>, value: Expr<'a>) -> ir::Expr<'a> {
+        let (first_local, place) = (self.ir.locals(), self.place(variable));
         let may_box = variable.role == Role::Word
             && self.frame.is_function
             && !variable.is_captured.get()
             && !variable.is_pinned.get();
         if let (ExprKind::Local(local), true) =
-            (place.kind, may_box && self.locals > first_local && self.has_boxed_form(value))
+            (place.kind, may_box && self.ir.locals() > first_local && self.has_boxed_form(value))
         {
             self.boxed_locals.insert(local.id);
         }
         if self.is_boxed(place) {
             let element = self.element_value(value);
-            self.assign(place, element);
+            self.ir.assign(place, element);
             return self.opened(place, self.kinds(value));
         }
         if variable.role == Role::Constant {
             let value = self.value(value);
-            self.assign(place, value);
+            self.ir.assign(place, value);
         } else if let (Kind::Loop(looped), true) = (
             value.kind,
             self.optimises() && is_fresh(variable) && place.depth == 0 && self.frame.protections.is_empty(),
@@ -171,9 +184,9 @@ impl<'a> Lowerer<'a, '_> {
                 Datum::Block(values)
                     if variable.role == Role::Word
                         && is_fresh(variable)
-                        && self.depth_of(variable) == self.depth =>
+                        && self.variables.depth_of(variable) == self.ir.depth() =>
                 {
-                    self.growing.made(variable, values.len(), self.depth)
+                    self.growing.made(variable, values.len(), self.ir.depth())
                 }
                 _ => {}
             },
@@ -183,7 +196,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Gives a variable that a dialect binds its value.
-    pub fn bind(&mut self, variable: Variable<'a>, value: Lua<'a>) {
+    pub fn bind(&mut self, variable: Variable<'a>, value: ir::Expr<'a>) {
         if is_only_read(variable)
             && value.depth == 0
             && value.effect == Effect::Stable
@@ -192,7 +205,7 @@ impl<'a> Lowerer<'a, '_> {
             return;
         }
         let place = self.place(variable);
-        self.assign(place, value);
+        self.ir.assign(place, value);
     }
 }
 

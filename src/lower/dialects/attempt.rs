@@ -18,38 +18,38 @@
 //! With handlers or retries, the steps run under one `pcall` in a loop, and a counter says where to go on.
 
 use crate::base::kinds;
-use crate::ir::{Binary, Effect, StmtKind};
-use crate::lower::{Dest, Lowerer, Lua};
+use crate::ir::{self, Binary, Effect, Nest, StmtKind};
+use crate::lower::{Dest, Lowerer};
 use crate::tree::{Attempt, Stage, StageKind};
 
 impl<'a> Lowerer<'a, '_> {
-    pub fn attempt(&mut self, attempt: &'a Attempt<'a>) -> Lua<'a> {
+    pub fn attempt(&mut self, attempt: &'a Attempt<'a>) -> ir::Expr<'a> {
         self.checking(|this| {
-            let it = this.counter("it", this.nil());
+            let it = this.ir.counter("it", this.ir.nil());
             if attempt.handlers.is_empty() && attempt.retries.is_none() {
                 this.labelled(|this, end| {
-                    attempt.steps.iter().for_each(|stage| this.stage(stage, it, &|this| this.leave(end)))
+                    attempt.steps.iter().for_each(|stage| this.stage(stage, it, &|this| this.ir.leave(end)))
                 });
             } else {
                 this.recovering(attempt, it);
             }
-            this.with_effect(it, Effect::Stable)
+            this.ir.with_effect(it, Effect::Stable)
         })
     }
 
-    fn stage(&mut self, stage: &Stage<'a>, it: Lua<'a>, stop: &dyn Fn(&mut Self)) {
+    fn stage(&mut self, stage: &Stage<'a>, it: ir::Expr<'a>, stop: &dyn Fn(&mut Self)) {
         self.feed(stage, it);
         if stage.kind != StageKind::When {
             return self.lower(stage.code, Dest::Assign(it));
         }
         let passes = self.condition(stage.code);
-        self.when(self.unless(passes), |this| {
-            this.assign(it, this.nil());
+        self.when(self.ir.unless(passes), |this| {
+            this.ir.assign(it, this.ir.nil());
             stop(this);
         });
     }
 
-    fn feed(&mut self, stage: &Stage<'a>, input: Lua<'a>) {
+    fn feed(&mut self, stage: &Stage<'a>, input: ir::Expr<'a>) {
         if let Some((scope, variable)) = stage.input {
             self.enter(scope);
             if variable.reads.get() > 0 || variable.writes.get() > 1 {
@@ -59,70 +59,76 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Runs the steps that are left under one `pcall`, again after each retry or handled error.
-    fn recovering(&mut self, attempt: &'a Attempt<'a>, it: Lua<'a>) {
+    fn recovering(&mut self, attempt: &'a Attempt<'a>, it: ir::Expr<'a>) {
         let retries = attempt.retries.map(|count| {
             let value = self.value(count);
             let value = self.require(value, count, kinds::INTEGER, "integer!", "an_integer");
-            self.counter("retries", value)
+            self.ir.counter("retries", value)
         });
-        let step = self.counter("step", self.int(0));
-        self.repeat_while(self.bool(true), |this, again| {
+        let step = self.ir.counter("step", self.ir.int(0));
+        self.repeat_while(self.ir.bool(true), |this, again| {
             let (function, protection) = this.protected(|this| {
                 for (stage, number) in attempt.steps.iter().zip(1..) {
-                    this.when(this.binary(Binary::Less, step, this.int(number)), |this| {
-                        this.assign(step, this.int(number));
-                        this.stage(stage, it, &|this| this.give_back(&[]));
+                    this.when(this.ir.binary(Binary::Less, step, this.ir.int(number)), |this| {
+                        this.ir.assign(step, this.ir.int(number));
+                        this.stage(stage, it, &|this| this.ir.emit_return(&[]));
                     });
                 }
             });
             let [ok, outcome] = this.pcall(function);
             this.resume_exits(protection);
             this.leave_if(ok, again);
-            let failure = this.hold("failure", this.ask("caught", &[outcome]));
+            let failure = this.ir.hold("failure", this.call_piece("caught", &[outcome]));
             let thens = attempt.steps.iter().zip(1..).filter(|(stage, _)| stage.kind == StageKind::Then);
-            let in_then = thens
-                .fold(this.bool(false), |any, (_, number)| this.or(any, this.equal(step, this.int(number))));
-            let tests: Vec<Lua> = attempt
+            let in_then = thens.fold(this.ir.bool(false), |any, (_, number)| {
+                this.ir.or(any, this.ir.equal(step, this.ir.int(number)))
+            });
+            let tests: Vec<ir::Expr> = attempt
                 .handlers
                 .iter()
-                .map(|(kind, _)| kind.map_or(this.bool(true), |kind| this.is_kind(failure, kind.text)))
+                .map(|(kind, _)| kind.map_or(this.ir.bool(true), |kind| this.is_kind(failure, kind.text)))
                 .collect();
             if let Some(retries) = retries {
-                let is_handled = this
-                    .both(in_then, tests.iter().fold(this.bool(false), |any, test| this.either(any, test)));
+                let is_handled = this.ir.both(
+                    in_then,
+                    tests.iter().fold(this.ir.bool(false), |any, test| this.ir.either(any, test)),
+                );
                 this.when(
-                    this.both(this.binary(Binary::Greater, retries, this.int(0)), this.not(is_handled)),
+                    this.ir.both(
+                        this.ir.binary(Binary::Greater, retries, this.ir.int(0)),
+                        this.ir.not(is_handled),
+                    ),
                     |this| {
-                        this.assign_all(&[retries, step], &[this.plus(retries, -1), this.int(0)]);
-                        this.emit(StmtKind::Continue(again));
+                        this.ir.assign_all(&[retries, step], &[this.ir.plus(retries, -1), this.ir.int(0)]);
+                        this.ir.emit(StmtKind::Continue(again));
                     },
                 );
             }
             this.handlers(attempt, &tests, [failure, outcome], it);
-            this.leave_if(this.not(in_then), again);
+            this.leave_if(this.ir.not(in_then), again);
         });
     }
 
-    fn is_kind(&self, failure: Lua<'a>, kind: &str) -> Lua<'a> {
-        self.equal(
-            self.field(self.field(failure, "kind"), "key"),
-            self.str(self.keep(&kind.to_ascii_lowercase())),
+    fn is_kind(&self, failure: ir::Expr<'a>, kind: &str) -> ir::Expr<'a> {
+        self.ir.equal(
+            self.ir.field(self.ir.field(failure, "kind"), "key"),
+            self.ir.str(self.ir.keep(&kind.to_ascii_lowercase())),
         )
     }
 
     fn handlers(
         &mut self,
         attempt: &'a Attempt<'a>,
-        tests: &[Lua<'a>],
-        [failure, raised]: [Lua<'a>; 2],
-        it: Lua<'a>,
+        tests: &[ir::Expr<'a>],
+        [failure, raised]: [ir::Expr<'a>; 2],
+        it: ir::Expr<'a>,
     ) {
         let Some((test, later)) = tests.split_first() else {
-            return self.evaluate(self.call(self.rt("throw"), &[raised]));
+            return self.ir.evaluate(self.ir.call(self.rt("throw"), &[raised]));
         };
         let (_, handler) = &attempt.handlers[attempt.handlers.len() - tests.len()];
         let handle = |this: &mut Self| {
-            this.feed(handler, this.field(failure, "message"));
+            this.feed(handler, this.ir.field(failure, "message"));
             this.lower(handler.code, Dest::Assign(it));
         };
         self.choose(test, handle, |this| {

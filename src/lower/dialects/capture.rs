@@ -21,54 +21,58 @@
 //! ```
 
 use crate::base::kinds;
-use crate::ir::{Binary, Effect, StmtKind};
-use crate::lower::{Lowerer, Lua};
+use crate::ir::{self, Binary, Effect, Nest, StmtKind};
+use crate::lower::Lowerer;
 use crate::syntax::WordKind;
 use crate::tree::{Expr, Keyword};
 
 impl<'a> Lowerer<'a, '_> {
     /// One pass over the data, with a branch for each keyword.
-    pub fn capture(&mut self, data: Expr<'a>, keywords: &'a [Keyword<'a>]) -> Lua<'a> {
+    pub fn capture(&mut self, data: Expr<'a>, keywords: &'a [Keyword<'a>]) -> ir::Expr<'a> {
         let value = self.value(data);
         self.facts.observe(data.node, keywords.iter().any(|keyword| keyword.count.is_some()));
         let block = if self.is(data, kinds::ANY_BLOCK) {
-            self.stable(value)
+            self.ir.stable(value)
         } else {
-            self.hold("data", self.ask("a_block", &[value]))
+            self.ir.hold("data", self.call_piece("a_block", &[value]))
         };
-        let found: Vec<Lua> =
-            keywords.iter().map(|keyword| self.counter(keyword.name.text, self.nil())).collect();
-        let (position, run) = (self.counter("position", self.int(1)), self.counter("run", self.nil()));
-        self.repeat_while(self.binary(Binary::AtMost, position, self.length(block)), |this, _| {
-            let item = this.hold("item", this.index(block, position));
-            this.assign(position, this.plus(position, 1));
+        let found: Vec<ir::Expr> =
+            keywords.iter().map(|keyword| self.ir.counter(keyword.name.text, self.ir.nil())).collect();
+        let (position, run) =
+            (self.ir.counter("position", self.ir.int(1)), self.ir.counter("run", self.ir.nil()));
+        self.repeat_while(self.ir.binary(Binary::AtMost, position, self.ir.length(block)), |this, _| {
+            let item = this.ir.hold("item", this.ir.index(block, position));
+            this.ir.assign(position, this.ir.plus(position, 1));
             let mut rest = this.block(|this| this.when(run, |this| this.push(run, item)));
             for (keyword, &found) in keywords.iter().zip(&found).rev() {
                 let word = this.word(WordKind::Plain, keyword.name.text);
                 let taken = this.block(|this| match keyword.count {
-                    None => this.when(this.or(this.not(run), this.not(this.equal(run, found))), |this| {
-                        this.assign(found, this.list(&[]));
-                        this.assign(run, found);
-                    }),
+                    None => this.when(
+                        this.ir.or(this.ir.not(run), this.ir.not(this.ir.equal(run, found))),
+                        |this| {
+                            this.ir.assign(found, this.ir.list(&[]));
+                            this.ir.assign(run, found);
+                        },
+                    ),
                     Some(count) => {
-                        this.assign(
+                        this.ir.assign(
                             found,
-                            this.ask("take_counted", &[found, block, position, this.int(count)]),
+                            this.call_piece("take_counted", &[found, block, position, this.ir.int(count)]),
                         );
-                        this.assign_all(
+                        this.ir.assign_all(
                             &[position, run],
-                            &[this.plus(position, count.min(1 << 30)), this.nil()],
+                            &[this.ir.plus(position, count.min(1 << 30)), this.ir.nil()],
                         );
                     }
                 });
-                rest = this.block(|this| this.emit(StmtKind::If(this.equal(item, word), taken, rest)));
+                rest = this.block(|this| this.ir.emit(StmtKind::If(this.ir.equal(item, word), taken, rest)));
             }
-            this.out.extend(rest);
+            this.ir.splice(rest);
         });
-        let result = |(keyword, &found): (&Keyword<'a>, &Lua<'a>)| {
+        let result = |(keyword, &found): (&Keyword<'a>, &ir::Expr<'a>)| {
             (
                 keyword.name.text,
-                self.call_with(
+                self.ir.call_with(
                     self.rt(if keyword.count.is_some() { "unbox" } else { "one_or_all" }),
                     None,
                     &[found],

@@ -16,23 +16,23 @@
 //! Only one that a function names, and that can still change, has to live in the table itself.
 
 use crate::infer::Allocation;
-use crate::ir::{Effect, ExprKind};
-use crate::lower::{Dest, Lowerer, Lua};
+use crate::ir::{self, Effect, ExprKind, Nest};
+use crate::lower::{Dest, Lowerer};
 use crate::lua::lua_name;
 use crate::tree::{Binding, Builder, Expr, Kind, Role, Variable};
 
-pub type Fields<'a> = Vec<(&'a str, Lua<'a>)>;
+pub type Fields<'a> = Vec<(&'a str, ir::Expr<'a>)>;
 
 /// The fields of a builder that has run.
 pub enum BuiltFields<'a> {
     /// To be evaluated in order.
     Values(Fields<'a>),
-    Table(Lua<'a>),
+    Table(ir::Expr<'a>),
 }
 
 impl<'a> Lowerer<'a, '_> {
-    fn shape_of(&mut self, names: &[&'a str]) -> Lua<'a> {
-        let key = self.keep(&names.join(" "));
+    fn shape_of(&mut self, names: &[&'a str]) -> ir::Expr<'a> {
+        let key = self.ir.keep(&names.join(" "));
         self.shared("shape", key, |this| {
             let words: Vec<String> = names.iter().take(2).map(|name| lua_name(name)).collect();
             (
@@ -42,20 +42,20 @@ impl<'a> Lowerer<'a, '_> {
         })
     }
 
-    pub fn fields_table(&self, fields: &[(&'a str, Lua<'a>)]) -> Lua<'a> {
+    pub fn fields_table(&self, fields: &[(&'a str, ir::Expr<'a>)]) -> ir::Expr<'a> {
         let present = fields.iter().filter(|(_, value)| !matches!(value.kind, ExprKind::Nil));
-        self.table(&present.map(|&(name, value)| (self.str(name), value)).collect::<Vec<_>>())
+        self.ir.table(&present.map(|&(name, value)| (self.ir.str(name), value)).collect::<Vec<_>>())
     }
 
     /// A new context, whose shape is left off if nothing looks at `object`.
-    pub fn record(&mut self, fields: &[(&'a str, Lua<'a>)], object: Option<Allocation>) -> Lua<'a> {
+    pub fn record(&mut self, fields: &[(&'a str, ir::Expr<'a>)], object: Option<Allocation>) -> ir::Expr<'a> {
         let names: Vec<&str> = fields.iter().map(|(name, _)| *name).collect();
         self.shaped(self.fields_table(fields), &names, object)
     }
 
-    fn shaped(&mut self, table: Lua<'a>, names: &[&'a str], object: Option<Allocation>) -> Lua<'a> {
+    fn shaped(&mut self, table: ir::Expr<'a>, names: &[&'a str], object: Option<Allocation>) -> ir::Expr<'a> {
         let shape = self.shape_of(names);
-        let shaped = self.with_metatable(table, shape);
+        let shaped = self.ir.with_metatable(table, shape);
         object.map_or(shaped, |object| self.if_observed(object, shaped, table))
     }
 
@@ -94,14 +94,16 @@ impl<'a> Lowerer<'a, '_> {
                 free.into_iter().map(|field| (name(field), self.place(field.variable))).collect(),
             );
         }
-        let table = self.counter(hint, self.list(&[]));
-        housed.iter().for_each(|field| self.alias(field.variable, self.field(table, name(field))));
+        let table = self.ir.counter(hint, self.ir.list(&[]));
+        housed
+            .iter()
+            .for_each(|field| self.variables.alias(field.variable, self.ir.field(table, name(field))));
         self.lower(builder.code, Dest::Discard);
         for field in free {
             let value = self.place(field.variable);
-            self.assign(self.field(table, name(field)), value);
+            self.ir.assign(self.ir.field(table, name(field)), value);
         }
-        BuiltFields::Table(self.with_effect(table, Effect::Stable))
+        BuiltFields::Table(self.ir.with_effect(table, Effect::Stable))
     }
 
     pub fn as_context(
@@ -109,7 +111,7 @@ impl<'a> Lowerer<'a, '_> {
         built: BuiltFields<'a>,
         builder: &Builder<'a>,
         object: Option<Allocation>,
-    ) -> Lua<'a> {
+    ) -> ir::Expr<'a> {
         match built {
             BuiltFields::Values(fields) => self.record(&fields, object),
             BuiltFields::Table(table) => self.shaped(
@@ -120,12 +122,12 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub fn context(&mut self, builder: &'a Builder<'a>) -> Lua<'a> {
+    pub fn context(&mut self, builder: &'a Builder<'a>) -> ir::Expr<'a> {
         let built = self.build(builder, "fields");
         self.as_context(built, builder, Some(builder.object))
     }
 
-    pub fn module_context(&mut self, builder: &'a Builder<'a>) -> Lua<'a> {
+    pub fn module_context(&mut self, builder: &'a Builder<'a>) -> ir::Expr<'a> {
         let built = self.build(builder, "exports");
         self.as_context(built, builder, Some(builder.object))
     }

@@ -16,6 +16,7 @@
 //! end
 //! ```
 
+use crate::ir::Nest;
 use crate::lower::{Dest, Lowerer};
 use crate::tree::Expr;
 
@@ -26,7 +27,7 @@ impl<'a> Lowerer<'a, '_> {
             self.protected(|this| this.lower(body, if is_used { Dest::Return(true) } else { Dest::Discard }));
         let [ok, outcome] = self.pcall(function);
         self.lower(exits, Dest::Discard);
-        self.when(self.not(ok), |this| this.evaluate(this.call(this.rt("throw"), &[outcome])));
+        self.when(self.ir.not(ok), |this| this.ir.evaluate(this.ir.call(this.rt("throw"), &[outcome])));
         self.resume_exits(protection);
         self.deliver(outcome, dest);
     }

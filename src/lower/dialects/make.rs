@@ -16,7 +16,8 @@ use super::context::{BuiltFields, Fields};
 use super::object::Inherited;
 use crate::base::kinds;
 use crate::base::name::Name;
-use crate::lower::{Lowerer, Lua};
+use crate::ir;
+use crate::lower::Lowerer;
 use crate::tree::{Binding, Builder, Declared, Expr, Tagged, Template};
 
 impl<'a> Lowerer<'a, '_> {
@@ -45,9 +46,9 @@ impl<'a> Lowerer<'a, '_> {
             .then_some((template, builder))
     }
 
-    pub fn make(&mut self, prototype: Expr<'a>, overrides: &'a Builder<'a>) -> Lua<'a> {
+    pub fn make(&mut self, prototype: Expr<'a>, overrides: &'a Builder<'a>) -> ir::Expr<'a> {
         let original = self.value(prototype);
-        let original = self.stable(original);
+        let original = self.ir.stable(original);
         let built = self.build(overrides, "fields");
         match (self.known_template(prototype, overrides), built) {
             (Some((template, builder)), BuiltFields::Values(given)) => {
@@ -60,9 +61,9 @@ impl<'a> Lowerer<'a, '_> {
                 }
                 let table = if let BuiltFields::Table(table) = built { Some(table) } else { None };
                 let given = self.as_context(built, overrides, None);
-                let made = self.call(self.rt("make"), &[original, given]);
+                let made = self.ir.call(self.rt("make"), &[original, given]);
                 // The functions that name its fields must find them in the finished context.
-                table.into_iter().for_each(|table| self.assign(table, made));
+                table.into_iter().for_each(|table| self.ir.assign(table, made));
                 table.unwrap_or(made)
             }
         }
@@ -70,12 +71,12 @@ impl<'a> Lowerer<'a, '_> {
 
     fn instance(
         &mut self,
-        original: Lua<'a>,
+        original: ir::Expr<'a>,
         template: &'a Template<'a>,
         builder: &'a Builder<'a>,
         overrides: &Builder<'a>,
         given: Fields<'a>,
-    ) -> Lua<'a> {
+    ) -> ir::Expr<'a> {
         let inherited = self.template_fields(builder);
         let annotation = |name: Name| {
             template.declared.iter().find(|field| field.name == name).and_then(|field| field.annotation.get())
@@ -89,14 +90,14 @@ impl<'a> Lowerer<'a, '_> {
                 .iter()
                 .any(|field| field.name.text == name && !matches!(field.source, Inherited::Shared))
         };
-        let mut values: Vec<Lua> = given.iter().map(|(_, value)| *value).collect();
+        let mut values: Vec<ir::Expr> = given.iter().map(|(_, value)| *value).collect();
         let has_extras = given.iter().any(|(name, _)| !is_stored(name));
         if has_extras || overrides.fields.iter().any(|field| doubted(self, field).is_some()) {
-            self.all_simple(&mut values);
+            self.ir.all_simple(&mut values);
         }
         for (field, &value) in overrides.fields.iter().zip(&values) {
             doubted(self, field).into_iter().for_each(|wanted| {
-                self.check(value, field.node, wanted, field.variable.name.text, self.bool(true))
+                self.check(value, field.node, wanted, field.variable.name.text, self.ir.bool(true))
             });
         }
         let (mut fields, extras): (Fields, Fields) =
@@ -105,18 +106,18 @@ impl<'a> Lowerer<'a, '_> {
             match field.source {
                 Inherited::Shared => {}
                 Inherited::Literal(value) => fields.push((field.name.text, self.literal(value))),
-                Inherited::Copied => fields.push((field.name.text, self.field(original, field.name.text))),
+                Inherited::Copied => fields.push((field.name.text, self.ir.field(original, field.name.text))),
             }
         }
         let table = self.fields_table(&fields);
-        let linked = self.with_metatable(table, original);
+        let linked = self.ir.with_metatable(table, original);
         let has_methods = inherited.iter().any(|field| matches!(field.source, Inherited::Shared));
         let instance = if has_methods { linked } else { self.if_observed(overrides.object, linked, table) };
         if extras.is_empty() {
             return instance;
         }
-        let instance = self.hold("instance", instance);
-        extras.into_iter().for_each(|(name, value)| self.assign(self.field(instance, name), value));
+        let instance = self.ir.hold("instance", instance);
+        extras.into_iter().for_each(|(name, value)| self.ir.assign(self.ir.field(instance, name), value));
         instance
     }
 }

@@ -17,16 +17,16 @@
 use crate::base::kinds;
 use crate::base::source::Span;
 use crate::infer::Node;
-use crate::ir::{self, Effect, ExprKind, StmtKind};
+use crate::ir::{self, Effect, ExprKind, Nest, StmtKind};
 use crate::lower::general::types::Subject;
 use crate::lower::variables::is_only_read;
-use crate::lower::{Dest, Lowerer, Lua};
+use crate::lower::{Dest, Lowerer};
 use crate::tree::{Arm, Expr, Kind, Pattern, PatternKind, Test};
 
 /// One arm: the statements before its test, the test, and what runs if it passes.
 struct Lowered<'a> {
     before: ir::Block<'a>,
-    test: Lua<'a>,
+    test: ir::Expr<'a>,
     body: ir::Block<'a>,
     span: Span,
 }
@@ -40,18 +40,18 @@ impl<'a> Lowerer<'a, '_> {
         let value = if value.depth == 0 && (value.effect == Effect::Stable || !arms.iter().any(runs_code)) {
             value
         } else {
-            self.hold("subject", value)
+            self.ir.hold("subject", value)
         };
         let mut lowered: Vec<Lowered> = Vec::new();
         for arm in arms {
             if lowered.last().is_none_or(|last| !matches!(last.test.kind, ExprKind::Bool(true))) {
-                lowered.push(self.arm(arm, value, subject.node, dest));
+                lowered.push(self.at_span(arm.span, |this| this.arm(arm, value, subject.node, dest)));
             }
         }
-        let mut rest = self.block(|this| this.deliver(this.nil(), dest));
+        let mut rest = self.block(|this| this.deliver(this.ir.nil(), dest));
         // Arms that need statements before their tests would nest; past a few they jump instead.
         let (end, is_flat) =
-            (self.label(), lowered.iter().skip(1).filter(|arm| !arm.before.is_empty()).count() > 2);
+            (self.ir.label(), lowered.iter().skip(1).filter(|arm| !arm.before.is_empty()).count() > 2);
         let mut flat = Vec::new();
         for Lowered { before, test, body, span } in lowered.into_iter().rev() {
             let jump = [ir::Stmt { kind: StmtKind::Break(end), span }];
@@ -62,7 +62,7 @@ impl<'a> Lowerer<'a, '_> {
                         &[ir::Stmt {
                             kind: StmtKind::If(
                                 test,
-                                self.arena.alloc_slice_copy(&[body, &jump].concat()),
+                                self.ir.arena().alloc_slice_copy(&[body, &jump].concat()),
                                 &[],
                             ),
                             span,
@@ -73,20 +73,20 @@ impl<'a> Lowerer<'a, '_> {
                 continue;
             }
             let choice = [ir::Stmt { kind: StmtKind::If(test, body, rest), span }];
-            rest = self.arena.alloc_slice_copy(
+            rest = self.ir.arena().alloc_slice_copy(
                 &[before, if matches!(test.kind, ExprKind::Bool(true)) { body } else { &choice }].concat(),
             );
         }
         if is_flat {
             let all: Vec<ir::Stmt> = flat.into_iter().rev().flatten().chain(rest.iter().copied()).collect();
-            return self.emit(StmtKind::Labelled(end, self.arena.alloc_slice_copy(&all)));
+            return self.ir.emit(StmtKind::Labelled(end, self.ir.arena().alloc_slice_copy(&all)));
         }
-        self.out.extend(rest);
+        self.ir.splice(rest);
     }
 
-    fn arm(&mut self, arm: &'a Arm<'a>, value: Lua<'a>, node: Node, dest: Dest<'a>) -> Lowered<'a> {
+    fn arm(&mut self, arm: &'a Arm<'a>, value: ir::Expr<'a>, node: Node, dest: Dest<'a>) -> Lowered<'a> {
         self.enter(arm.scope);
-        let outer = std::mem::replace(&mut self.span, arm.span);
+
         let patterns = arm.pattern.unwrap_or_default();
         let mut as_element = None;
         let (before, test) = self.block_with(|this| {
@@ -98,11 +98,11 @@ impl<'a> Lowerer<'a, '_> {
                         this.bind_arm(patterns, value, node, as_element);
                         this.condition(guard)
                     }
-                    _ => arm.pattern.map_or(this.bool(true), |patterns| {
+                    _ => arm.pattern.map_or(this.ir.bool(true), |patterns| {
                         this.arm_test(patterns, value, node, &mut as_element)
                     }),
                 });
-            this.note(test.effect);
+            this.ir.note(test.effect);
             test
         });
         let body = self.block(|this| {
@@ -111,7 +111,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             this.lower(arm.body, dest);
         });
-        self.span = outer;
+
         Lowered { before, test, body, span: arm.span }
     }
 
@@ -119,19 +119,19 @@ impl<'a> Lowerer<'a, '_> {
     fn arm_test(
         &mut self,
         patterns: &'a [Pattern<'a>],
-        value: Lua<'a>,
+        value: ir::Expr<'a>,
         node: Node,
-        as_element: &mut Option<Lua<'a>>,
-    ) -> Lua<'a> {
+        as_element: &mut Option<ir::Expr<'a>>,
+    ) -> ir::Expr<'a> {
         let whole = self.subject(value, node);
         let [only] = patterns else { return self.block_test(patterns, whole, None) };
         // A paren is evaluated once, although it is tried against an element and then the whole.
         let expected = match only.kind {
-            PatternKind::Anything | PatternKind::Bind(_) => return self.bool(true),
+            PatternKind::Anything | PatternKind::Bind(_) => return self.ir.bool(true),
             PatternKind::Equal(expr) => {
                 let expected = self.value(expr);
                 Some(if whole.kinds.meets(kinds::BLOCK | kinds::FOREIGN) {
-                    self.simple(expected)
+                    self.ir.simple(expected)
                 } else {
                     expected
                 })
@@ -141,27 +141,27 @@ impl<'a> Lowerer<'a, '_> {
         self.short_circuit(false, 2, &mut |this, index| match index {
             0 if has_words(patterns) => {
                 let fits = this.block_test(patterns, whole, None);
-                *as_element.insert(if fits.depth == 0 { fits } else { this.hold("is-element", fits) })
+                *as_element.insert(if fits.depth == 0 { fits } else { this.ir.hold("is-element", fits) })
             }
             0 => this.block_test(patterns, whole, expected),
             _ => this.pattern_test(only, whole, expected),
         })
     }
 
-    fn is_of_length(&mut self, length: usize, subject: Subject<'a>) -> Lua<'a> {
+    fn is_of_length(&mut self, length: usize, subject: Subject<'a>) -> ir::Expr<'a> {
         let is_block = self.test(&Test::Builtin("block!", kinds::BLOCK), subject);
-        self.and(is_block, self.equal(self.length(subject.value), self.int(length as i64)))
+        self.ir.and(is_block, self.ir.equal(self.ir.length(subject.value), self.ir.int(length as i64)))
     }
 
-    fn nth(&mut self, block: Lua<'a>, index: usize, node: Node) -> Subject<'a> {
-        let element = self.index(block, self.int(index as i64 + 1));
+    fn nth(&mut self, block: ir::Expr<'a>, index: usize, node: Node) -> Subject<'a> {
+        let element = self.ir.index(block, self.ir.int(index as i64 + 1));
         let may_be_none = self.kinds_at(node).meets(kinds::NIL | kinds::FOREIGN);
         let value = if may_be_none {
-            self.call_with(self.rt("unbox"), None, &[element], Effect::Reads)
+            self.ir.call_with(self.rt("unbox"), None, &[element], Effect::Reads)
         } else {
             element
         };
-        let value = if value.depth > 20 { self.hold("item", value) } else { value };
+        let value = if value.depth > 20 { self.ir.hold("item", value) } else { value };
         self.subject(value, node)
     }
 
@@ -169,8 +169,8 @@ impl<'a> Lowerer<'a, '_> {
         &mut self,
         patterns: &'a [Pattern<'a>],
         subject: Subject<'a>,
-        expected: Option<Lua<'a>>,
-    ) -> Lua<'a> {
+        expected: Option<ir::Expr<'a>>,
+    ) -> ir::Expr<'a> {
         let fits = self.is_of_length(patterns.len(), subject);
         if matches!(fits.kind, ExprKind::Bool(false)) {
             return fits;
@@ -194,10 +194,10 @@ impl<'a> Lowerer<'a, '_> {
         &mut self,
         pattern: &Pattern<'a>,
         subject: Subject<'a>,
-        expected: Option<Lua<'a>>,
-    ) -> Lua<'a> {
+        expected: Option<ir::Expr<'a>>,
+    ) -> ir::Expr<'a> {
         match pattern.kind {
-            PatternKind::Anything | PatternKind::Bind(_) => self.bool(true),
+            PatternKind::Anything | PatternKind::Bind(_) => self.ir.bool(true),
             PatternKind::Equal(expr) => {
                 let expected = expected.unwrap_or_else(|| self.value(expr));
                 self.equality((subject.value, subject.node.unwrap_or(pattern.element)), (expected, expr.node))
@@ -211,9 +211,9 @@ impl<'a> Lowerer<'a, '_> {
     fn bind_arm(
         &mut self,
         patterns: &'a [Pattern<'a>],
-        value: Lua<'a>,
+        value: ir::Expr<'a>,
         node: Node,
-        as_element: Option<Lua<'a>>,
+        as_element: Option<ir::Expr<'a>>,
     ) {
         let whole = self.subject(value, node);
         match patterns {
@@ -224,10 +224,14 @@ impl<'a> Lowerer<'a, '_> {
                     && !variable.is_captured.get()
                     && value.effect == Effect::Stable
                 {
-                    return self.alias(variable, value);
+                    return self.variables.alias(variable, value);
                 }
                 let (place, only) = (self.place(variable), self.nth(value, 0, *element).value);
-                self.choose(is_single, |this| this.assign(place, only), |this| this.assign(place, value));
+                self.choose(
+                    is_single,
+                    |this| this.ir.assign(place, only),
+                    |this| this.ir.assign(place, value),
+                );
             }
             [Pattern { kind: PatternKind::Block(inner), .. }] if let Some(as_element) = as_element => {
                 self.choose(
@@ -240,16 +244,16 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    fn bind_elements(&mut self, patterns: &'a [Pattern<'a>], block: Lua<'a>) {
+    fn bind_elements(&mut self, patterns: &'a [Pattern<'a>], block: ir::Expr<'a>) {
         for (index, pattern) in patterns.iter().enumerate() {
-            let element = self.index(block, self.int(index as i64 + 1));
+            let element = self.ir.index(block, self.ir.int(index as i64 + 1));
             match pattern.kind {
                 PatternKind::Bind(variable) if variable.reads.get() > 0 => {
                     let place = self.place(variable);
                     self.unbox_into(place, element, self.kinds_at(pattern.element));
                 }
                 PatternKind::Block(inner) if has_words(inner) => {
-                    let inner_block = self.hold("inner", element);
+                    let inner_block = self.ir.hold("inner", element);
                     crate::base::with_stack(|| self.bind_elements(inner, inner_block));
                 }
                 _ => {}

@@ -14,8 +14,8 @@
 
 use super::context::{BuiltFields, Fields, assignments};
 use crate::base::name::Name;
-use crate::ir::Effect;
-use crate::lower::{Lowerer, Lua};
+use crate::ir::{self, Effect};
+use crate::lower::Lowerer;
 use crate::syntax::{Datum, Value};
 use crate::tree::{Binding, Builder, Expr, Kind, Template};
 use rustc_hash::FxHashMap;
@@ -45,8 +45,8 @@ impl<'a> Lowerer<'a, '_> {
             .flatten()
             .map(|(variable, value)| (variable.id, value))
             .collect();
-        let inherited =
-            self.arena.alloc_slice_fill_iter(builder.fields.iter().map(|&Binding { variable, .. }| {
+        let inherited = self.ir.arena().alloc_slice_fill_iter(builder.fields.iter().map(
+            |&Binding { variable, .. }| {
                 let source = match assigned
                     .get(&variable.id)
                     .filter(|_| variable.writes.get() == 1)
@@ -69,13 +69,14 @@ impl<'a> Lowerer<'a, '_> {
                     _ => Inherited::Copied,
                 };
                 TemplateField { name: variable.name, source }
-            }));
+            },
+        ));
         self.templates.insert(builder.object, inherited);
         inherited
     }
 
-    pub fn object(&mut self, template: &'a Template<'a>) -> Lua<'a> {
-        let Some(builder) = template.builder.get() else { return self.nil() };
+    pub fn object(&mut self, template: &'a Template<'a>) -> ir::Expr<'a> {
+        let Some(builder) = template.builder.get() else { return self.ir.nil() };
         let values = match self.build(builder, "fields") {
             BuiltFields::Values(fields) => self.fields_table(&fields),
             BuiltFields::Table(table) => table,
@@ -84,21 +85,24 @@ impl<'a> Lowerer<'a, '_> {
             format!("{}{}", field.name, if matches!(field.source, Inherited::Shared) { "()" } else { "" })
         };
         let names: Vec<String> = self.template_fields(builder).iter().map(spelt).collect();
-        let (names, rules) = (self.str(self.keep(&names.join(" "))), self.rules(template));
+        let (names, rules) = (self.ir.str(self.ir.keep(&names.join(" "))), self.rules(template));
         let [ruled, plain] = [3, 2].map(|count| {
-            self.call_with(self.rt("object"), None, &[names, values, rules][..count], Effect::Reads)
+            self.ir.call_with(self.rt("object"), None, &[names, values, rules][..count], Effect::Reads)
         });
         if template.declared.is_empty() { plain } else { self.if_observed(builder.object, ruled, plain) }
     }
 
     /// What `make` checks when the compiler has not done it.
-    fn rules(&mut self, template: &'a Template<'a>) -> Lua<'a> {
+    fn rules(&mut self, template: &'a Template<'a>) -> ir::Expr<'a> {
         let mut rules = Fields::new();
         for field in template.declared {
             let mut rule: Fields =
-                field.is_required.then(|| ("required", self.bool(true))).into_iter().collect();
+                field.is_required.then(|| ("required", self.ir.bool(true))).into_iter().collect();
             if let Some(annotation) = field.annotation.get() {
-                rule.extend([("expects", self.str(annotation.text)), ("test", self.tester(annotation.test))]);
+                rule.extend([
+                    ("expects", self.ir.str(annotation.text)),
+                    ("test", self.tester(annotation.test)),
+                ]);
             }
             rules.push((field.name.text, self.fields_table(&rule)));
         }

@@ -12,13 +12,14 @@
 //! ```
 
 use crate::base::kinds;
+use crate::ir;
+use crate::lower::Lowerer;
 use crate::lower::expression::unwrapped;
-use crate::lower::{Lowerer, Lua};
 use crate::tree::{Binding, Destructure, Gather, Kind, ListKind, Loop};
 
 impl<'a> Lowerer<'a, '_> {
-    pub fn destructure(&mut self, set: &'a Destructure<'a>, is_used: bool) -> Lua<'a> {
-        let places: Vec<Lua> = set.bindings.iter().map(|binding| self.place(binding.variable)).collect();
+    pub fn destructure(&mut self, set: &'a Destructure<'a>, is_used: bool) -> ir::Expr<'a> {
+        let places: Vec<ir::Expr> = set.bindings.iter().map(|binding| self.place(binding.variable)).collect();
         let is_direct = self.optimises() && !is_used
             && !places.iter().any(|place| self.is_boxed(place))
             && set.rest.is_none()
@@ -29,49 +30,56 @@ impl<'a> Lowerer<'a, '_> {
             Kind::ForeignCall(call) => {
                 let results = self.foreign_call(call);
                 if is_direct {
-                    self.assign_all(&places, &[results]);
-                    return self.nil();
+                    self.ir.assign_all(&places, &[results]);
+                    return self.ir.nil();
                 }
-                self.call(self.rt("results"), &[results])
+                self.ir.call(self.rt("results"), &[results])
             }
             Kind::List(ListKind::Reduce, items) if is_direct && items.len() == places.len() => {
                 let mut values = self.operands(items);
-                values.last_mut().into_iter().for_each(|last| *last = self.first(last));
-                self.assign_all(&places, &values);
-                return self.nil();
+                values.last_mut().into_iter().for_each(|last| *last = self.ir.first(last));
+                self.ir.assign_all(&places, &values);
+                return self.ir.nil();
             }
             Kind::Loop(looped @ Loop { gather: Gather::Partition, .. }) if is_direct && places.len() == 2 => {
                 let sides = self.partition(looped);
-                self.assign_all(&places, &sides);
-                return self.nil();
+                self.ir.assign_all(&places, &sides);
+                return self.ir.nil();
             }
             _ => self.value(set.source),
         };
-        let source = self.stable(source);
+        let source = self.ir.stable(source);
         let is_block = self.is(set.source, kinds::ANY_BLOCK);
         if !is_block {
             self.facts.observe(set.source.node, false);
         }
         for ((binding, place), position) in set.bindings.iter().zip(places).zip(1..) {
             if is_block {
-                self.unbox_into(place, self.index(source, self.int(position)), self.kinds_at(binding.node));
-            } else {
-                self.assign(
+                self.unbox_into(
                     place,
-                    self.ask(
+                    self.ir.index(source, self.ir.int(position)),
+                    self.kinds_at(binding.node),
+                );
+            } else {
+                self.ir.assign(
+                    place,
+                    self.call_piece(
                         "destructure",
-                        &[source, self.int(position), self.str(binding.variable.name.text)],
+                        &[source, self.ir.int(position), self.ir.str(binding.variable.name.text)],
                     ),
                 );
             }
             if self.is_boxed(place) {
                 let element = self.boxed(place, kinds::ANY);
-                self.assign(place, element);
+                self.ir.assign(place, element);
             }
         }
         if let Some(rest) = set.rest {
             let place = self.place(rest);
-            self.assign(place, self.ask("rest", &[source, self.int(set.bindings.len() as i64 + 1)]));
+            self.ir.assign(
+                place,
+                self.call_piece("rest", &[source, self.ir.int(set.bindings.len() as i64 + 1)]),
+            );
         }
         source
     }

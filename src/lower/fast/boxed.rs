@@ -2,8 +2,9 @@
 
 use super::paths::Access;
 use crate::base::kinds;
+use crate::ir;
+use crate::lower::Lowerer;
 use crate::lower::expression::unwrapped;
-use crate::lower::{Lowerer, Lua};
 use crate::tree::{BuiltinCall, Expr, Kind, Role, Step};
 
 impl<'a> Lowerer<'a, '_> {
@@ -30,7 +31,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A value that may be `none`, as a block stores it, if that is how it is to hand.
-    pub fn boxed_element(&mut self, expr: Expr<'a>) -> Option<Lua<'a>> {
+    pub fn boxed_element(&mut self, expr: Expr<'a>) -> Option<ir::Expr<'a>> {
         let found = self.kinds(expr);
         if let (Kind::Read(variable), true) =
             (expr.kind, found.meets(kinds::NONE) && !found.meets(kinds::UNSET))
@@ -45,7 +46,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The value of an operand for which `none` would be a fault, and so need not be told apart.
-    pub fn needed_value(&mut self, expr: Expr<'a>) -> Lua<'a> {
+    pub fn needed_value(&mut self, expr: Expr<'a>) -> ir::Expr<'a> {
         if self.is_checked { None } else { self.boxed_element(expr) }.unwrap_or_else(|| self.value(expr))
     }
 }

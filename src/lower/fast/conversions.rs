@@ -1,28 +1,28 @@
 //! `to` with a literal type.
 
 use crate::base::kinds::{self, Kinds};
-use crate::ir::{Binary, ExprKind};
+use crate::ir::{self, Binary, ExprKind};
+use crate::lower::Lowerer;
 use crate::lower::expression::unwrapped;
-use crate::lower::{Lowerer, Lua};
 use crate::tree::{Expr, Kind, ListKind};
 
 impl<'a> Lowerer<'a, '_> {
-    pub fn conversion(&mut self, name: &str, operand: Expr<'a>) -> Option<Lua<'a>> {
+    pub fn conversion(&mut self, name: &str, operand: Expr<'a>) -> Option<ir::Expr<'a>> {
         match (name, unwrapped(operand).kind) {
             ("string!", _) => return Some(self.text(operand)),
             ("integer!", _) if self.is(operand, kinds::INTEGER) => return Some(self.value(operand)),
             ("integer!", _) if self.is_quotient_of_integers(operand) => return Some(self.truncated(operand)),
             ("float!", _) if self.is(operand, kinds::NUMBER) => {
                 let number = self.numeric(operand, true);
-                return Some(if self.on_luajit() {
+                return Some(if !self.lua().has_integers() {
                     number
                 } else {
-                    self.binary(Binary::Multiply, number, self.leaf(ExprKind::Float(1.0)))
+                    self.ir.binary(Binary::Multiply, number, self.ir.leaf(ExprKind::Float(1.0)))
                 });
             }
             ("pair!", Kind::List(ListKind::Reduce, parts @ [_, _])) => {
                 let parts = self.observed(parts, false);
-                return Some(self.ask("make_pair", &parts));
+                return Some(self.call_piece("make_pair", &parts));
             }
             _ => {}
         }
@@ -31,7 +31,7 @@ impl<'a> Lowerer<'a, '_> {
             (kinds::SIMPLE - kinds::NONE - kinds::TYPE - kinds::OP - kinds::CASED) | kinds::BLOCK;
         (Kinds::of_type(name)?.only(convertible) && !matches!(name, "number!" | "scalar!")).then(|| {
             let operand = self.observed(&[operand], true);
-            self.ask(piece, &operand)
+            self.call_piece(piece, &operand)
         })
     }
 }

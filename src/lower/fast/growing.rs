@@ -2,7 +2,8 @@
 //!
 //! The block must be a literal that nothing has read yet, so that no other name can reach it.
 
-use crate::lower::{Lowerer, Lua};
+use crate::ir;
+use crate::lower::Lowerer;
 use crate::tree::{Expr, Gather, Kind, Loop, Variable};
 
 /// No more blocks than this are watched at once.
@@ -12,7 +13,7 @@ const MOST_WATCHED: usize = 4;
 pub struct Growing<'a> {
     /// Each with its length, and the depth at which it was made.
     unread: Vec<(Variable<'a>, usize, u32)>,
-    counted: Vec<(u32, Lua<'a>)>,
+    counted: Vec<(u32, ir::Expr<'a>)>,
 }
 
 impl<'a> Growing<'a> {
@@ -27,7 +28,7 @@ impl<'a> Growing<'a> {
         self.unread.retain(|(unread, ..)| unread.id != variable.id);
     }
 
-    pub fn count_of(&self, block: Expr) -> Option<Lua<'a>> {
+    pub fn count_of(&self, block: Expr) -> Option<ir::Expr<'a>> {
         let Kind::Read(variable) = block.kind else { return None };
         self.counted.iter().find(|(id, _)| *id == variable.id).map(|(_, count)| *count)
     }
@@ -39,9 +40,13 @@ impl<'a> Lowerer<'a, '_> {
         let outer = self.growing.counted.len();
         for (variable, length, depth) in self.growing.unread.clone() {
             let mut appends = 0;
-            if depth == self.depth && self.loop_only_appends(looped, variable, &mut appends) && appends > 0 {
-                let count =
-                    self.counter(self.keep(&format!("{}-count", variable.name)), self.int(length as i64));
+            if depth == self.ir.depth()
+                && self.loop_only_appends(looped, variable, &mut appends)
+                && appends > 0
+            {
+                let count = self
+                    .ir
+                    .counter(self.ir.keep(&format!("{}-count", variable.name)), self.ir.int(length as i64));
                 self.growing.counted.push((variable.id, count));
             }
         }

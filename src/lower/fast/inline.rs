@@ -3,9 +3,9 @@
 //! Only a function that is called by the one word it was given qualifies. The call then lies in the
 //! scope of that word, so the variables that the function names are the same ones there.
 
-use crate::ir::{Effect, ExprKind};
+use crate::ir::{self, Effect, ExprKind};
 use crate::lower::variables::is_only_read;
-use crate::lower::{Dest, Lowerer, Lua};
+use crate::lower::{Dest, Lowerer};
 use crate::tree::{Body, Call, Expr, Function, Kind, Passed, Role, Variable};
 
 /// The most expressions in a function that is written out.
@@ -19,9 +19,9 @@ pub struct Small<'a> {
 
 impl<'a> Lowerer<'a, '_> {
     pub fn note_function(&mut self, variable: Variable<'a>, function: &'a Function<'a>) {
-        // LuaJIT inlines calls itself, and was measured slower with this done for it.
+        // A JIT compiler inlines calls itself, and was measured slower with this done for it.
         let is_plain = !self.is_checked
-            && !self.on_luajit()
+            && !self.lua().has_jit
             && is_only_read(variable)
             && function.spec.refinements.is_empty();
         let body = function.body.get().filter(|body| {
@@ -72,7 +72,7 @@ impl<'a> Lowerer<'a, '_> {
     fn open_call(&mut self, call: &Call<'a>) -> Option<Expr<'a>> {
         // A call at the top level runs once, and reads better as it is.
         let (Small { body, .. }, Passed::Listed(arguments)) =
-            (self.small_callee(call).filter(|_| self.depth > 0 && !self.is_checked)?, call.arguments)
+            (self.small_callee(call).filter(|_| self.ir.depth() > 0 && !self.is_checked)?, call.arguments)
         else {
             return None;
         };
@@ -85,16 +85,16 @@ impl<'a> Lowerer<'a, '_> {
                     && value.depth < 4
                     && !matches!(value.kind, ExprKind::Function(_)));
             if is_only_read(parameter) && value.effect <= Effect::ReadsLocals && is_cheap {
-                self.alias(parameter, value);
+                self.variables.alias(parameter, value);
             } else {
                 let place = self.place(parameter);
-                self.assign(place, value);
+                self.ir.assign(place, value);
             }
         }
         Some(body.code)
     }
 
-    pub fn inlined_value(&mut self, call: &Call<'a>) -> Option<Lua<'a>> {
+    pub fn inlined_value(&mut self, call: &Call<'a>) -> Option<ir::Expr<'a>> {
         self.open_call(call).map(|code| self.value(code))
     }
 

@@ -2,16 +2,16 @@
 
 use crate::base::kinds;
 use crate::ir::{self, Effect, ExprKind, Unary};
+use crate::lower::Lowerer;
 use crate::lower::expression::unwrapped;
 use crate::lower::general::operators::spellings;
-use crate::lower::{Lowerer, Lua};
 use crate::syntax::{Datum, Op};
 use crate::tree::{Expr, Kind, ListKind, Operator, Role, Variable};
 
 /// The most operators fused in one expression.
 const DEEPEST: u32 = 12;
 
-pub type Parts<'a> = [Lua<'a>; 2];
+pub type Parts<'a> = [ir::Expr<'a>; 2];
 
 /// How a pair is made from the expressions below it.
 enum Shape<'a> {
@@ -27,7 +27,7 @@ enum Shape<'a> {
 
 impl<'a> Lowerer<'a, '_> {
     /// The value of an expression that makes a pair, if it can be worked out by parts.
-    pub fn fused_pair(&mut self, expr: Expr<'a>) -> Option<Lua<'a>> {
+    pub fn fused_pair(&mut self, expr: Expr<'a>) -> Option<ir::Expr<'a>> {
         self.has_parts(expr).then(|| {
             let parts = self.parts(expr);
             self.new_pair(parts)
@@ -42,23 +42,23 @@ impl<'a> Lowerer<'a, '_> {
             && !variable.is_exported.get()
             && !variable.is_pinned.get();
         if !is_local
-            || self.depth == 0
+            || self.ir.depth() == 0
             || variable.reads.get() != variable.part_reads.get()
             || !self.has_parts(value)
         {
             return false;
         }
         let places = ["x", "y"].map(|part| {
-            let local = self.new_local(
-                self.keep(&format!("{}-{part}", variable.name)),
+            let local = self.ir.new_local(
+                self.ir.keep(&format!("{}-{part}", variable.name)),
                 ir::Storage::Variable,
-                self.depth_of(variable),
+                self.variables.depth_of(variable),
                 variable.span,
             );
-            self.leaf(ExprKind::Local(local))
+            self.ir.leaf(ExprKind::Local(local))
         });
         let parts = self.parts(value);
-        places.into_iter().zip(parts).for_each(|(place, part)| self.assign(place, part));
+        places.into_iter().zip(parts).for_each(|(place, part)| self.ir.assign(place, part));
         self.split_pairs.insert(variable.id, places);
         true
     }
@@ -71,14 +71,15 @@ impl<'a> Lowerer<'a, '_> {
         !matches!(self.shape(expr, 0), Shape::Opaque)
     }
 
-    pub fn new_pair(&mut self, [x, y]: Parts<'a>) -> Lua<'a> {
-        // LuaJIT makes the call free; on Lua 5.4 it would cost as much as the table.
-        if self.on_luajit() {
-            let pair = self.hot("pair");
-            return self.call_with(pair, None, &[x, y], Effect::Stable);
+    pub fn new_pair(&mut self, [x, y]: Parts<'a>) -> ir::Expr<'a> {
+        // A JIT compiler makes the call free; without one it would cost as much as the table.
+        if self.lua().has_jit {
+            let pair = self.cached_piece("pair");
+            return self.ir.call_with(pair, None, &[x, y], Effect::Stable);
         }
-        let (table, metatable) = (self.table(&[(self.str("x"), x), (self.str("y"), y)]), self.hot("Pair"));
-        self.with_metatable(table, metatable)
+        let (table, metatable) =
+            (self.ir.table(&[(self.ir.str("x"), x), (self.ir.str("y"), y)]), self.cached_piece("Pair"));
+        self.ir.with_metatable(table, metatable)
     }
 
     fn is_pair(&self, expr: Expr) -> bool {
@@ -108,7 +109,7 @@ impl<'a> Lowerer<'a, '_> {
                     _ => {
                         self.is_pair(left)
                             && self.is_scale(right)
-                            && (self.on_luajit() || self.is(right, kinds::FLOAT))
+                            && (!self.lua().has_integers() || self.is(right, kinds::FLOAT))
                     }
                 };
                 let may_raise = op == Op::Divide
@@ -141,7 +142,7 @@ impl<'a> Lowerer<'a, '_> {
         let mut leaves = Vec::new();
         self.leaves(expr, 0, &mut leaves);
         let mut values = self.operands(&leaves);
-        self.all_simple(&mut values);
+        self.ir.all_simple(&mut values);
         self.combine(expr, 0, &mut values.into_iter())
     }
 
@@ -161,20 +162,20 @@ impl<'a> Lowerer<'a, '_> {
         &mut self,
         expr: Expr<'a>,
         depth: u32,
-        values: &mut dyn Iterator<Item = Lua<'a>>,
+        values: &mut dyn Iterator<Item = ir::Expr<'a>>,
     ) -> Parts<'a> {
-        let mut next = |this: &Self| values.next().unwrap_or(this.nil());
+        let mut next = |this: &Self| values.next().unwrap_or(this.ir.nil());
         match self.shape(expr, depth) {
             Shape::Operation(op, left, right) => {
                 let (a, b) = (self.combine(left, depth + 1, values), self.combine(right, depth + 1, values));
                 [0, 1].map(|part| match (op, a[part].kind, b[part].kind) {
                     (Op::Multiply, ExprKind::Integer(1), _) => b[part],
                     (Op::Multiply, _, ExprKind::Integer(1)) => a[part],
-                    _ => self.binary(spellings(op).0, a[part], b[part]),
+                    _ => self.ir.binary(spellings(op).0, a[part], b[part]),
                 })
             }
             Shape::Negation(pair) => {
-                self.combine(pair, depth + 1, values).map(|part| self.unary(Unary::Negate, part))
+                self.combine(pair, depth + 1, values).map(|part| self.ir.unary(Unary::Negate, part))
             }
             Shape::Parts(..) => [next(self), next(self)],
             Shape::Split(parts) => parts,
@@ -182,12 +183,12 @@ impl<'a> Lowerer<'a, '_> {
                 Kind::Literal(value) if let Datum::Pair(parts) = value.datum => {
                     parts.map(|part| self.number(part, value.span))
                 }
-                _ => [self.nil(); 2],
+                _ => [self.ir.nil(); 2],
             },
             Shape::Opaque if self.is_pair(expr) => {
                 let pair = next(self);
                 // A pair never changes, so its parts are as steady as the variable that holds it.
-                ["x", "y"].map(|name| self.with_effect(self.field(pair, name), pair.effect))
+                ["x", "y"].map(|name| self.ir.with_effect(self.ir.field(pair, name), pair.effect))
             }
             Shape::Opaque => [next(self); 2],
         }

@@ -1,7 +1,8 @@
 //! Steps of a path by Lua's own indexing, where the holder is known.
 
 use crate::base::kinds::{self, Kinds};
-use crate::lower::{Lowerer, Lua};
+use crate::ir::{self, Nest};
+use crate::lower::Lowerer;
 use crate::tree::{Expr, Step};
 
 /// How a step of a path is carried out.
@@ -50,9 +51,9 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A holder that raises if it is `none`.
-    pub fn not_none(&mut self, value: Lua<'a>, holder: Expr<'a>) -> Lua<'a> {
+    pub fn not_none(&mut self, value: ir::Expr<'a>, holder: Expr<'a>) -> ir::Expr<'a> {
         if self.is_checked && self.kinds(holder).meets(kinds::NIL) {
-            self.or(value, self.ask("not_a", &[self.str("a collection")]))
+            self.ir.or(value, self.call_piece("not_a", &[self.ir.str("a collection")]))
         } else {
             value
         }
@@ -65,34 +66,34 @@ impl<'a> Lowerer<'a, '_> {
     /// A table and key that can be written twice, and the table as checked for `none`.
     pub fn repeatable_place(
         &mut self,
-        table: Lua<'a>,
-        key: Lua<'a>,
+        table: ir::Expr<'a>,
+        key: ir::Expr<'a>,
         holder: Expr<'a>,
-    ) -> ([Lua<'a>; 2], Lua<'a>) {
+    ) -> ([ir::Expr<'a>; 2], ir::Expr<'a>) {
         let mut place = [table, key];
-        self.repeatable(&mut place);
+        self.ir.repeatable(&mut place);
         (place, self.not_none(place[0], holder))
     }
 
     /// An element or entry; `piece` raises the error if there is none.
     pub fn checked_element(
         &mut self,
-        table: Lua<'a>,
-        key: Lua<'a>,
+        table: ir::Expr<'a>,
+        key: ir::Expr<'a>,
         holder: Expr<'a>,
         found: Kinds,
         piece: &'a str,
-    ) -> Lua<'a> {
+    ) -> ir::Expr<'a> {
         let (place, checked) = self.repeatable_place(table, key, holder);
         let (element, failure) = (
-            self.index(checked, place[1]),
-            self.ask(piece, if piece == "missing" { &place[1..] } else { &place }),
+            self.ir.index(checked, place[1]),
+            self.call_piece(piece, if piece == "missing" { &place[1..] } else { &place }),
         );
         if !found.meets(kinds::FALSE | kinds::FOREIGN) {
-            return self.unboxed(self.or(element, failure), found);
+            return self.unboxed(self.ir.or(element, failure), found);
         }
-        let item = self.hold("item", element);
-        self.when(self.is_nil(item), |this| this.evaluate(failure));
+        let item = self.ir.hold("item", element);
+        self.when(self.ir.is_nil(item), |this| this.ir.evaluate(failure));
         self.unbox_in_place(item, found);
         item
     }

@@ -1,8 +1,8 @@
 //! The built-ins on blocks, maps and sets that Lua can do in place.
 
 use crate::base::kinds::{self, Kinds};
-use crate::ir::{Binary, Effect, ExprKind, Unary};
-use crate::lower::{Lowerer, Lua, within};
+use crate::ir::{self, Binary, Effect, ExprKind, Nest, Unary};
+use crate::lower::{Lowerer, within};
 use crate::tree::{BuiltinCall, Expr};
 
 /// Every kind that has a length.
@@ -23,8 +23,8 @@ impl<'a> Lowerer<'a, '_> {
         match (call.builtin.name(), call.arguments) {
             ("append", _) => self.append(call).is_some(),
             ("remove", [map, key]) if self.is_map(map, key) => {
-                let (values, remove) = (self.operands(call.arguments), self.hot("remove_key"));
-                self.evaluate(self.call(remove, &values));
+                let (values, remove) = (self.operands(call.arguments), self.cached_piece("remove_key"));
+                self.ir.evaluate(self.ir.call(remove, &values));
                 true
             }
             // Equal integers or strings cannot be told apart, so Lua's own sort is stable enough.
@@ -35,8 +35,8 @@ impl<'a> Lowerer<'a, '_> {
                         .iter()
                         .any(|&kind| within(self.contents(block), kind)) =>
             {
-                let (block, sort) = (self.value(block), self.library("table", "sort"));
-                self.evaluate(self.call(sort, &[block]));
+                let (block, sort) = (self.value(block), self.ir.library("table", "sort"));
+                self.ir.evaluate(self.ir.call(sort, &[block]));
                 true
             }
             ("remove", [block, position])
@@ -51,10 +51,11 @@ impl<'a> Lowerer<'a, '_> {
                     if index == 1 { this.element_value(value) } else { this.value(call.arguments[index]) }
                 });
                 if values[1].effect.max(values[2].effect) >= Effect::Raises {
-                    self.all_simple(&mut values);
+                    self.ir.all_simple(&mut values);
                 }
-                let (insert, position) = (self.library("table", "insert"), self.present(values[2], position));
-                self.evaluate(self.call(insert, &[values[0], position, values[1]]));
+                let (insert, position) =
+                    (self.ir.library("table", "insert"), self.present(values[2], position));
+                self.ir.evaluate(self.ir.call(insert, &[values[0], position, values[1]]));
                 true
             }
             _ => false,
@@ -62,22 +63,22 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn remove(&mut self, block: Expr<'a>, position: Expr<'a>) {
-        let mut place: [Lua; 2] = self.two(block, position).into();
+        let mut place: [ir::Expr; 2] = self.two(block, position).into();
         let is_last =
             matches!(place[1].kind, ExprKind::Unary(Unary::Length, of) if is_same_place(of, place[0]));
         if self.is_checked || is_last {
-            self.repeatable(&mut place);
+            self.ir.repeatable(&mut place);
         }
         if self.is_checked {
-            self.when(self.is_nil(self.index(place[0], place[1])), |this| {
-                this.evaluate(this.ask("pick", &place))
+            self.when(self.ir.is_nil(self.ir.index(place[0], place[1])), |this| {
+                this.ir.evaluate(this.call_piece("pick", &place))
             });
         }
         if is_last {
-            return self.assign(self.index(place[0], place[1]), self.nil());
+            return self.ir.assign(self.ir.index(place[0], place[1]), self.ir.nil());
         }
-        let remove = self.library("table", "remove");
-        self.evaluate(self.call(remove, &place));
+        let remove = self.ir.library("table", "remove");
+        self.ir.evaluate(self.ir.call(remove, &place));
     }
 
     /// Whether an `append` is known to add one element to a block.
@@ -86,7 +87,7 @@ impl<'a> Lowerer<'a, '_> {
             && self.is_block(call.arguments[0])
     }
 
-    fn append(&mut self, call: &'a BuiltinCall<'a>) -> Option<Lua<'a>> {
+    fn append(&mut self, call: &'a BuiltinCall<'a>) -> Option<ir::Expr<'a>> {
         let [block, value] = call.arguments else { return None };
         if !self.appends_one(call) {
             return None;
@@ -105,10 +106,10 @@ impl<'a> Lowerer<'a, '_> {
             None => values[1].effect >= if may_fail { Effect::Raises } else { Effect::Writes },
         };
         if is_early {
-            self.all_simple(&mut values);
+            self.ir.all_simple(&mut values);
         }
         values[0] = self.not_none(values[0], block);
-        let block = self.simple(values[0]);
+        let block = self.ir.simple(values[0]);
         match count {
             Some(count) => self.push_counted(block, count, values[1]),
             None => self.push(block, values[1]),
@@ -116,7 +117,7 @@ impl<'a> Lowerer<'a, '_> {
         Some(block)
     }
 
-    pub fn series_builtin(&mut self, call: &'a BuiltinCall<'a>, whole: Expr<'a>) -> Option<Lua<'a>> {
+    pub fn series_builtin(&mut self, call: &'a BuiltinCall<'a>, whole: Expr<'a>) -> Option<ir::Expr<'a>> {
         let found = self.kinds(whole);
         Some(match (call.builtin.name(), call.arguments) {
             ("append", _) => self.append(call)?,
@@ -125,17 +126,17 @@ impl<'a> Lowerer<'a, '_> {
             {
                 let value = self.value(series);
                 let length = self.not_none(value, series);
-                let length = self.length(length);
-                if name == "length" { length } else { self.equal(length, self.int(0)) }
+                let length = self.ir.length(length);
+                if name == "length" { length } else { self.ir.equal(length, self.ir.int(0)) }
             }
             (name @ ("first" | "second" | "last"), [block]) if self.is_block(block) => {
                 let mut value = self.value(block);
                 let position = if name == "last" {
                     value = self.not_none(value, block);
-                    value = self.simple(value);
-                    self.length(value)
+                    value = self.ir.simple(value);
+                    self.ir.length(value)
                 } else {
-                    self.int(if name == "first" { 1 } else { 2 })
+                    self.ir.int(if name == "first" { 1 } else { 2 })
                 };
                 self.pick(value, position, block, found)
             }
@@ -144,12 +145,12 @@ impl<'a> Lowerer<'a, '_> {
                 self.pick(value, position, block, found)
             }
             ("length", [text]) if self.is(text, kinds::STRING) => {
-                let (text, length) = (self.value(text), self.hot("string_length"));
-                self.call_with(length, None, &[text], Effect::Stable)
+                let (text, length) = (self.value(text), self.cached_piece("string_length"));
+                self.ir.call_with(length, None, &[text], Effect::Stable)
             }
             ("copy", [block]) if self.is(block, kinds::BLOCK) && !call.uses("deep") => {
-                let (block, copy) = (self.value(block), self.hot("copy_block"));
-                self.call_with(copy, None, &[block], Effect::Reads)
+                let (block, copy) = (self.value(block), self.cached_piece("copy_block"));
+                self.ir.call_with(copy, None, &[block], Effect::Reads)
             }
             (name @ ("has?" | "find"), [block, value])
                 if self.is(block, kinds::ANY_BLOCK)
@@ -157,22 +158,22 @@ impl<'a> Lowerer<'a, '_> {
                     && self.is(value, kinds::NUMBER | kinds::STRING) =>
             {
                 let has_words = self.contents(block).meets(kinds::LIT_WORD);
-                self.facts.tell_words_if(has_words && self.kinds(value).meets(kinds::STRING));
-                let (values, index_of) = (self.operands(call.arguments), self.hot("index_of"));
-                let position = self.call_with(index_of, None, &values, Effect::Reads);
-                if name == "find" { position } else { self.not(self.is_nil(position)) }
+                self.facts.distinguish_lit_words_if(has_words && self.kinds(value).meets(kinds::STRING));
+                let (values, index_of) = (self.operands(call.arguments), self.cached_piece("index_of"));
+                let position = self.ir.call_with(index_of, None, &values, Effect::Reads);
+                if name == "find" { position } else { self.ir.not(self.ir.is_nil(position)) }
             }
             ("has?", [set, member]) if self.is(set, kinds::SET) && self.is_plain_key(member) => {
                 let (set, member) = self.two(set, member);
-                self.not(self.is_nil(self.index(self.field(set, "plain"), member)))
+                self.ir.not(self.ir.is_nil(self.ir.index(self.ir.field(set, "plain"), member)))
             }
             ("has?", [map, key]) if self.is_map(map, key) => {
                 let (map, key) = self.two(map, key);
-                self.binary(Binary::NotEqual, self.index(map, key), self.nil())
+                self.ir.binary(Binary::NotEqual, self.ir.index(map, key), self.ir.nil())
             }
             ("select", [map, key]) if self.is_map(map, key) => {
                 let (table, key) = self.two(map, key);
-                self.unboxed(self.index(table, key), self.contents(map))
+                self.unboxed(self.ir.index(table, key), self.contents(map))
             }
             _ => return None,
         })
@@ -183,17 +184,23 @@ impl<'a> Lowerer<'a, '_> {
         self.assumes(series, plain | kinds::NIL, SIZED - plain)
     }
 
-    pub fn pick(&mut self, block: Lua<'a>, position: Lua<'a>, holder: Expr<'a>, found: Kinds) -> Lua<'a> {
+    pub fn pick(
+        &mut self,
+        block: ir::Expr<'a>,
+        position: ir::Expr<'a>,
+        holder: Expr<'a>,
+        found: Kinds,
+    ) -> ir::Expr<'a> {
         if self.is_checked {
             self.checked_element(block, position, holder, found, "pick")
         } else {
-            self.unboxed(self.index(block, position), found)
+            self.unboxed(self.ir.index(block, position), found)
         }
     }
 }
 
 /// Whether two expressions with no effect between them read the same thing.
-fn is_same_place(a: Lua, b: Lua) -> bool {
+fn is_same_place(a: ir::Expr, b: ir::Expr) -> bool {
     match (a.kind, b.kind) {
         (ExprKind::Local(a), ExprKind::Local(b)) => a.id == b.id,
         (ExprKind::String(a), ExprKind::String(b)) => a == b,

@@ -1,9 +1,8 @@
 //! `print` and the string built-ins that Lua does itself.
 
 use crate::base::kinds;
-use crate::ir::{Binary, Effect, ExprKind};
-use crate::lower::{Lowerer, Lua, within};
-use crate::platform::Target;
+use crate::ir::{self, Binary, Effect, ExprKind, Nest};
+use crate::lower::{Lowerer, within};
 use crate::syntax::{Datum, TextKind};
 use crate::tree::{BuiltinCall, Expr, Kind};
 
@@ -12,7 +11,7 @@ const HUGE_COUNT: i64 = 1_000_000_000;
 
 impl<'a> Lowerer<'a, '_> {
     /// `rejoin` of a block that is known to hold only text.
-    pub fn rejoin_block(&mut self, piece: &str, arguments: &[Expr<'a>]) -> Option<Lua<'a>> {
+    pub fn rejoin_block(&mut self, piece: &str, arguments: &[Expr<'a>]) -> Option<ir::Expr<'a>> {
         let is_text = |this: &Self| {
             this.is(arguments[0], kinds::BLOCK) && within(this.contents(arguments[0]), this.shown_natively())
         };
@@ -20,8 +19,8 @@ impl<'a> Lowerer<'a, '_> {
             && is_text(self)
             && arguments[1..].iter().all(|separator| self.is(separator, kinds::STRING)))
         .then(|| {
-            let (values, concat) = (self.operands(arguments), self.library("table", "concat"));
-            self.call_with(concat, None, &values, Effect::Reads)
+            let (values, concat) = (self.operands(arguments), self.ir.library("table", "concat"));
+            self.ir.call_with(concat, None, &values, Effect::Reads)
         })
     }
 
@@ -30,26 +29,26 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// One character of the string that `holder` gives.
-    pub fn character(&mut self, text: Lua<'a>, position: Lua<'a>, holder: Expr) -> Lua<'a> {
+    pub fn character(&mut self, text: ir::Expr<'a>, position: ir::Expr<'a>, holder: Expr) -> ir::Expr<'a> {
         let mut place = [text, position];
         if !self.is(holder, kinds::ASCII) {
-            let character = self.hot("character");
-            return self.call_with(character, None, &place, Effect::Raises);
+            let character = self.cached_piece("character");
+            return self.ir.call_with(character, None, &place, Effect::Raises);
         }
         if self.is_checked {
-            self.all_simple(&mut place);
-            let is_outside = self.or(
-                self.binary(Binary::Less, place[1], self.int(1)),
-                self.binary(Binary::Greater, place[1], self.length(place[0])),
+            self.ir.all_simple(&mut place);
+            let is_outside = self.ir.or(
+                self.ir.binary(Binary::Less, place[1], self.ir.int(1)),
+                self.ir.binary(Binary::Greater, place[1], self.ir.length(place[0])),
             );
-            self.when(is_outside, |this| this.evaluate(this.ask("pick", &place)));
+            self.when(is_outside, |this| this.ir.evaluate(this.call_piece("pick", &place)));
         } else if place[1].depth > 0 {
-            self.all_simple(&mut place);
+            self.ir.all_simple(&mut place);
         }
-        self.pure("string", "sub", &[place[0], place[1], place[1]])
+        self.ir.pure("string", "sub", &[place[0], place[1], place[1]])
     }
 
-    pub fn text_builtin(&mut self, call: &'a BuiltinCall<'a>, whole: Expr<'a>) -> Option<Lua<'a>> {
+    pub fn text_builtin(&mut self, call: &'a BuiltinCall<'a>, whole: Expr<'a>) -> Option<ir::Expr<'a>> {
         let is_text = |this: &Self, operand| this.assumes(operand, kinds::STRING, kinds::EMPTY);
         Some(match (call.builtin.name(), call.arguments) {
             ("print", [value]) if !call.uses("no-newline") => self.print(value)?,
@@ -60,11 +59,11 @@ impl<'a> Lowerer<'a, '_> {
             }
             (name @ ("uppercase" | "lowercase"), [text]) if is_text(self, text) => {
                 let text = self.value(text);
-                self.pure("string", if name == "uppercase" { "upper" } else { "lower" }, &[text])
+                self.ir.pure("string", if name == "uppercase" { "upper" } else { "lower" }, &[text])
             }
             (name @ ("first" | "last"), [text]) if self.is(text, kinds::ASCII) && !self.is_checked => {
-                let (text, position) = (self.value(text), self.int(if name == "first" { 1 } else { -1 }));
-                self.pure("string", "sub", &[text, position, position])
+                let (text, position) = (self.value(text), self.ir.int(if name == "first" { 1 } else { -1 }));
+                self.ir.pure("string", "sub", &[text, position, position])
             }
             ("subset", [text, start, count])
                 if self.is(text, kinds::ASCII)
@@ -74,61 +73,64 @@ impl<'a> Lowerer<'a, '_> {
             {
                 let mut values = self.operands(call.arguments);
                 let is_small = self.known_number(values[2]).is_some_and(|count| count < HUGE_COUNT as f64);
-                self.all_simple(&mut values[..if is_small { 2 } else { 3 }]);
-                let mut end = self.plus(self.binary(Binary::Add, values[1], values[2]), -1);
+                self.ir.all_simple(&mut values[..if is_small { 2 } else { 3 }]);
+                let mut end = self.ir.plus(self.ir.binary(Binary::Add, values[1], values[2]), -1);
                 if !is_small {
-                    let fits = self.binary(Binary::Less, values[2], self.int(HUGE_COUNT));
-                    end = self.or(self.and(fits, end), self.int(-1));
+                    let fits = self.ir.binary(Binary::Less, values[2], self.ir.int(HUGE_COUNT));
+                    end = self.ir.or(self.ir.and(fits, end), self.ir.int(-1));
                 }
-                self.pure("string", "sub", &[values[0], values[1], end])
+                self.ir.pure("string", "sub", &[values[0], values[1], end])
             }
             (name @ ("starts-with?" | "ends-with?"), [text, part]) if is_text(self, text) => {
                 let Kind::Literal(literal) = part.kind else { return None };
                 let Datum::Text(TextKind::String, bytes @ [_, ..]) = literal.datum else { return None };
                 let (text, length) = (self.value(text), bytes.len() as i64);
-                let [from, to] =
-                    if name == "starts-with?" { [1, length] } else { [-length, -1] }.map(|end| self.int(end));
-                let end = self.pure("string", "sub", &[text, from, to]);
-                self.equal(end, self.leaf(ExprKind::String(bytes)))
+                let [from, to] = if name == "starts-with?" { [1, length] } else { [-length, -1] }
+                    .map(|end| self.ir.int(end));
+                let end = self.ir.pure("string", "sub", &[text, from, to]);
+                self.ir.equal(end, self.ir.leaf(ExprKind::String(bytes)))
             }
             ("reverse", [text]) if self.is(text, kinds::ASCII) => {
                 let text = self.value(text);
-                self.pure("string", "reverse", &[text])
+                self.ir.pure("string", "reverse", &[text])
             }
             (name @ ("find" | "has?"), [text, part])
                 if self.is(text, kinds::ASCII) && self.is(part, kinds::STRING) && !call.uses("where") =>
             {
                 let values = self.operands(call.arguments);
-                let found =
-                    self.pure("string", "find", &[values[0], values[1], self.int(1), self.bool(true)]);
-                if name == "find" { self.first(found) } else { self.not(self.is_nil(found)) }
+                let found = self.ir.pure(
+                    "string",
+                    "find",
+                    &[values[0], values[1], self.ir.int(1), self.ir.bool(true)],
+                );
+                if name == "find" { self.ir.first(found) } else { self.ir.not(self.ir.is_nil(found)) }
             }
             ("char", [code]) if self.is(whole, kinds::ASCII) && self.is(code, kinds::INTEGER) => {
                 let code = self.value(code);
-                self.pure("string", "char", &[code])
+                self.ir.pure("string", "char", &[code])
             }
             ("byte", [text]) if is_text(self, text) => {
                 let text = self.value(text);
-                let text = if self.is_checked { self.simple(text) } else { text };
-                let byte = self.pure("string", "byte", &[text]);
-                if self.is_checked { self.or(byte, self.ask("byte", &[text])) } else { byte }
+                let text = if self.is_checked { self.ir.simple(text) } else { text };
+                let byte = self.ir.pure("string", "byte", &[text]);
+                if self.is_checked { self.ir.or(byte, self.call_piece("byte", &[text])) } else { byte }
             }
             _ => return None,
         })
     }
 
-    fn print(&mut self, value: Expr<'a>) -> Option<Lua<'a>> {
+    fn print(&mut self, value: Expr<'a>) -> Option<ir::Expr<'a>> {
         let is_logic = self.is(value, kinds::LOGIC);
         let is_word = self.kinds(value).only(kinds::LIT_WORD);
         if !is_logic && !is_word && !self.is(value, kinds::NUMBER) && !self.is_shown_natively(value) {
             return None;
         }
-        // Playdate can only print whole lines, so the prelude keeps what is printed without one.
-        if self.settings.target == Target::Playdate {
+        // The prelude may be holding back the start of this line.
+        if self.settings.target.engine().prints_whole_lines {
             return None;
         }
         let shown = self.value(value);
         let shown = if is_logic { shown } else { self.part_text(shown, value) };
-        Some(self.call(self.leaf(ExprKind::Global("print")), &[shown]))
+        Some(self.ir.call(self.ir.leaf(ExprKind::Global("print")), &[shown]))
     }
 }

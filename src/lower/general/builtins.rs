@@ -1,12 +1,11 @@
 //! Calls of built-ins, each by its piece of the prelude.
 
-use crate::ir::Effect;
-use crate::lower::order::Operands;
-use crate::lower::{Exprs, Lowerer, Lua};
+use crate::ir::{self, Effect, Operands};
+use crate::lower::{Exprs, Lowerer};
 use crate::tree::{BuiltinCall, Expr, Kind};
 
 impl<'a> Lowerer<'a, '_> {
-    pub fn builtin(&mut self, call: &'a BuiltinCall<'a>, whole: Expr<'a>) -> Lua<'a> {
+    pub fn builtin(&mut self, call: &'a BuiltinCall<'a>, whole: Expr<'a>) -> ir::Expr<'a> {
         if !self.optimises() {
             return self.helper_call(call);
         }
@@ -19,7 +18,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The call of a built-in's own piece of the prelude.
-    fn helper_call(&mut self, call: &'a BuiltinCall<'a>) -> Lua<'a> {
+    fn helper_call(&mut self, call: &'a BuiltinCall<'a>) -> ir::Expr<'a> {
         let helper = call.builtin.helper();
         let given: Exprs = call
             .arguments
@@ -29,7 +28,7 @@ impl<'a> Lowerer<'a, '_> {
             .collect();
         let is_shallow = (call.builtin.is_shallow() && !call.uses("deep")) || call.uses("where");
         // Lit-words have no order, as their names would.
-        self.facts.tell_words_if(helper == "sort" && self.is_checked);
+        self.facts.distinguish_lit_words_if(helper == "sort" && self.is_checked);
         let mut values = self.observed(&given, !is_shallow);
         if let (Some(site), Some(function)) = (call.callback, values.last_mut()) {
             *function = self.as_callback(function, site);
@@ -37,8 +36,8 @@ impl<'a> Lowerer<'a, '_> {
         let mut optional = values.drain(call.arguments.len()..).collect::<Vec<_>>().into_iter();
         let mut needed = values.len();
         for ((_, extra), used) in call.builtin.refinements().iter().zip(call.refinements) {
-            values.push(self.bool(used.is_some()));
-            values.extend(extra.iter().map(|_| used.and_then(|_| optional.next()).unwrap_or(self.nil())));
+            values.push(self.ir.bool(used.is_some()));
+            values.extend(extra.iter().map(|_| used.and_then(|_| optional.next()).unwrap_or(self.ir.nil())));
             needed = if used.is_some() { values.len() } else { needed };
         }
         let is_inert = call.callback.is_none()
@@ -46,7 +45,7 @@ impl<'a> Lowerer<'a, '_> {
                 call.builtin.effects(),
                 crate::language::Effects::Pure | crate::language::Effects::Checks
             );
-        self.call_with(
+        self.ir.call_with(
             self.rt(helper),
             None,
             &values[..needed],
@@ -60,7 +59,7 @@ impl<'a> Lowerer<'a, '_> {
         self.operands(arguments)
     }
 
-    pub fn runtime_call(&mut self, piece: &'a str, arguments: &[Expr<'a>]) -> Lua<'a> {
+    pub fn runtime_call(&mut self, piece: &'a str, arguments: &[Expr<'a>]) -> ir::Expr<'a> {
         if let Some(joined) = self.rejoin_block(piece, arguments) {
             return joined;
         }
@@ -71,9 +70,9 @@ impl<'a> Lowerer<'a, '_> {
         }
         let values = self.observed(arguments, true);
         if matches!(piece, "setenv" | "make") {
-            self.call(self.rt(piece), &values)
+            self.ir.call(self.rt(piece), &values)
         } else {
-            self.ask(piece, &values)
+            self.call_piece(piece, &values)
         }
     }
 }

@@ -2,14 +2,13 @@
 
 use crate::base::kinds::{self, Kinds};
 use crate::infer::Dispatch;
-use crate::ir::{Effect, ExprKind};
-use crate::lower::order::Operands;
-use crate::lower::{Exprs, Lowerer, Lua};
+use crate::ir::{self, Effect, ExprKind, Nest, Operands};
+use crate::lower::{Exprs, Lowerer};
 use crate::lua::is_identifier;
 use crate::tree::{Call, Expr, Kind, Passed, Step};
 
 impl<'a> Lowerer<'a, '_> {
-    pub fn user_call(&mut self, call: &'a Call<'a>) -> Lua<'a> {
+    pub fn user_call(&mut self, call: &'a Call<'a>) -> ir::Expr<'a> {
         let (dispatch, found) = (self.facts.dispatch(call.site), self.convention_kinds(call.callee.node));
         let mut given: Exprs = match call.arguments {
             Passed::Listed(listed) => Exprs::from_slice(listed),
@@ -31,22 +30,23 @@ impl<'a> Lowerer<'a, '_> {
             Some(index) if is_foreign && !found.meets(kinds::FUNCTION) => this.exported(given[index], None),
             Some(index) => this.value(given[index]),
         });
-        let (mut function, receiver) = (values.remove(0), receiver.unwrap_or(self.nil()));
+        let (mut function, receiver) = (values.remove(0), receiver.unwrap_or(self.ir.nil()));
         match (call.arguments, dispatch) {
             (Passed::Spread(block), _) => {
                 self.facts.observe(block.node, false);
-                let block = self.ask("inert", &values);
+                let block = self.call_piece("inert", &values);
                 return self
+                    .ir
                     .call(self.rt(if is_foreign { "apply_any" } else { "apply" }), &[function, block]);
             }
             (Passed::Test, _) if found.meets(Kinds::function(0)) => {
-                return self.call(self.rt("force"), &[function, receiver]);
+                return self.ir.call(self.rt("force"), &[function, receiver]);
             }
             (Passed::Test, _) => {
-                return if self.is_checked { self.ask("plain", &[function]) } else { function };
+                return if self.is_checked { self.call_piece("plain", &[function]) } else { function };
             }
             (_, Dispatch::Dynamic) if call.refinements.is_empty() => {
-                values.insert_many(0, [function, receiver, self.int(count as i64)]);
+                values.insert_many(0, [function, receiver, self.ir.int(count as i64)]);
                 let is_converted = |argument: &Expr| self.kinds(argument).meets(kinds::PASSED_AS_STRING);
                 let piece = match is_foreign && self.facts.dispatch(call.site) == Dispatch::Dynamic {
                     true if self.facts.is_arrow(call.site)
@@ -58,9 +58,9 @@ impl<'a> Lowerer<'a, '_> {
                     true if given.iter().any(is_converted) => "call_any",
                     _ => "call",
                 };
-                return self.call(self.rt(piece), &values);
+                return self.ir.call(self.rt(piece), &values);
             }
-            (_, Dispatch::Dynamic) => function = self.ask("bound", &[receiver, function]),
+            (_, Dispatch::Dynamic) => function = self.call_piece("bound", &[receiver, function]),
             _ => {}
         }
         if self.is_checked && !self.is(call.callee, kinds::FUNCTION | kinds::FOREIGN) {
@@ -72,19 +72,24 @@ impl<'a> Lowerer<'a, '_> {
                 if std::ptr::eq(holder, receiver)
                     && let Some(name) = method_name(key) =>
             {
-                self.call_with(holder, Some(name), &arguments, Effect::Writes)
+                self.ir.call_with(holder, Some(name), &arguments, Effect::Writes)
             }
             (Dispatch::Method, _) => {
                 arguments.insert(0, receiver);
-                self.call(function, &arguments)
+                self.ir.call(function, &arguments)
             }
-            _ => self.call(function, &arguments),
+            _ => self.ir.call(function, &arguments),
         };
-        if is_foreign { self.first(result) } else { result }
+        if is_foreign { self.ir.first(result) } else { result }
     }
 
     /// The function that a call names, and the context that it is read from if `self` is wanted.
-    fn callee(&mut self, callee: Expr<'a>, dispatch: Dispatch, receiver: &mut Option<Lua<'a>>) -> Lua<'a> {
+    fn callee(
+        &mut self,
+        callee: Expr<'a>,
+        dispatch: Dispatch,
+        receiver: &mut Option<ir::Expr<'a>>,
+    ) -> ir::Expr<'a> {
         let (Kind::Get(holder, step), true) = (callee.kind, dispatch != Dispatch::Plain) else {
             return self.value(callee);
         };
@@ -92,7 +97,7 @@ impl<'a> Lowerer<'a, '_> {
         let table = if matches!(step, Step::Field(_)) && table.effect == Effect::Stable && table.depth == 0 {
             table
         } else {
-            self.stable(table)
+            self.ir.stable(table)
         };
         *receiver = self.convention_kinds(holder.node).meets(kinds::KEYED | kinds::FOREIGN).then_some(table);
         self.fetch([table, key], holder, step, callee)
@@ -109,13 +114,13 @@ impl<'a> Lowerer<'a, '_> {
             .iter()
             .map(|(name, given)| layout.iter().position(|&slot| slot == (name.id, given.len())));
         if !slots.is_sorted() {
-            self.all_simple(&mut values);
+            self.ir.all_simple(&mut values);
         }
         let (mut arguments, mut needed) = (Operands::from_slice(&values[..count]), count);
         for &(name, width) in layout {
             let position =
                 call.refinements.iter().position(|(used, given)| (used.id, given.len()) == (name, width));
-            arguments.push(self.bool(position.is_some()));
+            arguments.push(self.ir.bool(position.is_some()));
             match position {
                 Some(position) => {
                     let start = count
@@ -123,7 +128,7 @@ impl<'a> Lowerer<'a, '_> {
                     arguments.extend_from_slice(&values[start..start + width]);
                     needed = arguments.len();
                 }
-                None => arguments.extend((0..width).map(|_| self.nil())),
+                None => arguments.extend((0..width).map(|_| self.ir.nil())),
             }
         }
         arguments.truncate(needed);
@@ -131,31 +136,31 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// `:holder/method`
-    pub fn bound_path(&mut self, path: Expr<'a>, site: usize) -> Lua<'a> {
+    pub fn bound_path(&mut self, path: Expr<'a>, site: usize) -> ir::Expr<'a> {
         let (dispatch, mut receiver) = (self.facts.dispatch(site), None);
         let may_be_exposed = self.kinds(path).meets(kinds::FOREIGN) && self.facts.has_exposed_methods();
         let dispatch = if may_be_exposed { Dispatch::Dynamic } else { dispatch };
         let function = self.callee(path, dispatch, &mut receiver);
         match dispatch {
             Dispatch::Plain => function,
-            _ => self.ask(
+            _ => self.call_piece(
                 if dispatch == Dispatch::Method { "bind" } else { "bound" },
-                &[receiver.unwrap_or(self.nil()), function],
+                &[receiver.unwrap_or(self.ir.nil()), function],
             ),
         }
     }
 
     /// A function for the prelude or foreign code, which passes no `self`.
-    pub fn as_callback(&mut self, function: Lua<'a>, site: usize) -> Lua<'a> {
+    pub fn as_callback(&mut self, function: ir::Expr<'a>, site: usize) -> ir::Expr<'a> {
         if self.facts.dispatch(site) == Dispatch::Plain {
             function
         } else {
-            self.ask("bound", &[self.nil(), function])
+            self.call_piece("bound", &[self.ir.nil(), function])
         }
     }
 }
 
-fn method_name<'a>(key: Lua<'a>) -> Option<&'a str> {
+fn method_name<'a>(key: ir::Expr<'a>) -> Option<&'a str> {
     let ExprKind::String(bytes) = key.kind else { return None };
     std::str::from_utf8(bytes).ok().filter(|name| is_identifier(name))
 }

@@ -1,9 +1,9 @@
 //! Conditionals, `and`, `or`, `all?` and `any?`.
 
 use crate::base::kinds;
-use crate::ir::{self, Effect, StmtKind};
+use crate::ir::{self, Effect, Nest, StmtKind};
 use crate::lower::expression::unwrapped;
-use crate::lower::{Dest, Lowerer, Lua};
+use crate::lower::{Dest, Lowerer};
 use crate::tree::{Expr, Kind};
 
 /// The most conditions joined in one Lua expression.
@@ -26,25 +26,24 @@ impl<'a> Lowerer<'a, '_> {
         dest: Dest<'a>,
     ) {
         let test = self.condition(condition);
-        let side = |this: &mut Self, branch: Option<Expr<'a>>| {
-            this.block(|this| match branch {
-                Some(branch) => this.lower(branch, dest),
-                None => this.deliver(this.nil(), dest),
-            })
+        let side = |this: &mut Self, branch: Option<Expr<'a>>| match branch {
+            Some(branch) => this.lower(branch, dest),
+            None => this.deliver(this.ir.nil(), dest),
         };
-        let (taken, open_blocks) = (side(self, then), self.open_blocks);
-        // An `elseif` is no deeper than its `if`.
-        self.open_blocks -=
-            u32::from(then.is_some() && otherwise.is_some_and(|branch| self.is_conditional(branch)));
-        let skipped = side(self, otherwise);
-        self.open_blocks = open_blocks;
-        if (DEEPEST_NESTING + 1..DEEPEST_FLATTENED).contains(&self.open_blocks) {
+        let taken = self.block(|this| side(this, then));
+        let is_else_if = then.is_some() && otherwise.is_some_and(|branch| self.is_conditional(branch));
+        let skipped = if is_else_if {
+            self.level_block(|this| side(this, otherwise)).0
+        } else {
+            self.block(|this| side(this, otherwise))
+        };
+        if (DEEPEST_NESTING + 1..DEEPEST_FLATTENED).contains(&self.ir.open_blocks()) {
             return self.side_by_side(test, [taken, skipped]);
         }
         if then.is_none() {
-            return self.emit(StmtKind::If(self.unless(test), skipped, taken));
+            return self.ir.emit(StmtKind::If(self.ir.unless(test), skipped, taken));
         }
-        self.emit(StmtKind::If(test, taken, skipped));
+        self.ir.emit(StmtKind::If(test, taken, skipped));
     }
 
     fn is_conditional(&self, branch: Expr<'a>) -> bool {
@@ -62,19 +61,19 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A conditional as a flag for each branch, and then its statements, each under that flag.
-    fn side_by_side(&mut self, test: Lua<'a>, branches: [ir::Block<'a>; 2]) {
-        let flags = branches.map(|branch| (!branch.is_empty()).then(|| self.temporary(BRANCH_FLAG)));
+    fn side_by_side(&mut self, test: ir::Expr<'a>, branches: [ir::Block<'a>; 2]) {
+        let flags = branches.map(|branch| (!branch.is_empty()).then(|| self.ir.temporary(BRANCH_FLAG)));
         let [taken, skipped] = flags.map(|flag| {
-            self.block(|this| flag.into_iter().for_each(|flag| this.assign(flag, this.bool(true))))
+            self.block(|this| flag.into_iter().for_each(|flag| this.ir.assign(flag, this.ir.bool(true))))
         });
-        self.emit(StmtKind::If(test, taken, skipped));
+        self.ir.emit(StmtKind::If(test, taken, skipped));
         // A flag from further in is only ever set under this one.
         let is_flagged = |statement: &ir::Stmt| matches!(statement.kind, StmtKind::If(ir::ExprNode { kind: ir::ExprKind::Local(flag), .. }, ..) if flag.name == BRANCH_FLAG && flag.role == ir::Storage::Temporary);
         for (branch, flag) in branches.into_iter().zip(flags) {
             for run in branch.chunk_by(|a, b| is_flagged(a) == is_flagged(b)) {
                 match flag.filter(|_| !is_flagged(&run[0])) {
-                    Some(flag) => self.emit(StmtKind::If(flag, run, &[])),
-                    None => self.out.extend(run),
+                    Some(flag) => self.ir.emit(StmtKind::If(flag, run, &[])),
+                    None => self.ir.splice(run),
                 }
             }
         }
@@ -85,51 +84,51 @@ impl<'a> Lowerer<'a, '_> {
         condition: Expr<'a>,
         then: Option<Expr<'a>>,
         otherwise: Option<Expr<'a>>,
-    ) -> Lua<'a> {
+    ) -> ir::Expr<'a> {
         let is_light = |branch: Option<Expr>| branch.is_none_or(is_light);
         if !is_light(then) || !is_light(otherwise) {
-            let result = self.temporary("result");
+            let result = self.ir.temporary("result");
             self.conditional(condition, then, otherwise, Dest::Assign(result));
             return result;
         }
         let test = self.condition(condition);
         let [(first, taken), (second, skipped)] = [then, otherwise]
-            .map(|branch| self.block_with(|this| branch.map_or(this.nil(), |branch| this.value(branch))));
+            .map(|branch| self.block_with(|this| branch.map_or(this.ir.nil(), |branch| this.value(branch))));
         let is_truthy = |branch: Option<Expr>| {
             branch.is_some_and(|branch| !self.kinds(branch).meets(kinds::FALSY | kinds::FOREIGN))
         };
         if first.is_empty() && second.is_empty() && is_truthy(then) {
-            return self.or(self.and(test, taken), skipped);
+            return self.ir.or(self.ir.and(test, taken), skipped);
         }
         if first.is_empty() && second.is_empty() && is_truthy(otherwise) {
-            return self.or(self.and(self.unless(test), skipped), taken);
+            return self.ir.or(self.ir.and(self.ir.unless(test), skipped), taken);
         }
-        let result = self.temporary("result");
+        let result = self.ir.temporary("result");
         let [then, otherwise] = [(first, taken), (second, skipped)].map(|(block, value)| {
             self.block(|this| {
-                this.out.extend(block);
-                this.assign(result, value);
+                this.ir.splice(block);
+                this.ir.assign(result, value);
             })
         });
-        self.emit(StmtKind::If(test, then, otherwise));
+        self.ir.emit(StmtKind::If(test, then, otherwise));
         result
     }
 
     /// `and` and `or`, whose right side is evaluated whatever the left gives.
-    pub fn eager_logic(&mut self, is_and: bool, left: Expr<'a>, right: Expr<'a>) -> Lua<'a> {
+    pub fn eager_logic(&mut self, is_and: bool, left: Expr<'a>, right: Expr<'a>) -> ir::Expr<'a> {
         let mut values = self.operands(&[left, right]);
         if values[1].effect >= Effect::Raises {
-            self.all_simple(&mut values);
+            self.ir.all_simple(&mut values);
         }
-        if is_and { self.and(values[0], values[1]) } else { self.or(values[0], values[1]) }
+        if is_and { self.ir.and(values[0], values[1]) } else { self.ir.or(values[0], values[1]) }
     }
 
-    pub fn logic_value(&mut self, is_all: bool, items: &'a [Expr<'a>]) -> Lua<'a> {
+    pub fn logic_value(&mut self, is_all: bool, items: &'a [Expr<'a>]) -> ir::Expr<'a> {
         let condition = self.short_circuit(is_all, items.len(), &mut |this, index| this.value(items[index]));
         if items.iter().all(|item| self.is(item, kinds::LOGIC)) {
             condition
         } else {
-            self.unary(ir::Unary::Not, self.not(condition))
+            self.ir.unary(ir::Unary::Not, self.ir.not(condition))
         }
     }
 
@@ -138,28 +137,29 @@ impl<'a> Lowerer<'a, '_> {
         &mut self,
         is_all: bool,
         count: usize,
-        part: &mut dyn FnMut(&mut Self, usize) -> Lua<'a>,
-    ) -> Lua<'a> {
-        let mut runs: Vec<(ir::Block, Lua)> = Vec::new();
+        part: &mut dyn FnMut(&mut Self, usize) -> ir::Expr<'a>,
+    ) -> ir::Expr<'a> {
+        let mut runs: Vec<(ir::Block, ir::Expr)> = Vec::new();
         for index in 0..count {
             let (block, condition) = self.block_with(|this| part(this, index));
             match runs.last_mut() {
                 Some((_, joined)) if block.is_empty() && joined.depth < LONGEST_CHAIN => {
-                    *joined = if is_all { self.and(joined, condition) } else { self.or(joined, condition) };
+                    *joined =
+                        if is_all { self.ir.and(joined, condition) } else { self.ir.or(joined, condition) };
                 }
                 _ => runs.push((block, condition)),
             }
         }
-        let Some((&(block, first), later)) = runs.split_first() else { return self.bool(is_all) };
-        self.out.extend(block);
+        let Some((&(block, first), later)) = runs.split_first() else { return self.ir.bool(is_all) };
+        self.ir.splice(block);
         if later.is_empty() {
             return first;
         }
-        let result = self.hold("holds", first);
+        let result = self.ir.hold("holds", first);
         for &(block, condition) in later {
-            self.when(if is_all { result } else { self.not(result) }, |this| {
-                this.out.extend(block);
-                this.assign(result, condition);
+            self.when(if is_all { result } else { self.ir.not(result) }, |this| {
+                this.ir.splice(block);
+                this.ir.assign(result, condition);
             });
         }
         result

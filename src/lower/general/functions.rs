@@ -4,8 +4,8 @@ use super::protection::{Exit, Protection};
 use crate::base::kinds;
 use crate::base::source::Span;
 use crate::infer::Node;
-use crate::ir::{self, Effect, ExprKind};
-use crate::lower::{Dest, Lowerer, Lua, within};
+use crate::ir::{self, Effect, ExprKind, Nest};
+use crate::lower::{Dest, Lowerer, within};
 use crate::tree::{Annotation, Body, Expr, Function, Role};
 
 /// What jumps need to know about the function being lowered.
@@ -22,7 +22,7 @@ pub struct FunctionState<'a> {
 }
 
 impl<'a> Lowerer<'a, '_> {
-    pub fn function(&mut self, function: &'a Function<'a>) -> Lua<'a> {
+    pub fn function(&mut self, function: &'a Function<'a>) -> ir::Expr<'a> {
         let traits = self.facts.traits(function.id);
         let Some(body) = function.body.get() else { return self.closure(&[], |_, _| {}) };
         let returns = body.returns.filter(|_| self.is_checked).map(|annotation| (annotation, body.results));
@@ -33,35 +33,35 @@ impl<'a> Lowerer<'a, '_> {
             returns,
             ..FunctionState::default()
         };
-        let (outer, marks) = (std::mem::replace(&mut self.frame, frame), self.marks);
+        let outer = std::mem::replace(&mut self.frame, frame);
         let mut parameters = Vec::new();
-        let code = self.home(|this| {
+        let code = self.deferred_home(|this| {
             this.enter(body.scope);
             parameters.extend(this.receiver(function, body, traits.takes_self));
             this.parameters(function, body, &mut parameters);
             this.check_arguments(body);
             this.yield_result(body.code, true);
         });
-        (self.frame, self.marks) = (outer, marks);
+        self.frame = outer;
         let name = Some(function.name.get().unwrap_or("function"));
         let lowered = ir::Function {
             name,
-            parameters: self.arena.alloc_slice_copy(&parameters),
+            parameters: self.ir.arena().alloc_slice_copy(&parameters),
             body: code,
             span: function.span,
         };
-        let value = self.node(ExprKind::Function(self.arena.alloc(lowered)), Effect::Stable, 1);
+        let value = self.ir.node(ExprKind::Function(self.ir.arena().alloc(lowered)), Effect::Stable, 1);
         if !traits.is_recorded && !function.is_builtin.get() {
             return value;
         }
         let record = [
             value,
-            self.int(function.spec.parameters.len() as i64),
-            self.bool(traits.takes_self),
-            self.bool(true),
+            self.ir.int(function.spec.parameters.len() as i64),
+            self.ir.bool(traits.takes_self),
+            self.ir.bool(true),
         ];
         let given = if function.is_builtin.get() { 4 } else { 2 + usize::from(traits.takes_self) };
-        self.call_with(self.rt("signature"), None, &record[..given], Effect::Stable)
+        self.ir.call_with(self.rt("signature"), None, &record[..given], Effect::Stable)
     }
 
     /// The parameter that takes `self`, if there is one.
@@ -73,13 +73,13 @@ impl<'a> Lowerer<'a, '_> {
     ) -> Option<&'a ir::Local<'a>> {
         let given = self.convention_kinds(function.ports.receiver);
         let unnamed = |this: &mut Self, name| {
-            takes_self.then(|| this.new_local(name, ir::Storage::Variable, this.depth, Span::NOWHERE))
+            takes_self.then(|| this.ir.new_local(name, ir::Storage::Variable, this.ir.depth(), Span::NOWHERE))
         };
         match body.receiver {
             None => unnamed(self, "_"),
             Some((own, Some(outer))) if !takes_self || within(given, kinds::UNSET) => {
                 let outer = self.value(outer);
-                self.alias(own, outer);
+                self.variables.alias(own, outer);
                 unnamed(self, "_")
             }
             Some((own, outer)) => {
@@ -87,7 +87,7 @@ impl<'a> Lowerer<'a, '_> {
                     given.meets(kinds::UNSET | kinds::FOREIGN) || self.facts.traits(function.id).is_recorded
                 }) {
                     let (place, outer) = (self.place(own), self.value(outer));
-                    self.assign(place, self.or(place, outer));
+                    self.ir.assign(place, self.ir.or(place, outer));
                 }
                 takes_self.then(|| self.local_of(own))
             }
@@ -107,7 +107,12 @@ impl<'a> Lowerer<'a, '_> {
                     needed = parameters.len();
                 }
                 None => (0..=slot.1).for_each(|_| {
-                    parameters.push(self.new_local("_", ir::Storage::Variable, self.depth, Span::NOWHERE))
+                    parameters.push(self.ir.new_local(
+                        "_",
+                        ir::Storage::Variable,
+                        self.ir.depth(),
+                        Span::NOWHERE,
+                    ))
                 }),
             }
         }
@@ -117,17 +122,20 @@ impl<'a> Lowerer<'a, '_> {
             optional.iter().filter(|variable| variable.role == Role::Flag && variable.writes.get() > 1)
         {
             let place = self.place(flag);
-            self.assign(place, self.or(place, self.bool(false)));
+            self.ir.assign(place, self.ir.or(place, self.ir.bool(false)));
         }
     }
 
     fn check_arguments(&mut self, body: &Body<'a>) {
-        for check in body.checks.iter().filter(|_| self.is_checked).collect::<Vec<_>>() {
-            let (value, outer) =
-                (self.value(check.argument), std::mem::replace(&mut self.span, check.argument.span));
-            let flag = check.flag.map_or(self.bool(true), |flag| self.place(flag));
-            self.check(value, check.argument.node, check.annotation, check.name.text, flag);
-            self.span = outer;
+        if !self.is_checked {
+            return;
+        }
+        for check in body.checks {
+            let value = self.value(check.argument);
+            let flag = check.flag.map_or(self.ir.bool(true), |flag| self.place(flag));
+            self.at_span(check.argument.span, |this| {
+                this.check(value, check.argument.node, check.annotation, check.name.text, flag)
+            });
         }
     }
 
@@ -140,15 +148,15 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Ends the function once a `return` has left every `try`, which must not catch a mismatch.
-    pub fn finish_return(&mut self, result: Option<Lua<'a>>) {
+    pub fn finish_return(&mut self, result: Option<ir::Expr<'a>>) {
         if let (Some(result), Some((annotation, results))) = (result, self.frame.returns) {
-            self.check(result, results, annotation, "return", self.bool(true));
+            self.check(result, results, annotation, "return", self.ir.bool(true));
         }
-        self.give_back(result.as_slice());
+        self.ir.emit_return(result.as_slice());
     }
 
     /// The function's result; none if nothing uses or checks it.
-    fn result_value(&mut self, value: Expr<'a>) -> Option<Lua<'a>> {
+    fn result_value(&mut self, value: Expr<'a>) -> Option<ir::Expr<'a>> {
         if self.frame.is_result_unused && self.frame.returns.is_none() {
             self.lower(value, Dest::Discard);
             return None;
@@ -164,12 +172,12 @@ impl<'a> Lowerer<'a, '_> {
         }
         match (self.result_value(value), doubted) {
             (Some(result), Some((annotation, _))) => {
-                let result = self.simple(result);
-                self.check(result, value.node, annotation, "return", self.bool(true));
+                let result = self.ir.simple(result);
+                self.check(result, value.node, annotation, "return", self.ir.bool(true));
                 self.deliver(result, Dest::Return(is_last));
             }
             (Some(result), None) => self.deliver(result, Dest::Return(is_last)),
-            (None, _) if !is_last => self.give_back(&[]),
+            (None, _) if !is_last => self.ir.emit_return(&[]),
             (None, _) => {}
         }
     }

@@ -1,28 +1,28 @@
 //! Reading and writing by path.
 
 use crate::base::kinds::{self, Kinds};
-use crate::ir::Effect;
+use crate::ir::{self, Effect, Nest};
+use crate::lower::Lowerer;
 use crate::lower::fast::paths::Access;
-use crate::lower::{Lowerer, Lua};
 use crate::tree::{Expr, Kind, Role, Step};
 
 impl<'a> Lowerer<'a, '_> {
     /// The holder and key of a step, after some earlier operands.
-    pub fn holder_and_key(&mut self, holder: Expr<'a>, step: Step<'a>) -> [Lua<'a>; 2] {
+    pub fn holder_and_key(&mut self, holder: Expr<'a>, step: Step<'a>) -> [ir::Expr<'a>; 2] {
         match step {
-            Step::Field(name) => [self.needed_value(holder), self.str(name.text)],
+            Step::Field(name) => [self.needed_value(holder), self.ir.str(name.text)],
             Step::Computed(key) => {
                 let values =
                     self.in_order(
                         2,
                         |this, index| if index == 0 { this.needed_value(holder) } else { this.value(key) },
                     );
-                [self.before_call(values[0], values[1]), values[1]]
+                [self.ir.before_call(values[0], values[1]), values[1]]
             }
         }
     }
 
-    pub fn get(&mut self, holder: Expr<'a>, step: Step<'a>, whole: Expr<'a>) -> Lua<'a> {
+    pub fn get(&mut self, holder: Expr<'a>, step: Step<'a>, whole: Expr<'a>) -> ir::Expr<'a> {
         if let (Kind::Read(variable), Step::Field(name)) = (holder.kind, step)
             && let (Some(parts), Some(index)) =
                 (self.split_parts(variable), ["x", "y"].iter().position(|part| *part == name.text))
@@ -36,24 +36,24 @@ impl<'a> Lowerer<'a, '_> {
     /// One step of a path, from a holder and key that have been lowered.
     pub fn fetch(
         &mut self,
-        [table, key]: [Lua<'a>; 2],
+        [table, key]: [ir::Expr<'a>; 2],
         holder: Expr<'a>,
         step: Step<'a>,
         whole: Expr<'a>,
-    ) -> Lua<'a> {
+    ) -> ir::Expr<'a> {
         let (found, access) = (self.kinds(whole), self.access(holder, step));
         match access {
             Access::Field if !(self.is_checked && self.facts.may_be_missing(whole.node)) => {
                 let table = self.not_none(table, holder);
-                let field = self.index(table, key);
-                if self.is(holder, kinds::PAIR) { self.with_effect(field, table.effect) } else { field }
+                let field = self.ir.index(table, key);
+                if self.is(holder, kinds::PAIR) { self.ir.with_effect(field, table.effect) } else { field }
             }
             Access::Field => {
                 self.facts.observe(holder.node, false);
                 let (table, checked) = self.repeatable_place(table, key, holder);
-                self.or(self.index(checked, table[1]), self.ask("get", &table))
+                self.ir.or(self.ir.index(checked, table[1]), self.call_piece("get", &table))
             }
-            Access::Element if !self.is_checked => self.unboxed(self.index(table, key), found),
+            Access::Element if !self.is_checked => self.unboxed(self.ir.index(table, key), found),
             Access::Element => self.checked_element(table, key, holder, found, "get"),
             Access::Entry
                 if matches!(step, Step::Field(_))
@@ -61,7 +61,7 @@ impl<'a> Lowerer<'a, '_> {
                     && !self.kinds(holder).meets(kinds::NIL)
                     && !self.may_lose_keys(holder) =>
             {
-                self.unboxed(self.index(table, key), found)
+                self.unboxed(self.ir.index(table, key), found)
             }
             Access::Entry => self.checked_element(table, key, holder, found, "missing"),
             Access::General if matches!(step, Step::Computed(position) if self.picks_character(holder, position)) => {
@@ -69,8 +69,9 @@ impl<'a> Lowerer<'a, '_> {
             }
             Access::General => {
                 self.facts.observe(holder.node, false);
-                let get = self.hot(if self.may_name_in_block(holder, step) { "get_own" } else { "get" });
-                self.call_with(get, None, &[table, key], Effect::Raises)
+                let get =
+                    self.cached_piece(if self.may_name_in_block(holder, step) { "get_own" } else { "get" });
+                self.ir.call_with(get, None, &[table, key], Effect::Raises)
             }
         }
     }
@@ -85,11 +86,11 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A set-path. Its right side is evaluated first.
-    pub fn put(&mut self, place: Expr<'a>, value: Expr<'a>, is_used: bool) -> Lua<'a> {
+    pub fn put(&mut self, place: Expr<'a>, value: Expr<'a>, is_used: bool) -> ir::Expr<'a> {
         let Kind::Get(holder, step) = place.kind else { return self.value(value) };
         if self.may_hold_pair(holder, step) {
             let new = self.value(value);
-            let new = self.stable(new);
+            let new = self.ir.stable(new);
             self.put_in_pair(holder, step, new, value);
             return new;
         }
@@ -101,7 +102,7 @@ impl<'a> Lowerer<'a, '_> {
             1 => this.needed_value(holder),
             _ => this.value(exprs[index]),
         });
-        values.extend(if let Step::Field(name) = step { Some(self.str(name.text)) } else { None });
+        values.extend(if let Step::Field(name) = step { Some(self.ir.str(name.text)) } else { None });
         let path_effect = values[1].effect.max(values[2].effect).max(
             if self.is_checked && self.kinds(holder).meets(kinds::NIL) {
                 Effect::Raises
@@ -116,7 +117,7 @@ impl<'a> Lowerer<'a, '_> {
             Effect::Reads => path_effect == Effect::Writes,
             _ => false,
         };
-        let new = if is_used || conflicts { self.stable(values[0]) } else { values[0] };
+        let new = if is_used || conflicts { self.ir.stable(values[0]) } else { values[0] };
         self.store_at(
             [values[1], values[2]],
             holder,
@@ -129,39 +130,40 @@ impl<'a> Lowerer<'a, '_> {
 
     fn store_at(
         &mut self,
-        [table, key]: [Lua<'a>; 2],
+        [table, key]: [ir::Expr<'a>; 2],
         holder: Expr<'a>,
         step: Step<'a>,
-        new: Lua<'a>,
+        new: ir::Expr<'a>,
         found: Kinds,
     ) {
         match self.access(holder, step) {
             Access::Field => {
                 let table = self.not_none(table, holder);
-                self.assign(self.index(table, key), new);
+                self.ir.assign(self.ir.index(table, key), new);
             }
             Access::Element if self.is_checked => {
                 let (place, checked) = self.repeatable_place(table, key, holder);
-                self.when(self.is_nil(self.index(checked, place[1])), |this| {
-                    this.evaluate(this.ask("pick", &place))
+                self.when(self.ir.is_nil(self.ir.index(checked, place[1])), |this| {
+                    this.ir.evaluate(this.call_piece("pick", &place))
                 });
                 let new = self.boxed(new, found);
-                self.assign(self.index(place[0], place[1]), new);
+                self.ir.assign(self.ir.index(place[0], place[1]), new);
             }
             Access::Element | Access::Entry => {
                 let (table, new) = (self.not_none(table, holder), self.boxed(new, found));
-                self.assign(self.index(table, key), new);
+                self.ir.assign(self.ir.index(table, key), new);
             }
             Access::General => {
                 let put = self.general_put([table, key, new], holder, step);
-                self.evaluate(put);
+                self.ir.evaluate(put);
             }
         }
     }
 
-    fn general_put(&self, arguments: [Lua<'a>; 3], holder: Expr<'a>, step: Step<'a>) -> Lua<'a> {
+    fn general_put(&self, arguments: [ir::Expr<'a>; 3], holder: Expr<'a>, step: Step<'a>) -> ir::Expr<'a> {
         self.facts.observe(holder.node, false);
-        self.call(self.rt(if self.may_name_in_block(holder, step) { "put_own" } else { "put" }), &arguments)
+        self.ir
+            .call(self.rt(if self.may_name_in_block(holder, step) { "put_own" } else { "put" }), &arguments)
     }
 
     fn may_hold_pair(&self, holder: Expr<'a>, step: Step<'a>) -> bool {
@@ -173,11 +175,11 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Sets a part of what may be a pair, which makes a new pair to store where the old one was.
-    fn put_in_pair(&mut self, holder: Expr<'a>, step: Step<'a>, new: Lua<'a>, value: Expr<'a>) {
+    fn put_in_pair(&mut self, holder: Expr<'a>, step: Step<'a>, new: ir::Expr<'a>, value: Expr<'a>) {
         let outer = match holder.kind {
             Kind::Get(outer, outer_step) => {
                 let mut place = self.holder_and_key(outer, outer_step);
-                self.all_simple(&mut place);
+                self.ir.all_simple(&mut place);
                 Some((place, outer, outer_step))
             }
             _ => None,
@@ -186,7 +188,7 @@ impl<'a> Lowerer<'a, '_> {
             Some((place, outer, outer_step)) => self.fetch(place, outer, outer_step, holder),
             None => self.value(holder),
         };
-        let old = if self.optimises() { self.simple(old) } else { self.stable(old) };
+        let old = if self.optimises() { self.ir.simple(old) } else { self.ir.stable(old) };
         let changed = match step {
             Step::Field(name)
                 if self.is(holder, kinds::PAIR)
@@ -194,12 +196,12 @@ impl<'a> Lowerer<'a, '_> {
                     && matches!(name.text, "x" | "y") =>
             {
                 self.new_pair(
-                    ["x", "y"].map(|part| if part == name.text { new } else { self.field(old, part) }),
+                    ["x", "y"].map(|part| if part == name.text { new } else { self.ir.field(old, part) }),
                 )
             }
             _ => {
                 let key = match step {
-                    Step::Field(name) => self.str(name.text),
+                    Step::Field(name) => self.ir.str(name.text),
                     Step::Computed(key) => self.value(key),
                 };
                 self.general_put([old, key, new], holder, step)
@@ -211,15 +213,15 @@ impl<'a> Lowerer<'a, '_> {
             }
             (None, Kind::Read(variable)) if variable.resolved().role != Role::Constant => {
                 let place = this.place(variable.resolved());
-                this.assign(place, changed);
+                this.ir.assign(place, changed);
             }
-            _ => this.evaluate(changed),
+            _ => this.ir.evaluate(changed),
         };
         if self.is(holder, kinds::PAIR | kinds::NIL) || (outer.is_none() && self.optimises()) {
             return store(self, changed);
         }
-        let changed = self.hold("changed", changed);
-        let is_same = self.pure("", "rawequal", &[changed, old]);
-        self.when(self.not(is_same), |this| store(this, changed));
+        let changed = self.ir.hold("changed", changed);
+        let is_same = self.ir.pure("", "rawequal", &[changed, old]);
+        self.when(self.ir.not(is_same), |this| store(this, changed));
     }
 }

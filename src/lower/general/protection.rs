@@ -4,8 +4,8 @@
 //! outside instead, and is made again once `pcall` has returned.
 
 use crate::base::source::Span;
-use crate::ir::{self, ExprKind};
-use crate::lower::{Lowerer, Lua};
+use crate::ir::{self, ExprKind, Nest};
+use crate::lower::Lowerer;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Exit {
@@ -18,8 +18,8 @@ pub struct Protection<'a> {
     /// The depth just outside its function.
     depth: u32,
     /// Which jump was made, and the value of a `return`.
-    note: Option<Lua<'a>>,
-    returned: Option<Lua<'a>>,
+    note: Option<ir::Expr<'a>>,
+    returned: Option<ir::Expr<'a>>,
     exits: Vec<Exit>,
 }
 
@@ -42,9 +42,9 @@ impl Exit {
 
 impl<'a> Lowerer<'a, '_> {
     /// A function for `pcall`, and the jumps that leave it.
-    pub fn protected(&mut self, inside: impl FnOnce(&mut Self)) -> (Lua<'a>, Protection<'a>) {
+    pub fn protected(&mut self, inside: impl FnOnce(&mut Self)) -> (ir::Expr<'a>, Protection<'a>) {
         let empty = |depth| Protection { depth, note: None, returned: None, exits: Vec::new() };
-        self.frame.protections.push(empty(self.depth));
+        self.frame.protections.push(empty(self.ir.depth()));
         let function = self.closure(&[], |this, _| inside(this));
         (function, self.frame.protections.pop().unwrap_or(empty(0)))
     }
@@ -56,26 +56,26 @@ impl<'a> Lowerer<'a, '_> {
         result
     }
 
-    pub fn pcall(&mut self, function: Lua<'a>) -> [Lua<'a>; 2] {
-        let results = [self.temporary("ok"), self.temporary("outcome")];
-        self.assign_all(&results, &[self.call(self.leaf(ExprKind::Global("pcall")), &[function])]);
+    pub fn pcall(&mut self, function: ir::Expr<'a>) -> [ir::Expr<'a>; 2] {
+        let results = [self.ir.temporary("ok"), self.ir.temporary("outcome")];
+        self.ir.assign_all(&results, &[self.ir.call(self.ir.leaf(ExprKind::Global("pcall")), &[function])]);
         results
     }
 
     /// Leaves the innermost protection by a jump.
-    pub fn exit(&mut self, exit: Exit, value: Option<Lua<'a>>) {
+    pub fn exit(&mut self, exit: Exit, value: Option<ir::Expr<'a>>) {
         let Some(mut protection) = self.frame.protections.pop() else { return };
         let outside = |this: &mut Self, hint| {
-            let local = this.new_local(hint, ir::Storage::Temporary, protection.depth, Span::NOWHERE);
-            this.leaf(ExprKind::Local(local))
+            let local = this.ir.new_local(hint, ir::Storage::Temporary, protection.depth, Span::NOWHERE);
+            this.ir.leaf(ExprKind::Local(local))
         };
         if let Some(value) = value {
             let returned = *protection.returned.get_or_insert_with(|| outside(self, "returned"));
-            self.assign(returned, value);
+            self.ir.assign(returned, value);
         }
         let note = *protection.note.get_or_insert_with(|| outside(self, "jump"));
-        self.assign(note, self.str(exit.name()));
-        self.give_back(&[]);
+        self.ir.assign(note, self.ir.str(exit.name()));
+        self.ir.emit_return(&[]);
         protection.exits.extend(Some(exit).filter(|exit| !protection.exits.contains(exit)));
         self.frame.protections.push(protection);
     }
@@ -84,7 +84,7 @@ impl<'a> Lowerer<'a, '_> {
         let Protection { note: Some(note), returned, exits, .. } = protection else { return };
         for &exit in &exits {
             self.when(
-                if exits.len() == 1 { note } else { self.equal(note, self.str(exit.name())) },
+                if exits.len() == 1 { note } else { self.ir.equal(note, self.ir.str(exit.name())) },
                 |this| match exit {
                     Exit::Return if this.frame.protections.is_empty() => this.finish_return(returned),
                     Exit::Return => this.exit(exit, returned),

@@ -1,9 +1,9 @@
 //! A value's text, and `rejoin` of a literal block.
 
 use crate::base::kinds::{self, Kinds};
-use crate::ir::{Binary, Effect, ExprKind};
+use crate::ir::{self, Binary, Effect, ExprKind};
 use crate::lower::expression::unwrapped;
-use crate::lower::{Exprs, Lowerer, Lua};
+use crate::lower::{Exprs, Lowerer};
 use crate::tree::{BuiltinCall, Expr, Kind};
 
 /// More parts than this are joined through a table.
@@ -16,29 +16,29 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub fn shown_natively(&self) -> Kinds {
-        if self.on_luajit() { kinds::STRING } else { kinds::STRING | kinds::INTEGER }
+        if !self.lua().has_integers() { kinds::STRING } else { kinds::STRING | kinds::INTEGER }
     }
 
-    pub fn text(&mut self, expr: Expr<'a>) -> Lua<'a> {
+    pub fn text(&mut self, expr: Expr<'a>) -> ir::Expr<'a> {
         let value = self.value(expr);
         if self.is_shown_natively(expr) && !self.is(expr, kinds::STRING) {
-            self.pure("", "tostring", &[value])
+            self.ir.pure("", "tostring", &[value])
         } else {
             self.part_text(value, expr)
         }
     }
 
     /// A string, or a number that `..` shows rightly.
-    pub fn part_text(&mut self, value: Lua<'a>, expr: Expr<'a>) -> Lua<'a> {
+    pub fn part_text(&mut self, value: ir::Expr<'a>, expr: Expr<'a>) -> ir::Expr<'a> {
         match value.kind {
             _ if self.is_shown_natively(expr) => value,
-            ExprKind::Integer(integer) => self.str(self.keep(&integer.to_string())),
+            ExprKind::Integer(integer) => self.ir.str(self.ir.keep(&integer.to_string())),
             _ if self.is(expr, kinds::NUMBER) => {
-                self.call_with(self.rt("number_text"), None, &[value], Effect::Stable)
+                self.ir.call_with(self.rt("number_text"), None, &[value], Effect::Stable)
             }
             _ => {
                 self.facts.observe_collections(expr.node, true);
-                self.call_with(self.rt("text"), None, &[value], Effect::Reads)
+                self.ir.call_with(self.rt("text"), None, &[value], Effect::Reads)
             }
         }
     }
@@ -58,7 +58,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// All the values are found before any is shown, as a later one may change an earlier.
-    fn texts(&mut self, parts: &[Expr<'a>]) -> Vec<Lua<'a>> {
+    fn texts(&mut self, parts: &[Expr<'a>]) -> Vec<ir::Expr<'a>> {
         let parts: &[Expr] = &parts.iter().map(|&part| self.without_conversion(part)).collect::<Exprs>();
         let mut values = self.operands(parts);
         let first_collection =
@@ -66,22 +66,22 @@ impl<'a> Lowerer<'a, '_> {
         if first_collection
             .is_some_and(|first| values[first + 1..].iter().any(|later| later.effect == Effect::Writes))
         {
-            self.all_simple(&mut values);
+            self.ir.all_simple(&mut values);
         }
         values.iter().zip(parts).map(|(value, part)| self.part_text(value, part)).collect()
     }
 
-    fn chain(&mut self, texts: &[Lua<'a>]) -> Lua<'a> {
+    fn chain(&mut self, texts: &[ir::Expr<'a>]) -> ir::Expr<'a> {
         match texts {
-            [] => self.str(""),
-            _ if texts.len() > LONGEST_CHAIN => self.pure("table", "concat", &[self.list(texts)]),
+            [] => self.ir.str(""),
+            _ if texts.len() > LONGEST_CHAIN => self.ir.pure("table", "concat", &[self.ir.list(texts)]),
             [earlier @ .., last] => {
-                earlier.iter().rev().fold(last, |rest, text| self.binary(Binary::Concat, text, rest))
+                earlier.iter().rev().fold(last, |rest, text| self.ir.binary(Binary::Concat, text, rest))
             }
         }
     }
 
-    pub fn concatenate(&mut self, parts: &[Expr<'a>]) -> Lua<'a> {
+    pub fn concatenate(&mut self, parts: &[Expr<'a>]) -> ir::Expr<'a> {
         if let [only] = parts {
             return self.text(only);
         }
@@ -89,9 +89,9 @@ impl<'a> Lowerer<'a, '_> {
         self.chain(&texts)
     }
 
-    pub fn joined(&mut self, parts: &[Expr<'a>], separator: Expr<'a>) -> Lua<'a> {
+    pub fn joined(&mut self, parts: &[Expr<'a>], separator: Expr<'a>) -> ir::Expr<'a> {
         let mut texts = self.texts(&[parts, &[separator]].concat());
-        let separator = texts.pop().unwrap_or(self.nil());
-        self.pure("table", "concat", &[self.list(&texts), separator])
+        let separator = texts.pop().unwrap_or(self.ir.nil());
+        self.ir.pure("table", "concat", &[self.ir.list(&texts), separator])
     }
 }

@@ -3,8 +3,8 @@
 use crate::base::kinds::{self, Kinds};
 use crate::base::name::Name;
 use crate::infer::Node;
-use crate::ir::{Effect, ExprKind};
-use crate::lower::{Lowerer, Lua, within};
+use crate::ir::{self, Effect, ExprKind, Nest};
+use crate::lower::{Lowerer, within};
 use crate::syntax::WordKind;
 use crate::tree::{Annotation, CustomType, Expr, Test};
 
@@ -15,35 +15,35 @@ const LIKE_WORDS: Kinds = kinds::STRING.or(kinds::FOREIGN).or(kinds::CASED);
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {
     /// Can be written more than once.
-    pub value: Lua<'a>,
+    pub value: ir::Expr<'a>,
     pub kinds: Kinds,
     pub node: Option<Node>,
 }
 
 impl<'a> Lowerer<'a, '_> {
-    pub fn subject(&self, value: Lua<'a>, node: Node) -> Subject<'a> {
+    pub fn subject(&self, value: ir::Expr<'a>, node: Node) -> Subject<'a> {
         Subject { value, kinds: self.kinds_at(node), node: Some(node) }
     }
 
     /// A piece of the prelude that is named after a type, such as `is_lit_word`.
     pub fn type_piece(&self, verb: &str, name: &str) -> &'a str {
-        self.keep(&format!("{verb}_{}", name.trim_end_matches('!').replace('-', "_")))
+        self.ir.keep(&format!("{verb}_{}", name.trim_end_matches('!').replace('-', "_")))
     }
 
     fn look_at(&self, subject: Subject, deeply: bool) {
         subject.node.into_iter().for_each(|node| self.facts.observe(node, deeply));
     }
 
-    pub fn is_test(&mut self, test: &'a Test<'a>, operand: Expr<'a>) -> Lua<'a> {
+    pub fn is_test(&mut self, test: &'a Test<'a>, operand: Expr<'a>) -> ir::Expr<'a> {
         if matches!(test, Test::Builtin("none!", _))
             && let Some(element) = self.boxed_element(operand)
         {
-            let none = self.hot("NONE");
-            return self.equal(element, none);
+            let none = self.cached_piece("NONE");
+            return self.ir.equal(element, none);
         }
         let value = self.value(operand);
         let is_once = matches!(test, Test::Builtin(..)) && self.decided(test, self.kinds(operand)).is_none();
-        let value = if is_once { self.present(value, operand) } else { self.simple(value) };
+        let value = if is_once { self.present(value, operand) } else { self.ir.simple(value) };
         self.test(test, self.subject(value, operand.node))
     }
 
@@ -54,19 +54,20 @@ impl<'a> Lowerer<'a, '_> {
     /// Raises unless a value fits an annotation, when `applies` holds.
     pub fn check(
         &mut self,
-        value: Lua<'a>,
+        value: ir::Expr<'a>,
         node: Node,
         annotation: Annotation<'a>,
         name: &'a str,
-        applies: Lua<'a>,
+        applies: ir::Expr<'a>,
     ) {
         if self.always_passes(annotation.test, node) {
             return;
         }
         self.facts.observe(node, false);
         let passes = self.test(annotation.test, self.subject(value, node));
-        let failure = self.call(self.rt("mismatch"), &[self.str(name), self.str(annotation.text), value]);
-        self.when(self.both(applies, self.not(passes)), |this| this.evaluate(failure));
+        let failure =
+            self.ir.call(self.rt("mismatch"), &[self.ir.str(name), self.ir.str(annotation.text), value]);
+        self.when(self.ir.both(applies, self.ir.not(passes)), |this| this.ir.evaluate(failure));
     }
 
     /// The outcome of a test, if it is the same for every value of some kinds.
@@ -79,8 +80,8 @@ impl<'a> Lowerer<'a, '_> {
                 (members & kinds::OBJECT, kinds::RECORD)
             }
             // A whole number counts as both kinds there.
-            Test::Builtin("integer!", members) if self.on_luajit() => (members, kinds::NUMBER),
-            Test::Builtin("float!", _) if self.on_luajit() => (kinds::NUMBER, kinds::NUMBER),
+            Test::Builtin("integer!", members) if !self.lua().has_integers() => (members, kinds::NUMBER),
+            Test::Builtin("float!", _) if !self.lua().has_integers() => (kinds::NUMBER, kinds::NUMBER),
             Test::Builtin(_, members) => (members, members),
             Test::Union(members) => {
                 let surely = members.iter().fold(kinds::EMPTY, |all, member| match member {
@@ -100,66 +101,66 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub fn test(&mut self, test: &'a Test<'a>, subject: Subject<'a>) -> Lua<'a> {
+    pub fn test(&mut self, test: &'a Test<'a>, subject: Subject<'a>) -> ir::Expr<'a> {
         if let Some(outcome) = self.decided(test, subject.kinds) {
-            return self.bool(outcome);
+            return self.ir.bool(outcome);
         }
         let involves_words = subject.kinds.meets(kinds::LIT_WORD) || matches!(test, Test::Word(..));
-        self.facts.tell_words_if(involves_words && subject.kinds.meets(LIKE_WORDS));
+        self.facts.distinguish_lit_words_if(involves_words && subject.kinds.meets(LIKE_WORDS));
         let value = subject.value;
         match *test {
             Test::Builtin(name, members) => self.builtin_test(name, members, subject),
             Test::Held(held) => {
                 self.look_at(subject, true);
                 let held = self.observed(&[held], false)[0];
-                self.call(self.rt("is"), &[held, value])
+                self.ir.call(self.rt("is"), &[held, value])
             }
             Test::Word(name, is_exact)
                 if is_exact
                     || !(subject.kinds.meets(kinds::CASED | kinds::FOREIGN) || has_capitals(name)) =>
             {
                 let word = self.word(WordKind::Lit, name.text);
-                self.equal(value, word)
+                self.ir.equal(value, word)
             }
             Test::Word(name, _) => {
-                self.facts.tell_words_if(true);
+                self.facts.distinguish_lit_words_if(true);
                 let word = self.word(WordKind::Lit, name.text);
-                self.ask("equal", &[value, word])
+                self.call_piece("equal", &[value, word])
             }
             Test::Union(members) => self
                 .short_circuit(false, members.len(), &mut |this, index| this.test(members[index], subject)),
             Test::Elements(block, each) => {
                 self.look_at(subject, true);
                 let (is_block, each) = (self.test(block, subject), self.tester(each));
-                self.and(is_block, self.call(self.rt("all_are"), &[value, each]))
+                self.ir.and(is_block, self.ir.call(self.rt("all_are"), &[value, each]))
             }
             Test::Structure(fields) => {
                 self.look_at(subject, true);
                 self.short_circuit(true, fields.len(), &mut |this, index| {
                     let (name, test) = fields[index];
                     let test = this.tester(test);
-                    this.call(this.rt("has_member"), &[value, this.str(name.text), test])
+                    this.ir.call(this.rt("has_member"), &[value, this.ir.str(name.text), test])
                 })
             }
             Test::Fields(names) => {
                 self.look_at(subject, false);
-                self.ask("has_fields", &[value, self.str(names)])
+                self.call_piece("has_fields", &[value, self.ir.str(names)])
             }
         }
     }
 
-    fn builtin_test(&mut self, name: &'a str, members: Kinds, subject: Subject<'a>) -> Lua<'a> {
+    fn builtin_test(&mut self, name: &'a str, members: Kinds, subject: Subject<'a>) -> ir::Expr<'a> {
         let Subject { value, kinds: found, .. } = subject;
         let lua_type = match name {
-            "none!" => return self.is_nil(value),
+            "none!" => return self.ir.is_nil(value),
             _ if !found.is_empty()
                 && self.decided(&Test::Builtin(name, members), found - kinds::NIL) == Some(true) =>
             {
-                return self.not(self.is_nil(value));
+                return self.ir.not(self.ir.is_nil(value));
             }
-            "integer!" | "float!" if !self.on_luajit() => {
-                let found = self.pure("math", "type", &[value]);
-                return self.equal(found, self.str(name.trim_end_matches('!')));
+            "integer!" | "float!" if self.lua().has_integers() => {
+                let found = self.ir.pure("math", "type", &[value]);
+                return self.ir.equal(found, self.ir.str(name.trim_end_matches('!')));
             }
             "number!" => "number",
             "string!" => "string",
@@ -177,60 +178,60 @@ impl<'a> Lowerer<'a, '_> {
             _ => {
                 self.look_at(subject, false);
                 let piece = self.type_piece("is", name);
-                return self.call_with(self.rt(piece), None, &[value], Effect::Reads);
+                return self.ir.call_with(self.rt(piece), None, &[value], Effect::Reads);
             }
         };
-        let found = self.pure("", "type", &[value]);
-        self.equal(found, self.str(lua_type))
+        let found = self.ir.pure("", "type", &[value]);
+        self.ir.equal(found, self.ir.str(lua_type))
     }
 
     /// Whether a value is any kind of word with a name, ignoring case.
-    pub fn is_named(&mut self, name: Name<'a>, subject: Subject<'a>) -> Lua<'a> {
+    pub fn is_named(&mut self, name: Name<'a>, subject: Subject<'a>) -> ir::Expr<'a> {
         let Subject { value, kinds: found, .. } = subject;
-        self.facts.tell_words_if(
+        self.facts.distinguish_lit_words_if(
             found.meets(LIKE_WORDS) || !within(found & kinds::ANY_WORD, kinds::LIT_WORD | kinds::WORD),
         );
         let words = found & (kinds::ANY_WORD | kinds::FOREIGN);
-        let key = self.keep(&name.text.to_ascii_lowercase());
+        let key = self.ir.keep(&name.text.to_ascii_lowercase());
         if !within(words, kinds::LIT_WORD | kinds::WORD) {
-            return self.call_with(self.rt("is_named"), None, &[value, self.str(key)], Effect::Stable);
+            return self.ir.call_with(self.rt("is_named"), None, &[value, self.ir.str(key)], Effect::Stable);
         }
         let forms = [(WordKind::Lit, words != kinds::WORD), (WordKind::Plain, words.meets(kinds::WORD))];
-        forms.into_iter().filter(|(_, may_be)| *may_be).fold(self.bool(false), |any, (kind, _)| {
+        forms.into_iter().filter(|(_, may_be)| *may_be).fold(self.ir.bool(false), |any, (kind, _)| {
             let word = self.word(kind, key);
-            self.or(any, self.equal(value, word))
+            self.ir.or(any, self.ir.equal(value, word))
         })
     }
 
     /// A function that tests any value.
-    pub fn tester(&mut self, test: &'a Test<'a>) -> Lua<'a> {
+    pub fn tester(&mut self, test: &'a Test<'a>) -> ir::Expr<'a> {
         if let Test::Builtin(name, _) = *test {
             return self.rt(self.type_piece("is", name));
         }
         self.guarded_tester(test, None)
     }
 
-    fn guarded_tester(&mut self, test: &'a Test<'a>, guard: Option<Lua<'a>>) -> Lua<'a> {
+    fn guarded_tester(&mut self, test: &'a Test<'a>, guard: Option<ir::Expr<'a>>) -> ir::Expr<'a> {
         self.closure(&["value"], |this, parameters| {
             let passes = crate::base::with_stack(|| {
                 this.test(test, Subject { value: parameters[0], kinds: kinds::ANY, node: None })
             });
-            let passes = guard.map_or(passes, |guard| this.and(passes, this.call(guard, parameters)));
-            this.give_back(&[passes]);
+            let passes = guard.map_or(passes, |guard| this.ir.and(passes, this.ir.call(guard, parameters)));
+            this.ir.emit_return(&[passes]);
         })
     }
 
-    pub fn custom_type(&mut self, custom: &'a CustomType<'a>) -> Lua<'a> {
+    pub fn custom_type(&mut self, custom: &'a CustomType<'a>) -> ir::Expr<'a> {
         let guard = custom.guard.map(|(function, site)| {
             let function = self.value(function);
             let function = self.as_callback(function, site);
-            self.hold("guard", function)
+            self.ir.hold("guard", function)
         });
         let test = self.guarded_tester(custom.test, guard);
-        self.call_with(
+        self.ir.call_with(
             self.rt("custom_type"),
             None,
-            &[self.leaf(ExprKind::String(custom.name.get().as_bytes())), test],
+            &[self.ir.leaf(ExprKind::String(custom.name.get().as_bytes())), test],
             Effect::Reads,
         )
     }

@@ -2,16 +2,16 @@
 
 use super::{ELEMENT, Matcher, Step};
 use crate::base::kinds;
-use crate::ir::{Binary, Effect, ExprKind};
+use crate::ir::{self, Binary, Effect, ExprKind, Nest};
+use crate::lower::Lowerer;
 use crate::lower::general::types::Subject;
-use crate::lower::{Lowerer, Lua};
 use crate::syntax::{Datum, TextKind};
 use crate::tree::{Expr, Kind, Rule};
 
 /// A test that changes nothing, and the position after it passes.
 pub(super) struct Atom<'a> {
-    pub test: Lua<'a>,
-    pub after: Lua<'a>,
+    pub test: ir::Expr<'a>,
+    pub after: ir::Expr<'a>,
 }
 
 /// A set of ASCII characters.
@@ -19,8 +19,9 @@ pub type Class = u128;
 
 impl<'a> Lowerer<'a, '_> {
     /// May emit statements that read the input, so the atom must be used at once.
-    pub fn atom(&mut self, m: &Matcher<'a>, rule: &'a Rule<'a>) -> Option<Atom<'a>> {
-        let (next, has_more) = (self.plus(m.position, 1), self.binary(Binary::AtMost, m.position, m.length));
+    pub(super) fn atom(&mut self, m: &Matcher<'a>, rule: &'a Rule<'a>) -> Option<Atom<'a>> {
+        let (next, has_more) =
+            (self.ir.plus(m.position, 1), self.ir.binary(Binary::AtMost, m.position, m.length));
         let test = match (*rule, m.text) {
             (Rule::Sequence([only]), _) if !matches!(only, Rule::Repeat { .. }) => {
                 return crate::base::with_stack(|| self.atom(m, only));
@@ -29,28 +30,28 @@ impl<'a> Lowerer<'a, '_> {
             (Rule::Literal(literal), Some(_)) => return Some(self.text_atom(m, literal)),
             (Rule::Skip, Some(true)) => return Some(Atom { test: has_more, after: self.after_character(m) }),
             (Rule::Skip, _) => has_more,
-            (Rule::Named(_) | Rule::Type(_), Some(_)) | (Rule::Class(_), None) => self.bool(false),
+            (Rule::Named(_) | Rule::Type(_), Some(_)) | (Rule::Class(_), None) => self.ir.bool(false),
             (Rule::Literal(literal), None) => {
                 let expected = self.value(literal);
                 let expected = self.boxed(expected, self.kinds(literal));
-                let element = self.index(m.input, m.position);
+                let element = self.ir.index(m.input, m.position);
                 if self.is(literal, kinds::NUMBER | kinds::STRING | kinds::LOGIC | kinds::NIL) {
-                    self.equal(element, expected)
+                    self.ir.equal(element, expected)
                 } else {
-                    self.ask("equal", &[element, expected])
+                    self.call_piece("equal", &[element, expected])
                 }
             }
             (Rule::Named(name), None) => self.is_named(
                 name,
-                Subject { value: self.index(m.input, m.position), kinds: ELEMENT, node: None },
+                Subject { value: self.ir.index(m.input, m.position), kinds: ELEMENT, node: None },
             ),
             (Rule::Type(test), None) => self.short_circuit(true, 2, &mut |this, index| match index {
                 0 => has_more,
                 _ => {
-                    let element = this.call_with(
+                    let element = this.ir.call_with(
                         this.rt("unbox"),
                         None,
-                        &[this.index(m.input, m.position)],
+                        &[this.ir.index(m.input, m.position)],
                         Effect::Reads,
                     );
                     this.test(test, Subject { value: element, kinds: ELEMENT, node: None })
@@ -61,59 +62,64 @@ impl<'a> Lowerer<'a, '_> {
         Some(Atom { test, after: next })
     }
 
-    pub fn after_character(&mut self, m: &Matcher<'a>) -> Lua<'a> {
+    pub(super) fn after_character(&mut self, m: &Matcher<'a>) -> ir::Expr<'a> {
         if m.text != Some(true) {
-            return self.plus(m.position, 1);
+            return self.ir.plus(m.position, 1);
         }
-        let byte = self.pure("string", "byte", &[m.input, m.position]);
-        let is_narrow = self.binary(Binary::Less, self.or(byte, self.int(0)), self.int(128));
-        self.binary(
+        let byte = self.ir.pure("string", "byte", &[m.input, m.position]);
+        let is_narrow = self.ir.binary(Binary::Less, self.ir.or(byte, self.ir.int(0)), self.ir.int(128));
+        self.ir.binary(
             Binary::Add,
             m.position,
-            self.or(self.and(is_narrow, self.int(1)), self.ask("char_width", &[m.input, m.position])),
+            self.ir.or(
+                self.ir.and(is_narrow, self.ir.int(1)),
+                self.call_piece("char_width", &[m.input, m.position]),
+            ),
         )
     }
 
     fn text_atom(&mut self, m: &Matcher<'a>, literal: Expr<'a>) -> Atom<'a> {
-        let Some(text) = text_of(literal) else { return Atom { test: self.bool(false), after: m.position } };
-        let after = self.plus(m.position, text.len() as i64);
+        let Some(text) = text_of(literal) else {
+            return Atom { test: self.ir.bool(false), after: m.position };
+        };
+        let after = self.ir.plus(m.position, text.len() as i64);
         let known =
             usize::from(m.peeked.take().is_some_and(|peeked| {
                 text.first().is_some_and(|&first| first < 128 && peeked == 1 << first)
             }));
         if text.len() > 3 {
-            let found = self.pure(
+            let found = self.ir.pure(
                 "string",
                 "sub",
-                &[m.input, m.position, self.plus(m.position, text.len() as i64 - 1)],
+                &[m.input, m.position, self.ir.plus(m.position, text.len() as i64 - 1)],
             );
-            return Atom { test: self.equal(found, self.leaf(ExprKind::String(text))), after };
+            return Atom { test: self.ir.equal(found, self.ir.leaf(ExprKind::String(text))), after };
         }
-        let test = text.iter().zip(0..).skip(known).fold(self.bool(true), |all, (&byte, offset)| {
-            let found = self.pure("string", "byte", &[m.input, self.plus(m.position, offset)]);
-            self.and(all, self.equal(found, self.int(byte.into())))
+        let test = text.iter().zip(0..).skip(known).fold(self.ir.bool(true), |all, (&byte, offset)| {
+            let found = self.ir.pure("string", "byte", &[m.input, self.ir.plus(m.position, offset)]);
+            self.ir.and(all, self.ir.equal(found, self.ir.int(byte.into())))
         });
         Atom { test, after }
     }
 
-    pub fn class_test(&mut self, m: &Matcher<'a>, class: Class) -> Lua<'a> {
+    pub(super) fn class_test(&mut self, m: &Matcher<'a>, class: Class) -> ir::Expr<'a> {
         if m.peeked.take().is_some_and(|peeked| peeked & !class == 0) {
-            return self.bool(true);
+            return self.ir.bool(true);
         }
-        let byte = self.pure("string", "byte", &[m.input, m.position]);
+        let byte = self.ir.pure("string", "byte", &[m.input, m.position]);
         self.in_class(byte, class)
     }
 
     /// Whether a byte, or nil at the end of the input, is in a class.
-    pub fn in_class(&mut self, byte: Lua<'a>, class: Class) -> Lua<'a> {
+    pub(super) fn in_class(&mut self, byte: ir::Expr<'a>, class: Class) -> ir::Expr<'a> {
         let members: Vec<u8> = (0..128).filter(|&byte| class >> byte & 1 == 1).collect();
         if members.len() <= 1 + usize::from(byte.depth == 0) {
-            return members.iter().fold(self.bool(false), |any, &member| {
-                self.or(any, self.equal(byte, self.int(member.into())))
+            return members.iter().fold(self.ir.bool(false), |any, &member| {
+                self.ir.or(any, self.ir.equal(byte, self.ir.int(member.into())))
             });
         }
         let ranges = members.chunk_by(|a, b| a + 1 == *b).flat_map(|run| [run[0], run[run.len() - 1]]);
-        let ranges = self.keep(&ranges.map(char::from).collect::<String>());
+        let ranges = self.ir.keep(&ranges.map(char::from).collect::<String>());
         let name = match ranges {
             "09" => "digits",
             "AZaz" => "letters",
@@ -121,11 +127,11 @@ impl<'a> Lowerer<'a, '_> {
             _ => "class",
         };
         let table = self.shared("class", ranges, |this| (name.into(), this.interned("classes", ranges)));
-        self.index(table, byte)
+        self.ir.index(table, byte)
     }
 
     /// Whether giving back a repetition could ever let the steps after it match.
-    pub fn may_need_back(&self, m: &Matcher<'a>, repeated: &Rule<'a>, later: &[Step<'a>]) -> bool {
+    pub(super) fn may_need_back(&self, m: &Matcher<'a>, repeated: &Rule<'a>, later: &[Step<'a>]) -> bool {
         let mut rules =
             later.iter().filter_map(|step| if let Step::Rule(rule) = step { Some(*rule) } else { None });
         if !rules.clone().any(can_fail) {

@@ -25,8 +25,8 @@ mod atoms;
 mod repeats;
 
 use crate::base::kinds::{self, Kinds};
-use crate::ir::{Binary, Effect, Label};
-use crate::lower::{Dest, Lowerer, Lua, within};
+use crate::ir::{self, Binary, Effect, Label, Nest};
+use crate::lower::{Dest, Lowerer, within};
 use crate::tree::{Parse, Rule, Test};
 use std::cell::Cell;
 
@@ -35,13 +35,13 @@ struct Matcher<'a> {
     parse: &'a Parse<'a>,
     /// For a string, whether it can hold wide characters.
     text: Option<bool>,
-    input: Lua<'a>,
-    length: Lua<'a>,
-    position: Lua<'a>,
-    captures: Vec<Lua<'a>>,
+    input: ir::Expr<'a>,
+    length: ir::Expr<'a>,
+    position: ir::Expr<'a>,
+    captures: Vec<ir::Expr<'a>>,
     /// The block of the innermost `collect`, and how much of it stands.
-    kept: Option<[Lua<'a>; 2]>,
-    functions: Vec<Lua<'a>>,
+    kept: Option<[ir::Expr<'a>; 2]>,
+    functions: Vec<ir::Expr<'a>>,
     /// What a choice has already found the next character to be, until a rule takes it.
     peeked: Cell<Option<atoms::Class>>,
 }
@@ -57,31 +57,31 @@ struct Exits {
 #[derive(Clone, Copy)]
 enum Step<'a> {
     Rule(&'a Rule<'a>),
-    Start(Lua<'a>),
-    Capture(usize, Lua<'a>),
-    Keep(Lua<'a>),
+    Start(ir::Expr<'a>),
+    Capture(usize, ir::Expr<'a>),
+    Keep(ir::Expr<'a>),
 }
 
 impl<'a> Lowerer<'a, '_> {
-    pub fn parse(&mut self, parse: &'a Parse<'a>) -> Lua<'a> {
+    pub fn parse(&mut self, parse: &'a Parse<'a>) -> ir::Expr<'a> {
         let (value, found) = (self.value(parse.input), self.kinds(parse.input));
         self.facts.observe(parse.input.node, true);
         let input = if uses(parse, &|rule| matches!(rule, Rule::Into(_))) {
-            self.counter("input", value)
+            self.ir.counter("input", value)
         } else {
-            self.stable(value)
+            self.ir.stable(value)
         };
-        let captures: Vec<Lua> =
-            parse.captures.iter().map(|name| self.counter(name.text, self.nil())).collect();
-        let ok = self.hold("ok", self.bool(false));
+        let captures: Vec<ir::Expr> =
+            parse.captures.iter().map(|name| self.ir.counter(name.text, self.ir.nil())).collect();
+        let ok = self.ir.hold("ok", self.ir.bool(false));
         let run = |this: &mut Self, text| this.run_matcher(parse, text, input, &captures, ok);
         let as_text = |this: &mut Self| run(this, Some(found.meets(kinds::WIDE | kinds::FOREIGN)));
         let as_block = |this: &mut Self| {
             if !within(found - kinds::STRING, kinds::ANY_BLOCK) {
-                this.evaluate(this.ask("a_block", &[input]));
+                this.ir.evaluate(this.call_piece("a_block", &[input]));
             }
             if found.meets(kinds::ANY_BLOCK | kinds::FOREIGN) {
-                this.facts.tell_words_if(true);
+                this.facts.distinguish_lit_words_if(true);
                 run(this, None);
             }
         };
@@ -97,16 +97,20 @@ impl<'a> Lowerer<'a, '_> {
         &mut self,
         parse: &'a Parse<'a>,
         text: Option<bool>,
-        input: Lua<'a>,
-        captures: &[Lua<'a>],
-        ok: Lua<'a>,
+        input: ir::Expr<'a>,
+        captures: &[ir::Expr<'a>],
+        ok: ir::Expr<'a>,
     ) {
         let (length, position) =
-            (self.counter("length", self.length(input)), self.counter("position", self.int(1)));
+            (self.ir.counter("length", self.ir.length(input)), self.ir.counter("position", self.ir.int(1)));
         let keeps = uses(parse, &|rule| matches!(rule, Rule::Keep(_) | Rule::Collect(..)));
-        let kept = keeps.then(|| [self.counter("kept", self.list(&[])), self.counter("count", self.int(0))]);
-        let functions =
-            parse.named.iter().map(|(name, _)| self.temporary(self.keep(&format!("match-{name}")))).collect();
+        let kept = keeps
+            .then(|| [self.ir.counter("kept", self.ir.list(&[])), self.ir.counter("count", self.ir.int(0))]);
+        let functions = parse
+            .named
+            .iter()
+            .map(|(name, _)| self.ir.temporary(self.ir.keep(&format!("match-{name}"))))
+            .collect();
         let matcher = &Matcher {
             parse,
             text,
@@ -122,39 +126,42 @@ impl<'a> Lowerer<'a, '_> {
             let function = self.closure(&[], |this, _| {
                 this.labelled(|this, fail| {
                     this.rule(matcher, rule, Exits { fail, stop: None });
-                    this.give_back(&[this.bool(true)]);
+                    this.ir.emit_return(&[this.ir.bool(true)]);
                 });
-                this.give_back(&[this.bool(false)]);
+                this.ir.emit_return(&[this.ir.bool(false)]);
             });
-            self.assign(place, function);
+            self.ir.assign(place, function);
         }
         self.labelled(|this, done| {
             this.labelled(|this, fail| {
                 this.rule(matcher, parse.rule, Exits { fail, stop: None });
-                this.assign(ok, this.binary(Binary::Greater, position, length));
-                this.leave(done);
+                this.ir.assign(ok, this.ir.binary(Binary::Greater, position, length));
+                this.ir.leave(done);
             });
             // Rules that fail as a whole leave no captures.
-            captures.iter().for_each(|capture| this.assign(capture, this.nil()));
+            captures.iter().for_each(|capture| this.ir.assign(capture, this.ir.nil()));
         });
     }
 
     fn rule(&mut self, m: &Matcher<'a>, rule: &'a Rule<'a>, exits: Exits) {
         if let Some(atom) = self.atom(m, rule) {
-            self.leave_if(self.unless(atom.test), exits.fail);
-            return self.assign(m.position, atom.after);
+            self.leave_if(self.ir.unless(atom.test), exits.fail);
+            return self.ir.assign(m.position, atom.after);
         }
         crate::base::with_stack(|| match *rule {
             Rule::Choice(choices) => self.choice(m, choices, exits),
             Rule::Held(held) => {
                 let held = self.observed(&[held], false)[0];
-                let after = self.hold("after", self.ask("match_value", &[m.input, m.position, held]));
-                self.leave_if(self.not(after), exits.fail);
-                self.assign(m.position, after);
+                let after =
+                    self.ir.hold("after", self.call_piece("match_value", &[m.input, m.position, held]));
+                self.leave_if(self.ir.not(after), exits.fail);
+                self.ir.assign(m.position, after);
             }
-            Rule::Call(index) => self.leave_if(self.not(self.call(m.functions[index], &[])), exits.fail),
-            Rule::End => self.leave_if(self.binary(Binary::AtMost, m.position, m.length), exits.fail),
-            Rule::Break => exits.stop.into_iter().for_each(|stop| self.leave(stop)),
+            Rule::Call(index) => {
+                self.leave_if(self.ir.not(self.ir.call(m.functions[index], &[])), exits.fail)
+            }
+            Rule::End => self.leave_if(self.ir.binary(Binary::AtMost, m.position, m.length), exits.fail),
+            Rule::Break => exits.stop.into_iter().for_each(|stop| self.ir.leave(stop)),
             Rule::Code(code) => self.lower(code, Dest::Discard),
             Rule::Look(wanted, inner) => self.look(m, wanted, inner, exits),
             Rule::Scan(consumes, inner) => self.scan(m, consumes, inner, exits),
@@ -167,7 +174,7 @@ impl<'a> Lowerer<'a, '_> {
                 rules.iter().for_each(|rule| self.open_up(rule, &mut steps));
                 self.steps(m, &steps, exits);
             }
-            _ => self.leave(exits.fail),
+            _ => self.ir.leave(exits.fail),
         });
     }
 
@@ -175,7 +182,7 @@ impl<'a> Lowerer<'a, '_> {
         let (Rule::Capture(_, inner) | Rule::Keep(inner)) = *rule else {
             return steps.push(Step::Rule(rule));
         };
-        let start = self.temporary("start");
+        let start = self.ir.temporary("start");
         steps.push(Step::Start(start));
         crate::base::with_stack(|| self.open_up(inner, steps));
         steps.push(if let Rule::Capture(index, _) = *rule {
@@ -196,36 +203,42 @@ impl<'a> Lowerer<'a, '_> {
                     self.repetition(m, (least, most), rule, exits, None);
                 }
                 Step::Rule(rule) => self.rule(m, rule, exits),
-                Step::Start(start) => self.assign(start, m.position),
+                Step::Start(start) => self.ir.assign(start, m.position),
                 Step::Capture(capture, start) => {
                     let matched = self.matched(m, start);
-                    self.assign(m.captures[capture], matched);
+                    self.ir.assign(m.captures[capture], matched);
                 }
                 Step::Keep(start) => self.keep_matched(m, start),
             }
         }
     }
 
-    fn matched(&mut self, m: &Matcher<'a>, start: Lua<'a>) -> Lua<'a> {
-        let range = [m.input, start, self.plus(m.position, -1)];
-        if m.text.is_some() { self.pure("string", "sub", &range) } else { self.ask("slice", &range) }
+    fn matched(&mut self, m: &Matcher<'a>, start: ir::Expr<'a>) -> ir::Expr<'a> {
+        let range = [m.input, start, self.ir.plus(m.position, -1)];
+        if m.text.is_some() {
+            self.ir.pure("string", "sub", &range)
+        } else {
+            self.call_piece("slice", &range)
+        }
     }
 
-    fn keep_matched(&mut self, m: &Matcher<'a>, start: Lua<'a>) {
+    fn keep_matched(&mut self, m: &Matcher<'a>, start: ir::Expr<'a>) {
         let Some([kept, count]) = m.kept else { return };
         let add = |this: &mut Self, value| {
-            this.assign(count, this.plus(count, 1));
-            this.assign(this.index(kept, count), value);
+            this.ir.assign(count, this.ir.plus(count, 1));
+            this.ir.assign(this.ir.index(kept, count), value);
         };
         if m.text.is_some() {
             let text = self.matched(m, start);
             return add(self, text);
         }
-        self.count("i", start, self.plus(m.position, -1), |this, at, _| add(this, this.index(m.input, at)));
+        self.count("i", start, self.ir.plus(m.position, -1), |this, at, _| {
+            add(this, this.ir.index(m.input, at))
+        });
     }
 
     /// The variables that some rules can change.
-    fn state(&self, m: &Matcher<'a>, steps: &[Step<'a>]) -> Vec<Lua<'a>> {
+    fn state(&self, m: &Matcher<'a>, steps: &[Step<'a>]) -> Vec<ir::Expr<'a>> {
         let changes = |test: &dyn Fn(&Rule) -> bool, own: &dyn Fn(&Step) -> bool| {
             let in_named = || m.parse.named.iter().any(|(_, rule)| contains(rule, test));
             let deeply = |rule: &Rule| test(rule) || (matches!(rule, Rule::Call(_)) && in_named());
@@ -245,12 +258,12 @@ impl<'a> Lowerer<'a, '_> {
             .collect()
     }
 
-    fn save(&mut self, variables: &[Lua<'a>]) -> Vec<Lua<'a>> {
-        variables.iter().map(|variable| self.hold("saved", variable)).collect()
+    fn save(&mut self, variables: &[ir::Expr<'a>]) -> Vec<ir::Expr<'a>> {
+        variables.iter().map(|variable| self.ir.hold("saved", variable)).collect()
     }
 
-    fn restore(&mut self, variables: &[Lua<'a>], saved: &[Lua<'a>]) {
-        variables.iter().zip(saved).for_each(|(variable, saved)| self.assign(variable, saved));
+    fn restore(&mut self, variables: &[ir::Expr<'a>], saved: &[ir::Expr<'a>]) {
+        variables.iter().zip(saved).for_each(|(variable, saved)| self.ir.assign(variable, saved));
     }
 
     /// Tries a rule, and runs `then` if it matches; if not, puts everything back and falls through.
@@ -263,7 +276,7 @@ impl<'a> Lowerer<'a, '_> {
     ) {
         if let Some(atom) = self.atom(m, rule) {
             return self.when(atom.test, |this| {
-                this.assign(m.position, atom.after);
+                this.ir.assign(m.position, atom.after);
                 then(this);
             });
         }
@@ -282,8 +295,8 @@ impl<'a> Lowerer<'a, '_> {
         let is_worth_peeking =
             m.text.is_some() && earlier.iter().filter(|choice| atoms::first_of(choice).is_some()).count() > 1;
         let next = is_worth_peeking.then(|| {
-            let byte = self.pure("string", "byte", &[m.input, m.position]);
-            self.hold("code", byte)
+            let byte = self.ir.pure("string", "byte", &[m.input, m.position]);
+            self.ir.hold("code", byte)
         });
         self.labelled(|this, matched| {
             for choice in earlier {
@@ -291,10 +304,10 @@ impl<'a> Lowerer<'a, '_> {
                     class != 0 && next.is_some() && !contains(choice, &|rule| matches!(rule, Rule::End))
                 });
                 let may_match =
-                    first.zip(next).map_or(this.bool(true), |(class, next)| this.in_class(next, class));
+                    first.zip(next).map_or(this.ir.bool(true), |(class, next)| this.in_class(next, class));
                 this.when(may_match, |this| {
                     m.peeked.set(first);
-                    this.attempt_rule(m, choice, exits.stop, |this| this.leave(matched));
+                    this.attempt_rule(m, choice, exits.stop, |this| this.ir.leave(matched));
                     m.peeked.take();
                 });
             }
@@ -304,65 +317,73 @@ impl<'a> Lowerer<'a, '_> {
 
     fn look(&mut self, m: &Matcher<'a>, wanted: bool, inner: &'a Rule<'a>, exits: Exits) {
         if let Some(atom) = self.atom(m, inner) {
-            return self.leave_if(if wanted { self.unless(atom.test) } else { atom.test }, exits.fail);
+            return self.leave_if(if wanted { self.ir.unless(atom.test) } else { atom.test }, exits.fail);
         }
         if !wanted {
-            return self.attempt_rule(m, inner, exits.stop, |this| this.leave(exits.fail));
+            return self.attempt_rule(m, inner, exits.stop, |this| this.ir.leave(exits.fail));
         }
-        let start = self.hold("start", m.position);
+        let start = self.ir.hold("start", m.position);
         self.rule(m, inner, exits);
-        self.assign(m.position, start);
+        self.ir.assign(m.position, start);
     }
 
     /// Runs a rule with some variables changed, and puts them back however it ends.
-    fn with_changed(&mut self, variables: &[Lua<'a>], exits: Exits, inside: impl FnOnce(&mut Self, Exits)) {
+    fn with_changed(
+        &mut self,
+        variables: &[ir::Expr<'a>],
+        exits: Exits,
+        inside: impl FnOnce(&mut Self, Exits),
+    ) {
         let saved = self.save(variables);
         self.labelled(|this, done| {
             this.labelled(|this, fail| {
                 this.labelled(|this, stop| {
                     inside(this, Exits { fail, stop: exits.stop.map(|_| stop) });
                     this.restore(variables, &saved);
-                    this.leave(done);
+                    this.ir.leave(done);
                 });
                 if let Some(stop) = exits.stop {
                     this.restore(variables, &saved);
-                    this.leave(stop);
+                    this.ir.leave(stop);
                 }
             });
             this.restore(variables, &saved);
-            this.leave(exits.fail);
+            this.ir.leave(exits.fail);
         });
     }
 
     fn descend(&mut self, m: &Matcher<'a>, inner: &'a Rule<'a>, exits: Exits) {
         if m.text.is_some() {
-            return self.leave(exits.fail);
+            return self.ir.leave(exits.fail);
         }
-        let nested = self.hold("nested", self.index(m.input, m.position));
+        let nested = self.ir.hold("nested", self.ir.index(m.input, m.position));
         self.leave_if(
-            self.not(self.call_with(self.rt("is_any_block"), None, &[nested], Effect::Reads)),
+            self.ir.not(self.ir.call_with(self.rt("is_any_block"), None, &[nested], Effect::Reads)),
             exits.fail,
         );
         self.with_changed(&[m.input, m.length, m.position], exits, |this, exits| {
-            this.assign_all(&[m.input, m.length, m.position], &[nested, this.length(nested), this.int(1)]);
+            this.ir.assign_all(
+                &[m.input, m.length, m.position],
+                &[nested, this.ir.length(nested), this.ir.int(1)],
+            );
             this.rule(m, inner, exits);
             this.rule(m, &Rule::End, exits);
         });
-        self.assign(m.position, self.plus(m.position, 1));
+        self.ir.assign(m.position, self.ir.plus(m.position, 1));
     }
 
     fn collect(&mut self, m: &Matcher<'a>, capture: Option<usize>, inner: &'a Rule<'a>, exits: Exits) {
         let Some([kept, count]) = m.kept else { return };
         self.with_changed(&[kept, count], exits, |this, exits| {
-            this.assign_all(&[kept, count], &[this.list(&[]), this.int(0)]);
+            this.ir.assign_all(&[kept, count], &[this.ir.list(&[]), this.ir.int(0)]);
             this.labelled(|this, stop| {
                 this.rule(m, inner, Exits { stop: exits.stop.or(Some(stop)), ..exits })
             });
             // What was kept on a path that failed may still lie past the end.
-            this.count("i", this.plus(count, 1), this.length(kept), |this, at, _| {
-                this.assign(this.index(kept, at), this.nil())
+            this.count("i", this.ir.plus(count, 1), this.ir.length(kept), |this, at, _| {
+                this.ir.assign(this.ir.index(kept, at), this.ir.nil())
             });
-            capture.into_iter().for_each(|capture| this.assign(m.captures[capture], kept));
+            capture.into_iter().for_each(|capture| this.ir.assign(m.captures[capture], kept));
         });
     }
 }

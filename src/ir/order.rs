@@ -3,25 +3,23 @@
 //! Those statements run before the expression that holds the operands. So an earlier operand is
 //! first put in a temporary, unless they cannot affect it and it cannot affect them.
 
-use super::{Lowerer, Lua};
-use crate::ir::{self, Effect, ExprKind, StmtKind};
-use crate::tree::Expr;
+use super::{Builder, Effect, Expr, ExprKind, Stmt, StmtKind, Storage};
 use smallvec::SmallVec;
 
-pub type Operands<'a> = SmallVec<[Lua<'a>; 4]>;
+pub type Operands<'a> = SmallVec<[Expr<'a>; 4]>;
 
 /// Counts of the statements emitted so far, by what they can do.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Marks {
+pub(super) struct Marks {
     statements: u32,
     raises: u32,
     writes: u32,
     assignments: u32,
 }
 
-impl<'a> Lowerer<'a, '_> {
+impl<'a> Builder<'a> {
     pub fn emit(&mut self, kind: StmtKind<'a>) {
-        let most = |exprs: &[Lua]| exprs.iter().map(|expr| expr.effect).max().unwrap_or(Effect::Stable);
+        let most = |exprs: &[Expr]| exprs.iter().map(|expr| expr.effect).max().unwrap_or(Effect::Stable);
         let (effect, targets) = match &kind {
             StmtKind::Assign(target, value) => (value.effect, std::slice::from_ref(target)),
             StmtKind::AssignAll(targets, values) => (most(values), *targets),
@@ -38,38 +36,26 @@ impl<'a> Lowerer<'a, '_> {
         self.note(effect);
         for target in targets {
             match target.kind {
-                ExprKind::Local(local) if local.role == ir::Storage::Temporary => {}
+                ExprKind::Local(local) if local.role == Storage::Temporary => {}
                 ExprKind::Local(_) => self.marks.assignments += 1,
                 _ => self.marks.writes += 1,
             }
         }
-        self.out.push(ir::Stmt { kind, span: self.span });
+        self.out.push(Stmt { kind, span: self.span });
     }
 
-    /// Counts a statement that is placed by other means than [`Lowerer::emit`].
+    /// Counts a statement that is placed by other means than [`Builder::emit`].
     pub fn note(&mut self, effect: Effect) {
         self.marks.statements += 1;
         self.marks.raises += u32::from(effect >= Effect::Raises);
         self.marks.writes += u32::from(effect == Effect::Writes);
     }
 
-    /// The values of some expressions, right if they are then evaluated in order.
-    pub fn operands(&mut self, exprs: &[Expr<'a>]) -> Operands<'a> {
-        self.in_order(exprs.len(), |this, index| this.value(exprs[index]))
-    }
-
-    pub fn in_order(
-        &mut self,
-        count: usize,
-        mut lower: impl FnMut(&mut Self, usize) -> Lua<'a>,
-    ) -> Operands<'a> {
-        let (mut values, mut points) = (Operands::new(), SmallVec::<[(usize, Marks); 4]>::new());
-        for index in 0..count {
-            values.push(lower(self, index));
-            points.push((self.out.len(), self.marks));
-        }
+    /// Puts in a temporary each operand that the statements of later ones could disturb. Its point is the
+    /// length of the output, and the marks, just after the operand was made.
+    pub(super) fn save_disturbed(&mut self, values: &mut [Expr<'a>], points: &[(usize, Marks)]) {
         let mut spills = Vec::new();
-        for (value, &(at, then)) in values.iter_mut().zip(&points).rev() {
+        for (value, &(at, then)) in values.iter_mut().zip(points).rev() {
             let now = self.marks;
             let is_disturbed = match value.effect {
                 Effect::Stable => false,
@@ -80,7 +66,7 @@ impl<'a> Lowerer<'a, '_> {
             };
             if is_disturbed {
                 let temporary = self.temporary(hint_for(value));
-                spills.push((at, ir::Stmt { kind: StmtKind::Assign(temporary, value), span: self.span }));
+                spills.push((at, Stmt { kind: StmtKind::Assign(temporary, value), span: self.span }));
                 self.note(value.effect);
                 *value = temporary;
             }
@@ -94,16 +80,16 @@ impl<'a> Lowerer<'a, '_> {
             }
             self.out.extend(spills.into_iter().rev().map(|(_, spill)| spill));
         }
-        values
     }
 
-    /// Two operands of a Lua operator or index. Lua reads a local there only after the other side.
-    pub fn two(&mut self, left: Expr<'a>, right: Expr<'a>) -> (Lua<'a>, Lua<'a>) {
-        let values = self.operands(&[left, right]);
-        (self.before_call(values[0], values[1]), values[1])
+    /// Places statements that were emitted into a block of their own, and counted then.
+    pub fn splice(&mut self, block: &[Stmt<'a>]) {
+        self.out.extend(block);
     }
 
-    pub fn before_call(&mut self, earlier: Lua<'a>, later: Lua<'a>) -> Lua<'a> {
+    /// The left operand of a Lua operator or index. Lua reads a local there only after it has evaluated
+    /// the right one, so a variable that a call there can assign is saved first.
+    pub fn before_call(&mut self, earlier: Expr<'a>, later: Expr<'a>) -> Expr<'a> {
         let is_exposed = matches!(earlier.kind, ExprKind::Local(_))
             && earlier.effect == Effect::Reads
             && later.effect == Effect::Writes;
@@ -111,12 +97,12 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// An expression that can be written more than once, until the next statement of the user's.
-    pub fn simple(&mut self, value: Lua<'a>) -> Lua<'a> {
+    pub fn simple(&mut self, value: Expr<'a>) -> Expr<'a> {
         if value.depth == 0 { value } else { self.hold(hint_for(value), value) }
     }
 
-    /// The same for several that were to be evaluated in order.
-    pub fn all_simple(&mut self, values: &mut [Lua<'a>]) {
+    /// Makes each of several values [`simple`](Self::simple), keeping the order of their evaluation.
+    pub fn all_simple(&mut self, values: &mut [Expr<'a>]) {
         for index in 0..values.len() {
             let is_exposed = values[index].effect == Effect::Reads
                 && values[index + 1..].iter().any(|later| later.effect == Effect::Writes);
@@ -124,15 +110,15 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    /// The same for a table and a key, leaving in place what is as cheap to read twice as to keep.
-    pub fn repeatable(&mut self, values: &mut [Lua<'a>]) {
+    /// Lets a table and a key be written twice, leaving in place what is as cheap to read again as to keep.
+    pub fn repeatable(&mut self, values: &mut [Expr<'a>]) {
         if values.iter().any(|value| value.effect > Effect::Reads || value.depth > 1 || !is_plain(value)) {
             self.all_simple(values);
         }
     }
 
     /// An expression whose value stays the same whatever runs later.
-    pub fn stable(&mut self, value: Lua<'a>) -> Lua<'a> {
+    pub fn stable(&mut self, value: Expr<'a>) -> Expr<'a> {
         if value.depth == 0 && value.effect == Effect::Stable {
             value
         } else {
@@ -141,12 +127,12 @@ impl<'a> Lowerer<'a, '_> {
     }
 }
 
-fn is_plain(value: Lua) -> bool {
+fn is_plain(value: Expr) -> bool {
     value.depth == 0 || matches!(value.kind, ExprKind::Index(..) | ExprKind::Binary(..) | ExprKind::Unary(..))
 }
 
 /// A name for a temporary that holds an expression.
-pub fn hint_for<'a>(value: Lua<'a>) -> &'a str {
+fn hint_for<'a>(value: Expr<'a>) -> &'a str {
     match value.kind {
         ExprKind::Index(_, key) => match key.kind {
             ExprKind::String(name) => std::str::from_utf8(name)
