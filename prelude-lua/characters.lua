@@ -1,5 +1,6 @@
 -- Strings as sequences of code points. Where the UTF-8 is broken, each stray byte is a character.
 
+--: stable, opaque -> INTEGER
 function rt.char_width(s, at)
   local lead = s:byte(at)
   if not lead or lead < 194 or lead > 244 then return 1 end
@@ -43,6 +44,7 @@ do
   end
 end
 
+--: stable, opaque -> INTEGER
 function rt.string_length(s)
   local offsets = rt.offsets(s)
   return offsets and #offsets - 1 or #s
@@ -93,6 +95,7 @@ end
 do
   local latest, is_ascii, sub = nil, false, string.sub
 
+  --: raises, shallow -> STRING
   function rt.character(s, i)
     if s ~= latest then latest, is_ascii = s, not rt.offsets(s) end
     if is_ascii and i >= 1 and i <= #s then return sub(s, i, i) end

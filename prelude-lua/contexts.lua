@@ -85,6 +85,7 @@ function rt.context()
   return setmetatable({}, rt.shapes[""])
 end
 
+--: raises, shallow
 function rt.context_from(b)
   local c = rt.context()
   for i = 1, #rt.a_block(b), 2 do
@@ -97,6 +98,7 @@ function rt.context_from(b)
 end
 
 -- A new context with the fields of a context or object, and its shape where that can be shared.
+--: raises, shallow
 function rt.instance(v)
   local names, fields = rt.fields(v)
   local shape = rt.is_object(v) and v or getmetatable(v)
@@ -111,6 +113,7 @@ function rt.instance(v)
   return setmetatable(c, shape)
 end
 
+--: raises, shallow
 function rt.words(v)
   if not (rt.is_record(v) or rt.is_map(v)) then rt.not_a("context!, object! or map!", v) end
   local keys = rt.keys(v)
@@ -128,6 +131,7 @@ do
       if v ~= nil or c[name] == nil then c[rt.a_string(name)] = v end
     end
   end
+  --: raises, deep
   function rt.merge(a, b, deep, freeze)
     local c, seen = rt.context(), deep and {}
     overlay(c, a, seen)

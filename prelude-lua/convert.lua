@@ -75,6 +75,7 @@ function rt.parse_time(s)
   return rt.time(tonumber(hours) * 3600 + tonumber(minutes) * 60 + tonumber(seconds))
 end
 
+--: raises, shallow -> INTEGER
 function rt.to_integer(v)
   local n = v
   if type(v) == "string" then
@@ -87,21 +88,25 @@ function rt.to_integer(v)
   return n and rt.whole(n < 0 and math.ceil(n) or math.floor(n)) or rt.cannot_convert("integer!", v)
 end
 
+--: raises, shallow -> FLOAT
 function rt.to_float(v)
   local n = type(v) == "number" and v or type(v) == "string" and rt.parse_number(v) or rt.is_money(v) and v.cents / 100
   return n and n * 1.0 or rt.cannot_convert("float!", v)
 end
 
+--: raises, shallow -> MONEY
 function rt.to_money(v)
   if rt.is_money(v) then return v end
   local s = type(v) == "number" and rt.number_text(v) or v
   return type(s) == "string" and rt.parse_money(s) or rt.cannot_convert("money!", v)
 end
 
+--: reads, deep -> STRING
 function rt.to_string(v)
   return rt.text(v)
 end
 
+--: raises, shallow -> BLOCK
 function rt.to_block(v)
   local kind = rt.kind(v)
   if kind == "block!" then return v end
@@ -110,47 +115,60 @@ function rt.to_block(v)
   return { rt.box(v) }
 end
 
+--: raises, shallow -> LOGIC
 function rt.to_logic(v)
   if v == true or v == "true" then return true end
   if v and v ~= "false" then rt.cannot_convert("logic!", v) end
   return false
 end
 
+--: raises, shallow -> WORD | CASED
 function rt.to_word(v) return rt.word[rt.name_of(v) or rt.cannot_convert("word!", v)] end
+--: raises, shallow -> SET_WORD | CASED
 function rt.to_set_word(v) return rt.set_word[rt.name_of(v) or rt.cannot_convert("set-word!", v)] end
+--: raises, shallow -> GET_WORD | CASED
 function rt.to_get_word(v) return rt.get_word[rt.name_of(v) or rt.cannot_convert("get-word!", v)] end
+--: raises, shallow -> LIT_WORD | CASED
 function rt.to_lit_word(v) return rt.lit[rt.name_of(v) or rt.cannot_convert("lit-word!", v)] end
+--: raises, shallow -> META_WORD | CASED
 function rt.to_meta_word(v) return rt.meta_word[rt.name_of(v) or rt.cannot_convert("meta-word!", v)] end
 
+--: raises, deep -> PAIR
 function rt.to_pair(v)
   if rt.is_block(v) and #v == 2 then return rt.make_pair(v[1], v[2]) end
   return rt.is_pair(v) and v or type(v) == "string" and rt.parse_pair(v) or rt.cannot_convert("pair!", v)
 end
 
+--: raises, shallow -> TUPLE
 function rt.to_tuple(v)
   return rt.is_tuple(v) and v or rt.is_block(v) and rt.tuple_of(v) or type(v) == "string" and rt.parse_tuple(v)
     or rt.cannot_convert("tuple!", v)
 end
 
+--: raises, shallow -> DATE
 function rt.to_date(v)
   return rt.is_date(v) and v or rt.is_block(v) and #v == 3 and rt.date_of(v[1], v[2], v[3])
     or type(v) == "string" and rt.parse_date(v) or rt.cannot_convert("date!", v)
 end
 
+--: raises, shallow -> TIME
 function rt.to_time(v)
   local seconds = type(v) == "number" and rt.whole(math.floor(v))
   return seconds and rt.time(seconds % 86400) or rt.is_time(v) and v or type(v) == "string" and rt.parse_time(v)
     or rt.cannot_convert("time!", v)
 end
 
+--: raises, shallow -> FILE
 function rt.to_file(v)
   return type(v) == "string" and rt.file(v) or rt.is_file(v) and v or rt.cannot_convert("file!", v)
 end
 
+--: raises, shallow -> URL
 function rt.to_url(v)
   return type(v) == "string" and rt.url(v) or rt.is_url(v) and v or rt.cannot_convert("url!", v)
 end
 
+--: raises, shallow -> EMAIL
 function rt.to_email(v)
   return type(v) == "string" and rt.email(v) or rt.is_email(v) and v or rt.cannot_convert("email!", v)
 end
@@ -163,6 +181,7 @@ do
     ["pair!"] = rt.to_pair, ["tuple!"] = rt.to_tuple, ["date!"] = rt.to_date, ["time!"] = rt.to_time,
     ["file!"] = rt.to_file, ["url!"] = rt.to_url, ["email!"] = rt.to_email,
   }
+  --: raises, deep
   function rt.to(t, v)
     local convert = conversions[rt.a("type!", t).name]
     if convert then return convert(v) end

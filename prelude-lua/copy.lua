@@ -1,5 +1,6 @@
 -- Copies. A deep copy keeps the sharing and the cycles of the original.
 
+--: raises, shallow
 function rt.shallow_copy(v)
   local kind, meta = rt.kind(v), getmetatable(v)
   if kind == "block!" then return rt.move(v, 1, #v, 1, {}) end
@@ -35,6 +36,7 @@ function rt.deep_copy(v, seen, freeze)
   return copy
 end
 
+--: raises, deep
 function rt.copy(v, deep)
   if deep and rt.collections[rt.kind(v)] and not rt.is_object(v) then return rt.deep_copy(v, {}) end
   return rt.shallow_copy(v)

@@ -1,5 +1,6 @@
 -- Text and source form. A scalar's `__tostring` is its source form; a map or set has `__source`.
 
+--: reads, deep -> STRING
 function rt.text(v)
   local t = type(v)
   if t == "string" then return v end
@@ -8,6 +9,7 @@ function rt.text(v)
 end
 
 -- `open` holds the collections that are being shown around `v`.
+--: reads, deep -> STRING
 function rt.source(v, open)
   if type(v) == "number" then return rt.number_text(v) end
   if type(v) == "string" then return rt.quoted(v) end
@@ -42,11 +44,13 @@ do
   end
 end
 
+--: stable, opaque -> ASCII
 function rt.number_text(n)
   if math.type(n) == "integer" then return n .. "" end
   return rt.float_text(n)
 end
 
+--: stable, opaque -> ASCII
 function rt.float_text(n)
   local size = math.abs(n)
   if n ~= n then return "nan" end
@@ -68,6 +72,7 @@ function rt.write_line(s)
   io.write(s, "\n")
 end
 
+--: acts, deep -> NONE
 function rt.print(v, no_newline)
   if no_newline then rt.write_text(rt.text(v)) else rt.write_line(rt.text(v)) end
   return nil
@@ -78,10 +83,12 @@ function rt.probe(v)
   return v
 end
 
+--: reads, deep -> STRING
 function rt.join(a, b)
   return rt.text(a) .. rt.text(b)
 end
 
+--: raises, deep -> STRING
 function rt.rejoin(b, separator)
   local parts = rt.inert(b)
   for i = 1, #parts do parts[i] = rt.text(parts[i]) end

@@ -20,17 +20,20 @@ function rt.without_mark(s, kind, what)
   return s:sub(1, 3) == "\239\187\191" and s:sub(4) or s
 end
 
+--: acts, shallow -> STRING
 function rt.read(file)
   local path = rt.path(file)
   return rt.io_result("read", path, rt.read_file(path))
 end
 
+--: acts, shallow -> BLOCK
 function rt.read_lines(file)
   local lines = rt.cut(rt.without_mark(rt.read(file), "io", rt.path(file)):gsub("\r\n", "\n"), "\n")
   if lines[#lines] == "" then lines[#lines] = nil end
   return lines
 end
 
+--: acts, shallow -> BLOCK
 function rt.read_dir(folder)
   local path = rt.path(folder)
   local names = rt.io_result("list", path, rt.list_folder(path))
@@ -38,6 +41,7 @@ function rt.read_dir(folder)
   return names
 end
 
+--: acts, deep -> NONE
 function rt.write(file, v)
   local path = rt.path(file)
   rt.io_result("write", path, rt.write_file(path, rt.text(v)))
@@ -105,11 +109,13 @@ function rt.list_folder(path)
   return rt.folders().list(path)
 end
 
+--: acts, shallow -> LOGIC
 function rt.is_dir(file)
   local path = rt.path(file)
   return rt.folders().is_dir(path) == true
 end
 
+--: acts, shallow -> LOGIC
 function rt.exists(file)
   local handle, _, code = io.open(rt.path(file), "rb")
   if handle then handle:close() end

@@ -6,6 +6,7 @@ rt.methods = setmetatable({}, { __mode = "k" })
 
 rt.natives = setmetatable({}, { __mode = "k" })
 
+--: stable, opaque
 function rt.signature(f, arity, is_method, is_native)
   rt.arities[f] = arity
   if is_method then rt.methods[f] = true end
@@ -17,12 +18,14 @@ function rt.too_few(arity, count)
   rt.fail("arity", ("the function takes %d argument%s, got %d"):format(arity, arity == 1 and "" or "s", count))
 end
 
+--: raises, shallow
 function rt.a_function(f)
   if type(f) == "function" then return f end
   local meta = getmetatable(f)
   return meta and meta.__call and f or rt.not_a("function!", f)
 end
 
+--: acts, shallow
 function rt.call(f, receiver, count, ...)
   local arity = rt.arities[f]
   if not arity then return (rt.a_function(f)(...)) end
@@ -32,6 +35,7 @@ function rt.call(f, receiver, count, ...)
   return (f(...))
 end
 
+--: acts, shallow
 function rt.apply(f, b, receiver)
   local arguments, count = {}, #rt.a_block(b)
   count = math.min(count, rt.arities[f] or count)
@@ -40,6 +44,7 @@ function rt.apply(f, b, receiver)
 end
 
 -- The same where `f` may be foreign, which it is if it has no record.
+--: acts, shallow
 function rt.call_any(f, receiver, count, ...)
   if rt.arities[f] then return rt.call(f, receiver, count, ...) end
   local arguments = { ... }
@@ -47,22 +52,26 @@ function rt.call_any(f, receiver, count, ...)
   return rt.call(f, receiver, count, rt.unpack(arguments, 1, count))
 end
 
+--: acts, shallow
 function rt.send_any(f, receiver, count, ...)
   local meta = getmetatable(receiver)
   if rt.arities[f] or meta and meta.__kind then return rt.call_any(f, receiver, count, ...) end
   return rt.call_any(f, nil, count + 1, receiver, ...)
 end
 
+--: acts, shallow
 function rt.apply_any(f, b)
   for i = 1, rt.arities[f] and 0 or #b do b[i] = rt.export(b[i]) end
   return rt.apply(f, b)
 end
 
+--: acts, shallow
 function rt.force(v, receiver)
   if type(v) ~= "function" then return v end
   return rt.call(v, receiver, 0)
 end
 
+--: raises, shallow
 function rt.plain(v)
   if type(v) == "function" then rt.fail("arity", "a function is missing its arguments; write :name for its value") end
   return v
@@ -71,6 +80,7 @@ end
 do
   -- By method, then by receiver, so that `:c/m` equals itself for as long as something holds it.
   local by_method, weak = setmetatable({}, { __mode = "k" }), { __mode = "kv" }
+  --: reads, opaque
   function rt.bind(receiver, f)
     if type(f) ~= "function" then return f end
     local known = by_method[f]
@@ -88,12 +98,14 @@ do
   end
 end
 
+--: reads, opaque
 function rt.bound(receiver, v)
   if rt.methods[v] then return rt.bind(receiver, v) end
   return v
 end
 
 -- `f` as a Lua function of one argument.
+--: raises, shallow
 function rt.callback(f)
   if (rt.arities[rt.a_function(f)] or 1) == 1 and not rt.methods[f] then return f end
   return function(v) return rt.call(f, nil, 1, v) end

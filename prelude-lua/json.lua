@@ -31,6 +31,7 @@ do
       rt.fail("type", "JSON cannot hold " .. rt.source(v))
     end
   end
+  --: raises, deep -> STRING
   function rt.json_encode(v)
     local out = {}
     write(out, v, 1)
@@ -103,6 +104,7 @@ do
       at, c = skip(s, at + 1)
     end
   end
+  --: raises, shallow -> DATA
   function rt.json_decode(s)
     s = rt.without_mark(rt.a_string(s), "parse", "the JSON")
     local v, after = value(s, 1, 1)

@@ -1,5 +1,6 @@
 -- `load`, and the rebuilding of what `save` wrote. docs/save-format.md has the format.
 
+--: acts, shallow -> DATA
 function rt.load(file, header, eval)
   local places = eval and not header and {} or nil
   local values, fail = rt.read_values(rt.read(file), rt.path(file), places)

@@ -1,5 +1,6 @@
 -- What a loop walks: always a snapshot, so that its body may change the original.
 
+--: raises, shallow
 function rt.items(v)
   if rt.is_any_block(v) then return rt.move(v, 1, #v, 1, {}) end
   if type(v) == "string" then return rt.characters(v) end
@@ -8,6 +9,7 @@ function rt.items(v)
   return rt.move(v.sorted, 1, #v, 1, {})
 end
 
+--: raises, shallow
 function rt.keys(v)
   if rt.is_map(v) then return rt.map_keys(v) end
   if not rt.is_record(v) then return rt.items(v) end
@@ -24,6 +26,7 @@ do
     i = i + 1
     if keys[i] ~= nil then return i, rt.unbox(keys[i]), rt.unbox(keys.values[i]) end
   end
+  --: raises, shallow
   function rt.entries(v)
     local keys, store = rt.keys(v), v
     if rt.is_record(v) then
@@ -38,6 +41,7 @@ do
   end
 end
 
+--: raises, shallow -> NUMBER
 function rt.step(from, to, ...)
   rt.a_number(from)
   rt.a_number(to)

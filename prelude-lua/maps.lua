@@ -33,6 +33,7 @@ function rt.a_key(v)
   return key
 end
 
+--: reads, shallow -> BLOCK
 function rt.map_keys(m)
   local keys, count, all = {}, 0, getmetatable(m).__keys
   for i = 1, #all do
@@ -69,6 +70,7 @@ do
     end
     return true
   end
+  --: raises, shallow
   function rt.map(sequence)
     local m = setmetatable({}, {
       __kind = "map!", __keys = {}, __count = 0, __newindex = insert, __source = source, __equal = equal,
@@ -79,6 +81,7 @@ do
   end
 end
 
+--: raises, shallow
 function rt.map_from(b)
   if #rt.a_block(b) % 2 == 1 then rt.fail("dialect", "a block built at run time must hold name: value pairs") end
   for i = 1, #b, 2 do
@@ -89,12 +92,14 @@ function rt.map_from(b)
   return rt.map(b)
 end
 
+--: reads, shallow -> BLOCK
 function rt.map_values(m, keys)
   local values = {}
   for i = 1, #keys do values[i] = m[keys[i]] end
   return values
 end
 
+--: acts, shallow
 function rt.remove_key(m, key)
   local meta = getmetatable(m)
   -- A map whose order nothing looks at is a bare table.

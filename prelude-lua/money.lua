@@ -1,5 +1,6 @@
 -- Money: whole cents, with every overflow raised.
 
+--: stable, opaque -> MONEY
 function rt.money(cents)
   return setmetatable({ cents = cents }, rt.Money)
 end

@@ -14,6 +14,7 @@ function rt.seal(object, names, values, methods, rules)
   })
 end
 
+--: reads, opaque
 function rt.object(spec, values, rules)
   local names, methods = {}, {}
   for name, parens in spec:gmatch("([^ (]+)([()]*)") do
@@ -23,6 +24,7 @@ function rt.object(spec, values, rules)
   return rt.seal({}, names, values, methods, rules)
 end
 
+--: raises, shallow
 function rt.frozen(c)
   local names, fields = rt.fields(c)
   local values = {}
@@ -30,6 +32,7 @@ function rt.frozen(c)
   return rt.seal({}, rt.move(names, 1, #names, 1, {}), values)
 end
 
+--: raises, deep
 function rt.freeze(c, deep)
   if not rt.is_record(c) then rt.not_a("context! or object!", c) end
   return deep and rt.deep_copy(c, {}, rt.frozen) or rt.frozen(c)

@@ -19,63 +19,75 @@ function rt.refusal(event)
   return function(a, b) rt.bad_operands(event, a, b) end
 end
 
+--: raises, shallow
 function rt.add(a, b)
   if type(a) == "number" and type(b) == "number" then return a + b end
   return rt.operate("__add", a, b)
 end
 
+--: raises, shallow
 function rt.subtract(a, b)
   if type(a) == "number" and type(b) == "number" then return a - b end
   return rt.operate("__sub", a, b)
 end
 
+--: raises, shallow
 function rt.multiply(a, b)
   if type(a) == "number" and type(b) == "number" then return a * b end
   return rt.operate("__mul", a, b)
 end
 
+--: raises, shallow
 function rt.divide(a, b)
   if type(a) == "number" and type(b) == "number" then return rt.quotient(a, b) end
   return rt.operate("__div", a, b)
 end
 
+--: raises, shallow
 function rt.modulo(a, b)
   if type(a) == "number" and type(b) == "number" then return a % rt.nonzero(b) end
   return rt.operate("__mod", a, b)
 end
 
+--: raises, opaque -> EMPTY
 function rt.zero_divisor()
   rt.fail("math", "division by zero")
 end
 
+--: raises, opaque -> NUMBER
 function rt.nonzero(n)
   if n == 0 then rt.zero_divisor() end
   return n
 end
 
 -- `//` keeps a float a float, so neither operand needs its type tested.
+--: raises, opaque -> NUMBER
 function rt.quotient(a, b)
   if b == 0 then rt.zero_divisor() end
   if a % b == 0 then return a // b end
   return a / b
 end
 
+--: raises, shallow -> LOGIC
 function rt.less(a, b)
   local t = type(a)
   if t == type(b) and (t == "number" or t == "string") then return a < b end
   return rt.operate("__lt", a, b)
 end
 
+--: raises, shallow -> LOGIC
 function rt.at_most(a, b)
   local t = type(a)
   if t == type(b) and (t == "number" or t == "string") then return a <= b end
   return rt.operate("__le", a, b)
 end
 
+--: raises, shallow -> LOGIC
 function rt.greater(a, b)
   return rt.less(b, a)
 end
 
+--: raises, shallow -> LOGIC
 function rt.at_least(a, b)
   return rt.at_most(b, a)
 end
@@ -97,6 +109,7 @@ function rt.at_most_by(a, b)
   return not rt.less_by(b, a)
 end
 
+--: raises, deep -> LOGIC
 function rt.equal(a, b, assumed)
   if a == b then return true end
   if type(a) ~= "table" or type(b) ~= "table" then return false end
@@ -134,6 +147,7 @@ function rt.equal_contents(kind, a, b, assumed)
   return true
 end
 
+--: raises, shallow -> LOGIC
 function rt.same(a, b)
   local left, right = rt.kind(a), rt.kind(b)
   if rt.collections[left] or rt.collections[right] or type(a) == "function" or type(b) == "function" then

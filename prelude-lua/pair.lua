@@ -1,9 +1,11 @@
 -- Pairs: two numbers, never changed in place.
 
+--: reads, opaque -> PAIR
 function rt.pair(x, y)
   return setmetatable({ x = x, y = y }, rt.Pair)
 end
 
+--: raises, shallow -> PAIR
 function rt.make_pair(x, y)
   return rt.pair(rt.a_number(x), rt.a_number(y))
 end

@@ -1,5 +1,6 @@
 -- What compiled `@parse` rules call.
 
+--: raises, deep
 function rt.match_value(input, position, v)
   if type(input) ~= "string" then
     local element = input[position]
@@ -13,6 +14,7 @@ function rt.match_value(input, position, v)
   return position <= #input and v.plain[input:sub(position, after - 1)] and after or nil
 end
 
+--: reads, opaque
 function rt.slice(b, from, to)
   if to < from then return nil end
   if to == from then return rt.unbox(b[from]) end

@@ -1,12 +1,14 @@
 -- One step of a path, on a value of any type. A table without one of our metatables may be foreign,
 -- so a name on it is a plain read or write.
 
+--: raises, shallow -> EMPTY
 function rt.missing(key)
   local kind = rt.kind(key)
   local is_shown = key ~= nil and not rt.collections[kind] and type(key) ~= "function"
   rt.fail("undefined", (rt.name_of(key) or is_shown and tostring(key) or "this " .. kind) .. " has no value")
 end
 
+--: raises, shallow
 function rt.get(v, key)
   local meta = getmetatable(v)
   if not meta and type(v) == "table" then
@@ -49,10 +51,13 @@ function rt.own_holder(v, key)
   return v, key
 end
 
+--: raises, shallow
 function rt.get_own(v, key) return rt.get(rt.own_holder(v, key)) end
 
+--: acts, shallow
 function rt.put_own(v, key, new) return rt.put(rt.own_holder(v, key), key, new) end
 
+--: acts, shallow
 function rt.put(v, key, new)
   local meta = getmetatable(v)
   local kind = meta and meta.__kind
@@ -86,6 +91,7 @@ function rt.is_indexable(v)
   return t == "table" or t == "userdata" or t == "cdata"
 end
 
+--: acts, shallow
 function rt.send(v, key, ...)
   if type(v) ~= "string" and not rt.is_indexable(v) then rt.fail("type", rt.kind(v) .. " has no methods") end
   local method = v[key]

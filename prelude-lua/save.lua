@@ -1,6 +1,7 @@
 -- `save`: source form, marked wherever that alone would not read back as the same value.
 -- docs/save-format.md has the format.
 
+--: acts, deep -> NONE
 function rt.save(file, v)
   local path = rt.path(file)
   rt.io_result("save", path, rt.replace_file(path, rt.saved_text(v)))

@@ -5,6 +5,7 @@ rt.Tuple = {
   __tostring = function(t) return t.text end,
 }
 
+--: stable, opaque -> TUPLE
 function rt.tuple(parts)
   parts.text = table.concat(parts, ".")
   return setmetatable(parts, rt.Tuple)
@@ -15,6 +16,7 @@ rt.Date = {
   __tostring = function(d) return ("%04d-%02d-%02d"):format(d.year, d.month, d.day) end,
 }
 
+--: stable, opaque -> DATE
 function rt.date(year, month, day)
   return setmetatable({ year = year, month = month, day = day, rank = (year * 12 + month) * 31 + day }, rt.Date)
 end
@@ -26,6 +28,7 @@ rt.Time = {
   end,
 }
 
+--: stable, opaque -> TIME
 function rt.time(seconds)
   return setmetatable({ seconds = seconds }, rt.Time)
 end
@@ -35,18 +38,21 @@ rt.File = {
   __tostring = function(f) return "%" .. (f.text:find('^[^%c ;"%[%](){}]+$') and f.text or rt.quoted(f.text)) end,
 }
 
+--: stable, opaque -> FILE
 function rt.file(text)
   return setmetatable({ text = text }, rt.File)
 end
 
 rt.Url = { __kind = "url!", __by = "text", __eq = rt.equal_by, __tostring = function(u) return u.text end }
 
+--: stable, opaque -> URL
 function rt.url(text)
   return setmetatable({ text = text }, rt.Url)
 end
 
 rt.Email = { __kind = "email!", __by = "text", __eq = rt.equal_by, __tostring = function(e) return e.text end }
 
+--: stable, opaque -> EMAIL
 function rt.email(text)
   return setmetatable({ text = text }, rt.Email)
 end

@@ -1,5 +1,6 @@
 -- Looking for a value or a key.
 
+--: raises, deep -> INTEGER | NONE
 function rt.index_of(b, v)
   if type(v) == "table" then
     for i = 1, #b do
@@ -14,6 +15,7 @@ function rt.index_of(b, v)
   return nil
 end
 
+--: acts, shallow
 function rt.find_where(b, test)
   local items = rt.move(b, 1, #rt.a_block(b), 1, {})
   test = rt.callback(test)
@@ -34,6 +36,7 @@ function rt.find(s, v, where)
   return rt.index_of(s, v)
 end
 
+--: raises, deep -> LOGIC
 function rt.has(c, v)
   local meta = getmetatable(c)
   local kind = meta and meta.__kind or rt.kind(c)
@@ -45,6 +48,7 @@ function rt.has(c, v)
   return name ~= nil and rt.is_record(c) and rt.has_field(c, name)
 end
 
+--: reads, deep
 function rt.member(v, name)
   if rt.is_record(v) then return rt.has_field(v, name), rt.field(v, name) end
   if rt.is_any_block(v) then
@@ -56,6 +60,7 @@ function rt.member(v, name)
   return false, nil
 end
 
+--: raises, deep
 function rt.select(c, key)
   if rt.is_map(c) then return rt.unbox(c[getmetatable(c).__key(key)]) end
   local name = rt.name_of(key)

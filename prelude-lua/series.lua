@@ -2,10 +2,12 @@
 
 rt.Paren = { __kind = "paren!" }
 
+--: reads, opaque -> PAREN
 function rt.paren(sequence)
   return setmetatable(sequence, rt.Paren)
 end
 
+--: raises, shallow -> INTEGER
 function rt.position(i, last)
   i = rt.an_integer(i)
   if i < 1 or i > last then
@@ -15,12 +17,14 @@ function rt.position(i, last)
   return i
 end
 
+--: raises, shallow -> INTEGER
 function rt.series_length(s)
   if type(s) == "string" then return rt.string_length(s) end
   if not rt.is_any_block(s) then rt.not_a("block! or string!", s) end
   return #s
 end
 
+--: raises, shallow -> INTEGER
 function rt.length(v)
   local t = type(v)
   if t == "table" and not getmetatable(v) and v[1] ~= nil then return #v end
@@ -31,11 +35,13 @@ function rt.length(v)
   return (kind == "context!" or kind == "object!") and #rt.fields(v) or #v
 end
 
+--: raises, shallow -> LOGIC
 function rt.is_empty(v)
   if type(v) == "string" then return v == "" end
   return rt.length(v) == 0
 end
 
+--: raises, shallow
 function rt.pick(s, i)
   local t = type(s)
   if t == "table" and not getmetatable(s) then
@@ -50,10 +56,14 @@ function rt.pick(s, i)
   return rt.unbox(s[i])
 end
 
+--: raises, shallow
 function rt.first(s) return rt.pick(s, 1) end
+--: raises, shallow
 function rt.second(s) return rt.pick(s, 2) end
+--: raises, shallow
 function rt.last(s) return rt.pick(s, rt.series_length(s)) end
 
+--: acts, shallow
 function rt.append_one(b, v)
   if type(b) ~= "table" or getmetatable(b) or b[1] == nil then rt.a_block(b) end
   if v == nil then v = rt.NONE end
@@ -61,11 +71,13 @@ function rt.append_one(b, v)
   return b
 end
 
+--: acts, shallow
 function rt.append(b, v, only)
   if only or type(v) ~= "table" or not rt.is_block(v) then return rt.append_one(b, v) end
   return rt.move(v, 1, #v, #rt.a_block(b) + 1, b)
 end
 
+--: acts, shallow
 function rt.insert(s, v, i)
   local length = rt.series_length(s)
   i = rt.position(i, length + 1)
@@ -74,6 +86,7 @@ function rt.insert(s, v, i)
   return s
 end
 
+--: acts, shallow
 function rt.remove(s, i)
   if rt.is_map(s) then return rt.remove_key(s, i) end
   local length = rt.series_length(s)
@@ -83,6 +96,7 @@ function rt.remove(s, i)
   return s
 end
 
+--: raises, shallow
 function rt.subset(s, start, count)
   local length = rt.series_length(s)
   start, count = rt.an_integer(start), rt.an_integer(count)
@@ -93,6 +107,7 @@ function rt.subset(s, start, count)
   return rt.move(s, start, last, 1, {})
 end
 
+--: raises, shallow
 function rt.reverse(s)
   local length, result = rt.series_length(s), {}
   local is_text = type(s) == "string"
@@ -102,6 +117,7 @@ function rt.reverse(s)
   return is_text and table.concat(result) or result
 end
 
+--: raises, deep
 function rt.replace(s, old, new, first)
   if type(s) == "string" then
     if rt.a_string(old) == "" then rt.fail("range", "replace cannot look for an empty string") end
@@ -118,6 +134,7 @@ function rt.replace(s, old, new, first)
   return result
 end
 
+--: raises, deep
 function rt.pad(s, width, fill, right)
   local length = rt.series_length(s)
   local lack = math.max(rt.an_integer(width), length) - length
@@ -131,10 +148,12 @@ function rt.pad(s, width, fill, right)
   return rt.move(s, 1, length, right and 1 or lack + 1, result)
 end
 
+--: raises, shallow
 function rt.rest(b, position)
   return rt.move(b, position, #rt.a_block(b), 1, {})
 end
 
+--: raises, shallow
 function rt.destructure(v, position, name)
   if rt.is_any_block(v) then return rt.unbox(v[position]) end
   if rt.is_map(v) then return rt.unbox(v[name]) end
@@ -142,6 +161,7 @@ function rt.destructure(v, position, name)
   return rt.field(v, name)
 end
 
+--: raises, shallow
 function rt.inert(b)
   local copy = {}
   for i = 1, #rt.a_block(b) do
@@ -155,6 +175,7 @@ function rt.inert(b)
   return copy
 end
 
+--: raises, shallow -> LOGIC
 function rt.all(b)
   for _, v in ipairs(rt.inert(b)) do
     if not rt.unbox(v) then return false end
@@ -162,6 +183,7 @@ function rt.all(b)
   return true
 end
 
+--: raises, shallow -> LOGIC
 function rt.any(b)
   for _, v in ipairs(rt.inert(b)) do
     if rt.unbox(v) then return true end
@@ -170,6 +192,7 @@ function rt.any(b)
 end
 
 -- A constructor makes a short table at its full size at once.
+--: reads, opaque -> BLOCK
 function rt.copy_block(b)
   if #b < 200 then return { table.unpack(b) } end
   return table.move(b, 1, #b, 1, {})

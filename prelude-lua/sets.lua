@@ -13,6 +13,7 @@ function rt.digest(v, is_element)
   return table.concat(parts, " ")
 end
 
+--: reads, deep -> LOGIC
 function rt.contains(set, v)
   if set.plain[v] then return true end
   if v == nil then v = rt.NONE end
@@ -43,6 +44,7 @@ rt.Set = {
 }
 
 -- Fills the empty table `set`, if one is given.
+--: raises, deep
 function rt.set(members, set)
   set = setmetatable(set or {}, rt.Set)
   set.plain, set.buckets = {}, {}
@@ -62,15 +64,18 @@ function rt.set(members, set)
   return set
 end
 
+--: raises, deep
 function rt.set_from(b)
   return rt.set(rt.inert(b))
 end
 
+--: raises, deep
 function rt.union(a, b)
   local members = rt.move(a, 1, #rt.a("set!", a), 1, {})
   return rt.set(rt.move(b, 1, #rt.a("set!", b), #a + 1, members))
 end
 
+--: raises, deep
 function rt.intersect(a, b)
   local members = {}
   rt.a("set!", a)
@@ -88,6 +93,7 @@ do
     lower = lower, upper = upper, digit = digit, alpha = lower .. upper, alnum = lower .. upper .. digit,
     space = " \t\r\n", newline = "\n",
   }
+  --: raises, deep
   function rt.charset(v)
     if type(v) == "string" then return rt.set(rt.characters(v)) end
     if not rt.is_any_block(v) then rt.not_a("string! or block!", v) end

@@ -1,5 +1,6 @@
 -- The process: its arguments, environment, input and end.
 
+--: acts, shallow -> BLOCK
 function rt.system_args()
   local given = rawget(_G, "arg") or {}
   return rt.move(given, 1, #given, 1, {})
@@ -8,6 +9,7 @@ end
 -- What the program has assigned; false for a variable that it unset.
 rt.environment = {}
 
+--: raises, shallow -> STRING | NONE
 function rt.getenv(name)
   local assigned = rt.environment[rt.a_name(name)]
   if assigned ~= nil then return assigned or nil end
@@ -23,6 +25,7 @@ function rt.setenv(name, v)
   return v
 end
 
+--: acts, deep -> STRING | NONE
 function rt.read_stdin(prompt)
   if prompt ~= nil then io.write(rt.text(prompt)) end
   io.flush()
@@ -30,6 +33,7 @@ function rt.read_stdin(prompt)
   return line and (line:gsub("\r$", ""))
 end
 
+--: acts, shallow -> EMPTY
 function rt.exit(status)
   status = rt.an_integer(status)
   io.flush()

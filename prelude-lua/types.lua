@@ -1,5 +1,6 @@
 -- Testing a value against a type, template or rule that is only known at run time.
 
+--: reads, shallow -> TYPE
 function rt.type_of(v)
   return rt.types[rt.kind(v)]
 end
@@ -7,11 +8,13 @@ end
 -- The latest definition of each custom type, for its name held as data in a block.
 rt.custom_tests = {}
 
+--: acts, opaque
 function rt.custom_type(name, test)
   rt.custom_tests[name] = test
   return setmetatable({ name = name, test = test }, getmetatable(rt.types[name]))
 end
 
+--: acts, shallow -> LOGIC
 function rt.all_are(b, test)
   if not rt.is_any_block(b) then return false end
   for i = 1, #b do
@@ -20,6 +23,7 @@ function rt.all_are(b, test)
   return true
 end
 
+--: reads, shallow -> LOGIC
 function rt.has_fields(v, spec)
   if not rt.is_record(v) then return false end
   for _, name in ipairs(rt.shapes[spec].__names) do
@@ -63,6 +67,7 @@ do
     end
     return false
   end
+  --: acts, deep -> LOGIC
   function rt.is(t, v)
     if rt.is_type(t) then
       local test = t.test or groups[t.name] or rt.custom_tests[t.name]

@@ -33,6 +33,7 @@ rt.types = rt.name_table("type!")
 
 rt.ops = rt.name_table("op!")
 
+--: stable, shallow -> LOGIC
 function rt.is_named(v, key)
   return rt.is_any_word(v) and v.key == key
 end
@@ -43,6 +44,7 @@ function rt.name_of(v)
   return rt.is_any_word(v) and v.name or nil
 end
 
+--: raises, shallow -> STRING
 function rt.a_name(v)
   return rt.name_of(v) or rt.not_a("string! or any-word!", v)
 end
@@ -56,6 +58,7 @@ function rt.is_spelling(s)
       or s:find("\239\187\191") or s:find("\240\159"))
 end
 
+--: stable, shallow
 function rt.export(v)
   local meta = type(v) == "table" and getmetatable(v)
   local kind = meta and meta.__kind

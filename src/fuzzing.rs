@@ -28,5 +28,5 @@ pub fn format(bytes: &[u8]) -> Option<String> {
 
 /// Lua that defines all of `rt`.
 pub fn prelude() -> String {
-    prelude::link(&prelude::all_pieces(Target::Lua54), Target::Lua54, false).expect("its own pieces")
+    prelude::whole(Target::Lua54)
 }

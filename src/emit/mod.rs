@@ -139,9 +139,11 @@ fn head(preamble: &[&str], pieces: &[String], settings: &Settings) -> Result<Str
 }
 
 fn link(pieces: &[String], target: Target, is_library: bool) -> Result<String, Diagnostic> {
-    let pieces: Vec<&str> = pieces.iter().map(String::as_str).collect();
-    prelude::link(&pieces, target, is_library)
-        .map_err(|piece| internal(Span::NOWHERE, &format!("the prelude has no `{piece}`")))
+    let missing = |name: &str| internal(Span::NOWHERE, &format!("the prelude has no `{name}`"));
+    let pieces = pieces.iter().map(|name| prelude::Piece::named(name).ok_or_else(|| missing(name)));
+    let tables = if is_library { prelude::Tables::Shared } else { prelude::Tables::Own };
+    prelude::link(&pieces.collect::<Result<Vec<_>, _>>()?, target, tables)
+        .map_err(|piece| missing(piece.name()))
 }
 
 /// Refuses a chunk that breaks the rules of the core language, rather than guess.

@@ -9,7 +9,7 @@ use super::{CHUNK, describe, host_table, kind_and_message, lua_result, path_from
 use crate::base::name::Names;
 use crate::base::source::{KeptData, Span};
 use crate::platform::Target;
-use crate::prelude::{all_pieces, link};
+use crate::prelude;
 use crate::syntax::Value;
 use cpu_time::ThreadTime;
 use mlua::{Function, HookTriggers, Lua, LuaOptions, LuaString, MultiValue, StdLib, Table, VmState};
@@ -183,8 +183,7 @@ impl Sandbox {
             Ok(meter.passed.get().is_some())
         })?;
         let setup = lua.load(include_str!("lua/sandbox.lua")).set_name("=host");
-        let prelude =
-            link(&all_pieces(Target::EMBEDDED), Target::EMBEDDED, false).map_err(mlua::Error::runtime)?;
+        let prelude = prelude::whole(Target::EMBEDDED);
         let (globals, protect) = setup.call((host, read_file, write_error, stop, PRELUDE, prelude, CHUNK))?;
         let meter = self.meter.clone();
         lua.set_hook(HookTriggers::new().every_nth_instruction(STEPS_A_CHECK), move |_, _| {

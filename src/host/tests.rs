@@ -1,6 +1,6 @@
 //! The sandbox by itself, with routines written in Lua. `tests/suite/sandbox.rs` goes through macros.
 
-use super::sandbox::{Failure, PIECES, Sandbox};
+use super::sandbox::{Failure, Sandbox};
 use crate::base::name::Names;
 use crate::base::source::{Sources, Span};
 use crate::platform::Target;
@@ -12,7 +12,7 @@ fn call(body: &str, text: &str) -> Result<String, Failure> {
     let (arena, mut sources) = (bumpalo::Bump::new(), Sources::default());
     let names = Names::new(&arena);
     let values = read_file("a.ktg".into(), text.into(), false, &mut sources, &names, &mut Vec::new());
-    let prelude = crate::prelude::link(PIECES, Target::Lua54, false).unwrap();
+    let prelude = crate::prelude::whole(Target::Lua54);
     let mut sandbox = Sandbox::new("".as_ref(), None);
     let routine = sandbox.load(&format!("{prelude} return function(a, b) {body} end, rt"))?;
     let (arguments, templates) = values.split_at(values.len().min(2));

@@ -81,8 +81,7 @@ fn builtins() -> impl Iterator<Item = Signature> {
             .collect(),
         refinements: builtin.refinements().iter().map(|(flag, own)| (flag.to_string(), owned(own))).collect(),
         returns: match builtin.flow() {
-            FlowRule::Always(kinds) => type_block(kinds),
-            FlowRule::Character => type_block(kinds::STRING),
+            FlowRule::Declared | FlowRule::Character => type_block(builtin.piece().yields()),
             _ => None,
         },
         ..described(builtin.name(), builtin.doc())

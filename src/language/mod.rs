@@ -3,6 +3,8 @@
 mod builtins;
 mod forms;
 mod operators;
+#[cfg(test)]
+mod tests;
 
 pub use builtins::{Builtin, text_of};
 pub use forms::{FORMS, Form, FormInfo};
@@ -32,8 +34,9 @@ pub fn arity<'n>(
 /// `resolve::builtins` turns each rule into edges of the flow graph.
 #[derive(Clone, Copy, Debug)]
 pub enum FlowRule {
-    /// Yields one of these kinds, none of which has parts.
-    Always(Kinds),
+    /// Yields the kinds that its piece's annotation states. Unless those are values without parts, or new
+    /// data, the call is taken for a foreign one.
+    Declared,
     /// Yields a function of the kinds of the first and last arguments.
     Computed(fn(Kinds, Kinds) -> Kinds),
     /// Yields the first argument.

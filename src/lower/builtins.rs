@@ -19,14 +19,14 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The call of a built-in's own piece of the prelude.
     pub(super) fn helper_call(&mut self, call: &'a BuiltinCall<'a>) -> Lua<'a> {
-        let helper = call.builtin.helper();
+        let helper = call.builtin.piece().name();
         let given: Exprs = call
             .arguments
             .iter()
             .chain(call.refinements.iter().flatten().copied().flatten())
             .copied()
             .collect();
-        let is_shallow = (call.builtin.is_shallow() && !call.uses("deep")) || call.uses("where");
+        let is_shallow = call.builtin.depth(|name| call.uses(name)) < crate::prelude::Depth::Deep;
         // Lit-words have no order, as their names would.
         self.facts.tell_words_if(helper == "sort" && self.is_checked);
         let mut values = self.observed(&given, !is_shallow);

@@ -4,6 +4,7 @@ use super::operators::unwrapped;
 use super::{Dest, Lowerer, Lua};
 use crate::base::kinds;
 use crate::ir::{self, Effect, StmtKind};
+use crate::prelude::Piece;
 use crate::tree::{Expr, Kind};
 
 /// The most conditions joined in one Lua expression.
@@ -53,7 +54,9 @@ impl<'a> Lowerer<'a, '_> {
     /// The value of a branch written as one expression, if it cannot be a block and so needs no check.
     pub(super) fn unchecked_branch(&self, expr: Expr<'a>) -> Option<Expr<'a>> {
         match expr.kind {
-            Kind::Runtime("branch_value", &[value]) if !self.kinds(value).meets(kinds::BLOCK) => Some(value),
+            Kind::Runtime(Piece::BRANCH_VALUE, &[value]) if !self.kinds(value).meets(kinds::BLOCK) => {
+                Some(value)
+            }
             _ => None,
         }
     }
@@ -166,7 +169,7 @@ impl<'a> Lowerer<'a, '_> {
 /// Whether a branch reads well inside `a and b or c`.
 fn is_light(branch: Expr) -> bool {
     match branch.kind {
-        Kind::Sequence([only]) | Kind::Runtime("branch_value", [only]) => is_light(only),
+        Kind::Sequence([only]) | Kind::Runtime(Piece::BRANCH_VALUE, [only]) => is_light(only),
         Kind::Sequence([_, _, ..])
         | Kind::If(..)
         | Kind::Match(..)

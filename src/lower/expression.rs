@@ -132,7 +132,7 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Call(call) => self.inlined_value(call).unwrap_or_else(|| self.user_call(call)),
             Kind::Builtin(call) => self.builtin(call, expr),
             Kind::Runtime(..) if let Some(value) = self.unchecked_branch(expr) => self.value(value),
-            Kind::Runtime(piece, arguments) => self.runtime_call(piece, arguments),
+            Kind::Runtime(piece, arguments) => self.runtime_call(piece.name(), arguments),
             Kind::Fail(kind, message) => self.failure(kind, message),
             Kind::If(condition, then, otherwise) => self.conditional_value(condition, then, otherwise),
             Kind::List(ListKind::Reduce, items) => self.reduce(items),

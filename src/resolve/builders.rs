@@ -13,6 +13,7 @@ use crate::base::kinds::{self, Kinds};
 use crate::base::name::{Name, Segment};
 use crate::infer::{Key, Node, Usage};
 use crate::language::Form;
+use crate::prelude::Piece;
 use crate::syntax::{Datum, TextKind, Value, WordKind};
 use crate::tree::*;
 use std::cell::Cell;
@@ -98,7 +99,7 @@ impl<'a> Resolver<'a, '_> {
             let pairs = self.argument(token, cursor, place, false)?;
             let node = self.record_from(kinds::CONTEXT, pairs);
             return Ok(self.expr(
-                Kind::Runtime("context_from", self.slice(&[pairs])),
+                Kind::Runtime(Piece::CONTEXT_FROM, self.slice(&[pairs])),
                 token.span.to(pairs.span),
                 node,
             ));
@@ -226,14 +227,14 @@ impl<'a> Resolver<'a, '_> {
                 let members = self.listed(block);
                 let (all, nothing) = (self.graph.union(self.nodes_of(members)), self.nothing());
                 let list = self.expr(Kind::List(ListKind::Reduce, members), span, nothing);
-                (Kind::Runtime("set", self.slice(&[list])), self.set_of(all))
+                (Kind::Runtime(Piece::SET, self.slice(&[list])), self.set_of(all))
             }
             ("map!", _, Some(pairs)) => {
-                (Kind::Runtime("map_from", self.slice(&[pairs])), self.record_from(kinds::MAP, pairs))
+                (Kind::Runtime(Piece::MAP_FROM, self.slice(&[pairs])), self.record_from(kinds::MAP, pairs))
             }
             ("set!", _, Some(members)) => {
                 let all = self.graph.read(members.node, Key::Any);
-                (Kind::Runtime("set_from", self.slice(&[members])), self.set_of(all))
+                (Kind::Runtime(Piece::SET_FROM, self.slice(&[members])), self.set_of(all))
             }
             (_, Some(block), _) => {
                 let (builder, node) =
@@ -251,7 +252,7 @@ impl<'a> Resolver<'a, '_> {
                 let object = self.graph.allocate(kinds::CONTEXT, Some(sources), None);
                 let node = self.graph.holder(object);
                 self.graph.write(node, Key::Any, contents);
-                (Kind::Runtime("make", self.slice(&[prototype, overrides])), node)
+                (Kind::Runtime(Piece::MAKE, self.slice(&[prototype, overrides])), node)
             }
         };
         Ok(self.expr(kind, span, node))

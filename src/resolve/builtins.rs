@@ -7,6 +7,7 @@ use super::words::Path;
 use crate::base::kinds::{self, Kinds};
 use crate::infer::{Change, Key, Node};
 use crate::language::{Builtin, FlowRule};
+use crate::prelude::{DATA, Piece};
 use crate::syntax::{Datum, TextKind, Value, WordKind};
 use crate::tree::{BuiltinCall, Expr, Kind};
 
@@ -90,7 +91,10 @@ impl<'a> Resolver<'a, '_> {
     fn builtin_flow(&mut self, call: &mut BuiltinCall<'a>) -> Node {
         let argument = |index: usize| call.arguments[index].node;
         match call.builtin.flow() {
-            FlowRule::Always(kinds) => self.graph.constant(kinds),
+            FlowRule::Declared => self.piece_flow(
+                call.builtin.piece(),
+                call.arguments.iter().chain(call.refinements.iter().flatten().copied().flatten()),
+            ),
             FlowRule::Computed(rule) => {
                 self.graph.compute(rule, argument(0), argument(call.arguments.len() - 1))
             }
@@ -205,6 +209,25 @@ impl<'a> Resolver<'a, '_> {
                     kinds::BLOCK
                 };
                 self.graph.narrow(data, whole)
+            }
+        }
+    }
+
+    /// The result of a call of which only the piece's annotation is known. Unless that states values
+    /// without parts or new data, the piece may keep its arguments and hand back anything, as Lua may.
+    pub(super) fn piece_flow(
+        &mut self,
+        piece: Piece,
+        arguments: impl IntoIterator<Item = &'a Expr<'a>>,
+    ) -> Node {
+        match piece.yields() {
+            yielded if yielded.only(kinds::SIMPLE) => self.graph.constant(yielded),
+            DATA => self.any_data(),
+            _ => {
+                for argument in arguments {
+                    self.graph.escape(argument.node);
+                }
+                self.graph.constant(kinds::FOREIGN)
             }
         }
     }

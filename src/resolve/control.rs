@@ -9,6 +9,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds;
 use crate::infer::{Key, Node, Style, Usage};
 use crate::language::{Form, text_of};
+use crate::prelude::Piece;
 use crate::syntax::{Datum, Value};
 use crate::tree::{Composed, Expr, Kind, ListKind, Passed, Role};
 
@@ -74,7 +75,7 @@ impl<'a> Resolver<'a, '_> {
             return value;
         }
         self.review.branches.push((value.node, value.span));
-        self.expr(Kind::Runtime("branch_value", self.slice(&[value])), value.span, value.node)
+        self.expr(Kind::Runtime(Piece::BRANCH_VALUE, self.slice(&[value])), value.span, value.node)
     }
 
     pub(super) fn return_form(
@@ -132,10 +133,10 @@ impl<'a> Resolver<'a, '_> {
         let Some(block) = self.literal_block(cursor) else {
             let block = self.argument(token, cursor, place, false)?;
             let (piece, node) = match kind {
-                ListKind::Reduce => ("inert", self.graph.copy(block.node, kinds::BLOCK)),
-                ListKind::Rejoin => ("rejoin", self.text_of_block(block, &[])),
-                ListKind::All => ("all", self.graph.constant(kinds::LOGIC)),
-                ListKind::Any => ("any", self.graph.constant(kinds::LOGIC)),
+                ListKind::Reduce => (Piece::INERT, self.graph.copy(block.node, kinds::BLOCK)),
+                ListKind::Rejoin => (Piece::REJOIN, self.text_of_block(block, &[])),
+                ListKind::All => (Piece::ALL, self.graph.constant(kinds::LOGIC)),
+                ListKind::Any => (Piece::ANY, self.graph.constant(kinds::LOGIC)),
             };
             return Ok(self.expr(
                 Kind::Runtime(piece, self.slice(&[block])),
@@ -206,7 +207,11 @@ impl<'a> Resolver<'a, '_> {
         let Some(block) = self.literal_block(cursor) else {
             let arguments = self.arguments(token, 2, cursor, place)?;
             let node = self.text_of_block(arguments[0], &arguments[1..]);
-            return Ok(self.expr(Kind::Runtime("rejoin", arguments), token.span.to(arguments[1].span), node));
+            return Ok(self.expr(
+                Kind::Runtime(Piece::REJOIN, arguments),
+                token.span.to(arguments[1].span),
+                node,
+            ));
         };
         let items = self.listed(block);
         let separator = self.argument(token, cursor, place, false)?;

@@ -10,6 +10,7 @@ use crate::base::name::{Name, Segment};
 use crate::base::source::Span;
 use crate::infer::{Change, Event, Key, Usage};
 use crate::language;
+use crate::prelude::Piece;
 use crate::syntax::{Datum, Op, Value, WordKind};
 use crate::tree::*;
 use smallvec::SmallVec;
@@ -256,7 +257,7 @@ impl<'a> Resolver<'a, '_> {
         let value = self.assigned_value(token, name, cursor, place);
         let span = token.span.to(value.span);
         if let Some(variable) = self.environment_variable(token, name) {
-            return self.expr(Kind::Runtime("setenv", self.slice(&[variable, value])), span, value.node);
+            return self.expr(Kind::Runtime(Piece::SETENV, self.slice(&[variable, value])), span, value.node);
         }
         let Some((&last, earlier)) = name.segments().split_last() else { return value };
         let head = self.path_head(token, name.head());

@@ -8,23 +8,22 @@ use super::words::Path;
 use super::{Frame, LexicalContext, Resolver};
 use crate::base::code::Code;
 use crate::base::diagnostic::{Diagnostic, nearest};
-use crate::base::kinds::{self};
+
 use crate::base::name::{Name, Segment};
 use crate::base::source::Span;
 use crate::infer::FunctionId;
 use crate::language::{Builtin, LIBRARY};
+use crate::prelude::Piece;
 use crate::syntax::{Value, WordKind};
 use crate::tree::*;
 
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn runtime_call(&mut self, piece: &'a str, span: Span, cursor: &mut Cursor<'a>) -> Expr<'a> {
+    /// `runtime/name`, by which a word of `std` calls a piece of the prelude.
+    pub(super) fn runtime_call(&mut self, piece: Piece, span: Span, cursor: &mut Cursor<'a>) -> Expr<'a> {
         let arguments = self.expressions(cursor, ExprPosition::LIST);
-        let node = match piece {
-            "json_decode" => self.any_data(),
-            "json_encode" | "to_hex" => self.graph.constant(kinds::STRING),
-            _ => self.graph.constant(kinds::INTEGER),
-        };
-        self.expr(Kind::Runtime(piece, self.slice(&arguments)), span, node)
+        let arguments = self.slice(&arguments);
+        let node = self.piece_flow(piece, arguments);
+        self.expr(Kind::Runtime(piece, arguments), span, node)
     }
 
     /// The words of a `std` module, each with its definition.

@@ -8,6 +8,7 @@ use super::words::{Path, no_value};
 use crate::base::kinds::{self, Kinds};
 use crate::base::name::{Name, Segment};
 use crate::language::{Builtin, FORMS, FormInfo};
+use crate::prelude::Piece;
 use crate::syntax::{Datum, TextKind, Value, WordKind};
 use crate::tree::*;
 use rustc_hash::FxHashMap;
@@ -132,7 +133,7 @@ impl<'a> Resolver<'a, '_> {
         if let (true, "runtime", [Segment::Field(piece)]) =
             (self.frame.context.file.is_library, path.name.head().text, path.rest)
         {
-            return Some(self.runtime_call(piece.text, path.token.span, cursor));
+            return Some(self.runtime_call(Piece::named(piece.text)?, path.token.span, cursor));
         }
         Some(match self.predefined(path.name) {
             Some(Predefined::Form(form)) => self.form(form, path, cursor, place),
@@ -164,7 +165,7 @@ impl<'a> Resolver<'a, '_> {
         }
         if let Some(variable) = self.environment_variable(token, name) {
             return Some(self.typed(
-                Kind::Runtime("getenv", self.slice(&[variable])),
+                Kind::Runtime(Piece::GETENV, self.slice(&[variable])),
                 token.span,
                 kinds::STRING | kinds::NONE,
             ));

@@ -13,6 +13,7 @@ use crate::base::source::Span;
 use crate::infer::{Allocation, Facts, FunctionId, Node, Ports};
 use crate::language::Builtin;
 use crate::platform::Target;
+use crate::prelude::Piece;
 use crate::syntax::{Op, Value};
 use std::cell::Cell;
 use std::path::PathBuf;
@@ -154,7 +155,7 @@ pub enum Kind<'a> {
     Call(&'a Call<'a>),
     Builtin(&'a BuiltinCall<'a>),
     /// A call of a prelude piece, by name.
-    Runtime(&'a str, &'a [Expr<'a>]),
+    Runtime(Piece, &'a [Expr<'a>]),
     Return(Expr<'a>),
     Break,
     Continue,

@@ -8,6 +8,7 @@ use crate::base::kinds;
 use crate::base::source::Sources;
 use crate::cli::files;
 use crate::driver::compile::Analysis;
+use crate::prelude::Piece;
 use crate::syntax::{Datum, TextKind, Value, source_form};
 use crate::tree::*;
 use rustc_hash::FxHashMap;
@@ -98,7 +99,7 @@ impl<'a> Printer<'a, '_> {
     /// The text, and whether it is one value as it stands.
     fn expression(&self, expr: Expr<'a>) -> (Text, bool) {
         crate::base::with_stack(|| match expr.kind {
-            Kind::Sequence([only]) | Kind::Runtime("branch_value", [only]) => self.expression(only),
+            Kind::Sequence([only]) | Kind::Runtime(Piece::BRANCH_VALUE, [only]) => self.expression(only),
             _ => match self.closed(expr) {
                 Some(text) => (text, true),
                 None => (self.open(expr), false),
@@ -140,21 +141,21 @@ impl<'a> Printer<'a, '_> {
                     None => self.called(call.callee, "", arguments.collect()),
                 }
             }
-            Kind::Runtime("getenv", [name]) => self.environment(name).into(),
-            Kind::Runtime("setenv", _) => return None,
-            Kind::Runtime("set", [ExprData { kind: Kind::List(_, members), .. }]) => {
+            Kind::Runtime(Piece::GETENV, [name]) => self.environment(name).into(),
+            Kind::Runtime(Piece::SETENV, _) => return None,
+            Kind::Runtime(Piece::SET, [ExprData { kind: Kind::List(_, members), .. }]) => {
                 run!["make set!", Text::block(self.operands(members))].in_parens()
             }
             Kind::Runtime(piece, arguments) => {
                 let words = match (piece, arguments.len()) {
-                    ("inert", _) => "reduce",
-                    ("all", _) => "all?",
-                    ("any", _) => "any?",
-                    ("rejoin", 2) => "rejoin/with",
-                    ("context_from", _) => "context",
-                    ("map_from", _) => "make map!",
-                    ("set_from", _) => "make set!",
-                    _ => piece,
+                    (Piece::INERT, _) => "reduce",
+                    (Piece::ALL, _) => "all?",
+                    (Piece::ANY, _) => "any?",
+                    (Piece::REJOIN, 2) => "rejoin/with",
+                    (Piece::CONTEXT_FROM, _) => "context",
+                    (Piece::MAP_FROM, _) => "make map!",
+                    (Piece::SET_FROM, _) => "make set!",
+                    _ => piece.name(),
                 };
                 Text::from(words).then(self.operands(arguments)).in_parens()
             }
