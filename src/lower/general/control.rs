@@ -4,6 +4,7 @@ use crate::base::kinds;
 use crate::ir::{self, Effect, Nest, StmtKind};
 use crate::lower::expression::unwrapped;
 use crate::lower::{Dest, Lowerer};
+use crate::prelude::Piece;
 use crate::tree::{Expr, Kind};
 
 /// The most conditions joined in one Lua expression.
@@ -55,7 +56,9 @@ impl<'a> Lowerer<'a, '_> {
     /// The value of a branch written as one expression, if it cannot be a block and so needs no check.
     pub fn unchecked_branch(&self, expr: Expr<'a>) -> Option<Expr<'a>> {
         match expr.kind {
-            Kind::Runtime("branch_value", &[value]) if !self.kinds(value).meets(kinds::BLOCK) => Some(value),
+            Kind::Runtime(Piece::BRANCH_VALUE, &[value]) if !self.kinds(value).meets(kinds::BLOCK) => {
+                Some(value)
+            }
             _ => None,
         }
     }
@@ -169,7 +172,7 @@ impl<'a> Lowerer<'a, '_> {
 /// Whether a branch reads well inside `a and b or c`.
 fn is_light(branch: Expr) -> bool {
     match branch.kind {
-        Kind::Sequence([only]) | Kind::Runtime("branch_value", [only]) => is_light(only),
+        Kind::Sequence([only]) | Kind::Runtime(Piece::BRANCH_VALUE, [only]) => is_light(only),
         Kind::Sequence([_, _, ..])
         | Kind::If(..)
         | Kind::Match(..)
