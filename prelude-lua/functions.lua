@@ -65,13 +65,13 @@ function rt.apply_any(f, b)
   return rt.apply(f, b)
 end
 
---: acts, shallow
+--: acts, opaque
 function rt.force(v, receiver)
   if type(v) ~= "function" then return v end
   return rt.call(v, receiver, 0)
 end
 
---: raises, shallow
+--: raises, opaque
 function rt.plain(v)
   if type(v) == "function" then rt.fail("arity", "a function is missing its arguments; write :name for its value") end
   return v

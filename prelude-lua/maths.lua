@@ -41,6 +41,14 @@ function rt.nearest(n)
   return below
 end
 
+-- `floor a / b` for integers, where `b` is not zero. An inexact quotient is a float before it is floored,
+-- which changes nothing while `a` is small enough for a float of any width.
+--: stable, opaque -> INTEGER
+function rt.floor_quotient(a, b)
+  if a < 16777216 and a > -16777216 or a % b == 0 then return a // b end
+  return math.floor(a / b)
+end
+
 -- `a / b` rounded toward zero, and exact for integers of any size.
 --: raises, opaque -> NUMBER
 function rt.whole_quotient(a, b)
@@ -49,8 +57,13 @@ function rt.whole_quotient(a, b)
   return exact < 0 and math.ceil(exact) or math.floor(exact)
 end
 
+--: raises, opaque -> EMPTY
+function rt.cannot_round()
+  rt.fail("math", "cannot round: the number is not within the range of integer!")
+end
+
 function rt.rounded(n)
-  if not rt.is_integer(n) then rt.fail("math", "cannot round: the number is not within the range of integer!") end
+  if not rt.is_integer(n) then rt.cannot_round() end
   return n
 end
 

@@ -45,7 +45,7 @@ end
 
 --: raises, shallow
 function rt.modulo(a, b)
-  if type(a) == "number" and type(b) == "number" then return a % rt.nonzero(b) end
+  if type(a) == "number" and type(b) == "number" then return rt.remainder(a, b) end
   return rt.operate("__mod", a, b)
 end
 
@@ -58,6 +58,12 @@ end
 function rt.nonzero(n)
   if n == 0 then rt.zero_divisor() end
   return n
+end
+
+--: raises, opaque -> NUMBER
+function rt.remainder(a, b)
+  if b == 0 then rt.zero_divisor() end
+  return a % b
 end
 
 -- `//` keeps a float a float, so neither operand needs its type tested.

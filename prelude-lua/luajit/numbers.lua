@@ -24,6 +24,23 @@ function rt.quotient(a, b)
   return a / b
 end
 
+function rt.floor_quotient(a, b) return math.floor(a / b) end
+
+-- LuaJIT's `%` is `a - floor(a / b) * b`, which rounds, and can then have the wrong sign. `fmod` is
+-- exact, but the JIT compiler cannot trace it, so the usual cases are done without.
+function rt.remainder(a, b)
+  if b > 0 then
+    if a >= 0 and a < b then return a end
+    if a >= b and a < b + b then return a - b end
+    if a < 0 and a >= -b then return a + b end
+    if b % 1 == 0 and b < 2 ^ 52 and a > -2 ^ 52 and a < 2 ^ 52 then return a % b end
+  end
+  if b == 0 then rt.zero_divisor() end
+  local rest = math.fmod(a, b)
+  if rest ~= 0 and (rest < 0) ~= (b < 0) then return rest + b end
+  return rest
+end
+
 function rt.pow(base, exponent) return rt.a_number(base) ^ rt.a_number(exponent) end
 function rt.atan2(y, x) return math.atan2(rt.a_number(y), rt.a_number(x)) end
 function rt.log10(n) return math.log10(rt.a_number(n)) end

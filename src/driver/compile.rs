@@ -11,6 +11,7 @@ use crate::host::syntax_check::check_statements;
 use crate::lower::{self, Ending};
 use crate::optimise::Level;
 use crate::platform::Target;
+use crate::prelude::Piece;
 use crate::resolve::{self, CompileTimeFunction, EntryUse, Input, Session};
 use crate::syntax::Value;
 use crate::tree::Program;
@@ -122,8 +123,8 @@ pub fn analyse<T>(
 fn lowering(program: &Program, options: &Options) -> lower::Settings {
     let (target, profile) = (program.target, options.profile);
     let ending = match profile.linkage {
-        Linkage::Script(Echo::Text) => Ending::Print("print"),
-        Linkage::Script(Echo::Repl(_)) => Ending::Print("probe"),
+        Linkage::Script(Echo::Text) => Ending::Print(Piece::PRINT),
+        Linkage::Script(Echo::Repl(_)) => Ending::Print(Piece::PROBE),
         Linkage::Whole | Linkage::Split if !program.has_header => Ending::Exports,
         _ => Ending::Nothing,
     };

@@ -11,6 +11,7 @@ use crate::base::name::Names;
 use crate::base::source::Span;
 use crate::platform::Target;
 use crate::prelude;
+use crate::prelude::Piece;
 use crate::resolve::{Evaluator, Failure, LoadedFunction};
 use crate::syntax::Value;
 use cpu_time::ThreadTime;
@@ -24,10 +25,10 @@ use std::time::{Duration, Instant};
 
 /// The prelude pieces that the `rt` of every loaded chunk must have.
 #[rustfmt::skip]
-pub const PIECES: &[&str] = &[
-    "NONE", "context_from", "date", "email", "entries", "export", "file", "frozen", "get_word", "items",
-    "kind", "lit", "map", "meta_word", "money", "ops", "pair", "paren", "set", "set_word", "text", "time",
-    "to_block", "to_integer", "tuple", "types", "url", "word",
+pub const PIECES: &[Piece] = &[
+    Piece::NONE, Piece::CONTEXT_FROM, Piece::DATE, Piece::EMAIL, Piece::ENTRIES, Piece::EXPORT, Piece::FILE, Piece::FROZEN, Piece::GET_WORD, Piece::ITEMS,
+    Piece::KIND, Piece::LIT, Piece::MAP, Piece::META_WORD, Piece::MONEY, Piece::OPS, Piece::PAIR, Piece::PAREN, Piece::SET, Piece::SET_WORD, Piece::TEXT, Piece::TIME,
+    Piece::TO_BLOCK, Piece::TO_INTEGER, Piece::TUPLE, Piece::TYPES, Piece::URL, Piece::WORD,
 ];
 
 /// The name under which a chunk can `require` the whole prelude. One copy serves them all, since a

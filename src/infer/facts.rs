@@ -6,7 +6,7 @@ use super::objects::Shared;
 use super::{Allocation, CallSite, Dispatch, Event, FunctionId, Key, Node};
 use crate::base::kinds::{self, Kinds};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::cell::{Cell, RefCell};
+use std::cell::{OnceCell, RefCell};
 
 /// Past this many functions that can change a block, every loop is taken to.
 const MOST_MUTATORS: usize = 500;
@@ -22,15 +22,33 @@ pub struct Facts<'a> {
     /// By call site.
     arrows: Vec<bool>,
     mutators: RefCell<FxHashMap<Allocation, Option<FxHashSet<Allocation>>>>,
-    observed: RefCell<Vec<Observed>>,
-    /// Whether anything could tell a lit-word from the string of its name.
-    distinguishes_lit_words: Cell<bool>,
+    /// By allocation: whether a foreign value may be inside it. Worked out when it is first asked.
+    foreign_holders: OnceCell<Vec<bool>>,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Observed {
-    itself: bool,
-    deeply: bool,
+/// What can be seen from some values.
+pub struct Seen {
+    /// By allocation.
+    allocations: Vec<bool>,
+    /// Whether a lit-word is inside one of them, or has been given to foreign code.
+    pub has_lit_words: bool,
+}
+
+impl Seen {
+    pub fn includes(&self, allocation: Allocation) -> bool {
+        self.allocations[allocation.0 as usize]
+    }
+}
+
+impl Node {
+    /// A number that no other node of its graph has.
+    pub fn number(self) -> u32 {
+        self.0
+    }
+
+    pub fn numbered(number: u32) -> Node {
+        Node(number)
+    }
 }
 
 impl<'a> Graph<'a> {
@@ -91,10 +109,7 @@ impl<'a> Facts<'a> {
                 }
             }
         }
-        let observed = RefCell::new(vec![Observed::default(); graph.objects.len()]);
-        let distinguishes_lit_words = Cell::new(graph.kinds(graph.escaped).meets(kinds::LIT_WORD));
         Facts {
-            distinguishes_lit_words,
             calls: Calls::settle(&graph, sites),
             arrows: sites.iter().map(|site| site.is_arrow).collect(),
             guards: graph.guards.iter().flat_map(|&guard| direct_functions(&graph, guard)).collect(),
@@ -102,7 +117,7 @@ impl<'a> Facts<'a> {
             events,
             shufflers,
             mutators: RefCell::default(),
-            observed,
+            foreign_holders: OnceCell::new(),
         }
     }
 
@@ -203,50 +218,77 @@ impl<'a> Facts<'a> {
         seen.into_iter().map(|object| self.graph.origin(object)).collect()
     }
 
-    /// Notes that the prelude will look at these values, so contexts among them need a shape.
-    pub fn observe(&self, node: Node, deeply: bool) {
-        self.distinguish_lit_words_if(self.kinds(node).meets(kinds::LIT_WORD));
-        self.observe_collections(node, deeply);
+    /// Whether a foreign value may be inside the collections of a node, at any depth.
+    pub fn may_contain_foreign(&self, node: Node) -> bool {
+        let holds = |object: &Allocation| {
+            self.foreign_holders.get_or_init(|| self.find_foreign_holders())[object.0 as usize]
+        };
+        self.kinds(node).meets(kinds::COLLECTION)
+            && self.graph.nodes[node.0 as usize].objects.iter().any(holds)
     }
 
-    /// Notes something that needs a lit-word to be more than the string of its name.
-    pub fn distinguish_lit_words_if(&self, condition: bool) {
-        self.distinguishes_lit_words.set(self.distinguishes_lit_words.get() || condition);
-    }
-
-    pub fn distinguishes_lit_words(&self) -> bool {
-        self.distinguishes_lit_words.get()
-    }
-
-    /// As [`Facts::observe`], for a use to which a lit-word and its name are the same.
-    pub fn observe_collections(&self, node: Node, deeply: bool) {
-        if !self.graph.kinds(node).meets(kinds::COLLECTION) {
-            return;
+    fn find_foreign_holders(&self) -> Vec<bool> {
+        let graph = &self.graph;
+        let (mut holds, mut rest) = (vec![false; graph.objects.len()], Vec::new());
+        // Each allocation with one that it may be inside.
+        let mut edges: Vec<(usize, usize)> = Vec::new();
+        for (outer, data) in
+            graph.objects.iter().enumerate().filter(|(_, data)| data.kind.meets(kinds::COLLECTION))
+        {
+            let parts = data.parts.iter().map(|&(_, part)| part);
+            for part in parts.chain(data.all).chain(data.rest).chain(data.sources).chain(data.members) {
+                rest.extend(self.kinds(part).meets(kinds::FOREIGN).then_some(outer));
+                edges.extend(
+                    graph.nodes[part.0 as usize].objects.iter().map(|inner| (inner.0 as usize, outer)),
+                );
+            }
+            rest.extend(data.escaped.then_some(outer));
         }
-        let mut observed = self.observed.borrow_mut();
-        let mut rest = vec![node];
-        while let Some(node) = rest.pop() {
-            for &object in &self.graph.nodes[node.0 as usize].objects {
-                let (data, mark) = (&self.graph.objects[object.0 as usize], &mut observed[object.0 as usize]);
-                if mark.deeply || (mark.itself && !deeply) {
-                    continue;
-                }
-                *mark = Observed { itself: true, deeply };
-                observed[data.origin.0 as usize].itself = true;
-                rest.extend(data.members);
-                if deeply {
-                    let parts = data.parts.iter().map(|&(_, part)| part);
-                    for part in parts.chain(data.all).chain(data.rest).chain(data.sources) {
-                        self.distinguish_lit_words_if(self.kinds(part).meets(kinds::LIT_WORD));
-                        rest.push(part);
+        if !rest.is_empty() {
+            edges.sort_unstable();
+        }
+        while let Some(inner) = rest.pop() {
+            if !std::mem::replace(&mut holds[inner], true) {
+                let from = edges.partition_point(|&(other, _)| other < inner);
+                rest.extend(
+                    edges[from..].iter().take_while(|&&(other, _)| other == inner).map(|&(_, outer)| outer),
+                );
+            }
+        }
+        holds
+    }
+
+    /// The values of the `shallow` nodes, those of the `deep` ones with everything inside them, and
+    /// whatever foreign code can reach.
+    pub fn seen_from(&self, shallow: Vec<Node>, deep: Vec<Node>) -> Seen {
+        let graph = &self.graph;
+        let mut seen = Seen {
+            allocations: graph.objects.iter().map(|data| data.escaped).collect(),
+            has_lit_words: graph.kinds(graph.escaped).meets(kinds::LIT_WORD),
+        };
+        let mut visited = vec![false; graph.objects.len()];
+        // The deep nodes go first, so that an allocation is visited once, as deeply as it ever is.
+        for (mut rest, is_deep) in [(deep, true), (shallow, false)] {
+            while let Some(node) = rest.pop() {
+                for &object in &graph.nodes[node.0 as usize].objects {
+                    if std::mem::replace(&mut visited[object.0 as usize], true) {
+                        continue;
+                    }
+                    let data = &graph.objects[object.0 as usize];
+                    seen.allocations[object.0 as usize] = true;
+                    seen.allocations[data.origin.0 as usize] = true;
+                    rest.extend(data.members);
+                    if is_deep {
+                        let parts = data.parts.iter().map(|&(_, part)| part);
+                        for part in parts.chain(data.all).chain(data.rest).chain(data.sources) {
+                            seen.has_lit_words |= self.kinds(part).meets(kinds::LIT_WORD);
+                            rest.push(part);
+                        }
                     }
                 }
             }
         }
-    }
-
-    pub fn is_observed(&self, object: Allocation) -> bool {
-        self.observed.borrow()[object.0 as usize].itself || self.graph.objects[object.0 as usize].escaped
+        seen
     }
 
     /// Whether some events of a function can move or replace the elements of a series.

@@ -2,9 +2,11 @@
 
 use super::order::Marks;
 use super::{
-    Binary, Call, Effect, Expr, ExprKind, ExprNode, Label, Local, Shared, Stmt, StmtKind, Storage, Unary,
+    Binary, Call, Effect, Expr, ExprKind, ExprNode, Label, Late, Local, Origin, Shared, Stmt, StmtKind,
+    Storage, Unary,
 };
 use crate::base::source::Span;
+use crate::prelude::Piece;
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
@@ -61,7 +63,7 @@ impl<'a> Builder<'a> {
         self.locals
     }
     pub fn node(&self, kind: ExprKind<'a>, effect: Effect, depth: u16) -> Expr<'a> {
-        self.arena.alloc(ExprNode { kind, effect, depth })
+        self.arena.alloc(ExprNode { kind, effect, depth, origin: Origin::UNKNOWN })
     }
 
     /// A node with at least the effect of its parts.
@@ -82,7 +84,26 @@ impl<'a> Builder<'a> {
     }
 
     pub fn with_effect(&self, expr: Expr<'a>, effect: Effect) -> Expr<'a> {
-        self.node(expr.kind, effect, expr.depth)
+        self.arena.alloc(ExprNode { effect, ..*expr })
+    }
+
+    pub fn with_origin(&self, expr: Expr<'a>, origin: Origin) -> Expr<'a> {
+        if expr.origin == origin { expr } else { self.arena.alloc(ExprNode { origin, ..*expr }) }
+    }
+
+    /// `needed`, unless the chunk's [`Needs`](super::Needs) say that `cheaper` will do.
+    pub fn late(&self, need: usize, needed: Expr<'a>, cheaper: Expr<'a>) -> Expr<'a> {
+        let late = self.arena.alloc(Late { need, needed, cheaper });
+        self.node(ExprKind::Late(late), needed.effect.max(cheaper.effect), needed.depth.max(cheaper.depth))
+    }
+
+    pub fn piece(&self, piece: Piece) -> Expr<'a> {
+        self.leaf(ExprKind::Runtime(piece))
+    }
+
+    /// The entry of a piece that makes each value once, the first time that its key is read.
+    pub fn interned(&self, table: Piece, key: &'a str) -> Expr<'a> {
+        self.with_effect(self.field(self.piece(table), key), Effect::Stable)
     }
 
     pub fn nil(&self) -> Expr<'a> {
@@ -160,7 +181,7 @@ impl<'a> Builder<'a> {
 
     pub fn first(&self, expr: Expr<'a>) -> Expr<'a> {
         if matches!(expr.kind, ExprKind::Call(_)) {
-            self.node(ExprKind::First(expr), expr.effect, expr.depth)
+            self.arena.alloc(ExprNode { kind: ExprKind::First(expr), ..*expr })
         } else {
             expr
         }
@@ -273,9 +294,20 @@ impl<'a> Builder<'a> {
         self.leaf(ExprKind::Local(local))
     }
 
+    /// A temporary that is about to be given a value, and will keep it.
+    pub(super) fn temporary_for(&mut self, hint: &'a str, value: Expr<'a>) -> Expr<'a> {
+        let local = self.new_local(hint, Storage::Temporary, self.depth, Span::NOWHERE);
+        self.arena.alloc(ExprNode {
+            kind: ExprKind::Local(local),
+            effect: Effect::Stable,
+            depth: 0,
+            origin: value.origin,
+        })
+    }
+
     /// A temporary that holds a value from now on.
     pub fn hold(&mut self, hint: &'a str, value: Expr<'a>) -> Expr<'a> {
-        let temporary = self.temporary(hint);
+        let temporary = self.temporary_for(hint, value);
         self.assign(temporary, value);
         temporary
     }

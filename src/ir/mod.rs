@@ -13,7 +13,7 @@ pub use nest::Nest;
 pub use order::Operands;
 
 use crate::base::source::Span;
-use std::cell::Cell;
+use crate::prelude::Piece;
 
 /// One Lua file.
 pub struct Chunk<'a> {
@@ -22,6 +22,21 @@ pub struct Chunk<'a> {
     pub body: Block<'a>,
     /// One more than the largest [`Local::id`].
     pub locals: u32,
+    pub needs: Needs<'a>,
+}
+
+/// By [`Late::need`]: whether the program turned out to have that need.
+#[derive(Clone, Copy, Default)]
+pub struct Needs<'a>(pub &'a [bool]);
+
+impl<'a> Needs<'a> {
+    /// An expression, with the choice made if it is [`Late`]. A need that is not listed is taken to exist.
+    pub fn settled(self, mut expr: Expr<'a>) -> Expr<'a> {
+        while let ExprKind::Late(late) = expr.kind {
+            expr = if self.0.get(late.need) == Some(&false) { late.cheaper } else { late.needed };
+        }
+        expr
+    }
 }
 
 pub type Block<'a> = &'a [Stmt<'a>];
@@ -128,6 +143,15 @@ pub struct ExprNode<'a> {
     pub effect: Effect,
     /// Levels of nesting, which lowering keeps far below Lua's limit.
     pub depth: u16,
+    pub origin: Origin,
+}
+
+/// Lowering's own number for what a value can be. A temporary has the origin of the value that it holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Origin(pub u32);
+
+impl Origin {
+    pub const UNKNOWN: Origin = Origin(u32::MAX);
 }
 
 /// What evaluating an expression can do, which says what it may be moved past.
@@ -158,7 +182,7 @@ pub enum ExprKind<'a> {
     /// A Lua global, which no local may hide.
     Global(&'a str),
     /// A piece of the prelude: `rt.name`.
-    Runtime(&'a str),
+    Runtime(Piece),
     /// An expression of the user's own Lua, and the pinned locals that it may name.
     Raw(&'a str, &'a [&'a Local<'a>]),
     Index(Expr<'a>, Expr<'a>),
@@ -173,12 +197,17 @@ pub enum ExprKind<'a> {
     /// `{key = value}`, of any length.
     Table(&'a [(Expr<'a>, Expr<'a>)]),
     Function(&'a Function<'a>),
-    /// An expression that lowering settles only once it has seen the whole program.
+
     Late(&'a Late<'a>),
 }
 
+/// Two ways to write one value. Which will do is known only once the whole program has been lowered.
 #[derive(Debug)]
-pub struct Late<'a>(pub Cell<Expr<'a>>);
+pub struct Late<'a> {
+    pub need: usize,
+    pub needed: Expr<'a>,
+    pub cheaper: Expr<'a>,
+}
 
 #[derive(Debug)]
 pub struct Call<'a> {
@@ -224,7 +253,7 @@ pub enum Binary {
     Subtract,
     Multiply,
     Divide,
-    /// `//`, which lowering uses only on Lua 5.4.
+    /// `//`, which only a Lua with integers has.
     FloorDivide,
     Modulo,
     Power,

@@ -65,7 +65,7 @@ impl<'a> Builder<'a> {
                 Effect::Writes => now != then,
             };
             if is_disturbed {
-                let temporary = self.temporary(hint_for(value));
+                let temporary = self.temporary_for(hint_for(value), value);
                 spills.push((at, Stmt { kind: StmtKind::Assign(temporary, value), span: self.span }));
                 self.note(value.effect);
                 *value = temporary;

@@ -3,6 +3,7 @@
 use super::{Dest, Lowerer};
 use crate::base::kinds;
 use crate::ir::{self, Effect, ExprKind, Nest, Operands, StmtKind};
+use crate::prelude::Piece;
 use crate::tree::{Expr, Kind, ListKind, Operator, Role};
 
 /// Deeper Lua expressions are cut by a temporary.
@@ -64,7 +65,7 @@ impl<'a> Lowerer<'a, '_> {
             Dest::Discard => self.ir.evaluate(value),
             Dest::Assign(target) => self.ir.assign(target, value),
             Dest::Return(true) if matches!(value.kind, ExprKind::Nil) => {}
-            Dest::Return(_) if matches!(value.kind, ExprKind::Call(call) if matches!(call.callee.kind, ExprKind::Runtime("fail" | "raise"))) =>
+            Dest::Return(_) if matches!(value.kind, ExprKind::Call(call) if matches!(call.callee.kind, ExprKind::Runtime(Piece::FAIL | Piece::RAISE))) =>
             {
                 self.ir.emit(StmtKind::Evaluate(value));
             }
@@ -98,6 +99,7 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Read(variable) if variable.role != Role::Forward => self.read(variable, expr),
             _ => self.at(expr, |this| this.compound(expr)),
         };
+        let value = self.tied(value, expr.node);
         if value.depth > DEEPEST { self.ir.hold("value", value) } else { value }
     }
 
@@ -129,7 +131,7 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Call(call) => self.inlined_value(call).unwrap_or_else(|| self.user_call(call)),
             Kind::Builtin(call) => self.builtin(call, expr),
             Kind::Runtime(..) if let Some(value) = self.unchecked_branch(expr) => self.value(value),
-            Kind::Runtime(piece, arguments) => self.runtime_call(piece.name(), arguments),
+            Kind::Runtime(piece, arguments) => self.runtime_call(piece, arguments),
             Kind::Fail(kind, message) => self.failure(kind, message),
             Kind::If(condition, then, otherwise) => self.conditional_value(condition, then, otherwise),
             Kind::List(ListKind::Reduce, items) => self.reduce(items),
@@ -176,7 +178,7 @@ impl<'a> Lowerer<'a, '_> {
             _ if !this.kinds(expr).meets(kinds::FALSE | kinds::FOREIGN)
                 && let Some(element) = this.boxed_element(expr) =>
             {
-                let none = this.cached_piece("NONE");
+                let none = this.cached_piece(Piece::NONE);
                 this.ir.not(this.ir.equal(element, none))
             }
             Kind::Read(variable) => this.read(variable, expr),

@@ -1,9 +1,11 @@
 //! Foreign names and calls, and raw Lua.
 
 use super::Lowerer;
+use super::pieces::Callee;
 use crate::base::kinds;
 use crate::ir::{self, Effect, ExprKind, Nest, StmtKind};
 use crate::lua::is_identifier;
+use crate::prelude::Piece;
 use crate::syntax::{Datum, TextKind, WordKind};
 use crate::tree::{Expr, Foreign, ForeignCall, Kind, Step, Variable};
 
@@ -47,7 +49,8 @@ impl<'a> Lowerer<'a, '_> {
         let value = self.value(argument);
         let value = site.map_or(value, |site| self.as_callback(value, site));
         if self.kinds(argument).meets(kinds::PASSED_AS_STRING) {
-            self.call_piece("export", &[value])
+            let string = self.call_piece(Callee::from(Piece::EXPORT).only_testing_types(), &[value]);
+            self.tied(string, argument.node)
         } else {
             self.present(value, argument)
         }
@@ -72,11 +75,14 @@ impl<'a> Lowerer<'a, '_> {
             }
             (Some(name), _) => {
                 values.insert_many(0, [callee, self.ir.str(name)]);
-                self.ir.call(self.rt("send"), &values)
+                self.call_piece(Piece::SEND, &values)
             }
-            (None, Some(receiver)) if call.is_test => self.ir.call(self.rt("force"), &[callee, receiver]),
-            (None, Some(receiver)) => self.ir.call(self.call_piece("bound", &[receiver, callee]), &values),
-            (None, None) if call.is_test => self.ir.call(self.rt("call_or_read"), &[callee]),
+            (None, Some(receiver)) if call.is_test => self.call_piece(Piece::FORCE, &[callee, receiver]),
+            (None, Some(receiver)) => {
+                let bound = self.call_piece(Piece::BOUND, &[receiver, callee]);
+                self.ir.call(bound, &values)
+            }
+            (None, None) if call.is_test => self.call_piece(Piece::CALL_OR_READ, &[callee]),
             (None, None) => self.ir.call(callee, &values),
         }
     }

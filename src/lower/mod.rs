@@ -13,6 +13,7 @@ mod knowledge;
 mod modules;
 mod pieces;
 mod units;
+mod uses;
 mod variables;
 
 pub use modules::Ending;
@@ -33,6 +34,7 @@ use fast::pairs::Parts;
 use general::functions::FunctionState;
 use rustc_hash::FxHashMap;
 use units::Units;
+use uses::Uses;
 use variables::Variables;
 
 type Exprs<'a> = smallvec::SmallVec<[Expr<'a>; 6]>;
@@ -63,8 +65,7 @@ pub fn lower<'a>(
         is_checked: !settings.release || settings.level == Level::Reference,
         frame: FunctionState::default(),
         variables: Variables::new(program),
-        late: Vec::new(),
-        late_words: Vec::new(),
+        uses: Uses::default(),
         templates: FxHashMap::default(),
         units: Units::default(),
         small: FxHashMap::default(),
@@ -74,14 +75,10 @@ pub fn lower<'a>(
         split_pairs: FxHashMap::default(),
         diagnostics: Vec::new(),
     };
-    let units = lowerer.units();
-    for (object, late, observed) in lowerer.late {
-        if program.facts.is_observed(object) {
-            late.0.set(observed);
-        }
-    }
-    if !program.facts.distinguishes_lit_words() {
-        lowerer.late_words.into_iter().for_each(|(late, name)| late.0.set(name));
+    let mut units = lowerer.units();
+    let needs = lowerer.uses.needs(&program.facts, arena);
+    for unit in &mut units {
+        unit.chunk.needs = needs;
     }
     (units, lowerer.diagnostics)
 }
@@ -95,10 +92,7 @@ struct Lowerer<'a, 'p> {
     is_checked: bool,
     frame: FunctionState<'a>,
     variables: Variables<'a>,
-    /// What an expression becomes if the prelude turns out to look at an object.
-    late: Vec<(Allocation, &'a ir::Late<'a>, ir::Expr<'a>)>,
-    /// Each lit-word, with its name.
-    late_words: Vec<(&'a ir::Late<'a>, ir::Expr<'a>)>,
+    uses: Uses,
     templates: FxHashMap<Allocation, &'a [TemplateField<'a>]>,
     units: Units<'a>,
     growing: Growing<'a>,
@@ -131,25 +125,6 @@ impl<'a> Nest<'a> for Lowerer<'a, '_> {
 impl<'a> Lowerer<'a, '_> {
     fn lua(&self) -> &'static LuaVersion {
         self.settings.target.lua()
-    }
-
-    /// An expression that is `observed` if the prelude looks at an object, and otherwise `plain`.
-    fn if_observed(
-        &mut self,
-        object: Allocation,
-        observed: ir::Expr<'a>,
-        plain: ir::Expr<'a>,
-    ) -> ir::Expr<'a> {
-        if !self.optimises() {
-            return observed;
-        }
-        let late = &*self.ir.arena().alloc(ir::Late(std::cell::Cell::new(plain)));
-        self.late.push((object, late, observed));
-        self.ir.node(
-            ir::ExprKind::Late(late),
-            observed.effect.max(plain.effect),
-            observed.depth.max(plain.depth),
-        )
     }
 }
 

@@ -7,6 +7,7 @@ use super::{Dest, Lowerer};
 use crate::base::kinds;
 use crate::ir::{self, Effect, ExprKind, Nest};
 use crate::lua::lua_name;
+use crate::prelude::{Depth, Piece};
 use crate::tree::{Binding, Builder, Expr, Kind, Role};
 use rustc_hash::FxHashSet;
 
@@ -17,9 +18,9 @@ pub enum Ending {
     /// Returns its exports, under Lua spellings.
     Exports,
     /// Prints its last value, with this piece of the prelude.
-    Print(&'static str),
+    Print(Piece),
     /// Returns its last value, a function for the sandbox, with these pieces of the prelude.
-    Routine(&'static [&'static str]),
+    Routine(&'static [Piece]),
 }
 
 impl<'a> Lowerer<'a, '_> {
@@ -115,22 +116,20 @@ impl<'a> Lowerer<'a, '_> {
                 self.ir.emit_return(&[self.ir.table(&exports)]);
             }
             Ending::Print(piece) => {
-                let value = self.observed(&[builder.code], true)[0];
+                let value = self.value(builder.code);
                 if self.is(builder.code, kinds::NIL) {
                     return self.ir.evaluate(value);
                 }
                 let value = self.ir.simple(value);
-                self.when(self.ir.not(self.ir.is_nil(value)), |this| {
-                    this.ir.evaluate(this.ir.call(this.rt(piece), &[value]))
-                });
+                self.when(self.ir.not(self.ir.is_nil(value)), |this| this.run_piece(piece, &[value]));
             }
             Ending::Routine(pieces) => {
                 if let Kind::Function(function) = builder.code.kind {
-                    self.facts.observe(function.ports.result, true);
+                    self.inspect(function.ports.result, Depth::Deep);
                 }
                 let function = self.value(builder.code);
                 let pieces: Vec<_> =
-                    pieces.iter().map(|piece| (self.ir.str(piece), self.rt(piece))).collect();
+                    pieces.iter().map(|&piece| (self.ir.str(piece.name()), self.ir.piece(piece))).collect();
                 self.ir.emit_return(&[function, self.ir.table(&pieces)]);
             }
         }
@@ -143,7 +142,7 @@ impl<'a> Lowerer<'a, '_> {
                 .map_or(this.ir.nil(), |builder| this.module_context(builder));
             this.ir.emit_return(&[exports]);
         });
-        self.ir.call_with(self.rt("module"), None, &[run], Effect::Stable)
+        self.call_piece(Piece::MODULE, &[run])
     }
 
     fn loader(&mut self, module: usize) -> ir::Expr<'a> {

@@ -100,7 +100,7 @@ impl<'a> Units<'a> {
         let preamble = ir.arena().alloc_slice_copy(&std::mem::take(&mut self.preamble));
         let name = module.map_or(LIBRARY_MODULE.into(), |module| required_name(program, module).join("/"));
         Unit {
-            chunk: ir::Chunk { preamble, body, locals: ir.locals() },
+            chunk: ir::Chunk { preamble, body, locals: ir.locals(), needs: ir::Needs::default() },
             source: module.map(|module| program.modules[module].path.clone()),
             path: format!("{name}.lua").into(),
             foreign_text: std::mem::take(&mut self.foreign_text),

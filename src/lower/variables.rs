@@ -4,6 +4,7 @@ use super::{Dest, Lowerer};
 use crate::base::kinds::{self, Kinds};
 use crate::ir::{self, Effect, ExprKind};
 use crate::lua::lua_name;
+use crate::prelude::Piece;
 use crate::syntax::Datum;
 use crate::tree::{Expr, Kind, Program, Role, ScopeId, Variable};
 
@@ -124,9 +125,9 @@ impl<'a> Lowerer<'a, '_> {
             return place;
         }
         if found.meets(kinds::FALSE | kinds::FOREIGN) {
-            return self.ir.call_with(self.rt("unbox"), None, &[place], Effect::Stable);
+            return self.call_piece(Piece::UNBOX, &[place]);
         }
-        let none = self.cached_piece("NONE");
+        let none = self.cached_piece(Piece::NONE);
         self.ir.or(self.ir.and(self.ir.not(self.ir.equal(place, none)), place), self.ir.nil())
     }
 
@@ -141,7 +142,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub fn failure(&mut self, kind: &'a str, message: &'a str) -> ir::Expr<'a> {
-        self.ir.call(self.rt("fail"), &[self.ir.str(kind), self.ir.str(message)])
+        self.call_piece(Piece::FAIL, &[self.ir.str(kind), self.ir.str(message)])
     }
 
     /// Assigns a variable, and yields a read of it.

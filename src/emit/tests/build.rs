@@ -36,7 +36,7 @@ impl<'a> Builder<'a> {
     pub fn node(&self, kind: ExprKind<'a>) -> Expr<'a> {
         let is_plain = matches!(kind, ExprKind::Integer(_) | ExprKind::Local(_));
         let effect = if is_plain { Effect::Reads } else { Effect::Writes };
-        self.arena.alloc(ExprNode { kind, effect, depth: 7 })
+        self.arena.alloc(ExprNode { kind, effect, depth: 7, origin: crate::ir::Origin::UNKNOWN })
     }
 
     pub fn local(&self, name: &str, role: Storage, depth: u32) -> Expr<'a> {

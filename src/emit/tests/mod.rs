@@ -38,7 +38,7 @@ fn settings(target: Target) -> Settings {
 
 impl<'a> Builder<'a> {
     fn chunk(&self, body: &[Stmt<'a>]) -> Chunk<'a> {
-        Chunk { preamble: &[], body: self.slice(body), locals: self.locals.get() }
+        Chunk { preamble: &[], body: self.slice(body), locals: self.locals.get(), needs: Default::default() }
     }
 
     fn emit(&self, body: &[Stmt<'a>], target: Target) -> Emitted {

@@ -63,12 +63,12 @@ fn expr(value: Expr, depth: u32) -> String {
         ExprKind::Local(local) => format!("home{}.v{}", local.depth, local.id),
         ExprKind::Shared(shared) => format!("({})", one(shared.value)),
         ExprKind::Global(name) => name.to_owned(),
-        ExprKind::Runtime(piece) => format!("rt.{piece}"),
+        ExprKind::Runtime(piece) => format!("rt.{}", piece.name()),
         ExprKind::Raw(text, _) => format!("({text}\n)"),
         ExprKind::Index(table, key) => format!("({})[{}]", one(table), one(key)),
         ExprKind::Call(call) => format!("({})({})", one(call.callee), list(call.arguments, depth)),
         ExprKind::First(inner) => format!("({})", one(inner)),
-        ExprKind::Late(late) => one(late.0.get()),
+        ExprKind::Late(late) => one(late.needed),
         ExprKind::Unary(operator, operand) => {
             format!("({} {})", ["not", "-", "#"][operator as usize], one(operand))
         }

@@ -149,9 +149,10 @@ fn raw_lua_stays_apart_from_its_neighbours() {
         set(inner, b.int(4)),
         set(rt, b.int(5)),
         b.raw("(log)(x, rt)", &[inner, rt]),
-        b.log(&[
-            b.call(b.node(ExprKind::Runtime("same")), &[b.node(ExprKind::Raw("count + 1 -- more", &[]))])
-        ]),
+        b.log(&[b.call(
+            b.node(ExprKind::Runtime(crate::prelude::Piece::SAME)),
+            &[b.node(ExprKind::Raw("count + 1 -- more", &[]))],
+        )]),
         b.raw("return x", &[outer]),
         b.log(&[]),
     ];

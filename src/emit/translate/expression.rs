@@ -2,7 +2,7 @@
 //!
 //! `base` is the number of registers that the enclosing expressions hold meanwhile.
 
-use super::{Translator, settled};
+use super::Translator;
 use crate::emit::raw;
 use crate::emit::tree::{Call, Expr, Func, NONE, Raw, VarClass, VarId, descend};
 use crate::ir::{self, Binary, ExprKind, Unary};
@@ -16,7 +16,7 @@ const RAW_REGISTERS: u32 = 24;
 
 impl<'t, 'a> Translator<'t, 'a> {
     pub(super) fn expr(&mut self, value: ir::Expr<'a>, base: u32) -> Expr<'t> {
-        let value = settled(value);
+        let value = self.needs.settled(value);
         self.weight += 1;
         self.registers = self.registers.max(base + 2);
         match &value.kind {
@@ -28,7 +28,7 @@ impl<'t, 'a> Translator<'t, 'a> {
             ExprKind::Local(local) => Expr::Var(self.read(local)),
             ExprKind::Shared(shared) => self.shared(shared, base),
             ExprKind::Global(name) => Expr::Var(self.foreign(name, VarClass::Global)),
-            ExprKind::Runtime(piece) => Expr::Runtime(piece),
+            ExprKind::Runtime(piece) => Expr::Runtime(self.program.arena.alloc(piece.name())),
             _ => descend(u32::from(value.depth), || self.within_limits(value, base)),
         }
     }
@@ -76,7 +76,7 @@ impl<'t, 'a> Translator<'t, 'a> {
     /// Gathers the operands of nested `..`, since Lua joins a run of them in one step.
     fn join(&mut self, value: ir::Expr<'a>, base: u32, start: usize, waiting: usize) {
         let count = self.operands.len() - start;
-        match settled(value).kind {
+        match self.needs.settled(value).kind {
             ExprKind::Binary(Binary::Concat, left, right) if count + waiting + 2 <= LONGEST_JOIN => {
                 self.join(left, base, start, waiting + 1);
                 self.join(right, base, start, waiting);

@@ -34,6 +34,7 @@ pub fn translate<'t, 'a: 't>(
     let home = program.add_home();
     let mut translator = Translator {
         core: PhantomData,
+        needs: chunk.needs,
         program,
         target,
         limits: *limits,
@@ -62,6 +63,7 @@ pub fn translate<'t, 'a: 't>(
 struct Translator<'t, 'a> {
     /// The lifetime of the core tree, which cannot be shortened to the arena's.
     core: PhantomData<&'t ir::Chunk<'a>>,
+    needs: ir::Needs<'a>,
     program: Program<'t>,
     target: Target,
     limits: Limits,
@@ -209,7 +211,7 @@ impl<'t, 'a> Translator<'t, 'a> {
     }
 
     fn evaluate(&mut self, value: ir::Expr<'a>, span: Span) {
-        if value.effect >= Effect::Raises || matches!(settled(value).kind, ExprKind::Call(_)) {
+        if value.effect >= Effect::Raises || matches!(self.needs.settled(value).kind, ExprKind::Call(_)) {
             let value = self.expr(value, 0);
             self.push(Kind::Evaluate(value), span, false);
         }
@@ -233,14 +235,14 @@ impl<'t, 'a> Translator<'t, 'a> {
 
     fn target(&mut self, target: ir::Expr<'a>, base: u32) -> Expr<'t> {
         self.weight += 1;
-        match settled(target).kind {
+        match self.needs.settled(target).kind {
             ExprKind::Local(local) => Expr::Var(self.variable(local)),
             ExprKind::Global(name) => {
                 let global = self.foreign(name, VarClass::Global);
                 self.program.var_mut(global).is_assigned = true;
                 Expr::Var(global)
             }
-            _ => self.compound(settled(target), base),
+            _ => self.compound(self.needs.settled(target), base),
         }
     }
 
@@ -277,7 +279,7 @@ impl<'t, 'a> Translator<'t, 'a> {
         let mut goes_on = false;
         let mut rest = std::slice::from_ref(first);
         while let [ir::Stmt { kind: StmtKind::If(test, then, otherwise), span }] = *rest {
-            rest = match settled(test).kind {
+            rest = match self.needs.settled(test).kind {
                 ExprKind::Bool(true) if !otherwise.iter().any(must_appear) => then,
                 ExprKind::Bool(false) | ExprKind::Nil if !then.iter().any(must_appear) => otherwise,
                 _ => {
@@ -421,15 +423,8 @@ impl<'t, 'a> Translator<'t, 'a> {
     }
 }
 
-fn settled<'a>(mut value: ir::Expr<'a>) -> ir::Expr<'a> {
-    while let ExprKind::Late(late) = value.kind {
-        value = late.0.get();
-    }
-    value
-}
-
 fn constant<'a>(target: ir::Expr<'a>) -> Option<&'a ir::Local<'a>> {
-    match settled(target).kind {
+    match target.kind {
         ExprKind::Local(local) if local.role == ir::Storage::Constant => Some(local),
         _ => None,
     }

@@ -4,7 +4,7 @@ use crate::ir::*;
 use rustc_hash::FxHashMap;
 
 pub fn show(chunk: &Chunk) -> String {
-    let mut printer = Printer::default();
+    let mut printer = Printer { needs: chunk.needs, ..Printer::default() };
     chunk.preamble.iter().for_each(|line| printer.line(&format!("raw {line:?}")));
     printer.statements(chunk.body);
     printer.out
@@ -14,6 +14,7 @@ pub fn show(chunk: &Chunk) -> String {
 struct Printer<'a> {
     out: String,
     indent: usize,
+    needs: crate::ir::Needs<'a>,
     /// By local, how many others of its name came before it.
     numbers: FxHashMap<u32, u32>,
     counts: FxHashMap<&'a str, u32>,
@@ -126,7 +127,7 @@ impl<'a> Printer<'a> {
 
     fn operand(&mut self, expr: Expr<'a>) {
         match expr.kind {
-            ExprKind::Late(late) => self.operand(late.0.get()),
+            ExprKind::Late(_) => self.operand(self.needs.settled(expr)),
             ExprKind::First(inner) => self.operand(inner),
             ExprKind::Binary(..) | ExprKind::Unary(Unary::Not | Unary::Negate, _) | ExprKind::Function(_) => {
                 self.list("(", &[expr], ")")
@@ -145,7 +146,7 @@ impl<'a> Printer<'a> {
             ExprKind::Local(local) => self.locals("", &[local]),
             ExprKind::Shared(shared) => self.expression(shared.value),
             ExprKind::Global(name) => self.out += name,
-            ExprKind::Runtime(piece) => self.out += &format!("rt.{piece}"),
+            ExprKind::Runtime(piece) => self.out += &format!("rt.{}", piece.name()),
             ExprKind::Raw(lua, _) => self.out += &format!("raw {lua:?}"),
             ExprKind::Index(table, key) => {
                 self.operand(table);
@@ -160,7 +161,7 @@ impl<'a> Printer<'a> {
                 self.list("(", call.arguments, ")");
             }
             ExprKind::First(inner) => self.expression(inner),
-            ExprKind::Late(late) => self.expression(late.0.get()),
+            ExprKind::Late(_) => self.expression(self.needs.settled(expr)),
             ExprKind::Unary(operator, operand) => {
                 self.out += match operator {
                     Unary::Not => "not ",

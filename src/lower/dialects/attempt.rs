@@ -20,6 +20,7 @@
 use crate::base::kinds;
 use crate::ir::{self, Binary, Effect, Nest, StmtKind};
 use crate::lower::{Dest, Lowerer};
+use crate::prelude::Piece;
 use crate::tree::{Attempt, Stage, StageKind};
 
 impl<'a> Lowerer<'a, '_> {
@@ -62,7 +63,7 @@ impl<'a> Lowerer<'a, '_> {
     fn recovering(&mut self, attempt: &'a Attempt<'a>, it: ir::Expr<'a>) {
         let retries = attempt.retries.map(|count| {
             let value = self.value(count);
-            let value = self.require(value, count, kinds::INTEGER, "integer!", "an_integer");
+            let value = self.require(value, count, kinds::INTEGER, "integer!", Piece::AN_INTEGER);
             self.ir.counter("retries", value)
         });
         let step = self.ir.counter("step", self.ir.int(0));
@@ -78,7 +79,8 @@ impl<'a> Lowerer<'a, '_> {
             let [ok, outcome] = this.pcall(function);
             this.resume_exits(protection);
             this.leave_if(ok, again);
-            let failure = this.ir.hold("failure", this.call_piece("caught", &[outcome]));
+            let failure = this.call_piece(Piece::CAUGHT, &[outcome]);
+            let failure = this.ir.hold("failure", failure);
             let thens = attempt.steps.iter().zip(1..).filter(|(stage, _)| stage.kind == StageKind::Then);
             let in_then = thens.fold(this.ir.bool(false), |any, (_, number)| {
                 this.ir.or(any, this.ir.equal(step, this.ir.int(number)))
@@ -124,7 +126,7 @@ impl<'a> Lowerer<'a, '_> {
         it: ir::Expr<'a>,
     ) {
         let Some((test, later)) = tests.split_first() else {
-            return self.ir.evaluate(self.ir.call(self.rt("throw"), &[raised]));
+            return self.run_piece(Piece::THROW, &[raised]);
         };
         let (_, handler) = &attempt.handlers[attempt.handlers.len() - tests.len()];
         let handle = |this: &mut Self| {

@@ -21,8 +21,9 @@
 //! ```
 
 use crate::base::kinds;
-use crate::ir::{self, Binary, Effect, Nest, StmtKind};
+use crate::ir::{self, Binary, Nest, StmtKind};
 use crate::lower::Lowerer;
+use crate::prelude::{Depth, Piece};
 use crate::syntax::WordKind;
 use crate::tree::{Expr, Keyword};
 
@@ -30,11 +31,13 @@ impl<'a> Lowerer<'a, '_> {
     /// One pass over the data, with a branch for each keyword.
     pub fn capture(&mut self, data: Expr<'a>, keywords: &'a [Keyword<'a>]) -> ir::Expr<'a> {
         let value = self.value(data);
-        self.facts.observe(data.node, keywords.iter().any(|keyword| keyword.count.is_some()));
+        let has_counts = keywords.iter().any(|keyword| keyword.count.is_some());
+        self.inspect(data.node, if has_counts { Piece::TAKE_COUNTED.depth() } else { Depth::Shallow });
         let block = if self.is(data, kinds::ANY_BLOCK) {
             self.ir.stable(value)
         } else {
-            self.ir.hold("data", self.call_piece("a_block", &[value]))
+            let block = self.call_piece(Piece::A_BLOCK, &[value]);
+            self.ir.hold("data", block)
         };
         let found: Vec<ir::Expr> =
             keywords.iter().map(|keyword| self.ir.counter(keyword.name.text, self.ir.nil())).collect();
@@ -55,10 +58,10 @@ impl<'a> Lowerer<'a, '_> {
                         },
                     ),
                     Some(count) => {
-                        this.ir.assign(
-                            found,
-                            this.call_piece("take_counted", &[found, block, position, this.ir.int(count)]),
-                        );
+                        let arguments =
+                            [found, block, position, this.ir.int(count)].map(|value| this.exempt(value));
+                        let taken = this.call_piece(Piece::TAKE_COUNTED, &arguments);
+                        this.ir.assign(found, taken);
                         this.ir.assign_all(
                             &[position, run],
                             &[this.ir.plus(position, count.min(1 << 30)), this.ir.nil()],
@@ -72,11 +75,9 @@ impl<'a> Lowerer<'a, '_> {
         let result = |(keyword, &found): (&Keyword<'a>, &ir::Expr<'a>)| {
             (
                 keyword.name.text,
-                self.ir.call_with(
-                    self.rt(if keyword.count.is_some() { "unbox" } else { "one_or_all" }),
-                    None,
+                self.call_piece(
+                    if keyword.count.is_some() { Piece::UNBOX } else { Piece::ONE_OR_ALL },
                     &[found],
-                    Effect::Reads,
                 ),
             )
         };

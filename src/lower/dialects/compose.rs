@@ -14,6 +14,7 @@
 use crate::base::kinds;
 use crate::ir::{self, Nest};
 use crate::lower::Lowerer;
+use crate::prelude::Piece;
 use crate::tree::Composed;
 
 impl<'a> Lowerer<'a, '_> {
@@ -35,8 +36,8 @@ impl<'a> Lowerer<'a, '_> {
         let block = self.ir.hold("block", self.ir.list(&start));
         for piece in &pieces[plain..] {
             if let (Composed::Code(code, _), true) = (piece, splices(self, piece)) {
-                let value = self.observed(&[code], false)[0];
-                self.ir.evaluate(self.ir.call(self.rt("append"), &[block, value]));
+                let value = self.value(code);
+                self.run_piece(Piece::APPEND, &[self.exempt(block), value]);
             } else {
                 let value = element(self, piece);
                 self.push(block, value);

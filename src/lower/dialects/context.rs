@@ -19,6 +19,7 @@ use crate::infer::Allocation;
 use crate::ir::{self, Effect, ExprKind, Nest};
 use crate::lower::{Dest, Lowerer};
 use crate::lua::lua_name;
+use crate::prelude::Piece;
 use crate::tree::{Binding, Builder, Expr, Kind, Role, Variable};
 
 pub type Fields<'a> = Vec<(&'a str, ir::Expr<'a>)>;
@@ -37,7 +38,7 @@ impl<'a> Lowerer<'a, '_> {
             let words: Vec<String> = names.iter().take(2).map(|name| lua_name(name)).collect();
             (
                 ["shape".to_string()].into_iter().chain(words).collect::<Vec<_>>().join("_"),
-                this.interned("shapes", key),
+                this.ir.interned(Piece::SHAPES, key),
             )
         })
     }
@@ -56,7 +57,7 @@ impl<'a> Lowerer<'a, '_> {
     fn shaped(&mut self, table: ir::Expr<'a>, names: &[&'a str], object: Option<Allocation>) -> ir::Expr<'a> {
         let shape = self.shape_of(names);
         let shaped = self.ir.with_metatable(table, shape);
-        object.map_or(shaped, |object| self.if_observed(object, shaped, table))
+        object.map_or(shaped, |object| self.if_inspected(object, shaped, table))
     }
 
     pub fn lives_in_table(&self, variable: Variable, object: Allocation) -> bool {

@@ -18,6 +18,7 @@
 
 use crate::ir::Nest;
 use crate::lower::{Dest, Lowerer};
+use crate::prelude::Piece;
 use crate::tree::Expr;
 
 impl<'a> Lowerer<'a, '_> {
@@ -27,7 +28,7 @@ impl<'a> Lowerer<'a, '_> {
             self.protected(|this| this.lower(body, if is_used { Dest::Return(true) } else { Dest::Discard }));
         let [ok, outcome] = self.pcall(function);
         self.lower(exits, Dest::Discard);
-        self.when(self.ir.not(ok), |this| this.ir.evaluate(this.ir.call(this.rt("throw"), &[outcome])));
+        self.when(self.ir.not(ok), |this| this.run_piece(Piece::THROW, &[outcome]));
         self.resume_exits(protection);
         self.deliver(outcome, dest);
     }

@@ -17,8 +17,10 @@ use crate::base::kinds;
 use crate::base::source::Span;
 use crate::ir::{self, Binary, Effect, ExprKind, Nest, StmtKind};
 use crate::lower::general::protection::Exit;
+use crate::lower::pieces::Callee;
 use crate::lower::variables::is_only_read;
 use crate::lower::{Dest, Lowerer};
+use crate::prelude::{Depth, Piece};
 use crate::tree::{Binding, Expr, Gather, Loop, Source};
 
 /// Where the passes of a loop put their results.
@@ -143,7 +145,9 @@ impl<'a> Lowerer<'a, '_> {
         let known = |value: ir::Expr| self.known_number(value);
         let is_sure = bounds.iter().all(|bound| self.is(bound, kinds::NUMBER)) || !self.is_checked;
         let step = match (known(values[0]), known(values[1]), values.get(2).map(|by| known(by))) {
-            (Some(from), Some(to), None) => self.ir.int(if to < from { -1 } else { 1 }),
+            (Some(from), Some(to), None) if self.is_exact(from) && self.is_exact(to) => {
+                self.ir.int(if to < from { -1 } else { 1 })
+            }
             (_, _, Some(Some(by))) if by != 0.0 && is_sure => values[2],
             (.., by) => {
                 if values[0].depth > 0
@@ -156,14 +160,14 @@ impl<'a> Lowerer<'a, '_> {
                     self.ir.all_simple(&mut values);
                 }
                 match by {
-                    _ if !is_sure => self.call_piece("step", &values),
+                    _ if !is_sure => self.call_piece(Callee::from(Piece::STEP).only_testing_types(), &values),
                     None => self.ir.or(
                         self.ir.and(self.ir.binary(Binary::Less, values[1], values[0]), self.ir.int(-1)),
                         self.ir.int(1),
                     ),
                     Some(_) => {
                         self.when(self.ir.equal(values[2], self.ir.int(0)), |this| {
-                            this.ir.evaluate(this.call_piece("step", &values))
+                            this.run_piece(Callee::from(Piece::STEP).only_testing_types(), &values)
                         });
                         values[2]
                     }
@@ -194,7 +198,10 @@ impl<'a> Lowerer<'a, '_> {
         let (value, is_block) = (self.value(series), self.is_block(series));
         let is_text = self.is(series, kinds::ASCII);
         if !is_block && !is_text {
-            self.facts.observe(series.node, self.kinds(series).meets(kinds::SET));
+            // A set is walked in the order of its members' source forms.
+            if self.kinds(series).meets(kinds::SET) {
+                self.inspect(series.node, Depth::Deep);
+            }
             if looped.bindings.len() == 2 {
                 return if self.is(series, kinds::MAP) {
                     self.over_map(looped, value, own)
@@ -205,10 +212,14 @@ impl<'a> Lowerer<'a, '_> {
         }
         let items = match is_block {
             true if self.facts.can_disturb(series.node, looped.events.0, looped.events.1.clone()) => {
-                let (value, copy) = (self.not_none(value, series), self.cached_piece("copy_block"));
-                self.ir.hold("items", self.ir.call_with(copy, None, &[value], Effect::Reads))
+                let value = self.not_none(value, series);
+                let copy = self.call_piece(Callee::cached(Piece::COPY_BLOCK), &[value]);
+                self.ir.hold("items", copy)
             }
-            false if !is_text => self.ir.hold("items", self.call_piece("keys", &[value])),
+            false if !is_text => {
+                let keys = self.call_piece(Piece::KEYS, &[value]);
+                self.ir.hold("items", keys)
+            }
             _ => {
                 let value = self.not_none(value, series);
                 if value.depth == 0 && value.effect == Effect::Stable {
@@ -244,8 +255,10 @@ impl<'a> Lowerer<'a, '_> {
         own: Option<ir::Expr<'a>>,
     ) -> Gathered<'a> {
         let map = self.ir.simple(map);
-        let keys = self.ir.hold("keys", self.call_piece("map_keys", &[map]));
-        let values = self.ir.hold("values", self.call_piece("map_values", &[map, keys]));
+        let keys = self.call_piece(Piece::MAP_KEYS, &[map]);
+        let keys = self.ir.hold("keys", keys);
+        let values = self.call_piece(Piece::MAP_VALUES, &[map, self.exempt(keys)]);
+        let values = self.ir.hold("values", values);
         let gathered = self.start_gathering(looped, own, true);
         self.count("i", self.ir.int(1), self.ir.length(keys), |this, position, label| {
             this.enter(looped.scope);
@@ -282,7 +295,7 @@ impl<'a> Lowerer<'a, '_> {
             this.pass(looped, label, gathered, item, None);
         });
         let (variables, iterator) =
-            (&*self.ir.arena().alloc_slice_copy(&variables), self.call_piece("entries", &[collection]));
+            (&*self.ir.arena().alloc_slice_copy(&variables), self.call_piece(Piece::ENTRIES, &[collection]));
         self.ir.emit(StmtKind::Each(self.ir.arena().alloc(ir::Each { label, variables, iterator, body })));
         gathered
     }

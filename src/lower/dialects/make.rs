@@ -18,6 +18,8 @@ use crate::base::kinds;
 use crate::base::name::Name;
 use crate::ir;
 use crate::lower::Lowerer;
+use crate::lower::pieces::Callee;
+use crate::prelude::{Depth, Piece};
 use crate::tree::{Binding, Builder, Declared, Expr, Tagged, Template};
 
 impl<'a> Lowerer<'a, '_> {
@@ -55,13 +57,18 @@ impl<'a> Lowerer<'a, '_> {
                 self.instance(original, template, builder, overrides, given)
             }
             (_, built) => {
-                self.facts.observe(prototype.node, false);
+                // A template tests the new values against the annotations of its fields.
                 if self.kinds_at(prototype.node).meets(kinds::OBJECT | kinds::FOREIGN) {
-                    overrides.fields.iter().for_each(|field| self.facts.observe(field.node, true));
+                    for field in overrides.fields {
+                        self.inspect(field.node, Depth::Deep);
+                    }
                 }
                 let table = if let BuiltFields::Table(table) = built { Some(table) } else { None };
                 let given = self.as_context(built, overrides, None);
-                let made = self.ir.call(self.rt("make"), &[original, given]);
+                let made = self.call_piece(
+                    Callee::from(Piece::MAKE).to_depth(Depth::Shallow),
+                    &[original, self.exempt(given)],
+                );
                 // The functions that name its fields must find them in the finished context.
                 table.into_iter().for_each(|table| self.ir.assign(table, made));
                 table.unwrap_or(made)
@@ -112,7 +119,7 @@ impl<'a> Lowerer<'a, '_> {
         let table = self.fields_table(&fields);
         let linked = self.ir.with_metatable(table, original);
         let has_methods = inherited.iter().any(|field| matches!(field.source, Inherited::Shared));
-        let instance = if has_methods { linked } else { self.if_observed(overrides.object, linked, table) };
+        let instance = if has_methods { linked } else { self.if_inspected(overrides.object, linked, table) };
         if extras.is_empty() {
             return instance;
         }

@@ -21,6 +21,7 @@ use crate::ir::{self, Effect, ExprKind, Nest, StmtKind};
 use crate::lower::general::types::Subject;
 use crate::lower::variables::is_only_read;
 use crate::lower::{Dest, Lowerer};
+use crate::prelude::Piece;
 use crate::tree::{Arm, Expr, Kind, Pattern, PatternKind, Test};
 
 /// One arm: the statements before its test, the test, and what runs if it passes.
@@ -156,11 +157,7 @@ impl<'a> Lowerer<'a, '_> {
     fn nth(&mut self, block: ir::Expr<'a>, index: usize, node: Node) -> Subject<'a> {
         let element = self.ir.index(block, self.ir.int(index as i64 + 1));
         let may_be_none = self.kinds_at(node).meets(kinds::NIL | kinds::FOREIGN);
-        let value = if may_be_none {
-            self.ir.call_with(self.rt("unbox"), None, &[element], Effect::Reads)
-        } else {
-            element
-        };
+        let value = if may_be_none { self.call_piece(Piece::UNBOX, &[element]) } else { element };
         let value = if value.depth > 20 { self.ir.hold("item", value) } else { value };
         self.subject(value, node)
     }

@@ -14,8 +14,9 @@
 
 use super::context::{BuiltFields, Fields, assignments};
 use crate::base::name::Name;
-use crate::ir::{self, Effect};
+use crate::ir;
 use crate::lower::Lowerer;
+use crate::prelude::Piece;
 use crate::syntax::{Datum, Value};
 use crate::tree::{Binding, Builder, Expr, Kind, Template};
 use rustc_hash::FxHashMap;
@@ -86,10 +87,9 @@ impl<'a> Lowerer<'a, '_> {
         };
         let names: Vec<String> = self.template_fields(builder).iter().map(spelt).collect();
         let (names, rules) = (self.ir.str(self.ir.keep(&names.join(" "))), self.rules(template));
-        let [ruled, plain] = [3, 2].map(|count| {
-            self.ir.call_with(self.rt("object"), None, &[names, values, rules][..count], Effect::Reads)
-        });
-        if template.declared.is_empty() { plain } else { self.if_observed(builder.object, ruled, plain) }
+        let [ruled, plain] =
+            [3, 2].map(|count| self.call_piece(Piece::OBJECT, &[names, values, rules][..count]));
+        if template.declared.is_empty() { plain } else { self.if_inspected(builder.object, ruled, plain) }
     }
 
     /// What `make` checks when the compiler has not done it.

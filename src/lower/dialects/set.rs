@@ -15,6 +15,7 @@ use crate::base::kinds;
 use crate::ir;
 use crate::lower::Lowerer;
 use crate::lower::expression::unwrapped;
+use crate::prelude::Piece;
 use crate::tree::{Binding, Destructure, Gather, Kind, ListKind, Loop};
 
 impl<'a> Lowerer<'a, '_> {
@@ -33,7 +34,7 @@ impl<'a> Lowerer<'a, '_> {
                     self.ir.assign_all(&places, &[results]);
                     return self.ir.nil();
                 }
-                self.ir.call(self.rt("results"), &[results])
+                self.call_piece(Piece::RESULTS, &[results])
             }
             Kind::List(ListKind::Reduce, items) if is_direct && items.len() == places.len() => {
                 let mut values = self.operands(items);
@@ -50,9 +51,7 @@ impl<'a> Lowerer<'a, '_> {
         };
         let source = self.ir.stable(source);
         let is_block = self.is(set.source, kinds::ANY_BLOCK);
-        if !is_block {
-            self.facts.observe(set.source.node, false);
-        }
+        let source = self.tied(source, set.source.node);
         for ((binding, place), position) in set.bindings.iter().zip(places).zip(1..) {
             if is_block {
                 self.unbox_into(
@@ -61,13 +60,9 @@ impl<'a> Lowerer<'a, '_> {
                     self.kinds_at(binding.node),
                 );
             } else {
-                self.ir.assign(
-                    place,
-                    self.call_piece(
-                        "destructure",
-                        &[source, self.ir.int(position), self.ir.str(binding.variable.name.text)],
-                    ),
-                );
+                let name = self.ir.str(binding.variable.name.text);
+                let part = self.call_piece(Piece::DESTRUCTURE, &[source, self.ir.int(position), name]);
+                self.ir.assign(place, part);
             }
             if self.is_boxed(place) {
                 let element = self.boxed(place, kinds::ANY);
@@ -76,10 +71,8 @@ impl<'a> Lowerer<'a, '_> {
         }
         if let Some(rest) = set.rest {
             let place = self.place(rest);
-            self.ir.assign(
-                place,
-                self.call_piece("rest", &[source, self.ir.int(set.bindings.len() as i64 + 1)]),
-            );
+            let others = self.call_piece(Piece::REST, &[source, self.ir.int(set.bindings.len() as i64 + 1)]);
+            self.ir.assign(place, others);
         }
         source
     }

@@ -16,26 +16,29 @@
 
 use crate::ir;
 use crate::lower::{Dest, Lowerer};
+use crate::prelude::Piece;
 use crate::tree::Expr;
 
 impl<'a> Lowerer<'a, '_> {
     pub fn try_form(&mut self, body: Expr<'a>, handler: Option<(Expr<'a>, usize)>) -> ir::Expr<'a> {
         // The handler is an argument, so it is evaluated before the block is run.
         let handler = handler.map(|(function, site)| {
-            let value = self.observed(&[function], false)[0];
+            let value = self.value(function);
             let value = self.as_callback(value, site);
             self.ir.stable(value)
         });
         let (function, protection) =
             self.checking(|this| this.protected(|this| this.lower(body, Dest::Return(true))));
         if !protection.has_exits() && handler.is_none() {
-            return self.ir.hold("result", self.ir.call(self.rt("try"), &[function]));
+            let result = self.call_piece(Piece::TRY, &[function]);
+            return self.ir.hold("result", result);
         }
         let [ok, outcome] = self.pcall(function);
         self.resume_exits(protection);
-        let result = self.ir.call(self.rt("result"), &[ok, outcome]);
+        let result = self.call_piece(Piece::RESULT, &[ok, outcome]);
         handler.map_or(result, |handler| {
-            self.ir.or(self.ir.and(ok, result), self.ir.call(self.rt("handle"), &[outcome, handler]))
+            let handled = self.call_piece(Piece::HANDLE, &[outcome, handler]);
+            self.ir.or(self.ir.and(ok, result), handled)
         })
     }
 }

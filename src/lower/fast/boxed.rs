@@ -3,6 +3,7 @@
 use super::paths::Access;
 use crate::base::kinds;
 use crate::ir;
+use crate::language::Builtin;
 use crate::lower::Lowerer;
 use crate::lower::expression::unwrapped;
 use crate::tree::{BuiltinCall, Expr, Kind, Role, Step};
@@ -17,8 +18,8 @@ impl<'a> Lowerer<'a, '_> {
             {
                 Some((block, position))
             }
-            Kind::Builtin(BuiltinCall { builtin, arguments: [block, position], .. })
-                if builtin.name() == "pick" && self.is_block(block) =>
+            Kind::Builtin(BuiltinCall { builtin: Builtin::Pick, arguments: [block, position], .. })
+                if self.is_block(block) =>
             {
                 Some((block, position))
             }
@@ -47,6 +48,9 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The value of an operand for which `none` would be a fault, and so need not be told apart.
     pub fn needed_value(&mut self, expr: Expr<'a>) -> ir::Expr<'a> {
-        if self.is_checked { None } else { self.boxed_element(expr) }.unwrap_or_else(|| self.value(expr))
+        match if self.is_checked { None } else { self.boxed_element(expr) } {
+            Some(element) => self.tied(element, expr.node),
+            None => self.value(expr),
+        }
     }
 }

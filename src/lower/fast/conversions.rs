@@ -1,9 +1,12 @@
 //! `to` with a literal type.
 
+use super::arithmetic::Wanted;
 use crate::base::kinds::{self, Kinds};
 use crate::ir::{self, Binary, ExprKind};
 use crate::lower::Lowerer;
 use crate::lower::expression::unwrapped;
+use crate::lower::general::types::type_piece;
+use crate::prelude::Piece;
 use crate::tree::{Expr, Kind, ListKind};
 
 impl<'a> Lowerer<'a, '_> {
@@ -11,9 +14,11 @@ impl<'a> Lowerer<'a, '_> {
         match (name, unwrapped(operand).kind) {
             ("string!", _) => return Some(self.text(operand)),
             ("integer!", _) if self.is(operand, kinds::INTEGER) => return Some(self.value(operand)),
-            ("integer!", _) if self.is_quotient_of_integers(operand) => return Some(self.truncated(operand)),
+            ("integer!", _) if self.is_quotient_of_integers(operand) => {
+                return Some(self.truncated_quotient(operand));
+            }
             ("float!", _) if self.is(operand, kinds::NUMBER) => {
-                let number = self.numeric(operand, true);
+                let number = self.numeric(operand, Wanted::AsFloat);
                 return Some(if !self.lua().has_integers() {
                     number
                 } else {
@@ -21,17 +26,17 @@ impl<'a> Lowerer<'a, '_> {
                 });
             }
             ("pair!", Kind::List(ListKind::Reduce, parts @ [_, _])) => {
-                let parts = self.observed(parts, false);
-                return Some(self.call_piece("make_pair", &parts));
+                let parts = self.operands(parts);
+                return Some(self.call_piece(Piece::MAKE_PAIR, &parts));
             }
             _ => {}
         }
-        let piece = self.type_piece("to", name);
+        let piece = type_piece("to", name)?;
         let convertible =
             (kinds::SIMPLE - kinds::NONE - kinds::TYPE - kinds::OP - kinds::CASED) | kinds::BLOCK;
         (Kinds::of_type(name)?.only(convertible) && !matches!(name, "number!" | "scalar!")).then(|| {
-            let operand = self.observed(&[operand], true);
-            self.call_piece(piece, &operand)
+            let operand = self.value(operand);
+            self.call_piece(piece, &[operand])
         })
     }
 }

@@ -3,6 +3,7 @@
 //! The block must be a literal that nothing has read yet, so that no other name can reach it.
 
 use crate::ir;
+use crate::language::Builtin;
 use crate::lower::Lowerer;
 use crate::tree::{Expr, Gather, Kind, Loop, Variable};
 
@@ -71,7 +72,7 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Read(_) => !is_block(expr),
             Kind::Builtin(call)
                 if !is_used
-                    && call.builtin.name() == "append"
+                    && call.builtin == Builtin::Append
                     && is_block(call.arguments[0])
                     && self.appends_one(call) =>
             {

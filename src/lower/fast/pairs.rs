@@ -2,9 +2,12 @@
 
 use crate::base::kinds;
 use crate::ir::{self, Effect, ExprKind, Unary};
+use crate::language::Builtin;
 use crate::lower::Lowerer;
 use crate::lower::expression::unwrapped;
 use crate::lower::general::operators::spellings;
+use crate::lower::pieces::Callee;
+use crate::prelude::Piece;
 use crate::syntax::{Datum, Op};
 use crate::tree::{Expr, Kind, ListKind, Operator, Role, Variable};
 
@@ -74,11 +77,12 @@ impl<'a> Lowerer<'a, '_> {
     pub fn new_pair(&mut self, [x, y]: Parts<'a>) -> ir::Expr<'a> {
         // A JIT compiler makes the call free; without one it would cost as much as the table.
         if self.lua().has_jit {
-            let pair = self.cached_piece("pair");
-            return self.ir.call_with(pair, None, &[x, y], Effect::Stable);
+            return self.call_piece(Callee::cached(Piece::PAIR).at_most(Effect::Stable), &[x, y]);
         }
-        let (table, metatable) =
-            (self.ir.table(&[(self.ir.str("x"), x), (self.ir.str("y"), y)]), self.cached_piece("Pair"));
+        let (table, metatable) = (
+            self.ir.table(&[(self.ir.str("x"), x), (self.ir.str("y"), y)]),
+            self.cached_piece(Piece::PAIR_META),
+        );
         self.ir.with_metatable(table, metatable)
     }
 
@@ -117,9 +121,9 @@ impl<'a> Lowerer<'a, '_> {
                     && !matches!(right.kind, Kind::Literal(value) if matches!(value.datum, Datum::Integer(1..)) || matches!(value.datum, Datum::Float(by) if by != 0.0));
                 if fits && !may_raise { Shape::Operation(op, left, right) } else { Shape::Opaque }
             }
-            Kind::Builtin(call) => match (call.builtin.name(), call.arguments) {
-                ("negate", [pair]) if self.is_pair(pair) => Shape::Negation(pair),
-                ("to", [_, parts]) => match unwrapped(parts).kind {
+            Kind::Builtin(call) => match (call.builtin, call.arguments) {
+                (Builtin::Negate, [pair]) if self.is_pair(pair) => Shape::Negation(pair),
+                (Builtin::To, [_, parts]) => match unwrapped(parts).kind {
                     Kind::List(ListKind::Reduce, [x, y])
                         if self.is(x, kinds::NUMBER) && self.is(y, kinds::NUMBER) =>
                     {

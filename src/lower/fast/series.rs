@@ -2,7 +2,10 @@
 
 use crate::base::kinds::{self, Kinds};
 use crate::ir::{self, Binary, Effect, ExprKind, Nest, Unary};
+use crate::language::Builtin;
+use crate::lower::pieces::Callee;
 use crate::lower::{Lowerer, within};
+use crate::prelude::{Depth, Piece};
 use crate::tree::{BuiltinCall, Expr};
 
 /// Every kind that has a length.
@@ -20,15 +23,16 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Lowers a built-in whose value is not used, if it has a form of its own for that.
     pub fn builtin_statement(&mut self, call: &'a BuiltinCall<'a>) -> bool {
-        match (call.builtin.name(), call.arguments) {
-            ("append", _) => self.append(call).is_some(),
-            ("remove", [map, key]) if self.is_map(map, key) => {
-                let (values, remove) = (self.operands(call.arguments), self.cached_piece("remove_key"));
-                self.ir.evaluate(self.ir.call(remove, &values));
+        match (call.builtin, call.arguments) {
+            (Builtin::Append, _) => self.append(call).is_some(),
+            (Builtin::Remove, [map, key]) if self.is_map(map, key) => {
+                let values = self.operands(call.arguments);
+                // It mends the order of a map that has one, and needs none.
+                self.run_piece(Callee::cached(Piece::REMOVE_KEY).to_depth(Depth::Opaque), &values);
                 true
             }
             // Equal integers or strings cannot be told apart, so Lua's own sort is stable enough.
-            ("sort", [block])
+            (Builtin::Sort, [block])
                 if self.is(block, kinds::BLOCK)
                     && !call.uses("by")
                     && [kinds::INTEGER, kinds::STRING]
@@ -39,14 +43,14 @@ impl<'a> Lowerer<'a, '_> {
                 self.ir.evaluate(self.ir.call(sort, &[block]));
                 true
             }
-            ("remove", [block, position])
+            (Builtin::Remove, [block, position])
                 if self.is(block, kinds::ANY_BLOCK)
                     && self.assumes(position, kinds::INTEGER, kinds::EMPTY) =>
             {
                 self.remove(block, position);
                 true
             }
-            ("insert", [block, value, position]) if self.is_block(block) && !self.is_checked => {
+            (Builtin::Insert, [block, value, position]) if self.is_block(block) && !self.is_checked => {
                 let mut values = self.in_order(3, |this, index| {
                     if index == 1 { this.element_value(value) } else { this.value(call.arguments[index]) }
                 });
@@ -71,7 +75,7 @@ impl<'a> Lowerer<'a, '_> {
         }
         if self.is_checked {
             self.when(self.ir.is_nil(self.ir.index(place[0], place[1])), |this| {
-                this.ir.evaluate(this.call_piece("pick", &place))
+                this.run_piece(Piece::PICK, &place)
             });
         }
         if is_last {
@@ -119,59 +123,64 @@ impl<'a> Lowerer<'a, '_> {
 
     pub fn series_builtin(&mut self, call: &'a BuiltinCall<'a>, whole: Expr<'a>) -> Option<ir::Expr<'a>> {
         let found = self.kinds(whole);
-        Some(match (call.builtin.name(), call.arguments) {
-            ("append", _) => self.append(call)?,
-            (name @ ("length" | "empty?"), [series])
-                if self.has_plain_length(series) || (name == "empty?" && self.is(series, kinds::SERIES)) =>
+        Some(match (call.builtin, call.arguments) {
+            (Builtin::Append, _) => self.append(call)?,
+            (builtin @ (Builtin::Length | Builtin::IsEmpty), [series])
+                if self.has_plain_length(series)
+                    || (builtin == Builtin::IsEmpty && self.is(series, kinds::SERIES)) =>
             {
                 let value = self.value(series);
                 let length = self.not_none(value, series);
                 let length = self.ir.length(length);
-                if name == "length" { length } else { self.ir.equal(length, self.ir.int(0)) }
+                if builtin == Builtin::Length { length } else { self.ir.equal(length, self.ir.int(0)) }
             }
-            (name @ ("first" | "second" | "last"), [block]) if self.is_block(block) => {
+            (builtin @ (Builtin::First | Builtin::Second | Builtin::Last), [block])
+                if self.is_block(block) =>
+            {
                 let mut value = self.value(block);
-                let position = if name == "last" {
+                let position = if builtin == Builtin::Last {
                     value = self.not_none(value, block);
                     value = self.ir.simple(value);
                     self.ir.length(value)
                 } else {
-                    self.ir.int(if name == "first" { 1 } else { 2 })
+                    self.ir.int(if builtin == Builtin::First { 1 } else { 2 })
                 };
                 self.pick(value, position, block, found)
             }
-            ("pick", [block, position]) if self.is_block(block) => {
+            (Builtin::Pick, [block, position]) if self.is_block(block) => {
                 let (value, position) = self.two(block, position);
                 self.pick(value, position, block, found)
             }
-            ("length", [text]) if self.is(text, kinds::STRING) => {
-                let (text, length) = (self.value(text), self.cached_piece("string_length"));
-                self.ir.call_with(length, None, &[text], Effect::Stable)
+            (Builtin::Length, [text]) if self.is(text, kinds::STRING) => {
+                let text = self.value(text);
+                self.call_piece(Callee::cached(Piece::STRING_LENGTH), &[text])
             }
-            ("copy", [block]) if self.is(block, kinds::BLOCK) && !call.uses("deep") => {
-                let (block, copy) = (self.value(block), self.cached_piece("copy_block"));
-                self.ir.call_with(copy, None, &[block], Effect::Reads)
+            (Builtin::Copy, [block]) if self.is(block, kinds::BLOCK) && !call.uses("deep") => {
+                let block = self.value(block);
+                self.call_piece(Callee::cached(Piece::COPY_BLOCK), &[block])
             }
-            (name @ ("has?" | "find"), [block, value])
+            (builtin @ (Builtin::Has | Builtin::Find), [block, value])
                 if self.is(block, kinds::ANY_BLOCK)
                     && !call.uses("where")
                     && self.is(value, kinds::NUMBER | kinds::STRING) =>
             {
                 let has_words = self.contents(block).meets(kinds::LIT_WORD);
-                self.facts.distinguish_lit_words_if(has_words && self.kinds(value).meets(kinds::STRING));
-                let (values, index_of) = (self.operands(call.arguments), self.cached_piece("index_of"));
-                let position = self.ir.call_with(index_of, None, &values, Effect::Reads);
-                if name == "find" { position } else { self.ir.not(self.ir.is_nil(position)) }
+                self.uses.distinguish_lit_words_if(has_words && self.kinds(value).meets(kinds::STRING));
+                let values = self.operands(call.arguments);
+                // A number or string is compared with each element by Lua's `==` alone.
+                let index_of = Callee::cached(Piece::INDEX_OF).at_most(Effect::Reads).to_depth(Depth::Opaque);
+                let position = self.call_piece(index_of, &values);
+                if builtin == Builtin::Find { position } else { self.ir.not(self.ir.is_nil(position)) }
             }
-            ("has?", [set, member]) if self.is(set, kinds::SET) && self.is_plain_key(member) => {
+            (Builtin::Has, [set, member]) if self.is(set, kinds::SET) && self.is_plain_key(member) => {
                 let (set, member) = self.two(set, member);
                 self.ir.not(self.ir.is_nil(self.ir.index(self.ir.field(set, "plain"), member)))
             }
-            ("has?", [map, key]) if self.is_map(map, key) => {
+            (Builtin::Has, [map, key]) if self.is_map(map, key) => {
                 let (map, key) = self.two(map, key);
                 self.ir.binary(Binary::NotEqual, self.ir.index(map, key), self.ir.nil())
             }
-            ("select", [map, key]) if self.is_map(map, key) => {
+            (Builtin::Select, [map, key]) if self.is_map(map, key) => {
                 let (table, key) = self.two(map, key);
                 self.unboxed(self.ir.index(table, key), self.contents(map))
             }
@@ -192,7 +201,7 @@ impl<'a> Lowerer<'a, '_> {
         found: Kinds,
     ) -> ir::Expr<'a> {
         if self.is_checked {
-            self.checked_element(block, position, holder, found, "pick")
+            self.checked_element(block, position, holder, found, Piece::PICK)
         } else {
             self.unboxed(self.ir.index(block, position), found)
         }

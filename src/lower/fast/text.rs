@@ -2,7 +2,10 @@
 
 use crate::base::kinds;
 use crate::ir::{self, Binary, Effect, ExprKind, Nest};
+use crate::language::Builtin;
+use crate::lower::pieces::Callee;
 use crate::lower::{Lowerer, within};
+use crate::prelude::Piece;
 use crate::syntax::{Datum, TextKind};
 use crate::tree::{BuiltinCall, Expr, Kind};
 
@@ -11,17 +14,16 @@ const HUGE_COUNT: i64 = 1_000_000_000;
 
 impl<'a> Lowerer<'a, '_> {
     /// `rejoin` of a block that is known to hold only text.
-    pub fn rejoin_block(&mut self, piece: &str, arguments: &[Expr<'a>]) -> Option<ir::Expr<'a>> {
+    pub fn rejoin_block(&mut self, arguments: &[Expr<'a>]) -> Option<ir::Expr<'a>> {
         let is_text = |this: &Self| {
             this.is(arguments[0], kinds::BLOCK) && within(this.contents(arguments[0]), this.shown_natively())
         };
-        (piece == "rejoin"
-            && is_text(self)
-            && arguments[1..].iter().all(|separator| self.is(separator, kinds::STRING)))
-        .then(|| {
-            let (values, concat) = (self.operands(arguments), self.ir.library("table", "concat"));
-            self.ir.call_with(concat, None, &values, Effect::Reads)
-        })
+        (is_text(self) && arguments[1..].iter().all(|separator| self.is(separator, kinds::STRING))).then(
+            || {
+                let (values, concat) = (self.operands(arguments), self.ir.library("table", "concat"));
+                self.ir.call_with(concat, None, &values, Effect::Reads)
+            },
+        )
     }
 
     pub fn picks_character(&self, text: Expr, position: Expr) -> bool {
@@ -32,8 +34,7 @@ impl<'a> Lowerer<'a, '_> {
     pub fn character(&mut self, text: ir::Expr<'a>, position: ir::Expr<'a>, holder: Expr) -> ir::Expr<'a> {
         let mut place = [text, position];
         if !self.is(holder, kinds::ASCII) {
-            let character = self.cached_piece("character");
-            return self.ir.call_with(character, None, &place, Effect::Raises);
+            return self.call_piece(Callee::cached(Piece::CHARACTER), &place);
         }
         if self.is_checked {
             self.ir.all_simple(&mut place);
@@ -41,7 +42,7 @@ impl<'a> Lowerer<'a, '_> {
                 self.ir.binary(Binary::Less, place[1], self.ir.int(1)),
                 self.ir.binary(Binary::Greater, place[1], self.ir.length(place[0])),
             );
-            self.when(is_outside, |this| this.ir.evaluate(this.call_piece("pick", &place)));
+            self.when(is_outside, |this| this.run_piece(Piece::PICK, &place));
         } else if place[1].depth > 0 {
             self.ir.all_simple(&mut place);
         }
@@ -50,30 +51,40 @@ impl<'a> Lowerer<'a, '_> {
 
     pub fn text_builtin(&mut self, call: &'a BuiltinCall<'a>, whole: Expr<'a>) -> Option<ir::Expr<'a>> {
         let is_text = |this: &Self, operand| this.assumes(operand, kinds::STRING, kinds::EMPTY);
-        Some(match (call.builtin.name(), call.arguments) {
-            ("print", [value]) if !call.uses("no-newline") => self.print(value)?,
-            ("join", parts) => self.concatenate(parts),
-            ("pick", [text, position]) if self.picks_character(text, position) => {
+        Some(match (call.builtin, call.arguments) {
+            (Builtin::Print, [value]) if !call.uses("no-newline") => self.print(value)?,
+            (Builtin::Join, parts) => self.concatenate(parts),
+            (Builtin::Pick, [text, position]) if self.picks_character(text, position) => {
                 let (value, position) = self.two(text, position);
                 self.character(value, position, text)
             }
-            (name @ ("uppercase" | "lowercase"), [text]) if is_text(self, text) => {
+            (builtin @ (Builtin::Uppercase | Builtin::Lowercase), [text]) if is_text(self, text) => {
                 let text = self.value(text);
-                self.ir.pure("string", if name == "uppercase" { "upper" } else { "lower" }, &[text])
+                self.ir.pure("string", if builtin == Builtin::Uppercase { "upper" } else { "lower" }, &[text])
             }
-            (name @ ("first" | "last"), [text]) if self.is(text, kinds::ASCII) && !self.is_checked => {
-                let (text, position) = (self.value(text), self.ir.int(if name == "first" { 1 } else { -1 }));
+            (builtin @ (Builtin::First | Builtin::Last), [text])
+                if self.is(text, kinds::ASCII) && !self.is_checked =>
+            {
+                let (text, position) =
+                    (self.value(text), self.ir.int(if builtin == Builtin::First { 1 } else { -1 }));
                 self.ir.pure("string", "sub", &[text, position, position])
             }
-            ("subset", [text, start, count])
+            (Builtin::Subset, [text, start, count])
                 if self.is(text, kinds::ASCII)
                     && !self.is_checked
                     && self.is(start, kinds::INTEGER)
                     && self.is(count, kinds::INTEGER) =>
             {
                 let mut values = self.operands(call.arguments);
-                let is_small = self.known_number(values[2]).is_some_and(|count| count < HUGE_COUNT as f64);
+                let is_small = self
+                    .known_number(values[2])
+                    .is_some_and(|count| (0.0..HUGE_COUNT as f64).contains(&count));
                 self.ir.all_simple(&mut values[..if is_small { 2 } else { 3 }]);
+                if !is_small {
+                    // No build may drop this check. The piece raises the error.
+                    let is_negative = self.ir.binary(Binary::Less, values[2], self.ir.int(0));
+                    self.when(is_negative, |this| this.run_piece(Piece::SUBSET, &values));
+                }
                 let mut end = self.ir.plus(self.ir.binary(Binary::Add, values[1], values[2]), -1);
                 if !is_small {
                     let fits = self.ir.binary(Binary::Less, values[2], self.ir.int(HUGE_COUNT));
@@ -81,20 +92,20 @@ impl<'a> Lowerer<'a, '_> {
                 }
                 self.ir.pure("string", "sub", &[values[0], values[1], end])
             }
-            (name @ ("starts-with?" | "ends-with?"), [text, part]) if is_text(self, text) => {
+            (builtin @ (Builtin::StartsWith | Builtin::EndsWith), [text, part]) if is_text(self, text) => {
                 let Kind::Literal(literal) = part.kind else { return None };
                 let Datum::Text(TextKind::String, bytes @ [_, ..]) = literal.datum else { return None };
                 let (text, length) = (self.value(text), bytes.len() as i64);
-                let [from, to] = if name == "starts-with?" { [1, length] } else { [-length, -1] }
+                let [from, to] = if builtin == Builtin::StartsWith { [1, length] } else { [-length, -1] }
                     .map(|end| self.ir.int(end));
                 let end = self.ir.pure("string", "sub", &[text, from, to]);
                 self.ir.equal(end, self.ir.leaf(ExprKind::String(bytes)))
             }
-            ("reverse", [text]) if self.is(text, kinds::ASCII) => {
+            (Builtin::Reverse, [text]) if self.is(text, kinds::ASCII) => {
                 let text = self.value(text);
                 self.ir.pure("string", "reverse", &[text])
             }
-            (name @ ("find" | "has?"), [text, part])
+            (builtin @ (Builtin::Find | Builtin::Has), [text, part])
                 if self.is(text, kinds::ASCII) && self.is(part, kinds::STRING) && !call.uses("where") =>
             {
                 let values = self.operands(call.arguments);
@@ -103,17 +114,23 @@ impl<'a> Lowerer<'a, '_> {
                     "find",
                     &[values[0], values[1], self.ir.int(1), self.ir.bool(true)],
                 );
-                if name == "find" { self.ir.first(found) } else { self.ir.not(self.ir.is_nil(found)) }
+                if builtin == Builtin::Find {
+                    self.ir.first(found)
+                } else {
+                    self.ir.not(self.ir.is_nil(found))
+                }
             }
-            ("char", [code]) if self.is(whole, kinds::ASCII) && self.is(code, kinds::INTEGER) => {
+            (Builtin::Char, [code]) if self.is(whole, kinds::ASCII) && self.is(code, kinds::INTEGER) => {
                 let code = self.value(code);
                 self.ir.pure("string", "char", &[code])
             }
-            ("byte", [text]) if is_text(self, text) => {
+            (Builtin::Byte, [text]) if is_text(self, text) => {
                 let text = self.value(text);
-                let text = if self.is_checked { self.ir.simple(text) } else { text };
-                let byte = self.ir.pure("string", "byte", &[text]);
-                if self.is_checked { self.ir.or(byte, self.call_piece("byte", &[text])) } else { byte }
+                let text = self.ir.simple(text);
+                // The piece raises the error for an empty string, which no build may drop.
+                let (byte, failure) =
+                    (self.ir.pure("string", "byte", &[text]), self.call_piece(Piece::BYTE, &[text]));
+                self.ir.or(byte, failure)
             }
             _ => return None,
         })

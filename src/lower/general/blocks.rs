@@ -2,8 +2,9 @@
 
 use crate::base::kinds::{self, Kinds};
 use crate::infer::Allocation;
-use crate::ir::{self, Effect, Nest};
+use crate::ir::{self, Nest};
 use crate::lower::Lowerer;
+use crate::prelude::Piece;
 use crate::tree::Expr;
 
 impl<'a> Lowerer<'a, '_> {
@@ -13,9 +14,9 @@ impl<'a> Lowerer<'a, '_> {
             return value;
         }
         if found.meets(kinds::FALSE | kinds::FOREIGN) {
-            return self.ir.call_with(self.rt("box"), None, &[value], Effect::Stable);
+            return self.call_piece(Piece::BOX, &[value]);
         }
-        let none = self.cached_piece("NONE");
+        let none = self.cached_piece(Piece::NONE);
         self.ir.or(value, none)
     }
 
@@ -36,7 +37,7 @@ impl<'a> Lowerer<'a, '_> {
 
     pub fn unbox_in_place(&mut self, place: ir::Expr<'a>, found: Kinds) {
         if found.meets(kinds::NIL | kinds::FOREIGN) {
-            let none = self.cached_piece("NONE");
+            let none = self.cached_piece(Piece::NONE);
             self.when(self.ir.equal(place, none), |this| this.ir.assign(place, this.ir.nil()));
         }
     }
@@ -55,12 +56,12 @@ impl<'a> Lowerer<'a, '_> {
 
     pub fn map(&mut self, object: Allocation, entries: &[Expr<'a>]) -> ir::Expr<'a> {
         let values = self.in_order(entries.len(), |this, index| this.element_value(entries[index]));
-        let ordered = self.call_piece("map", &[self.ir.list(&values)]);
+        let ordered = self.call_piece(Piece::MAP, &[self.ir.list(&values)]);
         if !entries.iter().step_by(2).all(|key| self.is_plain_key(key)) {
             return ordered;
         }
         let pairs: Vec<_> = values.chunks(2).map(|pair| (pair[0], pair[1])).collect();
-        self.if_observed(object, ordered, self.ir.table(&pairs))
+        self.if_inspected(object, ordered, self.ir.table(&pairs))
     }
 
     /// `block[#block + 1] = element`

@@ -5,6 +5,7 @@ use crate::infer::Dispatch;
 use crate::ir::{self, Effect, ExprKind, Nest, Operands};
 use crate::lower::{Exprs, Lowerer};
 use crate::lua::is_identifier;
+use crate::prelude::Piece;
 use crate::tree::{Call, Expr, Kind, Passed, Step};
 
 impl<'a> Lowerer<'a, '_> {
@@ -32,39 +33,40 @@ impl<'a> Lowerer<'a, '_> {
         });
         let (mut function, receiver) = (values.remove(0), receiver.unwrap_or(self.ir.nil()));
         match (call.arguments, dispatch) {
-            (Passed::Spread(block), _) => {
-                self.facts.observe(block.node, false);
-                let block = self.call_piece("inert", &values);
-                return self
-                    .ir
-                    .call(self.rt(if is_foreign { "apply_any" } else { "apply" }), &[function, block]);
+            (Passed::Spread(_), _) => {
+                let block = self.call_piece(Piece::INERT, &values);
+                return self.call_piece(
+                    if is_foreign { Piece::APPLY_ANY } else { Piece::APPLY },
+                    &[function, self.exempt(block)],
+                );
             }
             (Passed::Test, _) if found.meets(Kinds::function(0)) => {
-                return self.ir.call(self.rt("force"), &[function, receiver]);
+                return self.call_piece(Piece::FORCE, &[function, receiver]);
             }
             (Passed::Test, _) => {
-                return if self.is_checked { self.call_piece("plain", &[function]) } else { function };
+                return if self.is_checked { self.call_piece(Piece::PLAIN, &[function]) } else { function };
             }
             (_, Dispatch::Dynamic) if call.refinements.is_empty() => {
                 values.insert_many(0, [function, receiver, self.ir.int(count as i64)]);
                 let is_converted = |argument: &Expr| self.kinds(argument).meets(kinds::PASSED_AS_STRING);
                 let piece = match is_foreign && self.facts.dispatch(call.site) == Dispatch::Dynamic {
-                    true if self.facts.is_arrow(call.site)
-                        && let Kind::Get(holder, _) = call.callee.kind =>
-                    {
-                        self.facts.observe(holder.node, false);
-                        "send_any"
+                    true if self.facts.is_arrow(call.site) && matches!(call.callee.kind, Kind::Get(..)) => {
+                        Piece::SEND_ANY
                     }
-                    true if given.iter().any(is_converted) => "call_any",
-                    _ => "call",
+                    true if given.iter().any(is_converted) => Piece::CALL_ANY,
+                    _ => Piece::CALL,
                 };
-                return self.ir.call(self.rt(piece), &values);
+                // The arguments are only passed on, and so is the receiver unless it may be a foreign one.
+                for value in &mut values[if piece == Piece::SEND_ANY { 2 } else { 1 }..] {
+                    *value = self.exempt(value);
+                }
+                return self.call_piece(piece, &values);
             }
-            (_, Dispatch::Dynamic) => function = self.call_piece("bound", &[receiver, function]),
+            (_, Dispatch::Dynamic) => function = self.call_piece(Piece::BOUND, &[receiver, function]),
             _ => {}
         }
         if self.is_checked && !self.is(call.callee, kinds::FUNCTION | kinds::FOREIGN) {
-            function = self.require(function, call.callee, kinds::FUNCTION, "function!", "a_function");
+            function = self.require(function, call.callee, kinds::FUNCTION, "function!", Piece::A_FUNCTION);
         }
         let mut arguments = self.laid_out(call, values, count);
         let result = match (dispatch, function.kind) {
@@ -144,7 +146,7 @@ impl<'a> Lowerer<'a, '_> {
         match dispatch {
             Dispatch::Plain => function,
             _ => self.call_piece(
-                if dispatch == Dispatch::Method { "bind" } else { "bound" },
+                if dispatch == Dispatch::Method { Piece::BIND } else { Piece::BOUND },
                 &[receiver.unwrap_or(self.ir.nil()), function],
             ),
         }
@@ -153,10 +155,10 @@ impl<'a> Lowerer<'a, '_> {
     /// A function for the prelude or foreign code, which passes no `self`.
     pub fn as_callback(&mut self, function: ir::Expr<'a>, site: usize) -> ir::Expr<'a> {
         if self.facts.dispatch(site) == Dispatch::Plain {
-            function
-        } else {
-            self.call_piece("bound", &[self.ir.nil(), function])
+            return function;
         }
+        let bound = self.call_piece(Piece::BOUND, &[self.ir.nil(), function]);
+        self.ir.with_origin(bound, function.origin)
     }
 }
 

@@ -6,6 +6,7 @@ use crate::base::source::Span;
 use crate::infer::Node;
 use crate::ir::{self, Effect, ExprKind, Nest};
 use crate::lower::{Dest, Lowerer, within};
+use crate::prelude::Piece;
 use crate::tree::{Annotation, Body, Expr, Function, Role};
 
 /// What jumps need to know about the function being lowered.
@@ -61,7 +62,7 @@ impl<'a> Lowerer<'a, '_> {
             self.ir.bool(true),
         ];
         let given = if function.is_builtin.get() { 4 } else { 2 + usize::from(traits.takes_self) };
-        self.ir.call_with(self.rt("signature"), None, &record[..given], Effect::Stable)
+        self.call_piece(Piece::SIGNATURE, &record[..given])
     }
 
     /// The parameter that takes `self`, if there is one.

@@ -5,7 +5,10 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::ir::{self, Effect, ExprKind, Nest};
 use crate::lower::Lowerer;
+use crate::lower::pieces::Callee;
+use crate::lower::uses::LIT_WORDS;
 use crate::lua::lua_name;
+use crate::prelude::{Depth, Piece};
 use crate::syntax::{Built, Datum, Number, TextKind, Value, WordKind};
 
 /// Literals nested deeper than this are built in steps.
@@ -13,8 +16,9 @@ const DEEPEST: u16 = 30;
 
 impl<'a> Lowerer<'a, '_> {
     pub fn literal(&mut self, value: &Value<'a>) -> ir::Expr<'a> {
-        let made = |this: &mut Self, piece, parts: &[ir::Expr<'a>]| {
-            this.ir.call_with(this.rt(piece), None, parts, Effect::Stable)
+        // What these pieces are given is written out in full, and they cannot refuse it.
+        let made = |this: &mut Self, piece: Piece, parts: &[ir::Expr<'a>]| {
+            this.call_piece(Callee::from(piece).at_most(Effect::Stable).to_depth(Depth::Opaque), parts)
         };
         match value.datum {
             Datum::None => self.ir.nil(),
@@ -23,11 +27,11 @@ impl<'a> Lowerer<'a, '_> {
             Datum::Float(float) => self.number(Number::Float(float), value.span),
             Datum::Money(cents) => {
                 let cents = self.number(Number::Integer(cents), value.span);
-                made(self, "money", &[cents])
+                made(self, Piece::MONEY, &[cents])
             }
             Datum::Pair(parts) => {
                 let parts = parts.map(|part| self.number(part, value.span));
-                let pair = made(self, "pair", &parts);
+                let pair = made(self, Piece::PAIR, &parts);
                 if self.ir.depth() == 0 || !self.optimises() {
                     return pair;
                 }
@@ -38,40 +42,42 @@ impl<'a> Lowerer<'a, '_> {
             }
             Datum::Tuple(parts) => {
                 let parts: Vec<ir::Expr> = parts.iter().map(|&part| self.ir.int(part.into())).collect();
-                made(self, "tuple", &[self.ir.list(&parts)])
+                made(self, Piece::TUPLE, &[self.ir.list(&parts)])
             }
-            Datum::Date { year, month, day } => {
-                made(self, "date", &[year.into(), month.into(), day.into()].map(|part| self.ir.int(part)))
-            }
-            Datum::Time(seconds) => made(self, "time", &[self.ir.int(seconds.into())]),
+            Datum::Date { year, month, day } => made(
+                self,
+                Piece::DATE,
+                &[year.into(), month.into(), day.into()].map(|part| self.ir.int(part)),
+            ),
+            Datum::Time(seconds) => made(self, Piece::TIME, &[self.ir.int(seconds.into())]),
             Datum::Text(kind, bytes) => {
                 let text = self.ir.leaf(ExprKind::String(bytes));
                 match kind {
                     TextKind::String => text,
-                    TextKind::File => made(self, "file", &[text]),
-                    TextKind::Url => made(self, "url", &[text]),
-                    TextKind::Email => made(self, "email", &[text]),
+                    TextKind::File => made(self, Piece::FILE, &[text]),
+                    TextKind::Url => made(self, Piece::URL, &[text]),
+                    TextKind::Email => made(self, Piece::EMAIL, &[text]),
                 }
             }
             Datum::Word(WordKind::Type, name) => self.type_value(name.text),
             Datum::Word(kind, name) => self.word(kind, name.text),
-            Datum::Op(op) => self.interned("ops", op.text()),
+            Datum::Op(op) => self.ir.interned(Piece::OPS, op.text()),
             Datum::Block(values) => self.elements(values),
             Datum::Paren(values) => {
                 let elements = self.elements(values);
-                made(self, "paren", &[elements])
+                made(self, Piece::PAREN, &[elements])
             }
             Datum::Built(built, values) => {
-                self.facts.distinguish_lit_words_if(true);
+                self.uses.distinguish_lit_words_if(true);
                 let elements = self.elements(values);
                 match built {
-                    Built::Context => made(self, "context_from", &[elements]),
+                    Built::Context => made(self, Piece::CONTEXT_FROM, &[elements]),
                     Built::Object => {
-                        let context = made(self, "context_from", &[elements]);
-                        made(self, "frozen", &[context])
+                        let context = made(self, Piece::CONTEXT_FROM, &[elements]);
+                        made(self, Piece::FROZEN, &[context])
                     }
-                    Built::Map => made(self, "map", &[elements]),
-                    Built::Set => made(self, "set", &[elements]),
+                    Built::Map => made(self, Piece::MAP, &[elements]),
+                    Built::Set => made(self, Piece::SET, &[elements]),
                 }
             }
         }
@@ -99,12 +105,14 @@ impl<'a> Lowerer<'a, '_> {
     /// A literal as an element of a block.
     pub fn element(&mut self, value: &Value<'a>) -> ir::Expr<'a> {
         match value.datum {
-            Datum::None => self.cached_piece("NONE"),
+            Datum::None => self.cached_piece(Piece::NONE),
             // Data can hold any number of different words, and none is worth a local.
             Datum::Word(WordKind::Lit, name) if self.settings.release => {
-                self.word_or_name(self.interned("lit", name.text), name.text)
+                self.word_or_name(self.ir.interned(Piece::LIT, name.text), name.text)
             }
-            Datum::Word(kind, name) if kind != WordKind::Type => self.interned(word_table(kind), name.text),
+            Datum::Word(kind, name) if kind != WordKind::Type => {
+                self.ir.interned(word_table(kind), name.text)
+            }
             Datum::Block(_) | Datum::Paren(_) | Datum::Built(..) => {
                 let inner = crate::base::with_stack(|| self.literal(value));
                 if inner.depth > DEEPEST { self.ir.hold("inner", inner) } else { inner }
@@ -128,32 +136,28 @@ impl<'a> Lowerer<'a, '_> {
 
     /// A lit-word, which a release build holds as its name if nothing in the program can tell.
     fn word_or_name(&mut self, word: ir::Expr<'a>, name: &'a str) -> ir::Expr<'a> {
-        let late = &*self.ir.arena().alloc(crate::ir::Late(std::cell::Cell::new(word)));
-        self.late_words.push((late, self.ir.str(name)));
-        self.ir.leaf(ExprKind::Late(late))
+        self.ir.late(LIT_WORDS, word, self.ir.str(name))
     }
 
     fn shared_word(&mut self, kind: WordKind, name: &'a str) -> ir::Expr<'a> {
         let table = word_table(kind);
-        self.shared(table, name, |this| {
-            (
-                format!("{table}_{}", lua_name(&name.replace('/', "-")).trim_matches('_')),
-                this.interned(table, name),
-            )
+        self.shared(table.name(), name, |this| {
+            let spelling = lua_name(&name.replace('/', "-"));
+            (format!("{}_{}", table.name(), spelling.trim_matches('_')), this.ir.interned(table, name))
         })
     }
 
-    pub fn type_value(&mut self, name: &'a str) -> ir::Expr<'a> {
-        self.interned("types", name)
+    pub fn type_value(&self, name: &'a str) -> ir::Expr<'a> {
+        self.ir.interned(Piece::TYPES, name)
     }
 }
 
-fn word_table(kind: WordKind) -> &'static str {
+fn word_table(kind: WordKind) -> Piece {
     match kind {
-        WordKind::Plain | WordKind::Type => "word",
-        WordKind::Set => "set_word",
-        WordKind::Get => "get_word",
-        WordKind::Lit => "lit",
-        WordKind::Meta => "meta_word",
+        WordKind::Plain | WordKind::Type => Piece::WORD,
+        WordKind::Set => Piece::SET_WORD,
+        WordKind::Get => Piece::GET_WORD,
+        WordKind::Lit => Piece::LIT,
+        WordKind::Meta => Piece::META_WORD,
     }
 }

@@ -3,7 +3,10 @@
 use crate::base::kinds::{self, Kinds};
 use crate::infer::Node;
 use crate::ir::{self, Binary, Effect};
+use crate::lower::fast::arithmetic::Wanted;
+use crate::lower::pieces::Callee;
 use crate::lower::{Lowerer, within};
+use crate::prelude::Piece;
 use crate::syntax::Op;
 use crate::tree::Expr;
 
@@ -32,7 +35,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             Op::Less | Op::Greater | Op::AtMost | Op::AtLeast => self.ordering(op, left, right),
             _ if let Some(pair) = self.fused_pair(whole) => pair,
-            _ => self.arithmetic(op, left, right, false),
+            _ => self.arithmetic(op, left, right, Wanted::AsItIs),
         }
     }
 
@@ -43,19 +46,20 @@ impl<'a> Lowerer<'a, '_> {
     ) -> ir::Expr<'a> {
         let (of_left, of_right) = (self.kinds_at(left), self.kinds_at(right));
         let is_mixed = |a: Kinds, b: Kinds| a.meets(kinds::LIT_WORD) && b.meets(kinds::STRING);
-        self.facts.distinguish_lit_words_if(is_mixed(of_left, of_right) || is_mixed(of_right, of_left));
+        self.uses.distinguish_lit_words_if(is_mixed(of_left, of_right) || is_mixed(of_right, of_left));
         let are_uncased = !(of_left | of_right).meets(kinds::CASED | kinds::FOREIGN);
         let plain = if are_uncased { BY_IDENTITY | kinds::ANY_WORD } else { BY_IDENTITY };
         if within(of_left, plain) || within(of_right, plain) {
             return self.ir.equal(a, b);
         }
-        [left, right].into_iter().for_each(|node| self.facts.observe(node, true));
-        let equal = self.cached_piece("equal");
-        self.ir.call_with(equal, None, &[a, b], Effect::Reads)
+        self.call_piece(
+            Callee::cached(Piece::EQUAL).at_most(Effect::Reads),
+            &[self.tied(a, left), self.tied(b, right)],
+        )
     }
 
     pub fn generic(&mut self, op: Op, left: Expr<'a>, right: Expr<'a>) -> ir::Expr<'a> {
-        let values = self.observed(&[left, right], false);
+        let values = self.operands(&[left, right]);
         self.call_piece(spellings(op).1, &values)
     }
 
@@ -66,33 +70,32 @@ impl<'a> Lowerer<'a, '_> {
         expr: Expr<'a>,
         wanted: Kinds,
         name: &'a str,
-        checker: &'static str,
+        checker: Piece,
     ) -> ir::Expr<'a> {
         if !self.is_checked || self.is(expr, wanted) {
             return value;
         }
         if self.is(expr, wanted | kinds::NIL) {
-            return self.ir.or(value, self.call_piece("not_a", &[self.ir.str(name)]));
+            let failure = self.call_piece(Piece::NOT_A, &[self.ir.str(name)]);
+            return self.tied(self.ir.or(value, failure), expr.node);
         }
-        self.facts.observe(expr.node, false);
-        let checker = self.cached_piece(checker);
-        self.ir.call_with(checker, None, &[value], Effect::Raises)
+        self.call_piece(Callee::cached(checker).only_testing_types(), &[self.tied(value, expr.node)])
     }
 }
 
 /// An operator in Lua, and its piece of the prelude.
-pub fn spellings(op: Op) -> (Binary, &'static str) {
+pub fn spellings(op: Op) -> (Binary, Piece) {
     match op {
-        Op::Add => (Binary::Add, "add"),
-        Op::Subtract => (Binary::Subtract, "subtract"),
-        Op::Multiply => (Binary::Multiply, "multiply"),
-        Op::Divide => (Binary::Divide, "divide"),
-        Op::Modulo => (Binary::Modulo, "modulo"),
-        Op::Equal | Op::NotEqual => (Binary::Equal, "equal"),
-        Op::Same => (Binary::Equal, "same"),
-        Op::Less => (Binary::Less, "less"),
-        Op::Greater => (Binary::Greater, "greater"),
-        Op::AtMost => (Binary::AtMost, "at_most"),
-        Op::AtLeast => (Binary::AtLeast, "at_least"),
+        Op::Add => (Binary::Add, Piece::ADD),
+        Op::Subtract => (Binary::Subtract, Piece::SUBTRACT),
+        Op::Multiply => (Binary::Multiply, Piece::MULTIPLY),
+        Op::Divide => (Binary::Divide, Piece::DIVIDE),
+        Op::Modulo => (Binary::Modulo, Piece::MODULO),
+        Op::Equal | Op::NotEqual => (Binary::Equal, Piece::EQUAL),
+        Op::Same => (Binary::Equal, Piece::SAME),
+        Op::Less => (Binary::Less, Piece::LESS),
+        Op::Greater => (Binary::Greater, Piece::GREATER),
+        Op::AtMost => (Binary::AtMost, Piece::AT_MOST),
+        Op::AtLeast => (Binary::AtLeast, Piece::AT_LEAST),
     }
 }

@@ -4,6 +4,8 @@ use crate::base::kinds::{self, Kinds};
 use crate::ir::{self, Effect, Nest};
 use crate::lower::Lowerer;
 use crate::lower::fast::paths::Access;
+use crate::lower::pieces::Callee;
+use crate::prelude::Piece;
 use crate::tree::{Expr, Kind, Role, Step};
 
 impl<'a> Lowerer<'a, '_> {
@@ -36,43 +38,27 @@ impl<'a> Lowerer<'a, '_> {
     /// One step of a path, from a holder and key that have been lowered.
     pub fn fetch(
         &mut self,
-        [table, key]: [ir::Expr<'a>; 2],
+        place: [ir::Expr<'a>; 2],
         holder: Expr<'a>,
         step: Step<'a>,
         whole: Expr<'a>,
     ) -> ir::Expr<'a> {
-        let (found, access) = (self.kinds(whole), self.access(holder, step));
-        match access {
-            Access::Field if !(self.is_checked && self.facts.may_be_missing(whole.node)) => {
-                let table = self.not_none(table, holder);
-                let field = self.ir.index(table, key);
-                if self.is(holder, kinds::PAIR) { self.ir.with_effect(field, table.effect) } else { field }
-            }
-            Access::Field => {
-                self.facts.observe(holder.node, false);
-                let (table, checked) = self.repeatable_place(table, key, holder);
-                self.ir.or(self.ir.index(checked, table[1]), self.call_piece("get", &table))
-            }
-            Access::Element if !self.is_checked => self.unboxed(self.ir.index(table, key), found),
-            Access::Element => self.checked_element(table, key, holder, found, "get"),
-            Access::Entry
-                if matches!(step, Step::Field(_))
-                    && !self.facts.may_be_missing(whole.node)
-                    && !self.kinds(holder).meets(kinds::NIL)
-                    && !self.may_lose_keys(holder) =>
+        let value = self.fetch_directly(place, holder, step, whole).unwrap_or_else(|| {
+            let piece = if self.may_name_in_block(holder, step) { Piece::GET_OWN } else { Piece::GET };
+            self.call_piece(Callee::cached(piece), &[place[0], self.as_key(place[1], step)])
+        });
+        self.tied(value, whole.node)
+    }
+
+    /// A key for the prelude, to which a lit-word and its name are the same key.
+    fn as_key(&self, key: ir::Expr<'a>, step: Step<'a>) -> ir::Expr<'a> {
+        match step {
+            Step::Computed(computed)
+                if self.is(computed, kinds::LIT_WORD | kinds::STRING | kinds::NUMBER | kinds::NIL) =>
             {
-                self.unboxed(self.ir.index(table, key), found)
+                self.exempt(key)
             }
-            Access::Entry => self.checked_element(table, key, holder, found, "missing"),
-            Access::General if matches!(step, Step::Computed(position) if self.picks_character(holder, position)) => {
-                self.character(table, key, holder)
-            }
-            Access::General => {
-                self.facts.observe(holder.node, false);
-                let get =
-                    self.cached_piece(if self.may_name_in_block(holder, step) { "get_own" } else { "get" });
-                self.ir.call_with(get, None, &[table, key], Effect::Raises)
-            }
+            _ => key,
         }
     }
 
@@ -136,34 +122,24 @@ impl<'a> Lowerer<'a, '_> {
         new: ir::Expr<'a>,
         found: Kinds,
     ) {
-        match self.access(holder, step) {
-            Access::Field => {
-                let table = self.not_none(table, holder);
-                self.ir.assign(self.ir.index(table, key), new);
-            }
-            Access::Element if self.is_checked => {
-                let (place, checked) = self.repeatable_place(table, key, holder);
-                self.when(self.ir.is_nil(self.ir.index(checked, place[1])), |this| {
-                    this.ir.evaluate(this.call_piece("pick", &place))
-                });
-                let new = self.boxed(new, found);
-                self.ir.assign(self.ir.index(place[0], place[1]), new);
-            }
-            Access::Element | Access::Entry => {
-                let (table, new) = (self.not_none(table, holder), self.boxed(new, found));
-                self.ir.assign(self.ir.index(table, key), new);
-            }
-            Access::General => {
-                let put = self.general_put([table, key, new], holder, step);
-                self.ir.evaluate(put);
-            }
+        if !self.store_directly([table, key], holder, step, new, found) {
+            let put = self.general_put([table, key, new], holder, step);
+            self.ir.evaluate(put);
         }
     }
 
-    fn general_put(&self, arguments: [ir::Expr<'a>; 3], holder: Expr<'a>, step: Step<'a>) -> ir::Expr<'a> {
-        self.facts.observe(holder.node, false);
-        self.ir
-            .call(self.rt(if self.may_name_in_block(holder, step) { "put_own" } else { "put" }), &arguments)
+    fn general_put(
+        &mut self,
+        [table, key, new]: [ir::Expr<'a>; 3],
+        holder: Expr<'a>,
+        step: Step<'a>,
+    ) -> ir::Expr<'a> {
+        let piece = if self.may_name_in_block(holder, step) { Piece::PUT_OWN } else { Piece::PUT };
+        // The new value is only stored, except as a part of a pair, which must be a number.
+        let new = if self.kinds(holder).meets(kinds::PAIR) { new } else { self.exempt(new) };
+        let key = self.as_key(key, step);
+        let changed = self.call_piece(piece, &[table, key, new]);
+        self.tied(changed, holder.node)
     }
 
     fn may_hold_pair(&self, holder: Expr<'a>, step: Step<'a>) -> bool {

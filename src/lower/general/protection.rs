@@ -59,7 +59,8 @@ impl<'a> Lowerer<'a, '_> {
     pub fn pcall(&mut self, function: ir::Expr<'a>) -> [ir::Expr<'a>; 2] {
         let results = [self.ir.temporary("ok"), self.ir.temporary("outcome")];
         self.ir.assign_all(&results, &[self.ir.call(self.ir.leaf(ExprKind::Global("pcall")), &[function])]);
-        results
+        // A result is only passed on. An error is the prelude's own table, or something that foreign code held.
+        results.map(|result| self.exempt(result))
     }
 
     /// Leaves the innermost protection by a jump.

@@ -2,8 +2,10 @@
 
 use crate::base::kinds::{self, Kinds};
 use crate::ir::{self, Binary, Effect, ExprKind};
+use crate::language::Builtin;
 use crate::lower::expression::unwrapped;
 use crate::lower::{Exprs, Lowerer};
+use crate::prelude::Piece;
 use crate::tree::{BuiltinCall, Expr, Kind};
 
 /// More parts than this are joined through a table.
@@ -32,13 +34,14 @@ impl<'a> Lowerer<'a, '_> {
     pub fn part_text(&mut self, value: ir::Expr<'a>, expr: Expr<'a>) -> ir::Expr<'a> {
         match value.kind {
             _ if self.is_shown_natively(expr) => value,
-            ExprKind::Integer(integer) => self.ir.str(self.ir.keep(&integer.to_string())),
-            _ if self.is(expr, kinds::NUMBER) => {
-                self.ir.call_with(self.rt("number_text"), None, &[value], Effect::Stable)
+            ExprKind::Integer(integer) if self.is_exact(integer as f64) => {
+                self.ir.str(self.ir.keep(&integer.to_string()))
             }
+            _ if self.is(expr, kinds::NUMBER) => self.call_piece(Piece::NUMBER_TEXT, &[value]),
             _ => {
-                self.facts.observe_collections(expr.node, true);
-                self.ir.call_with(self.rt("text"), None, &[value], Effect::Reads)
+                // The text of a lit-word is its name.
+                let is_word = self.is(expr, kinds::ANY - kinds::COLLECTION - kinds::FOREIGN);
+                self.call_piece(Piece::TEXT, &[if is_word { self.exempt(value) } else { value }])
             }
         }
     }
@@ -46,10 +49,8 @@ impl<'a> Lowerer<'a, '_> {
     /// A number that is made a string only to be joined.
     fn without_conversion(&self, part: Expr<'a>) -> Expr<'a> {
         match unwrapped(part).kind {
-            Kind::Builtin(BuiltinCall { builtin, arguments: [target, number], .. })
-                if builtin.name() == "to"
-                    && matches!(target.kind, Kind::Type("string!"))
-                    && self.is(number, kinds::NUMBER) =>
+            Kind::Builtin(BuiltinCall { builtin: Builtin::To, arguments: [target, number], .. })
+                if matches!(target.kind, Kind::Type("string!")) && self.is(number, kinds::NUMBER) =>
             {
                 number
             }

@@ -3,8 +3,10 @@
 use crate::base::kinds::{self, Kinds};
 use crate::base::name::Name;
 use crate::infer::Node;
-use crate::ir::{self, Effect, ExprKind, Nest};
+use crate::ir::{self, ExprKind, Nest};
+use crate::lower::pieces::Callee;
 use crate::lower::{Lowerer, within};
+use crate::prelude::{Depth, Piece};
 use crate::syntax::WordKind;
 use crate::tree::{Annotation, CustomType, Expr, Test};
 
@@ -22,23 +24,21 @@ pub struct Subject<'a> {
 
 impl<'a> Lowerer<'a, '_> {
     pub fn subject(&self, value: ir::Expr<'a>, node: Node) -> Subject<'a> {
-        Subject { value, kinds: self.kinds_at(node), node: Some(node) }
+        Subject { value: self.tied(value, node), kinds: self.kinds_at(node), node: Some(node) }
     }
 
-    /// A piece of the prelude that is named after a type, such as `is_lit_word`.
-    pub fn type_piece(&self, verb: &str, name: &str) -> &'a str {
-        self.ir.keep(&format!("{verb}_{}", name.trim_end_matches('!').replace('-', "_")))
-    }
-
-    fn look_at(&self, subject: Subject, deeply: bool) {
-        subject.node.into_iter().for_each(|node| self.facts.observe(node, deeply));
+    /// Records that a test looks at everything inside its subject, by functions that it hands to a piece.
+    fn look_into(&mut self, subject: Subject) {
+        if let Some(node) = subject.node {
+            self.inspect(node, Depth::Deep);
+        }
     }
 
     pub fn is_test(&mut self, test: &'a Test<'a>, operand: Expr<'a>) -> ir::Expr<'a> {
         if matches!(test, Test::Builtin("none!", _))
             && let Some(element) = self.boxed_element(operand)
         {
-            let none = self.cached_piece("NONE");
+            let none = self.cached_piece(Piece::NONE);
             return self.ir.equal(element, none);
         }
         let value = self.value(operand);
@@ -63,10 +63,12 @@ impl<'a> Lowerer<'a, '_> {
         if self.always_passes(annotation.test, node) {
             return;
         }
-        self.facts.observe(node, false);
+
         let passes = self.test(annotation.test, self.subject(value, node));
-        let failure =
-            self.ir.call(self.rt("mismatch"), &[self.ir.str(name), self.ir.str(annotation.text), value]);
+        let failure = self.call_piece(
+            Callee::from(Piece::MISMATCH).only_testing_types(),
+            &[self.ir.str(name), self.ir.str(annotation.text), self.tied(value, node)],
+        );
         self.when(self.ir.both(applies, self.ir.not(passes)), |this| this.ir.evaluate(failure));
     }
 
@@ -106,14 +108,13 @@ impl<'a> Lowerer<'a, '_> {
             return self.ir.bool(outcome);
         }
         let involves_words = subject.kinds.meets(kinds::LIT_WORD) || matches!(test, Test::Word(..));
-        self.facts.distinguish_lit_words_if(involves_words && subject.kinds.meets(LIKE_WORDS));
+        self.uses.distinguish_lit_words_if(involves_words && subject.kinds.meets(LIKE_WORDS));
         let value = subject.value;
         match *test {
             Test::Builtin(name, members) => self.builtin_test(name, members, subject),
             Test::Held(held) => {
-                self.look_at(subject, true);
-                let held = self.observed(&[held], false)[0];
-                self.ir.call(self.rt("is"), &[held, value])
+                let held = self.value(held);
+                self.call_piece(Piece::IS, &[held, value])
             }
             Test::Word(name, is_exact)
                 if is_exact
@@ -123,29 +124,27 @@ impl<'a> Lowerer<'a, '_> {
                 self.ir.equal(value, word)
             }
             Test::Word(name, _) => {
-                self.facts.distinguish_lit_words_if(true);
+                self.uses.distinguish_lit_words_if(true);
                 let word = self.word(WordKind::Lit, name.text);
-                self.call_piece("equal", &[value, word])
+                self.call_piece(Callee::from(Piece::EQUAL).to_depth(Depth::Opaque), &[value, word])
             }
             Test::Union(members) => self
                 .short_circuit(false, members.len(), &mut |this, index| this.test(members[index], subject)),
             Test::Elements(block, each) => {
-                self.look_at(subject, true);
+                self.look_into(subject);
                 let (is_block, each) = (self.test(block, subject), self.tester(each));
-                self.ir.and(is_block, self.ir.call(self.rt("all_are"), &[value, each]))
+                let all_pass = self.call_piece(Piece::ALL_ARE, &[value, each]);
+                self.ir.and(is_block, all_pass)
             }
             Test::Structure(fields) => {
-                self.look_at(subject, true);
+                self.look_into(subject);
                 self.short_circuit(true, fields.len(), &mut |this, index| {
                     let (name, test) = fields[index];
                     let test = this.tester(test);
-                    this.ir.call(this.rt("has_member"), &[value, this.ir.str(name.text), test])
+                    this.call_piece(Piece::HAS_MEMBER, &[value, this.ir.str(name.text), test])
                 })
             }
-            Test::Fields(names) => {
-                self.look_at(subject, false);
-                self.call_piece("has_fields", &[value, self.ir.str(names)])
-            }
+            Test::Fields(names) => self.call_piece(Piece::HAS_FIELDS, &[value, self.ir.str(names)]),
         }
     }
 
@@ -176,9 +175,10 @@ impl<'a> Lowerer<'a, '_> {
                 "table"
             }
             _ => {
-                self.look_at(subject, false);
-                let piece = self.type_piece("is", name);
-                return self.ir.call_with(self.rt(piece), None, &[value], Effect::Reads);
+                return match type_piece("is", name) {
+                    Some(piece) => self.call_piece(Callee::from(piece).only_testing_types(), &[value]),
+                    None => self.call_piece(Piece::IS, &[self.exempt(self.type_value(name)), value]),
+                };
             }
         };
         let found = self.ir.pure("", "type", &[value]);
@@ -188,13 +188,16 @@ impl<'a> Lowerer<'a, '_> {
     /// Whether a value is any kind of word with a name, ignoring case.
     pub fn is_named(&mut self, name: Name<'a>, subject: Subject<'a>) -> ir::Expr<'a> {
         let Subject { value, kinds: found, .. } = subject;
-        self.facts.distinguish_lit_words_if(
+        self.uses.distinguish_lit_words_if(
             found.meets(LIKE_WORDS) || !within(found & kinds::ANY_WORD, kinds::LIT_WORD | kinds::WORD),
         );
         let words = found & (kinds::ANY_WORD | kinds::FOREIGN);
         let key = self.ir.keep(&name.text.to_ascii_lowercase());
         if !within(words, kinds::LIT_WORD | kinds::WORD) {
-            return self.ir.call_with(self.rt("is_named"), None, &[value, self.ir.str(key)], Effect::Stable);
+            return self.call_piece(
+                Callee::from(Piece::IS_NAMED).to_depth(Depth::Opaque),
+                &[value, self.ir.str(key)],
+            );
         }
         let forms = [(WordKind::Lit, words != kinds::WORD), (WordKind::Plain, words.meets(kinds::WORD))];
         forms.into_iter().filter(|(_, may_be)| *may_be).fold(self.ir.bool(false), |any, (kind, _)| {
@@ -203,10 +206,12 @@ impl<'a> Lowerer<'a, '_> {
         })
     }
 
-    /// A function that tests any value.
+    /// A function that tests any value. Whoever hands it a value records the inspection.
     pub fn tester(&mut self, test: &'a Test<'a>) -> ir::Expr<'a> {
-        if let Test::Builtin(name, _) = *test {
-            return self.rt(self.type_piece("is", name));
+        if let Test::Builtin(name, _) = *test
+            && let Some(piece) = type_piece("is", name)
+        {
+            return self.exempt(self.ir.piece(piece));
         }
         self.guarded_tester(test, None)
     }
@@ -214,7 +219,7 @@ impl<'a> Lowerer<'a, '_> {
     fn guarded_tester(&mut self, test: &'a Test<'a>, guard: Option<ir::Expr<'a>>) -> ir::Expr<'a> {
         self.closure(&["value"], |this, parameters| {
             let passes = crate::base::with_stack(|| {
-                this.test(test, Subject { value: parameters[0], kinds: kinds::ANY, node: None })
+                this.test(test, Subject { value: this.exempt(parameters[0]), kinds: kinds::ANY, node: None })
             });
             let passes = guard.map_or(passes, |guard| this.ir.and(passes, this.ir.call(guard, parameters)));
             this.ir.emit_return(&[passes]);
@@ -228,13 +233,16 @@ impl<'a> Lowerer<'a, '_> {
             self.ir.hold("guard", function)
         });
         let test = self.guarded_tester(custom.test, guard);
-        self.ir.call_with(
-            self.rt("custom_type"),
-            None,
+        self.call_piece(
+            Piece::CUSTOM_TYPE,
             &[self.ir.leaf(ExprKind::String(custom.name.get().as_bytes())), test],
-            Effect::Reads,
         )
     }
+}
+
+/// The piece of the prelude that is named after a type, such as `is_lit_word`.
+pub fn type_piece(verb: &str, name: &str) -> Option<Piece> {
+    Piece::named(&format!("{verb}_{}", name.trim_end_matches('!').replace('-', "_")))
 }
 
 fn has_capitals(name: Name) -> bool {

@@ -2,9 +2,10 @@
 
 use super::{ELEMENT, Matcher, Step};
 use crate::base::kinds;
-use crate::ir::{self, Binary, Effect, ExprKind, Nest};
+use crate::ir::{self, Binary, ExprKind, Nest};
 use crate::lower::Lowerer;
 use crate::lower::general::types::Subject;
+use crate::prelude::Piece;
 use crate::syntax::{Datum, TextKind};
 use crate::tree::{Expr, Kind, Rule};
 
@@ -34,27 +35,27 @@ impl<'a> Lowerer<'a, '_> {
             (Rule::Literal(literal), None) => {
                 let expected = self.value(literal);
                 let expected = self.boxed(expected, self.kinds(literal));
+                let expected = self.tied(expected, literal.node);
                 let element = self.ir.index(m.input, m.position);
                 if self.is(literal, kinds::NUMBER | kinds::STRING | kinds::LOGIC | kinds::NIL) {
                     self.ir.equal(element, expected)
                 } else {
-                    self.call_piece("equal", &[element, expected])
+                    self.call_piece(Piece::EQUAL, &[self.exempt(element), expected])
                 }
             }
             (Rule::Named(name), None) => self.is_named(
                 name,
-                Subject { value: self.ir.index(m.input, m.position), kinds: ELEMENT, node: None },
+                Subject {
+                    value: self.exempt(self.ir.index(m.input, m.position)),
+                    kinds: ELEMENT,
+                    node: None,
+                },
             ),
             (Rule::Type(test), None) => self.short_circuit(true, 2, &mut |this, index| match index {
                 0 => has_more,
                 _ => {
-                    let element = this.ir.call_with(
-                        this.rt("unbox"),
-                        None,
-                        &[this.ir.index(m.input, m.position)],
-                        Effect::Reads,
-                    );
-                    this.test(test, Subject { value: element, kinds: ELEMENT, node: None })
+                    let element = this.call_piece(Piece::UNBOX, &[this.ir.index(m.input, m.position)]);
+                    this.test(test, Subject { value: this.exempt(element), kinds: ELEMENT, node: None })
                 }
             }),
             _ => return None,
@@ -68,14 +69,8 @@ impl<'a> Lowerer<'a, '_> {
         }
         let byte = self.ir.pure("string", "byte", &[m.input, m.position]);
         let is_narrow = self.ir.binary(Binary::Less, self.ir.or(byte, self.ir.int(0)), self.ir.int(128));
-        self.ir.binary(
-            Binary::Add,
-            m.position,
-            self.ir.or(
-                self.ir.and(is_narrow, self.ir.int(1)),
-                self.call_piece("char_width", &[m.input, m.position]),
-            ),
-        )
+        let width = self.call_piece(Piece::CHAR_WIDTH, &[m.input, m.position]);
+        self.ir.binary(Binary::Add, m.position, self.ir.or(self.ir.and(is_narrow, self.ir.int(1)), width))
     }
 
     fn text_atom(&mut self, m: &Matcher<'a>, literal: Expr<'a>) -> Atom<'a> {
@@ -126,7 +121,8 @@ impl<'a> Lowerer<'a, '_> {
             "09AZaz" => "alphanumerics",
             _ => "class",
         };
-        let table = self.shared("class", ranges, |this| (name.into(), this.interned("classes", ranges)));
+        let table =
+            self.shared("class", ranges, |this| (name.into(), this.ir.interned(Piece::CLASSES, ranges)));
         self.ir.index(table, byte)
     }
 

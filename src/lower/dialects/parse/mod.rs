@@ -25,8 +25,9 @@ mod atoms;
 mod repeats;
 
 use crate::base::kinds::{self, Kinds};
-use crate::ir::{self, Binary, Effect, Label, Nest};
+use crate::ir::{self, Binary, Label, Nest};
 use crate::lower::{Dest, Lowerer, within};
+use crate::prelude::{Depth, Piece};
 use crate::tree::{Parse, Rule, Test};
 use std::cell::Cell;
 
@@ -65,12 +66,14 @@ enum Step<'a> {
 impl<'a> Lowerer<'a, '_> {
     pub fn parse(&mut self, parse: &'a Parse<'a>) -> ir::Expr<'a> {
         let (value, found) = (self.value(parse.input), self.kinds(parse.input));
-        self.facts.observe(parse.input.node, true);
+        // This covers every piece that a rule hands the input, or an element of it.
+        self.inspect(parse.input.node, Depth::Deep);
         let input = if uses(parse, &|rule| matches!(rule, Rule::Into(_))) {
             self.ir.counter("input", value)
         } else {
             self.ir.stable(value)
         };
+        let input = self.exempt(input);
         let captures: Vec<ir::Expr> =
             parse.captures.iter().map(|name| self.ir.counter(name.text, self.ir.nil())).collect();
         let ok = self.ir.hold("ok", self.ir.bool(false));
@@ -78,10 +81,10 @@ impl<'a> Lowerer<'a, '_> {
         let as_text = |this: &mut Self| run(this, Some(found.meets(kinds::WIDE | kinds::FOREIGN)));
         let as_block = |this: &mut Self| {
             if !within(found - kinds::STRING, kinds::ANY_BLOCK) {
-                this.ir.evaluate(this.call_piece("a_block", &[input]));
+                this.run_piece(Piece::A_BLOCK, &[input]);
             }
             if found.meets(kinds::ANY_BLOCK | kinds::FOREIGN) {
-                this.facts.distinguish_lit_words_if(true);
+                this.uses.distinguish_lit_words_if(true);
                 run(this, None);
             }
         };
@@ -151,9 +154,9 @@ impl<'a> Lowerer<'a, '_> {
         crate::base::with_stack(|| match *rule {
             Rule::Choice(choices) => self.choice(m, choices, exits),
             Rule::Held(held) => {
-                let held = self.observed(&[held], false)[0];
-                let after =
-                    self.ir.hold("after", self.call_piece("match_value", &[m.input, m.position, held]));
+                let held = self.value(held);
+                let after = self.call_piece(Piece::MATCH_VALUE, &[m.input, self.exempt(m.position), held]);
+                let after = self.ir.hold("after", after);
                 self.leave_if(self.ir.not(after), exits.fail);
                 self.ir.assign(m.position, after);
             }
@@ -218,7 +221,7 @@ impl<'a> Lowerer<'a, '_> {
         if m.text.is_some() {
             self.ir.pure("string", "sub", &range)
         } else {
-            self.call_piece("slice", &range)
+            self.call_piece(Piece::SLICE, &range)
         }
     }
 
@@ -357,10 +360,8 @@ impl<'a> Lowerer<'a, '_> {
             return self.ir.leave(exits.fail);
         }
         let nested = self.ir.hold("nested", self.ir.index(m.input, m.position));
-        self.leave_if(
-            self.ir.not(self.ir.call_with(self.rt("is_any_block"), None, &[nested], Effect::Reads)),
-            exits.fail,
-        );
+        let is_block = self.call_piece(Piece::IS_ANY_BLOCK, &[self.exempt(nested)]);
+        self.leave_if(self.ir.not(is_block), exits.fail);
         self.with_changed(&[m.input, m.length, m.position], exits, |this, exits| {
             this.ir.assign_all(
                 &[m.input, m.length, m.position],
