@@ -1,4 +1,4 @@
-//! Conditionals, jumps, lists of expressions, `apply` and `@compose`.
+//! Conditionals, jumps, lists of expressions and `apply`.
 
 use super::Resolver;
 use super::cursor::{Cursor, ExprPosition, Start};
@@ -9,8 +9,8 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds;
 use crate::infer::{Key, Node, Style, Usage};
 use crate::language::{Form, text_of};
-use crate::syntax::{Datum, Value};
-use crate::tree::{Composed, Expr, Kind, ListKind, Passed, Role};
+use crate::syntax::Value;
+use crate::tree::{Expr, Kind, ListKind, Passed, Role};
 
 pub type Grouped<'a> = Result<Expr<'a>, Expr<'a>>;
 
@@ -235,52 +235,5 @@ impl<'a> Resolver<'a, '_> {
         }
         let block = self.argument(token, cursor, place, false)?;
         Ok(self.call(function, Passed::Spread(block), &[], Style::Spread, token.span.to(block.span)))
-    }
-
-    pub(super) fn compose(
-        &mut self,
-        token: &'a Value<'a>,
-        splices: bool,
-        is_deep: bool,
-        cursor: &mut Cursor<'a>,
-    ) -> Grouped<'a> {
-        let block = self.required_block(cursor, token, "a template")?;
-        let (pieces, node) = self.within(block, |this| this.pieces(block.values, splices, is_deep));
-        Ok(self.expr(Kind::Compose(pieces), token.span.to(block.written), node))
-    }
-
-    fn pieces(
-        &mut self,
-        values: &'a [Value<'a>],
-        splices: bool,
-        is_deep: bool,
-    ) -> (&'a [Composed<'a>], Node) {
-        let mut elements = Vec::new();
-        let mut piece = |value: &'a Value<'a>| match value.datum {
-            Datum::Paren(code) => {
-                let code = crate::base::with_stack(|| {
-                    self.code(
-                        code,
-                        value.span,
-                        ExprPosition { start: Start::Paren, ..ExprPosition::STATEMENT },
-                    )
-                });
-                elements.push(if splices { self.spliced(code.node).1 } else { code.node });
-                Composed::Code(code, splices)
-            }
-            Datum::Block(inner) if is_deep => {
-                let (inner, node) = crate::base::with_stack(|| self.pieces(inner, splices, is_deep));
-                elements.push(node);
-                Composed::Nested(inner)
-            }
-            _ => Composed::Data(value),
-        };
-        let pieces: Vec<Composed> = values.iter().map(&mut piece).collect();
-        let mut data = pieces
-            .iter()
-            .filter_map(|piece| if let Composed::Data(value) = piece { Some(*value) } else { None });
-        elements.push(self.data(&mut data));
-        let elements = self.graph.union(&elements);
-        (self.slice(&pieces), self.graph.collection(kinds::BLOCK, elements))
     }
 }

@@ -10,7 +10,7 @@ use crate::base::kinds::Kinds;
 use crate::base::name::Name;
 use crate::infer::FunctionId;
 use crate::syntax::{Datum, Value, WordKind, source_form};
-use crate::tree::*;
+use crate::tree::{Role, ScopeId};
 use rustc_hash::FxHashMap;
 
 /// Something that compile-time code may use, and all that came before it.

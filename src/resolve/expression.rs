@@ -11,7 +11,7 @@ use crate::base::source::Span;
 use crate::infer::{Change, Event, Key, Usage};
 use crate::language;
 use crate::syntax::{Datum, Op, Value, WordKind};
-use crate::tree::*;
+use crate::tree::{Expr, Kind, Operator, Role, Step, Variable};
 use smallvec::SmallVec;
 
 pub type Exprs<'a> = SmallVec<[Expr<'a>; 6]>;

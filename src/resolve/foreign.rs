@@ -1,8 +1,8 @@
 //! Foreign names and calls: `lua/..`, `love/..` and `playdate/..`, and the functions handed to them.
 
 use super::Resolver;
-use super::bindings::BindingKind;
 use super::cursor::{Cursor, ExprPosition, Start};
+use super::dialects::bindings::BindingKind;
 use super::dispatch::shown;
 use super::expression::Exprs;
 use super::predefined::Predefined;
@@ -18,7 +18,7 @@ use crate::lua::is_identifier;
 use crate::platform::Target;
 use crate::platform::api::{ApiEntry, ApiKind, find_entry, is_namespace, listed};
 use crate::syntax::{Datum, Value, WordKind};
-use crate::tree::*;
+use crate::tree::{Expr, Foreign, ForeignCall, Kind, Step};
 use rustc_hash::FxHashSet;
 
 #[derive(Default)]

@@ -10,7 +10,7 @@ use crate::base::kinds;
 use crate::base::source::Span;
 use crate::infer::{FunctionId, Node, Ports, Usage};
 use crate::syntax::{Datum, Value, WordKind};
-use crate::tree::*;
+use crate::tree::{Body, Check, Expr, Function, Kind, Parameter, Role, Spec, Test, Variable};
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
 

@@ -14,7 +14,7 @@ use crate::base::source::Span;
 use crate::infer::FunctionId;
 use crate::language::{Builtin, LIBRARY};
 use crate::syntax::{Value, WordKind};
-use crate::tree::*;
+use crate::tree::{Expr, Kind, Role};
 
 impl<'a> Resolver<'a, '_> {
     pub(super) fn runtime_call(&mut self, piece: &'a str, span: Span, cursor: &mut Cursor<'a>) -> Expr<'a> {

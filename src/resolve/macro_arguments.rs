@@ -1,9 +1,9 @@
 //! Finding where an expression ends without giving it any meaning, for the arguments of macros.
 
 use super::Resolver;
-use super::bindings::BindingKind;
 use super::cursor::Cursor;
 use super::decisions::{Question, Reading};
+use super::dialects::bindings::BindingKind;
 use super::foreign::listed_word;
 use super::predefined::Predefined;
 use super::scopes::Meaning;

@@ -19,7 +19,7 @@ use crate::base::name::{Name, Segment};
 use crate::base::source::Span;
 use crate::infer::{Arguments, Style};
 use crate::syntax::{Datum, Value, WordKind};
-use crate::tree::*;
+use crate::tree::{Annotation, Expanded, Expr, Kind, Parameter, ScopeId, Spec, Variable};
 use rustc_hash::FxHasher;
 use std::hash::{Hash, Hasher};
 

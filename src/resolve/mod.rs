@@ -5,7 +5,6 @@
 //! noted. If the finished graph overturns a choice, the new answer is kept and the whole *round*
 //! is done again. Only the last round's diagnostics count.
 
-mod bindings;
 mod blocks;
 mod builders;
 mod builtins;
@@ -14,6 +13,7 @@ mod control;
 mod cursor;
 mod decisions;
 mod definitions;
+mod dialects;
 mod dispatch;
 mod evaluator;
 mod expression;
@@ -22,17 +22,13 @@ mod functions;
 mod late_checks;
 mod library;
 mod literals;
-mod loops;
 mod macro_arguments;
 mod macros;
 mod modules;
 mod object_words;
-mod patterns;
 mod predefined;
 mod ranges;
 mod raw;
-mod recovery;
-mod rules;
 mod scopes;
 mod session;
 mod types;
@@ -40,11 +36,11 @@ mod versions;
 mod words;
 
 pub use calls::arguments;
+pub use dialects::parse::class;
 pub use evaluator::{Evaluator, Failure, LoadedFunction};
 pub use literals::kinds_of;
 pub use macros::CompileTimeFunction;
 pub use object_words::hyphenated;
-pub use rules::class;
 pub use session::Session;
 
 use crate::base::diagnostic::Diagnostic;
@@ -53,7 +49,7 @@ use crate::base::source::Span;
 use crate::infer::{self, Event, Facts, FunctionId, Graph, Node, Ports, Style, Usage};
 use crate::platform::Target;
 use crate::syntax::Value;
-use crate::tree::*;
+use crate::tree::{Declared, Expanded, Expr, ExprData, Function, Kind, Program, ScopeId, Tagged, Variable};
 use rustc_hash::FxHashMap;
 use std::path::Path;
 

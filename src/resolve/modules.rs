@@ -14,7 +14,7 @@ use crate::infer::{FunctionId, Node, Usage};
 use crate::language::LIBRARY;
 use crate::platform::Target;
 use crate::syntax::{Datum, TextKind, Value, WordKind};
-use crate::tree::*;
+use crate::tree::{Expr, Kind, Module, Role, ScopeId, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::{Path, PathBuf};
 

@@ -12,7 +12,7 @@ use crate::base::kinds::{self};
 use crate::base::name::Name;
 use crate::base::source::Span;
 use crate::syntax::Value;
-use crate::tree::*;
+use crate::tree::{Expr, Kind, Tagged, Template, Test, Variable};
 
 impl<'a> Resolver<'a, '_> {
     /// Gives `CardReader` the type `card-reader!`, from which its other words follow.

@@ -9,7 +9,7 @@ use crate::base::kinds::{self, Kinds};
 use crate::base::name::{Name, Segment};
 use crate::language::{Builtin, FORMS, FormInfo};
 use crate::syntax::{Datum, TextKind, Value, WordKind};
-use crate::tree::*;
+use crate::tree::{Expr, Kind, Template, Test, Variable};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy)]

@@ -8,7 +8,7 @@ use crate::base::source::Span;
 use crate::infer::Event;
 use crate::lua::is_identifier;
 use crate::syntax::{Datum, TextKind, Value};
-use crate::tree::*;
+use crate::tree::{Expr, Kind, Role, Variable};
 
 impl<'a> Resolver<'a, '_> {
     pub(super) fn raw(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>) -> Expr<'a> {

@@ -5,7 +5,7 @@
 //! entry has a stamp, and those later than the function's own do not count.
 
 use super::Resolver;
-use super::bindings::ForeignBinding;
+use super::dialects::bindings::ForeignBinding;
 use super::macros::Macro;
 use super::versions::State;
 use crate::base::kinds;

@@ -13,7 +13,7 @@ use crate::base::name::Name;
 use crate::base::source::Span;
 use crate::infer::{Key, Node};
 use crate::syntax::{Datum, MAX_DEPTH, Value, WordKind, source_form};
-use crate::tree::*;
+use crate::tree::{Annotation, CustomType, Expr, Kind, Role, ScopeId, Template, Test};
 use std::cell::Cell;
 
 const RULES: &str =

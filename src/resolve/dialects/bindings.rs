@@ -1,20 +1,30 @@
 //! `bindings`: the words that a program declares for Lua places, and their use.
+//!
+//! ```text
+//! bindings [say "print" 'call 1]  say 5
+//! ```
+//!
+//! becomes
+//!
+//! ```text
+//! ForeignCall { callee: Global(print), arguments: [5] }
+//! ```
 
-use super::Resolver;
-use super::control::Grouped;
-use super::cursor::{Cursor, ExprPosition, Start};
-use super::expression::Exprs;
-use super::foreign::Taking;
-use super::scopes::Meaning;
-use super::words::Path;
 use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds;
 use crate::base::name::Name;
 use crate::base::source::Span;
 use crate::lua::{is_identifier, lua_name};
+use crate::resolve::Resolver;
+use crate::resolve::control::Grouped;
+use crate::resolve::cursor::{Cursor, ExprPosition, Start};
+use crate::resolve::expression::Exprs;
+use crate::resolve::foreign::Taking;
+use crate::resolve::scopes::Meaning;
+use crate::resolve::words::Path;
 use crate::syntax::{Datum, TextKind, Value, WordKind};
-use crate::tree::*;
+use crate::tree::{Expr, Foreign, Kind, Role};
 
 pub struct ForeignBinding<'a> {
     pub path: &'a str,
@@ -31,7 +41,11 @@ pub enum BindingKind {
 }
 
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn bindings(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>) -> Grouped<'a> {
+    pub(in crate::resolve) fn bindings(
+        &mut self,
+        token: &'a Value<'a>,
+        cursor: &mut Cursor<'a>,
+    ) -> Grouped<'a> {
         const SHAPE: &str = "each entry is `name \"lua.path\"` and then `'call N`, `'const`, `'alias`, `'assign` or `'override`";
         let values = match self.next_operand(cursor).map(|next| (next.datum, next.span)) {
             Some((Datum::Paren([load, Value { datum: Datum::Text(TextKind::File, path), .. }]), span))
@@ -92,7 +106,7 @@ impl<'a> Resolver<'a, '_> {
         Ok(self.sequence(&aliases, token.span))
     }
 
-    pub(super) fn path_binding(&mut self, name: Name<'a>) -> Option<&'a ForeignBinding<'a>> {
+    pub(in crate::resolve) fn path_binding(&mut self, name: Name<'a>) -> Option<&'a ForeignBinding<'a>> {
         match self
             .lookup(Some(name).filter(|name| name.is_path() && self.foreign.has_path_bindings)?, false)?
         {
@@ -101,7 +115,7 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
-    pub(super) fn bound_word(
+    pub(in crate::resolve) fn bound_word(
         &mut self,
         binding: &'a ForeignBinding<'a>,
         path: Path<'a>,
@@ -143,7 +157,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// The Lua expression of a binding's text.
-    pub(super) fn bound_place(&mut self, path: &'a str, span: Span) -> Expr<'a> {
+    pub(in crate::resolve) fn bound_place(&mut self, path: &'a str, span: Span) -> Expr<'a> {
         let is_plain = path.split('.').all(is_identifier);
         let pinned = self.pin(path, false);
         let mut parts = path.split('.');

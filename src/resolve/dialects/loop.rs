@@ -1,17 +1,27 @@
-//! The `loop` dialect.
+//! `loop`: reads its header, and binds its variables in a scope for each pass.
+//!
+//! ```text
+//! loop/collect [for [e] in foes when [e/alive] do [e/hp]]
+//! ```
+//!
+//! becomes
+//!
+//! ```text
+//! Loop { source: Series(foes), bindings: [e], guard: e.alive, body: e.hp, gather: Collect }
+//! ```
 
-use super::Resolver;
-use super::control::Grouped;
-use super::cursor::{Cursor, ExprPosition};
-use super::dispatch::{Block, shown};
-use super::scopes::ScopeKind;
-use super::words::Path;
 use crate::base::kinds;
 use crate::base::name::{Name, Segment};
 use crate::base::source::Span;
 use crate::infer::{Key, Node, Usage};
+use crate::resolve::Resolver;
+use crate::resolve::control::Grouped;
+use crate::resolve::cursor::{Cursor, ExprPosition};
+use crate::resolve::dispatch::{Block, shown};
+use crate::resolve::scopes::ScopeKind;
+use crate::resolve::words::Path;
 use crate::syntax::{Datum, Value, WordKind};
-use crate::tree::*;
+use crate::tree::{Binding, Expr, Gather, Kind, Loop, Role, Source};
 
 const SHAPE: &str =
     "a loop is `[for [x] in series when [guard] do [body]]` or `[for [i] from a to b by step do [body]]`";
@@ -24,7 +34,7 @@ struct Header<'a> {
 }
 
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn loop_form(&mut self, path: Path<'a>, cursor: &mut Cursor<'a>) -> Grouped<'a> {
+    pub(in crate::resolve) fn loop_form(&mut self, path: Path<'a>, cursor: &mut Cursor<'a>) -> Grouped<'a> {
         let block = self.required_block(cursor, path.token, "a block")?;
         let span = path.token.span.to(block.written);
         let refinement = match *path.rest {

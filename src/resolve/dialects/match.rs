@@ -1,24 +1,32 @@
-//! The dialects that take values apart: `match`, `set` and `capture`.
+//! `match`: reads its arms, and binds the words of each pattern in a scope for that arm.
+//!
+//! ```text
+//! match move [['go n] when [n > 0] [walk n]  default [rest]]
+//! ```
+//!
+//! becomes
+//!
+//! ```text
+//! Match(move, [Arm { pattern: [Named(go), Bind(n)], guard: n > 0, body: walk(n) }, Arm { body: rest() }])
+//! ```
 
-use super::Resolver;
-use super::control::Grouped;
-use super::cursor::{Cursor, ExprPosition, Start};
-use super::dispatch::{Block, shown};
-use super::expression::constant_assigned;
-use super::scopes::ScopeKind;
 use crate::base::kinds;
-use crate::base::name::{Name, Segment};
+use crate::base::name::Name;
 use crate::base::source::Span;
 use crate::infer::{Key, Node};
+use crate::resolve::Resolver;
+use crate::resolve::control::Grouped;
+use crate::resolve::cursor::{Cursor, ExprPosition, Start};
+use crate::resolve::dispatch::{Block, shown};
+use crate::resolve::scopes::ScopeKind;
 use crate::syntax::{Datum, Value, WordKind};
-use crate::tree::*;
-use rustc_hash::FxHashSet;
+use crate::tree::{Arm, Expr, Kind, Pattern, PatternKind, Role, Variable};
 
 const ARMS: &str =
     "each arm is `[pattern] [body]` or `[pattern] when [guard] [body]`, and `default [body]` comes last";
 
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn match_form(
+    pub(in crate::resolve) fn match_form(
         &mut self,
         token: &'a Value<'a>,
         cursor: &mut Cursor<'a>,
@@ -171,113 +179,6 @@ impl<'a> Resolver<'a, '_> {
             };
             Pattern { kind, element: *element }
         }))
-    }
-
-    pub(super) fn destructure(
-        &mut self,
-        token: &'a Value<'a>,
-        cursor: &mut Cursor<'a>,
-        place: ExprPosition,
-    ) -> Grouped<'a> {
-        let words = self.required_block(cursor, token, "a block of words")?.values;
-        let stamp = self.tick();
-        if self.next_operand(cursor).is_none() {
-            return Err(self.lacks(token, "a value"));
-        }
-        let source = self.expression(cursor, ExprPosition { start: Start::Statement, ..place });
-        let is_spread = matches!(
-            source.kind,
-            Kind::ForeignCall(_) | Kind::Sequence([ExprData { kind: Kind::ForeignCall(_), .. }])
-        );
-        let from = if is_spread { self.block_of(kinds::FOREIGN) } else { source.node };
-        let (blocks, keyed) =
-            (self.graph.narrow(from, kinds::ANY_BLOCK), self.graph.narrow(from, kinds::KEYED));
-        let (mut bindings, mut rest) = (Vec::new(), None);
-        for (value, position) in words.iter().zip(0..) {
-            match value.datum {
-                Datum::Word(WordKind::Plain | WordKind::Type, name)
-                    if !name.is_path() && name.text != "self" =>
-                {
-                    let parts = [
-                        self.graph.read(blocks, Key::Position(position)),
-                        self.graph.read(keyed, Key::Field(name.id)),
-                    ];
-                    let absent = self.graph.absent(&parts);
-                    let node = self.graph.union(&[parts[0], parts[1], absent]);
-                    bindings.push(Binding { variable: self.bind_here(name, value.span, stamp, node)?, node });
-                }
-                Datum::Word(WordKind::Meta, name) if position as usize + 1 == words.len() => {
-                    let elements = self.graph.read(from, Key::Any);
-                    let node = self.graph.collection(kinds::BLOCK, elements);
-                    rest = Some(self.bind_here(name, value.span, stamp, node)?);
-                }
-                _ => {
-                    return Err(self.bad_dialect(
-                        value.span,
-                        format!("`set` cannot bind `{}`", shown(value)),
-                        "write `set [a b @rest] block`",
-                    ));
-                }
-            }
-        }
-        let set = self.alloc(Destructure { source, bindings: self.slice(&bindings), rest });
-        Ok(self.expr(Kind::Destructure(set), token.span.to(source.span), from))
-    }
-
-    fn bind_here(
-        &mut self,
-        name: Name<'a>,
-        span: Span,
-        stamp: u32,
-        value: Node,
-    ) -> Result<Variable<'a>, Expr<'a>> {
-        let role = if self.scope(self.frame.context.scope).kind == ScopeKind::Builder {
-            Role::Field
-        } else {
-            Role::Word
-        };
-        let variable = self.assignable(name, false).unwrap_or_else(|| self.declare(name, span, role, stamp));
-        if variable.role == Role::Constant {
-            return Err(self.report_error(constant_assigned(variable, span)));
-        }
-        self.assign(variable, value);
-        Ok(variable)
-    }
-
-    pub(super) fn capture(
-        &mut self,
-        token: &'a Value<'a>,
-        cursor: &mut Cursor<'a>,
-        place: ExprPosition,
-    ) -> Grouped<'a> {
-        let data = self.argument(token, cursor, place, true)?;
-        let schema = self.required_block(cursor, token, "a schema")?;
-        let (mut keywords, mut seen) = (Vec::new(), FxHashSet::default());
-        for value in schema.values {
-            let keyword = value.word(WordKind::Meta).and_then(|name| match *name.segments() {
-                [] => Some(Keyword { name, count: None }),
-                [Segment::Position(count @ 0..)] => Some(Keyword { name: name.head(), count: Some(count) }),
-                _ => None,
-            });
-            match keyword.filter(|keyword| seen.insert(keyword.name.id)) {
-                Some(keyword) => keywords.push(keyword),
-                None => {
-                    return Err(self.bad_dialect(
-                        value.span,
-                        format!("`{}` is not a new keyword", shown(value)),
-                        "a schema looks like `[@name @size/2]`",
-                    ));
-                }
-            }
-        }
-        let elements = self.graph.read(data.node, Key::Any);
-        let (inner, _) = self.spliced(elements);
-        let gathered = self.graph.union(&[elements, inner]);
-        let (several, one) = (self.graph.collection(kinds::BLOCK, gathered), self.or_none(elements));
-        let value = self.graph.union(&[several, one]);
-        let fields: Vec<(&str, Node)> = keywords.iter().map(|keyword| (keyword.name.text, value)).collect();
-        let node = self.record(&fields);
-        Ok(self.expr(Kind::Capture(data, self.slice(&keywords)), token.span.to(schema.written), node))
     }
 }
 

@@ -1,18 +1,28 @@
-//! The rules of `@parse`.
+//! `@parse`: reads its rules, writing named ones out in place unless they recur.
+//!
+//! ```text
+//! @parse text [name: some alpha "!"]
+//! ```
+//!
+//! becomes
+//!
+//! ```text
+//! Parse { rule: Sequence([Capture(name, Repeat { least: 1, rule: Class(alpha) }), Literal("!")]) }
+//! ```
 
-use super::Resolver;
-use super::control::Grouped;
-use super::cursor::{Cursor, ExprPosition, Start};
-use super::dispatch::{Block, shown};
-use super::scopes::Meaning;
 use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds;
 use crate::base::name::Name;
 use crate::base::source::Span;
 use crate::infer::{Key, Node};
+use crate::resolve::Resolver;
+use crate::resolve::control::Grouped;
+use crate::resolve::cursor::{Cursor, ExprPosition, Start};
+use crate::resolve::dispatch::{Block, shown};
+use crate::resolve::scopes::Meaning;
 use crate::syntax::{Datum, Value, WordKind};
-use crate::tree::*;
+use crate::tree::{Expr, Kind, Parse, Rule};
 use rustc_hash::FxHashMap;
 
 /// Named rules are written out in place until a grammar has this many rules.
@@ -37,7 +47,7 @@ struct Grammar<'a> {
 }
 
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn parse(
+    pub(in crate::resolve) fn parse(
         &mut self,
         token: &'a Value<'a>,
         only_logic: bool,

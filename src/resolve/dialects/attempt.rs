@@ -1,17 +1,27 @@
-//! `try` and `attempt`.
+//! `attempt`: a pipeline of steps that pass `it` on, with handlers and retries.
+//!
+//! ```text
+//! attempt [source [read f] then [trim it] fallback [""] retries 2]
+//! ```
+//!
+//! becomes
+//!
+//! ```text
+//! Attempt { steps: [Source(read(f)), Then(trim(it))], handlers: [""], retries: 2 }
+//! ```
 
-use super::Resolver;
-use super::control::Grouped;
-use super::cursor::{Cursor, ExprPosition};
-use super::dispatch::{Block, shown};
-use super::functions::BodySource;
-use super::scopes::ScopeKind;
 use crate::base::kinds;
 use crate::base::name::Name;
 use crate::base::source::Span;
 use crate::infer::Node;
+use crate::resolve::Resolver;
+use crate::resolve::control::Grouped;
+use crate::resolve::cursor::{Cursor, ExprPosition};
+use crate::resolve::dispatch::{Block, shown};
+use crate::resolve::functions::BodySource;
+use crate::resolve::scopes::ScopeKind;
 use crate::syntax::{Value, WordKind};
-use crate::tree::*;
+use crate::tree::{Attempt, Expr, Kind, Role, Stage, StageKind, Variable};
 
 const STEPS: &str = "the steps are `source [..]`, `then [..]`, `when [..]`, `catch 'kind [..]`, `fallback [..]` and `retries 3`";
 
@@ -23,44 +33,11 @@ struct Steps<'a> {
 }
 
 impl<'a> Resolver<'a, '_> {
-    /// Groups code that may be meant to fail.
-    fn guarded<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
-        let was_lenient = std::mem::replace(&mut self.frame.context.is_lenient, true);
-        let result = self.region(inside);
-        self.frame.context.is_lenient = was_lenient;
-        result
-    }
-
-    pub(super) fn try_form(
+    pub(in crate::resolve) fn attempt(
         &mut self,
         token: &'a Value<'a>,
-        has_handler: bool,
         cursor: &mut Cursor<'a>,
-        place: ExprPosition,
     ) -> Grouped<'a> {
-        let block = self.required_block(cursor, token, "a block")?;
-        // The handler is an argument, so it is evaluated before the block is run.
-        let function = has_handler.then(|| self.argument(token, cursor, place, false)).transpose()?;
-        let code = self.guarded(|this| this.block_code(block));
-        let [kind, message] =
-            [kinds::LIT_WORD | kinds::CASED, kinds::STRING].map(|kinds| self.graph.constant(kinds));
-        let failure = [("kind", kind), ("message", message), ("data", self.or_none(self.thrown))];
-        let (mut value, mut handler) = (code.node, None);
-        if let Some(function) = function {
-            let error = self.record(&failure);
-            let (site, result) = self.callback(function.node, &[error]);
-            (value, handler) = (self.graph.union(&[value, result]), Some((function, site)));
-        }
-        let mut fields = vec![("ok", self.graph.constant(kinds::LOGIC))];
-        fields.extend(
-            [("value", value)].into_iter().chain(failure).map(|(name, node)| (name, self.or_none(node))),
-        );
-        let node = self.record(&fields);
-        let span = token.span.to(handler.map_or(block.written, |(function, _)| function.span));
-        Ok(self.expr(Kind::Try(code, handler), span, node))
-    }
-
-    pub(super) fn attempt(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>) -> Grouped<'a> {
         let block = self.required_block(cursor, token, "a block of steps")?;
         let span = token.span.to(block.written);
         Ok(self.within(block, |this| match block.values.iter().any(|value| value.is_word("source")) {
@@ -72,7 +49,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// The steps of an `attempt`, fed by a parameter if they have no `source`.
-    pub(super) fn pipeline(
+    pub(in crate::resolve) fn pipeline(
         &mut self,
         values: &'a [Value<'a>],
         span: Span,
