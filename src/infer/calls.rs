@@ -25,7 +25,7 @@ pub struct CallSite<'a> {
 pub enum Style {
     /// Grouped by the callee's arity.
     Fixed,
-    /// The same, with refinements.
+    /// Grouped by the callee's arity, with refinements.
     Refined,
     /// With this many arguments, whatever the callee takes.
     Open(usize),
@@ -56,12 +56,15 @@ pub enum Dispatch {
     Dynamic,
 }
 
-/// Something a function does that could disturb a loop around it.
+/// Something a function does that can run other code, or disturb a loop around it.
 #[derive(Clone, Copy, Debug)]
 pub enum Event {
     Call(Node),
+    /// Moves or replaces the elements of a block.
     Shuffle(Node),
     Foreign,
+    /// Indexes a value or computes with it, which runs a metamethod if the value is foreign.
+    Operand(Node),
 }
 
 #[derive(Clone, Copy, Default)]

@@ -49,34 +49,6 @@ impl<'a> Graph<'a> {
             }
         }
     }
-
-    /// By function, the latest of `roots` from which it can be called, counting from 1.
-    pub fn last_called(&self, roots: &[Event], events: &[Vec<Event>]) -> Vec<usize> {
-        let mut last = vec![0; self.callables.len()];
-        let exposed = self.callables.iter().filter(|callable| callable.is_exposed);
-        let mut seen = vec![false; self.objects.len()];
-        let mut rest: Vec<Allocation> = exposed.map(|callable| callable.object).collect();
-        rest.extend(self.lasting.iter().flat_map(|&node| direct_functions(self, node)));
-        let callees = |event: &Event| match *event {
-            Event::Call(node) => direct_functions(self, node).collect(),
-            _ => Vec::new(),
-        };
-        for time in (1..=roots.len() + 1).rev() {
-            rest.extend(roots.get(time - 1).map(callees).unwrap_or_default());
-            while let Some(object) = rest.pop() {
-                let data = &self.objects[object.0 as usize];
-                if std::mem::replace(&mut seen[object.0 as usize], true) {
-                    continue;
-                }
-                rest.extend(data.members.into_iter().flat_map(|members| direct_functions(self, members)));
-                if let Some(id) = data.function {
-                    last[id.index()] = last[id.index()].max(time);
-                    rest.extend(events[id.index()].iter().flat_map(callees));
-                }
-            }
-        }
-        last
-    }
 }
 
 impl<'a> Facts<'a> {
@@ -276,6 +248,7 @@ impl<'a> Facts<'a> {
                 self.graph.objects_of(node).iter().any(|&other| self.graph.origin(other) == block)
             }
             Event::Foreign => by_foreign(),
+            Event::Operand(node) => self.runs_foreign_code(node) && by_foreign(),
             Event::Call(node) => {
                 direct_functions(&self.graph, node).any(|callee| mutators.contains(&callee))
                     || (self.runs_foreign_code(node) && by_foreign())
@@ -304,7 +277,7 @@ impl<'a> Facts<'a> {
                 && !std::mem::replace(&mut through_foreign, true)
             {
                 let calls_out = |event: &Event| match *event {
-                    Event::Call(node) => self.runs_foreign_code(node),
+                    Event::Call(node) | Event::Operand(node) => self.runs_foreign_code(node),
                     Event::Foreign => true,
                     Event::Shuffle(_) => false,
                 };

@@ -27,7 +27,7 @@ pub struct Ports<'a> {
     pub result: Node,
 }
 
-/// The same for one call.
+/// The nodes through which one call meets the functions that it calls.
 pub struct Arguments<'a> {
     pub positional: &'a [Node],
     pub refinements: &'a [(u32, &'a [Node])],
@@ -70,7 +70,7 @@ impl<'a> Graph<'a> {
         uses_self: bool,
         is_library: bool,
     ) -> (FunctionId, Node) {
-        self.log = None;
+        self.forbid_copies();
         let id = FunctionId(self.callables.len() as u32);
         let object = self.new_object(Kinds::function(ports.parameters.len()));
         self.objects[object.0 as usize].function = Some(id);
@@ -112,6 +112,26 @@ impl<'a> Graph<'a> {
         if let (Some(Log(entries)), Some(id)) = (std::mem::replace(&mut self.log, earlier), finished) {
             self.callables[id.index()].log = Some(self.arena.alloc_slice_copy(&entries));
         }
+    }
+
+    /// Adds constraints that all the copies of the function being grouped share.
+    pub fn shared<T>(&mut self, add: impl FnOnce(&mut Self) -> T) -> T {
+        let log = self.log.take();
+        let result = add(self);
+        self.log = log;
+        result
+    }
+
+    /// A node that takes the values of `node` in every copy of the function being grouped.
+    pub fn gather(&mut self, node: Node) -> Node {
+        let all = self.shared_node();
+        self.flow(node, all);
+        all
+    }
+
+    /// Has one analysis of the function being grouped serve all its calls.
+    pub fn forbid_copies(&mut self) {
+        self.log = None;
     }
 
     pub(super) fn record(&mut self, entry: Logged<'a>) {
@@ -306,6 +326,8 @@ impl<'a> Graph<'a> {
             Constraint::Write(key, from) => Constraint::Write(key, node(from)),
             Constraint::Copy(to, of_paren) => Constraint::Copy(node(to), of_paren),
             Constraint::Absent(to) => Constraint::Absent(node(to)),
+            Constraint::Sift(name, presence, to) => Constraint::Sift(name, presence, node(to)),
+            Constraint::Admit(object, presence, to) => Constraint::Admit(object, presence, node(to)),
             Constraint::Bind(to) => Constraint::Bind(node(to)),
             Constraint::Gate(from, to) => Constraint::Gate(node(from), node(to)),
             Constraint::Call(arguments) => {

@@ -1,11 +1,19 @@
 //! The constraint graph and its solver.
 //!
+//! A node is a set of possible values. A constraint on a node says what follows from each of them:
+//!
+//! ```text
+//! hero: context [hp: 3]     n1 = {context A}, with A.hp = {integer}
+//! either c [hero] [none]    Flow(n1 to n2), so n2 = {context A, none}
+//! hero/hp                   Read(hp of n1 to n3), so n3 = {integer}
+//! ```
+//!
 //! A node keeps at most [`CAP`] objects of its own. Further ones go into a *summary*, one object that
 //! stands for them all, so a value that reaches thousands of places costs each of them little.
 
 use super::functions::{Arguments, Callable, Log, Logged};
 use super::objects::{AllocationData, FieldSource, Shared};
-use super::{Allocation, Change, Key, Node};
+use super::{Allocation, Change, Key, Node, Presence};
 use crate::base::kinds::{self, Kinds};
 use bumpalo::Bump;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -16,7 +24,8 @@ use std::collections::VecDeque;
 const CAP: usize = 10;
 /// A smaller summary joins another by its members. Summaries that hold each other multiply the work.
 const SMALL_SUMMARY: usize = 200;
-/// Summaries beget ports, which beget summaries. The ports this far down the line keep all their objects.
+/// Reading a part of a summary makes a node, a *port*, which can overflow into a summary in its turn.
+/// So that this ends, a port that descends from this many summaries keeps all its objects.
 const GENERATIONS: u8 = 2;
 /// Many fields read from one pool of many contexts cost their product. The analysis gives up at
 /// this many parts, beyond a few for each object.
@@ -99,6 +108,10 @@ pub(super) enum Constraint<'a> {
     Bind(Node),
     /// The node gets `none` if this is a part that may be missing.
     Absent(Node),
+    /// The node gets each context or object that may have, or may lack, the field with this name id.
+    Sift(u32, Presence, Node),
+    /// The node gets the object once this part of it shows that it may be there, or may be missing.
+    Admit(Allocation, Presence, Node),
     /// The first node flows to the second if this one may be truthy.
     Gate(Node, Node),
     Escape,
@@ -263,7 +276,7 @@ impl<'a> Graph<'a> {
         self.flow(node, self.escaped);
     }
 
-    fn is_constant(&self, node: Node) -> bool {
+    pub fn is_constant(&self, node: Node) -> bool {
         self.nodes[node.0 as usize].constant
     }
 
@@ -329,6 +342,9 @@ impl<'a> Graph<'a> {
             Constraint::Gate(from, to) if kinds.meets(kinds::ANY - kinds::FALSY) => {
                 self.attach(from, Constraint::Flow(to, kinds::ANY))
             }
+            Constraint::Admit(object, presence, to) if kinds.meets(presence.signs()) => {
+                self.add_object(to, object)
+            }
             Constraint::Read(key, to) => self.add_kinds(to, super::objects::parts_of(kinds, key)),
             Constraint::Write(key, from) if kinds.meets(kinds::FOREIGN) && key != Key::Receiver => {
                 self.attach(from, Constraint::Flow(self.escaped, kinds::ANY));
@@ -348,6 +364,7 @@ impl<'a> Graph<'a> {
             | Constraint::Compute(_)
             | Constraint::Copy(..)
             | Constraint::Absent(_)
+            | Constraint::Admit(..)
             | Constraint::Gate(..) => {}
             _ if self.has_given_up => {}
             _ => {

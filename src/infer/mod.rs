@@ -9,14 +9,18 @@ mod facts;
 mod functions;
 mod graph;
 mod objects;
+mod timeline;
+
+use crate::base::kinds::{self, Kinds};
 
 pub use calls::{CallSite, Dispatch, Event, Style, Usage};
 pub use facts::Facts;
 pub use functions::{Arguments, Ports};
 pub use graph::Graph;
+pub use timeline::{History, Timeline};
 
 /// A set of possible values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Node(u32);
 
 /// Every function or collection that one place in the program makes.
@@ -53,6 +57,23 @@ pub enum Key {
     Second,
     /// The `self` of a function.
     Receiver,
+}
+
+/// What a test has shown about a field of a context.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Presence {
+    Present,
+    Missing,
+}
+
+impl Presence {
+    /// The kinds in a field's node that make this outcome possible. Foreign code can clear a field.
+    fn signs(self) -> Kinds {
+        match self {
+            Presence::Present => kinds::ANY,
+            Presence::Missing => kinds::MISSING | kinds::FOREIGN | kinds::NIL,
+        }
+    }
 }
 
 /// How a block is changed in place.

@@ -5,7 +5,7 @@
 
 use super::functions::Logged;
 use super::graph::{Constraint, Graph};
-use super::{Allocation, Change, FunctionId, Key, Node};
+use super::{Allocation, Change, FunctionId, Key, Node, Presence};
 use crate::base::kinds::{self, Kinds};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
@@ -51,6 +51,7 @@ pub(super) enum Shared {
     Write(Key),
     Change(Change),
     Receive(Key),
+    Sift(u32, Presence),
     Bind,
     Escape,
 }
@@ -105,6 +106,25 @@ impl<'a> Graph<'a> {
     pub fn copy(&mut self, from: Node, of_paren: Kinds) -> Node {
         let node = self.node();
         self.constrain(from, Constraint::Copy(node, of_paren));
+        node
+    }
+
+    /// The values of `from`, less the contexts and objects that cannot have all of some fields.
+    pub fn having(&mut self, from: Node, names: &[u32]) -> Node {
+        names.iter().fold(from, |from, &name| self.sift(from, &[name], Presence::Present))
+    }
+
+    /// The values of `from`, less the contexts and objects that certainly have all of some fields.
+    pub fn lacking(&mut self, from: Node, names: &[u32]) -> Node {
+        self.sift(from, names, Presence::Missing)
+    }
+
+    fn sift(&mut self, from: Node, names: &[u32], presence: Presence) -> Node {
+        let node = self.node();
+        self.flow_only(from, node, kinds::ANY - kinds::RECORD);
+        for &name in names {
+            self.constrain(from, Constraint::Sift(name, presence, node));
+        }
         node
     }
 
@@ -289,10 +309,11 @@ impl<'a> Graph<'a> {
         if data.function.is_some() {
             return self.operate_on_function(rule, object);
         }
+        let kind = data.kind;
         match rule {
             Constraint::Read(key, to) => self.read_part(object, key, to),
             Constraint::Write(Key::Receiver, _) => {}
-            Constraint::Write(Key::Field(_), _) if !data.kind.meets(kinds::KEYED) => {}
+            Constraint::Write(Key::Field(_), _) if !kind.meets(kinds::KEYED) => {}
             Constraint::Write(key, from) => {
                 let part = if key == Key::Any { self.rest(object) } else { self.part(object, key) };
                 self.note_source(key, part, FieldSource::Value(from));
@@ -304,6 +325,10 @@ impl<'a> Graph<'a> {
             }
             Constraint::Receive(key) if self.first_time(object, Shared::Receive(key)) => {
                 self.give_self(object, key)
+            }
+            Constraint::Sift(name, presence, to) if kind.meets(kinds::RECORD) => {
+                let part = self.part(object, Key::Field(name));
+                self.attach(part, Constraint::Admit(object, presence, to));
             }
             Constraint::Escape => self.escape_collection(object),
             _ => {}
@@ -388,6 +413,7 @@ impl<'a> Graph<'a> {
             Constraint::Change(change) => Shared::Change(change),
             Constraint::Receive(key) => Shared::Receive(key),
             Constraint::Bind(_) => Shared::Bind,
+            Constraint::Sift(name, presence, _) => Shared::Sift(name, presence),
             _ => Shared::Escape,
         };
         let port = match self.shared.get(&(summary, operation)) {
@@ -399,6 +425,7 @@ impl<'a> Graph<'a> {
                     Constraint::Read(key, _) => Constraint::Read(key, port),
                     Constraint::Write(key, _) => Constraint::Write(key, port),
                     Constraint::Bind(_) => Constraint::Bind(port),
+                    Constraint::Sift(name, presence, _) => Constraint::Sift(name, presence, port),
                     other => other,
                 };
                 crate::base::with_stack(|| self.attach(members, for_all));
@@ -406,7 +433,7 @@ impl<'a> Graph<'a> {
             }
         };
         match rule {
-            Constraint::Read(_, to) | Constraint::Bind(to) => {
+            Constraint::Read(_, to) | Constraint::Bind(to) | Constraint::Sift(.., to) => {
                 self.attach(port, Constraint::Flow(to, WITH_MISSING))
             }
             Constraint::Write(_, from) => self.attach(from, Constraint::Flow(port, kinds::ANY)),

@@ -91,6 +91,37 @@ impl ApiEntry {
         is_drawing || self.path.starts_with("math.") || self.path == "love.keyboard.isDown"
     }
 
+    /// Whether it can load Lua code, or reach any global.
+    pub fn runs_unknown_code(&self) -> bool {
+        matches!(
+            self.path,
+            "require"
+                | "load"
+                | "loadstring"
+                | "loadfile"
+                | "dofile"
+                | "_G"
+                | "getfenv"
+                | "love.filesystem.load"
+        ) || self.path.starts_with("package.")
+            || self.path.starts_with("debug.")
+    }
+
+    /// Whether it can suspend its caller.
+    pub fn may_yield(&self) -> bool {
+        self.path.starts_with("coroutine.")
+    }
+
+    /// For a callback, whether the engine calls it with the listed arguments, after the top level has run.
+    pub fn is_event(&self) -> bool {
+        !matches!(self.path, "love.run" | "love.errorhandler")
+    }
+
+    /// For a callback, whether the engine looks at what it yields.
+    pub fn is_result_used(&self) -> bool {
+        self.path == "love.quit"
+    }
+
     /// For a callback, the kinds of each argument that LÖVE passes.
     pub fn argument_kinds(&self) -> impl Iterator<Item = Kinds> {
         self.parameters.split_whitespace().map(|name| match name {

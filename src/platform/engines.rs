@@ -11,6 +11,8 @@ pub struct Engine {
     pub lua: &'static LuaVersion,
     /// The global that holds its API, which a program reaches with no declaration.
     pub root: Option<&'static str>,
+    /// The names under the root that it defines although its manual does not list them.
+    pub undocumented: &'static [&'static str],
     /// Whether a name such as `kButtonA` under the root is a constant.
     pub has_k_constants: bool,
     /// The source files that it starts a game from, the main one first; none for plain Lua.
@@ -32,6 +34,7 @@ const fn plain(lua: &'static LuaVersion) -> Engine {
         title: lua.title,
         lua,
         root: None,
+        undocumented: &[],
         has_k_constants: false,
         entry_files: &[],
         has_require: true,
@@ -73,7 +76,7 @@ targets! {
     /// LÖVE 11, on LuaJIT.
     Love2d "love2d" => Engine {
         title: "LÖVE",
-        root: Some("love"),
+        root: Some("love"), undocumented: &["handlers", "arg", "errhand"],
         entry_files: &["main.ktg", "conf.ktg"],
         has_line_map: true,
         prelude_folders: &["love2d"],

@@ -16,7 +16,7 @@ pub type Hook<'a> = (bool, &'a Value<'a>);
 
 impl<'a> Resolver<'a, '_> {
     pub(super) fn code(&mut self, values: &'a [Value<'a>], span: Span, first: ExprPosition) -> Expr<'a> {
-        let known = values.first().and_then(|start| self.hints.hooks.get(&self.occurrence(start))).cloned();
+        let known = values.first().and_then(|start| self.decisions.hooks(self.occurrence(start)));
         let written =
             || values.windows(2).filter_map(|pair| Some((hook_kind(&pair[0])?, &pair[1]))).collect();
         let hooks: Vec<Hook> = known.unwrap_or_else(written);
@@ -72,13 +72,19 @@ impl<'a> Resolver<'a, '_> {
                 cursor.take();
                 continue;
             }
-            statements.push(self.expression(&mut cursor, place));
+            let statement = self.expression(&mut cursor, place);
+            if let (Kind::Assign(word, value), Some(_)) = (statement.kind, cursor.peek())
+                && matches!(value.kind, Kind::Function(_))
+                && word.scope == self.frame.context.scope
+            {
+                self.versions.shelve(word, value.node);
+            }
+            statements.push(statement);
             place = ExprPosition::STATEMENT;
         }
         // Compile-time code put in more, which the next round will know of from the start.
         if let (true, Some(start)) = (hooks.len() > expected, values.first()) {
-            self.hints.hooks.insert(self.occurrence(start), hooks);
-            self.review.is_overturned = true;
+            self.decisions.learn_hooks(self.occurrence(start), hooks);
         }
         self.sequence(&statements, span)
     }

@@ -36,15 +36,14 @@ impl<'a> Resolver<'a, '_> {
         if let Some(special) = special {
             return special;
         }
-        let mentioned = self.modules.mentioned.len();
+
         let all = match self.arguments(path.token, builtin.arity(|name| path.uses(name)), cursor, place) {
             Ok(all) => all,
             Err(failure) => return failure,
         };
-        if matches!(builtin, Builtin::Read | Builtin::ReadLines | Builtin::Exists | Builtin::Load)
-            && matches!(all[0].kind, Kind::Literal(_))
-        {
-            self.modules.mentioned.truncate(mentioned);
+        self.data_files.note_call(builtin, all);
+        for argument in all {
+            self.note_operand(argument);
         }
         let (arguments, mut rest) = all.split_at(builtin.parameters().len());
         let refinements = self.session.names.arena.alloc_slice_fill_iter(builtin.refinements().iter().map(
@@ -64,7 +63,7 @@ impl<'a> Resolver<'a, '_> {
 
     /// The value of something that does not come back.
     pub(super) fn never(&mut self) -> Node {
-        self.frame.is_dead = true;
+        self.versions.mark_dead();
         self.nothing()
     }
 
@@ -190,7 +189,8 @@ impl<'a> Resolver<'a, '_> {
             FlowRule::Merge if call.uses("freeze") => self.combined(kinds::OBJECT, call.arguments),
             FlowRule::Merge => self.combined(kinds::CONTEXT, call.arguments),
             FlowRule::TypeTest => {
-                self.graph.flow(argument(1), self.tested);
+                self.graph.flow(argument(1), self.guards.tested());
+                self.run_guards_of(call.arguments[0]);
                 self.group_reached();
                 self.graph.constant(kinds::LOGIC)
             }

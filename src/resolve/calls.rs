@@ -3,7 +3,7 @@
 use super::Resolver;
 use super::cursor::{Cursor, ExprPosition, Start};
 use super::expression::Exprs;
-use super::late_checks::unknown_refinement;
+use super::late_checks::{LateCheck, unknown_refinement};
 use super::words::Path;
 use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
@@ -52,7 +52,7 @@ impl<'a> Resolver<'a, '_> {
         if let Some(next) =
             cursor.peek().filter(|next| count > 0 && next.starts_line && place.start == Start::Statement)
         {
-            self.carried.insert(next.span.start, path.token);
+            self.late_checks.note_carried(next.span, path.token);
         }
         let (listed, mut rest) = match self.arguments(path.token, count, cursor, place) {
             Ok(all) => all.split_at(arity),
@@ -79,7 +79,7 @@ impl<'a> Resolver<'a, '_> {
         if path.rest.is_empty() {
             return Ok(Vec::new());
         }
-        let known = self.specs(callee.node).map(|(spec, _)| spec).chain(hinted);
+        let known = self.evidence().specs(callee.node).map(|(spec, _)| spec).chain(hinted);
         let has = |spec: &Spec<'a>, segment: &Segment<'a>| {
             spec.refinements.iter().any(|found| *segment == Segment::Field(found[0].name))
         };
@@ -91,7 +91,7 @@ impl<'a> Resolver<'a, '_> {
             let declared = spec.refinements.iter().map(|refinement| refinement[0].name.text);
             return Err(unknown_refinement(path.token.span, function, self.segment_name(*segment), declared));
         }
-        self.review.refined.push((callee.node, path.token, path.rest, self.frame.context.is_lenient));
+        self.check_later(LateCheck::Refinements { callee: callee.node, path: path.token, used: path.rest });
         let used = spec
             .refinements
             .iter()
@@ -141,7 +141,7 @@ impl<'a> Resolver<'a, '_> {
         self.graph
             .call(callee.node, Arguments { positional, refinements: optional, spread, has_receiver, result });
         let site = self.call_site(callee.node, style);
-        self.sites[site].arguments = positional;
+        self.functions.site(site).arguments = positional;
         self.group_reached();
         self.expr(Kind::Call(self.alloc(Call { callee, arguments, refinements, site })), span, result)
     }

@@ -9,6 +9,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds;
 use crate::infer::{Key, Node, Style, Usage};
 use crate::language::{Form, text_of};
+use crate::syntax::Datum;
 use crate::syntax::Value;
 use crate::tree::{Expr, Kind, ListKind, Passed, Role};
 
@@ -36,8 +37,12 @@ impl<'a> Resolver<'a, '_> {
         let (then, taken) = side(self, true, form != Form::Unless);
         self.frame.result = result;
         let (otherwise, skipped) = side(self, false, form != Form::If);
-        self.join(&[taken, skipped]);
+        self.join([taken, skipped]);
         self.join_definitions(definitions);
+        let is_true = matches!(condition.kind, Kind::Literal(Value { datum: Datum::Logic(true), .. }));
+        if !(is_true && form == Form::If) {
+            self.doubt_definitions(definitions);
+        }
         let none = self.graph.constant(kinds::NONE);
         let node =
             self.graph.union(&[then, otherwise].map(|branch| branch.map_or(none, |branch| branch.node)));
@@ -63,8 +68,16 @@ impl<'a> Resolver<'a, '_> {
         cursor: &mut Cursor<'a>,
         place: ExprPosition,
     ) -> Expr<'a> {
+        let mark = self.frame.unset_blocks.len();
         if let Some(block) = self.literal_block(cursor) {
-            return self.block_code(block);
+            let (word, code) =
+                (self.frame.unset_blocks.drain(mark..).next(), |this: &mut Self| this.block_code(block));
+            // A word that was never set is `none`, and as a branch that is a single expression.
+            let Some(word) = word else { return code(self) };
+            let (code, ran) = self.branch(code);
+            self.join([ran, Default::default()]);
+            let node = self.or_none(code.node);
+            return self.expr(Kind::If(word, Some(code), None), code.span, node);
         }
         if !cursor.at_expression() {
             return self.lacks(token, "a branch");
@@ -73,7 +86,7 @@ impl<'a> Resolver<'a, '_> {
         if matches!(value.kind, Kind::Literal(_) | Kind::Return(_) | Kind::Break | Kind::Continue) {
             return value;
         }
-        self.review.branches.push((value.node, value.span));
+        self.check_later(super::late_checks::LateCheck::Branch { value: value.node, span: value.span });
         self.expr(Kind::Runtime("branch_value", self.slice(&[value])), value.span, value.node)
     }
 
@@ -92,8 +105,7 @@ impl<'a> Resolver<'a, '_> {
             return self.report_error(diagnostic.help("to end the program, write `exit 0`"));
         };
         self.graph.flow(value.node, result);
-        if self.functions[self.frame.function.index()].is_some_and(|function| function.spec.returns.is_none())
-        {
+        if self.functions.get(self.frame.function).is_some_and(|function| function.spec.returns.is_none()) {
             self.set_usage(value, Usage::Returned);
         }
         let never = self.never();

@@ -119,6 +119,7 @@ pub enum Start {
 impl ExprPosition {
     pub const STATEMENT: ExprPosition =
         ExprPosition { start: Start::Statement, is_crowded: false, ends_at_arrow: false };
+    pub const PAREN: ExprPosition = ExprPosition { start: Start::Paren, ..ExprPosition::STATEMENT };
     pub const LIST: ExprPosition =
         ExprPosition { start: Start::Nothing, is_crowded: true, ends_at_arrow: false };
 

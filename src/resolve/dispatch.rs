@@ -2,18 +2,21 @@
 
 use super::Resolver;
 use super::cursor::{Cursor, ExprPosition};
+use super::decisions::{Assumption, Lesson};
+use super::evidence::Evidence;
+use super::expand::not_literal;
 use super::late_checks::unknown_refinement;
-use super::macros::not_literal;
 use super::predefined::Predefined;
 use super::scopes::{Meaning, ScopeKind};
 use super::words::Path;
 use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
+use crate::base::kinds;
 use crate::base::name::Name;
 use crate::base::source::Span;
 use crate::language::{Form, FormInfo};
 use crate::syntax::{Datum, Value, WordKind, source_form};
-use crate::tree::{Expr, Kind, ListKind};
+use crate::tree::{Expr, Kind, ListKind, Role, Variable};
 
 /// A literal block, written in place or held by a word.
 #[derive(Clone, Copy)]
@@ -67,6 +70,7 @@ impl<'a> Resolver<'a, '_> {
                 "arity",
             );
         }
+        let unset_blocks = self.frame.unset_blocks.len();
         let result = match info.form {
             Form::If | Form::Unless | Form::Either => self.conditional(info.form, token, cursor, place),
             Form::Function | Form::Does => self.function_form(token, info.form == Form::Function, cursor),
@@ -110,7 +114,48 @@ impl<'a> Resolver<'a, '_> {
                 ))
             }
         };
-        result.unwrap_or_else(|failure| failure)
+        let result = result.unwrap_or_else(|failure| failure);
+        if self.frame.unset_blocks.len() == unset_blocks {
+            return result;
+        }
+        let words = self.frame.unset_blocks.split_off(unset_blocks);
+        let mut statements: Vec<Expr> = words.into_iter().map(|word| self.check_is_set(word)).collect();
+        statements.push(result);
+        self.sequence(&statements, result.span)
+    }
+
+    /// Code that raises if a word, whose block is compiled in its place, was never set.
+    fn check_is_set(&mut self, word: Expr<'a>) -> Expr<'a> {
+        let name = if let Kind::Read(variable) = word.kind { variable.name.text } else { "this word" };
+        let message = self.text(&format!("{name} is none, where a block was expected"));
+        let failure = self.typed(Kind::Fail("type", message), word.span, kinds::EMPTY);
+        self.typed(Kind::If(word, None, Some(failure)), word.span, kinds::NONE)
+    }
+
+    /// The literal block that a word holds here, if it can hold nothing else and that never changes.
+    pub(super) fn named_block(
+        &mut self,
+        word: &'a Value<'a>,
+        variable: Variable<'a>,
+    ) -> Option<&'a [Value<'a>]> {
+        if matches!(variable.role, Role::Parameter | Role::Flag | Role::Receiver) {
+            return None;
+        }
+        let (read, at) = (self.read(variable, word.span), self.occurrence(word));
+        let evidence = Evidence {
+            graph: &self.graph,
+            functions: &self.functions,
+            versions: &self.versions,
+            literals: &self.literals,
+        };
+        let values = self.decisions.block(word, at, read.node, &evidence)?;
+        if self.graph.kinds(read.node).meets(kinds::UNSET) || self.decisions.knows(Lesson::MayBeUnset(at)) {
+            self.frame.unset_blocks.push(read);
+        } else {
+            self.decisions.assume(Assumption::IsSet { at, node: read.node });
+            self.inlined.push(read);
+        }
+        Some(values)
     }
 
     fn const_form(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>, place: ExprPosition) -> Expr<'a> {
@@ -167,7 +212,7 @@ impl<'a> Resolver<'a, '_> {
         Some(block)
     }
 
-    /// The same where nothing else will do; a mistake is reported.
+    /// Takes a literal block where nothing else will do; a mistake is reported.
     pub(super) fn block_argument(
         &mut self,
         cursor: &mut Cursor<'a>,

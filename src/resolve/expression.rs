@@ -1,6 +1,8 @@
 //! Expressions, operands and assignments.
 
 use super::cursor::{Cursor, ExprPosition, Start};
+use super::decisions::{Assumption, Lesson};
+use super::late_checks::LateCheck;
 use super::scopes::{Meaning, ScopeKind};
 use super::{Resolver, calls};
 use crate::base::code::Code;
@@ -37,7 +39,7 @@ impl<'a> Resolver<'a, '_> {
     /// Notes what becomes of the results of the calls that give an expression its value.
     pub(super) fn set_usage(&mut self, expr: Expr<'a>, usage: Usage) {
         match expr.kind {
-            Kind::Call(call) => self.sites[call.site].usage = usage,
+            Kind::Call(call) => self.functions.site(call.site).usage = usage,
             Kind::Sequence([.., last]) => self.set_usage(last, usage),
             Kind::Scope(_, inner) => self.set_usage(inner, usage),
             Kind::If(_, then, otherwise) => {
@@ -57,10 +59,15 @@ impl<'a> Resolver<'a, '_> {
                 return self.report_or_defer(missing_operand(token, "after"), "arity");
             }
             let right = self.operand(cursor, place.argument(false));
+            if let Operator::Op(_) = operator {
+                self.note_operand(left);
+                self.note_operand(right);
+            }
             let node = match operator {
                 Operator::Op(op) => match language::arithmetic(op) {
                     Some(rule) => {
-                        [left, right].into_iter().for_each(|side| self.read_by_parts(side));
+                        self.read_by_parts(left);
+                        self.read_by_parts(right);
                         self.graph.compute(rule, left.node, right.node)
                     }
                     None => self.graph.constant(kinds::LOGIC),
@@ -81,9 +88,9 @@ impl<'a> Resolver<'a, '_> {
         let Some(token) = cursor.take() else { return self.sequence(&[], Span::NOWHERE) };
         let mut operand = match token.datum {
             Datum::Op(_) => return self.report_error(missing_operand(token, "before")),
-            Datum::Paren(values) => crate::base::with_stack(|| {
-                self.code(values, token.span, ExprPosition { start: Start::Paren, ..ExprPosition::STATEMENT })
-            }),
+            Datum::Paren(values) => {
+                crate::base::with_stack(|| self.code(values, token.span, ExprPosition::PAREN))
+            }
             Datum::Word(WordKind::Lit, _) => return self.literal(token),
             Datum::Word(kind, name) => crate::base::with_stack(|| match kind {
                 WordKind::Set => self.assignment(token, name, cursor, place),
@@ -138,17 +145,17 @@ impl<'a> Resolver<'a, '_> {
             cursor.take();
             return self.constant(token, name, cursor, place);
         }
-        let (stamp, mark) = (self.tick(), cursor.mark());
+        let (stamp, mark) = (self.clock.tick(), cursor.mark());
         let value = self.assigned_value(token, name, cursor, place);
         let assignment = self.store(name, token.span, stamp, value);
-        let is_at_top = self.scope(self.frame.context.scope).parent.is_none();
+        let is_at_top = self.scopes[self.frame.context.scope].parent.is_none();
         if is_at_top
             && matches!(
                 value.kind,
                 Kind::Function(_) | Kind::Import(..) | Kind::Object(_) | Kind::CustomType(_)
             )
         {
-            self.define(token, cursor.since(mark), false);
+            self.define_word(token, cursor.since(mark));
         }
         assignment
     }
@@ -161,14 +168,14 @@ impl<'a> Resolver<'a, '_> {
                 diagnostic.help("set one of its fields, as in `self/hp: 1`, or use another word"),
             );
         }
-        let kind = self.scope(self.frame.context.scope).kind;
+        let kind = self.scopes[self.frame.context.scope].kind;
         let in_builder = kind == ScopeKind::Builder;
         let variable = match self.assignable(name, !in_builder && kind != ScopeKind::Private) {
             Some(variable) if variable.role == Role::Constant => {
                 return self.report_error(constant_assigned(variable, span));
             }
             Some(variable) => {
-                if self.is_predefined(name) && !self.owns(variable) {
+                if self.is_predefined(name) && !self.versions.owns(variable) {
                     self.enter(name, Meaning::Variable(variable), stamp);
                 }
                 variable
@@ -179,18 +186,18 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn give(&mut self, variable: Variable<'a>, span: Span, stamp: u32, value: Expr<'a>) -> Expr<'a> {
-        let earlier = self.state(variable).module;
+        let earlier = self.versions.module(variable);
         let module = match value.kind {
             Kind::Import(module, _) => Some(module),
-            Kind::Read(other) => self.state(other).module,
+            Kind::Read(other) => self.versions.module(other),
             _ => None,
         };
         self.assign(variable, value.node);
-        let state = self.state(variable);
-        (state.module, state.had_other_module) = (module, earlier.is_some() && earlier != module);
+        self.versions.note_module(variable, module, earlier);
         match value.kind {
             Kind::Object(template) => self.define_object_type(variable, template, stamp),
-            Kind::Function(function) => self.note_holder(function, variable),
+            Kind::Function(function) => self.functions.note_holder(function.id, variable),
+            Kind::CustomType(custom) => self.guards.note_named(variable.name, custom),
             _ => {}
         }
         self.expr(Kind::Assign(variable, value), span.to(value.span), value.node)
@@ -198,11 +205,8 @@ impl<'a> Resolver<'a, '_> {
 
     /// The variable that a set-word writes to, looking outward or only in this scope.
     pub(super) fn assignable(&self, name: Name<'a>, outward: bool) -> Option<Variable<'a>> {
-        let meaning = if outward {
-            self.lookup(name, false)
-        } else {
-            self.scope(self.frame.context.scope).meaning(name)
-        };
+        let meaning =
+            if outward { self.lookup(name) } else { self.scopes[self.frame.context.scope].meaning(name) };
         match meaning? {
             Meaning::Variable(variable) if outward || variable.scope == self.frame.context.scope => {
                 Some(variable)
@@ -218,7 +222,7 @@ impl<'a> Resolver<'a, '_> {
         cursor: &mut Cursor<'a>,
         place: ExprPosition,
     ) -> Expr<'a> {
-        let (stamp, mark) = (self.tick(), cursor.mark());
+        let (stamp, mark) = (self.clock.tick(), cursor.mark());
         let value = self.assigned_value(token, name, cursor, place);
         if name.is_path() || name.text == "self" {
             let diagnostic =
@@ -228,13 +232,13 @@ impl<'a> Resolver<'a, '_> {
         }
         let earlier = self.assignable(name, false);
         let variable = match earlier.filter(|variable| variable.role == Role::Constant) {
-            Some(variable) if self.latest(variable) != self.unset => {
+            Some(variable) if self.versions.is_set(variable) => {
                 return self.report_error(constant_assigned(variable, token.span));
             }
             Some(from_other_branch) => from_other_branch,
             None => self.declare(name, token.span, Role::Constant, stamp),
         };
-        self.define(token, cursor.since(mark), true);
+        self.define_constant(token, cursor.since(mark), variable);
         let assignment = self.give(variable, token.span, stamp, value);
         // The functions that already name a word of this scope must see its new value.
         match earlier.filter(|earlier| earlier.role != Role::Constant && earlier.is_captured.get()) {
@@ -270,8 +274,13 @@ impl<'a> Resolver<'a, '_> {
             };
             match holder.kind {
                 Kind::Read(variable) if may_be_component => {
-                    let is_remote = !self.owns(variable) || variable.role == Role::Forward;
-                    self.review.pair_stores.push((variable, holder.node, token.span, is_remote));
+                    let is_remote = !self.versions.owns(variable) || variable.role == Role::Forward;
+                    self.check_later(LateCheck::PairStore {
+                        variable,
+                        holder: holder.node,
+                        span: token.span,
+                        is_remote,
+                    });
                 }
                 Kind::Get(outer, outer_step) if may_be_component => {
                     let pairs = self.graph.narrow(holder.node, kinds::PAIR);
@@ -285,9 +294,11 @@ impl<'a> Resolver<'a, '_> {
 
     /// Whether a key is a number, and so names no part of a pair. The review confirms it.
     fn is_position(&mut self, key: Expr<'a>, holder: Expr<'a>) -> bool {
-        let is_number = !self.hints.distrusts_positions
+        let is_number = !self.decisions.knows(Lesson::KeysNameParts)
             && self.graph.kinds(key.node).only(kinds::NUMBER | kinds::MISSING);
-        self.review.positions.extend(is_number.then_some((key.node, holder.node)));
+        if is_number {
+            self.decisions.assume(Assumption::Position { key: key.node, holder: holder.node });
+        }
         is_number
     }
 

@@ -2,8 +2,10 @@
 
 use super::control::Grouped;
 use super::cursor::{Cursor, ExprPosition};
+use super::decisions::Lesson;
+use super::function_table::{BodySource, Maker, Ungrouped};
 use super::scopes::{Meaning, ScopeKind};
-use super::{Frame, LexicalContext, Resolver};
+use super::{Frame, Resolver};
 use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds;
@@ -13,22 +15,6 @@ use crate::syntax::{Datum, Value, WordKind};
 use crate::tree::{Body, Check, Expr, Function, Kind, Parameter, Role, Spec, Test, Variable};
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
-
-pub struct Ungrouped<'a> {
-    context: LexicalContext<'a>,
-    code: BodySource<'a>,
-    stamp: u32,
-    uses_self: bool,
-    /// The word that it was assigned to.
-    holder: Option<Variable<'a>>,
-}
-
-#[derive(Clone, Copy)]
-pub enum BodySource<'a> {
-    Block(&'a [Value<'a>], Span),
-    /// The steps of an `attempt` that has no source.
-    Pipeline(&'a [Value<'a>], Span),
-}
 
 impl<'a> Resolver<'a, '_> {
     pub(super) fn function_form(
@@ -82,10 +68,9 @@ impl<'a> Resolver<'a, '_> {
                     diagnostic.related(earlier, "first here").help("give each parameter its own name"),
                 );
             }
-            groups
-                .last_mut()
-                .into_iter()
-                .for_each(|group| group.push(Parameter { name, span: value.span, annotation }));
+            if let Some(group) = groups.last_mut() {
+                group.push(Parameter { name, span: value.span, annotation });
+            }
         }
         let groups: Vec<&[Parameter]> = groups.iter().map(|group| self.slice(group)).collect();
         self.alloc(Spec { parameters: groups[0], refinements: self.slice(&groups[1..]), returns })
@@ -109,7 +94,7 @@ impl<'a> Resolver<'a, '_> {
         let ports = self.alloc(Ports { parameters, refinements, receiver, result });
         let (BodySource::Block(values, _) | BodySource::Pipeline(values, _)) = code;
         let uses_self =
-            mentions_self(values, false) || self.hints.self_users.contains(&(values.as_ptr() as usize));
+            mentions_self(values, false) || self.decisions.knows(Lesson::UsesSelf(values.as_ptr() as usize));
         let (id, node) = self.graph.function(ports, uses_self, self.frame.context.file.is_library);
         let function = self.alloc(Function {
             id,
@@ -120,21 +105,12 @@ impl<'a> Resolver<'a, '_> {
             is_builtin: Cell::new(false),
             body: Cell::new(None),
         });
-        let stamp = self.tick();
-        self.functions.push(Some(function));
-        self.ungrouped.push(Some(Ungrouped {
-            context: self.frame.context,
-            code,
-            stamp,
-            uses_self,
-            holder: None,
-        }));
-        self.events.push(Vec::new());
+        let stamp = self.clock.tick();
+        let ungrouped = Ungrouped { context: self.frame.context, code, stamp, uses_self, holder: None };
+        let maker = Maker { function: self.frame.function, is_in_region: self.versions.is_in_region() };
+        self.functions.add(function, ungrouped, maker);
+        self.versions.note_closure(node, stamp);
         self.expr(Kind::Function(function), span, node)
-    }
-
-    pub(super) fn note_holder(&mut self, function: &Function, holder: Variable<'a>) {
-        self.ungrouped[function.id.index()].iter_mut().for_each(|ungrouped| ungrouped.holder = Some(holder));
     }
 
     /// Groups the functions that calls have reached.
@@ -148,13 +124,11 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
-    /// The same for those that foreign code may now call.
+    /// Groups the functions that foreign code may now call.
     pub(super) fn group_exposed(&mut self) {
-        let was_releasing = std::mem::replace(&mut self.foreign.is_releasing, true);
         while let Some(id) = self.graph.exposed.pop().or_else(|| self.graph.reached.pop()) {
             self.group(id, false);
         }
-        self.foreign.is_releasing = was_releasing;
     }
 
     /// Groups all that is left once the entry file has run.
@@ -162,32 +136,27 @@ impl<'a> Resolver<'a, '_> {
         let mut next = 0;
         loop {
             self.release_callbacks();
-            while let Some((site, field, annotation)) = self.late_annotations.pop() {
-                self.in_frame(Frame::new(FunctionId::TOP, site), |this| {
-                    this.annotate_field(field, annotation)
-                });
-            }
-            if self.graph.reached.is_empty() && next < self.ungrouped.len() {
-                if self.inherited.is_none() {
+            self.annotate_fields();
+            if self.graph.reached.is_empty() && next < self.functions.count() {
+                if !self.expander.is_compile_time() {
                     self.group(FunctionId(next as u32), true);
                 }
                 next += 1;
-            } else if self.graph.reached.is_empty() && !self.release_delayed() && !self.export_to_lua() {
+            } else if self.graph.reached.is_empty()
+                && !self.release_to_lua()
+                && !self.versions.release(&mut self.graph, self.functions.history())
+            {
                 return;
             }
         }
     }
 
     fn group(&mut self, id: FunctionId, is_uncalled: bool) {
-        let (Some(ungrouped), Some(function)) =
-            (self.ungrouped[id.index()].take(), self.functions[id.index()])
-        else {
-            return;
-        };
+        let Some((function, ungrouped)) = self.functions.take_ungrouped(id) else { return };
         let Ungrouped { context: mut site, code, stamp, uses_self, holder } = ungrouped;
         site.is_lenient |= is_uncalled && holder.is_some_and(|holder| holder.reads.get() == 0);
         let is_field = holder.is_some_and(|holder| holder.role == Role::Field);
-        site.scope = self.new_scope(ScopeKind::Function(stamp), Some(site.scope), id);
+        site.scope = self.scopes.open(ScopeKind::Function(stamp), Some(site.scope), id);
         let (BodySource::Block(values, _) | BodySource::Pipeline(values, _)) = code;
         let frame =
             Frame { selfless: (!uses_self).then_some(values.as_ptr() as usize), ..Frame::new(id, site) };
@@ -201,7 +170,7 @@ impl<'a> Resolver<'a, '_> {
                 BodySource::Block(values, span) => this.code(values, span, ExprPosition::STATEMENT),
                 BodySource::Pipeline(values, span) => this.pipeline(values, span, Some(parameters[0])),
             };
-            if !this.frame.is_dead {
+            if !this.versions.is_dead() {
                 this.graph.flow(code.node, result);
             }
             match returns {
@@ -218,7 +187,7 @@ impl<'a> Resolver<'a, '_> {
 
     fn receiver(&mut self, function: &Function<'a>, is_field: bool) -> (Variable<'a>, Option<Expr<'a>>) {
         let name = self.session.names.intern("self");
-        let outer = match self.lookup(name, false) {
+        let outer = match self.lookup(name) {
             Some(Meaning::Variable(outer)) if !is_field => Some(self.read(outer, function.span)),
             _ => None,
         };
@@ -229,8 +198,8 @@ impl<'a> Resolver<'a, '_> {
             }
             None => {
                 // One that nothing calls through a path must still fail properly.
-                let unset =
-                    self.graph.compute(|given, _| given & kinds::UNSET, function.ports.receiver, self.unset);
+                let receiver = function.ports.receiver;
+                let unset = self.graph.compute(|given, _| given & kinds::UNSET, receiver, receiver);
                 self.graph.union(&[function.ports.receiver, unset])
             }
         };

@@ -87,7 +87,7 @@ impl<'a> Resolver<'a, '_> {
         function: Expr<'a>,
         Path { token, name, rest }: Path<'a>,
     ) -> Expr<'a> {
-        let Some((spec, _)) = self.specs(function.node).next() else { return function };
+        let Some((spec, _)) = self.evidence().specs(function.node).next() else { return function };
         let used = spec.refinements.iter().filter(|group| rest.contains(&Segment::Field(group[0].name)));
         if used.clone().count() < rest.len() {
             let known = spec.refinements.iter().map(|group| group[0].name.text);
@@ -125,8 +125,8 @@ impl<'a> Resolver<'a, '_> {
         }
         let (values, using) = source(self);
         let file = self.alloc(File { using, is_library: true, ..File::default() });
-        let [scope, holder] = [(); 2].map(|()| self.new_scope(ScopeKind::Support, None, FunctionId::TOP));
-        let site = LexicalContext { scope, file, definitions: None, expansion: None, is_lenient: false };
+        let [scope, holder] = [(); 2].map(|()| self.scopes.open(ScopeKind::Support, None, FunctionId::TOP));
+        let site = LexicalContext::new(scope, file);
         let variable = self.in_frame(Frame::new(FunctionId::TOP, site), |this| {
             let value = this.expression(&mut Cursor::new(values), ExprPosition::STATEMENT);
             if let Kind::Function(function) = value.kind {

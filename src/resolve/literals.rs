@@ -19,11 +19,10 @@ impl<'a> Resolver<'a, '_> {
                 self.graph.holder(object)
             }
             Datum::Paren(_) | Datum::Built(..) => self.data(&mut std::iter::once(value)),
-            Datum::Text(TextKind::File, path) if path.ends_with(b".ktg") => {
-                self.modules.mentioned.push(path);
-                self.graph.constant(kinds::FILE)
+            _ => {
+                self.data_files.note_literal(value);
+                self.graph.constant(kinds_of(value))
             }
-            _ => self.graph.constant(kinds_of(value)),
         };
         self.expr(Kind::Literal(value), value.span, node)
     }
@@ -44,7 +43,10 @@ impl<'a> Resolver<'a, '_> {
                 Datum::Block(inner) => nested[0].push(inner),
                 Datum::Paren(inner) => nested[1].push(inner),
                 Datum::Built(built, inner) => parts.push(self.built(built, inner)),
-                _ => simple |= kinds_of(value),
+                _ => {
+                    self.data_files.note_literal(value);
+                    simple |= kinds_of(value);
+                }
             }
         }
         for (kind, lists) in
@@ -80,6 +82,10 @@ impl<'a> Resolver<'a, '_> {
         let holder = self.graph.holder(object);
         self.graph.write(holder, Key::Any, contents);
         holder
+    }
+
+    pub(super) fn nothing(&mut self) -> Node {
+        self.graph.constant(kinds::EMPTY)
     }
 
     /// Any data at all, such as a file may hold.

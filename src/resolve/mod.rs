@@ -6,24 +6,31 @@
 //! is done again. Only the last round's diagnostics count.
 
 mod blocks;
+mod branches;
 mod builders;
 mod builtins;
 mod calls;
+mod clock;
 mod control;
 mod cursor;
+mod data_files;
 mod decisions;
-mod definitions;
 mod dialects;
 mod dispatch;
 mod evaluator;
+mod evidence;
+mod expand;
 mod expression;
 mod foreign;
+mod foreign_state;
+mod function_table;
 mod functions;
+mod guards;
 mod late_checks;
 mod library;
+mod listed_names;
 mod literals;
-mod macro_arguments;
-mod macros;
+mod module_table;
 mod modules;
 mod object_words;
 mod predefined;
@@ -32,25 +39,30 @@ mod raw;
 mod scopes;
 mod session;
 mod types;
+mod unbound;
+mod variables;
 mod versions;
 mod words;
 
 pub use calls::arguments;
 pub use dialects::parse::class;
 pub use evaluator::{Evaluator, Failure, LoadedFunction};
+pub use expand::CompileTimeFunction;
 pub use literals::kinds_of;
-pub use macros::CompileTimeFunction;
 pub use object_words::hyphenated;
 pub use session::Session;
 
+use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::{self, Kinds};
 use crate::base::source::Span;
-use crate::infer::{self, Event, Facts, FunctionId, Graph, Node, Ports, Style, Usage};
+use crate::infer::{Event, Facts, FunctionId, Graph, Node, Ports, Style};
 use crate::platform::Target;
 use crate::syntax::Value;
-use crate::tree::{Declared, Expanded, Expr, ExprData, Function, Kind, Program, ScopeId, Tagged, Variable};
-use rustc_hash::FxHashMap;
+use crate::tree::Spec;
+use crate::tree::{Declared, Expr, ExprData, Kind, Program, ScopeId, Tagged};
+use decisions::Decisions;
+use evidence::{Evidence, Question, Reading};
 use std::path::Path;
 
 const MOST_ROUNDS: usize = 60;
@@ -77,54 +89,46 @@ pub enum EntryUse {
 }
 
 pub fn resolve<'a>(session: &Session<'a>, entry: Input<'a, '_>) -> (Program<'a>, Vec<Diagnostic>) {
-    let mut hints = decisions::Hints::default();
+    let mut decisions = Decisions::default();
     for round in 1.. {
-        let mut resolver = Resolver::new(session, &mut hints);
+        decisions.begin_round();
+        let mut resolver = Resolver::new(session, &mut decisions);
         resolver.entry(entry);
         resolver.finish_functions();
         let is_last = round == MOST_ROUNDS || session.names.arena.allocated_bytes() > MOST_MEMORY;
         if resolver.review(is_last) {
-            return resolver.into_program();
+            let has_header =
+                matches!(entry, Input::File { values, .. } if modules::split_header(values).0.is_some());
+            return resolver.into_program(has_header);
         }
     }
     unreachable!("the last round always stands")
 }
 
+/// One round of grouping. Its methods are the recursive descent; each field keeps its own state.
 struct Resolver<'a, 's> {
     session: &'s Session<'a>,
-    hints: &'s mut decisions::Hints<'a>,
+    decisions: &'s mut Decisions<'a>,
+    clock: clock::Clock<'a>,
     graph: Graph<'a>,
     frame: Frame<'a>,
-    clock: u32,
-    diagnostics: Vec<Diagnostic>,
-    scopes: Vec<scopes::Scope<'a>>,
-    variables: Vec<Variable<'a>>,
-    states: Vec<versions::State>,
-    delayed: Vec<versions::Delayed>,
-    forwards: FxHashMap<u32, Vec<scopes::Forward<'a>>>,
-    /// By where it starts, each first argument that stands on a later line than its function.
-    carried: FxHashMap<u32, &'a Value<'a>>,
-    functions: Vec<Option<&'a Function<'a>>>,
-    ungrouped: Vec<Option<functions::Ungrouped<'a>>>,
-    sites: Vec<infer::CallSite<'a>>,
-    events: Vec<Vec<Event>>,
-    literals: Vec<Tagged<'a>>,
-    expansions: Vec<Expanded<'a>>,
-    review: decisions::Review<'a>,
+    scopes: scopes::Scopes<'a>,
+    versions: versions::Versions<'a>,
+    functions: function_table::Functions<'a>,
+    modules: module_table::Modules<'a>,
+    data_files: data_files::DataFiles<'a>,
+    foreign: foreign_state::ForeignState<'a>,
+    guards: guards::Guards<'a>,
+    expander: expand::Expander<'a>,
     predefined: predefined::Cache<'a>,
-    modules: modules::Modules<'a>,
-    foreign: foreign::Uses<'a>,
+    late_checks: late_checks::LateChecks<'a>,
+    /// The data of every error.
+    thrown: Node,
+    // These four only grow, and go into the result as they are.
+    diagnostics: Vec<Diagnostic>,
+    literals: Vec<Tagged<'a>>,
     support: Vec<Expr<'a>>,
     inlined: Vec<Expr<'a>>,
-    /// Present in compile-time code.
-    inherited: Option<definitions::Inherited<'a>>,
-    late_annotations: Vec<(LexicalContext<'a>, &'a Declared<'a>, &'a Value<'a>)>,
-    /// By the id of its name, all that a `make` gives a field.
-    overrides: FxHashMap<u32, Node>,
-    unset: Node,
-    /// The data of every error, and every value tested against a custom type.
-    thrown: Node,
-    tested: Node,
 }
 
 /// Where code stands in the text: all that a function's body needs, to be grouped later.
@@ -132,10 +136,17 @@ struct Resolver<'a, 's> {
 struct LexicalContext<'a> {
     scope: ScopeId,
     file: &'a modules::File<'a>,
-    definitions: Option<&'a definitions::Definition<'a>>,
-    expansion: Option<&'a macros::Expansion<'a>>,
+    definitions: Option<&'a expand::Definition<'a>>,
+    expansion: Option<&'a expand::Expansion<'a>>,
+    passed: Option<&'a branches::PassedTest<'a>>,
     /// Whether an unbound word or a short call is only a warning.
     is_lenient: bool,
+}
+
+impl<'a> LexicalContext<'a> {
+    fn new(scope: ScopeId, file: &'a modules::File<'a>) -> Self {
+        LexicalContext { scope, file, definitions: None, expansion: None, passed: None, is_lenient: false }
+    }
 }
 
 /// The function, or top level of a file, being grouped.
@@ -150,10 +161,8 @@ struct Frame<'a> {
     loop_breaks: Option<[bool; 2]>,
     /// The fields declared so far, directly inside an `object`.
     declared: Option<(ScopeId, Vec<&'a Declared<'a>>)>,
-    trail: Vec<versions::Undo<'a>>,
-    branches: u32,
-    regions: Vec<versions::Region<'a>>,
-    is_dead: bool,
+    /// Reads of the words that the open forms take as blocks, where those may be unset.
+    unset_blocks: Vec<Expr<'a>>,
     /// Whether it is at the rule of an `@type`.
     is_in_type: bool,
 }
@@ -167,79 +176,127 @@ impl<'a> Frame<'a> {
             selfless: None,
             loop_breaks: None,
             declared: None,
-            trail: Vec::new(),
-            branches: 0,
-            regions: Vec::new(),
-            is_dead: false,
+            unset_blocks: Vec::new(),
             is_in_type: false,
         }
     }
 }
 
 impl<'a, 's> Resolver<'a, 's> {
-    fn new(session: &'s Session<'a>, hints: &'s mut decisions::Hints<'a>) -> Self {
+    fn new(session: &'s Session<'a>, decisions: &'s mut Decisions<'a>) -> Self {
         let arena = session.names.arena;
-        let mut graph = Graph::new(arena);
-        let (unset, thrown, tested) =
-            (graph.constant(kinds::UNSET), graph.shared_node(), graph.shared_node());
-        graph.function(
-            arena.alloc(Ports { parameters: &[], refinements: &[], receiver: unset, result: unset }),
-            false,
-            false,
-        );
-        let file = arena.alloc(modules::File::default());
-        let site =
-            LexicalContext { scope: ScopeId(0), file, definitions: None, expansion: None, is_lenient: false };
+        let (mut graph, clock) = (Graph::new(arena), clock::Clock::new(arena));
+        let unset = graph.constant(kinds::UNSET);
+        let top_level =
+            arena.alloc(Ports { parameters: &[], refinements: &[], receiver: unset, result: unset });
+        graph.function(top_level, false, false);
+        let context = LexicalContext::new(ScopeId(0), arena.alloc(modules::File::default()));
         Resolver {
             session,
-            hints,
-            graph,
-            frame: Frame::new(FunctionId::TOP, site),
-            clock: 0,
-            diagnostics: Vec::new(),
-            scopes: Vec::new(),
-            variables: Vec::new(),
-            states: Vec::new(),
-            delayed: Vec::new(),
-            forwards: FxHashMap::default(),
-            carried: FxHashMap::default(),
-            functions: vec![None],
-            ungrouped: vec![None],
-            sites: Vec::new(),
-            events: vec![Vec::new()],
-            literals: Vec::new(),
-            expansions: Vec::new(),
-            review: Default::default(),
-            predefined: Default::default(),
+            decisions,
+            clock,
+            frame: Frame::new(FunctionId::TOP, context),
+            scopes: scopes::Scopes::new(clock),
+            versions: versions::Versions::new(clock, &mut graph),
+            functions: function_table::Functions::new(clock),
             modules: Default::default(),
+            data_files: Default::default(),
             foreign: Default::default(),
+            guards: guards::Guards::new(&mut graph),
+            expander: Default::default(),
+            predefined: Default::default(),
+            late_checks: Default::default(),
+            thrown: graph.shared_node(),
+            graph,
+            diagnostics: Vec::new(),
+            literals: Vec::new(),
             support: Vec::new(),
             inlined: Vec::new(),
-            inherited: None,
-            late_annotations: Vec::new(),
-            overrides: FxHashMap::default(),
-            unset,
-            thrown,
-            tested,
         }
     }
 
-    fn into_program(self) -> (Program<'a>, Vec<Diagnostic>) {
+    /// Checks every assumption against the finished graph. True if this round stands.
+    fn review(&mut self, is_last: bool) -> bool {
+        if self.graph.is_exhausted() {
+            let message = "too many different fields are read from one pool of too many contexts";
+            let diagnostic = Diagnostic::new(Code::TooComplex, self.decisions.last_word(), message)
+                .help("keep contexts of different shapes in different blocks, or hold the data in maps");
+            self.diagnostics = vec![diagnostic];
+            return true;
+        }
+        self.graph.merge_copies();
+        self.review_trusted_entries();
+        for file in self.data_files.wrongly_imported() {
+            self.decisions.learn(decisions::Lesson::IsWritten(file));
+        }
+        let evidence = Evidence {
+            graph: &self.graph,
+            functions: &self.functions,
+            versions: &self.versions,
+            literals: &self.literals,
+        };
+        let overturned = self.decisions.review(&evidence);
+        if !is_last && (self.decisions.has_learnt() || self.retarget()) {
+            return false;
+        }
+        self.frame.context.expansion = None;
+        for span in overturned.into_iter().take(3) {
+            let message = "what this word holds depends on how it is grouped, so its arity cannot be settled";
+            self.report(
+                Diagnostic::new(Code::UnsettledArity, span, message)
+                    .help("write `:word` for the value, or call it with `apply`"),
+            );
+        }
+        self.run_late_checks();
+        true
+    }
+
+    fn into_program(self, has_header: bool) -> (Program<'a>, Vec<Diagnostic>) {
+        let (modules, load_order) = self.modules.finish();
+        let (functions, sites, events) = self.functions.finish();
+        let (scopes, variables) = self.scopes.finish();
         let program = Program {
-            has_header: self.modules.has_header,
-            load_order: self.modules.load_order.clone(),
-            modules: self.modules.into_list(),
+            has_header,
+            load_order,
+            modules,
             support: self.support,
             inlined: self.inlined,
-            functions: self.functions,
+            functions,
             literals: self.literals,
-            expansions: self.expansions,
-            variables: self.variables,
-            scopes: self.scopes.len(),
+            expansions: self.expander.finish(),
+            variables,
+            scopes,
             target: self.session.target.get(),
-            facts: Facts::new(self.graph, &self.sites, self.events),
+            facts: Facts::new(self.graph, &sites, events),
         };
         (program, self.diagnostics)
+    }
+
+    fn evidence(&self) -> Evidence<'_, 'a> {
+        Evidence {
+            graph: &self.graph,
+            functions: &self.functions,
+            versions: &self.versions,
+            literals: &self.literals,
+        }
+    }
+
+    /// Chooses how to read a word, with the spec of a function there if an earlier round found one.
+    fn decide(&mut self, question: Question<'a>) -> (Reading, Option<&'a Spec<'a>>) {
+        let evidence = Evidence {
+            graph: &self.graph,
+            functions: &self.functions,
+            versions: &self.versions,
+            literals: &self.literals,
+        };
+        self.decisions.read(question, self.occurrence(question.token), &evidence)
+    }
+
+    fn occurrence<T>(&self, token: &T) -> session::Occurrence {
+        (
+            std::ptr::from_ref(token) as usize,
+            self.frame.context.expansion.map_or(0, |expansion| expansion.context),
+        )
     }
 
     /// Groups code that belongs to another function or file than the present one.
@@ -247,7 +304,9 @@ impl<'a, 's> Resolver<'a, 's> {
         let function = frame.function;
         let outer = std::mem::replace(&mut self.frame, frame);
         let log = self.graph.suspend_log(function != FunctionId::TOP);
+        let position = self.versions.enter(function);
         let result = crate::base::with_stack(|| inside(self));
+        self.versions.leave(position);
         self.graph.resume_log(log, Some(function));
         self.frame = outer;
         result
@@ -279,28 +338,19 @@ impl<'a, 's> Resolver<'a, 's> {
     }
 
     fn call_site(&mut self, callee: Node, style: Style) -> usize {
-        let caller = self.frame.function;
-        self.sites.push(infer::CallSite {
-            callee,
-            arguments: &[],
-            caller,
-            style,
-            usage: Usage::Used,
-            is_arrow: false,
-        });
         self.event(Event::Call(callee));
-        self.sites.len() - 1
+        self.functions.add_site(self.frame.function, callee, style)
     }
 
     fn event(&mut self, event: Event) {
-        self.events[self.frame.function.index()].push(event);
+        self.functions.note(self.frame.function, event);
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {
         if self.diagnostics.len() < MOST_DIAGNOSTICS
             || (diagnostic.is_error() && !self.diagnostics.iter().any(Diagnostic::is_error))
         {
-            self.diagnostics.push(macros::trace(self.frame.context.expansion, diagnostic));
+            self.diagnostics.push(expand::trace(self.frame.context.expansion, diagnostic));
         }
     }
 
@@ -311,13 +361,11 @@ impl<'a, 's> Resolver<'a, 's> {
         self.typed(Kind::Sequence(&[]), span, kinds::EMPTY)
     }
 
-    /// The same for a mistake that is left to run time where the code may be meant to fail.
-    fn report_or_defer(&mut self, mut diagnostic: Diagnostic, kind: &'static str) -> Expr<'a> {
+    /// Reports a mistake, and yields an expression that raises an error of `kind`. Where the code may be
+    /// meant to fail, the report is only a warning.
+    fn report_or_defer(&mut self, diagnostic: Diagnostic, kind: &'static str) -> Expr<'a> {
         let (span, message) = (diagnostic.span, self.text(&diagnostic.message));
-        if self.frame.context.is_lenient {
-            diagnostic.severity = crate::base::diagnostic::Severity::Warning;
-        }
-        self.report(diagnostic);
+        self.report(diagnostic.only_warning_if(self.frame.context.is_lenient));
         self.typed(Kind::Fail(kind, message), span, kinds::EMPTY)
     }
 }

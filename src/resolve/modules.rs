@@ -2,6 +2,7 @@
 
 use super::control::Grouped;
 use super::cursor::{Cursor, ExprPosition};
+use super::module_table::Progress;
 use super::object_words::hyphenated;
 use super::scopes::{Meaning, ScopeKind};
 use super::{EntryUse, Frame, Input, LexicalContext, Resolver};
@@ -14,8 +15,8 @@ use crate::infer::{FunctionId, Node, Usage};
 use crate::language::LIBRARY;
 use crate::platform::Target;
 use crate::syntax::{Datum, TextKind, Value, WordKind};
-use crate::tree::{Expr, Kind, Module, Role, ScopeId, Variable};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::tree::{Expr, Kind, Role, ScopeId, Variable};
+use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
 
 /// What all the code of one file shares.
@@ -29,71 +30,31 @@ pub struct File<'a> {
     pub is_library: bool,
 }
 
-#[derive(Default)]
-pub struct Modules<'a> {
-    list: Vec<Loaded<'a>>,
-    by_identity: FxHashMap<PathBuf, usize>,
-    /// The imports being followed, outermost first.
-    chain: Vec<Span>,
-    pub load_order: Vec<usize>,
-    pub has_header: bool,
-    /// Whether a flag or the header chose the target.
-    pub is_target_fixed: bool,
-    /// The `.ktg` files that the program names, other than to read them; and those it loads.
-    pub mentioned: Vec<&'a [u8]>,
-    loaded: Vec<&'a [u8]>,
-    /// The entry's context, while it has yet to be handed to Lua.
-    for_lua: Option<Node>,
-}
-
-struct Loaded<'a> {
-    module: Module<'a>,
-    scope: ScopeId,
-    exports: Option<Vec<(Name<'a>, Span)>>,
-    /// Its context, once it has been grouped.
-    node: Option<Node>,
-}
-
-impl<'a> Modules<'a> {
-    pub fn into_list(self) -> Vec<Module<'a>> {
-        self.list.into_iter().map(|loaded| loaded.module).collect()
-    }
-}
-
 impl<'a> Resolver<'a, '_> {
     pub(super) fn entry(&mut self, entry: Input<'a, '_>) {
         match entry {
             Input::File { path, values, target, outcome } => {
                 let (header, _) = split_header(values);
-                self.modules.has_header = header.is_some();
+
                 let declared = self.header_target(header.unwrap_or_default());
                 if let Some(target) = target.or(declared) {
                     self.session.target.set(target);
-                    self.modules.is_target_fixed = true;
+                    self.modules.fix_target();
                 }
                 let is_library = outcome == EntryUse::Exports && header.is_none();
-                let node = self.load_module(path, values, is_library, outcome == EntryUse::Value);
-                self.modules.for_lua = is_library.then_some(node);
+                let (_, node) = self.load_module(path, values, is_library, outcome == EntryUse::Value);
+                if is_library {
+                    self.modules.export_to_lua(node);
+                }
             }
             Input::Routine(routine) => {
-                self.modules.is_target_fixed = true;
-                let scope = self.open_module(PathBuf::new());
+                self.modules.fix_target();
+                let (module, scope) = self.open_module(PathBuf::new());
                 let code = self.routine(routine, scope);
-                self.modules.list[0].module.builder =
-                    Some(self.finish_builder(scope, code, &[], (kinds::CONTEXT, None, None)).0);
+                let (builder, context) = self.finish_builder(scope, code, &[], (kinds::CONTEXT, None, None));
+                self.modules.close(module, builder, context);
             }
         }
-    }
-
-    /// Hands a library's exports to Lua, once. True if it did.
-    pub(super) fn export_to_lua(&mut self) -> bool {
-        let written = self.modules.loaded.iter().filter(|file| self.modules.mentioned.contains(file));
-        written.for_each(|file| self.review.is_overturned |= self.hints.data_files.insert(file));
-        let Some(context) = self.modules.for_lua.take() else { return false };
-        let values = self.graph.read(context, crate::infer::Key::Any);
-        self.graph.is_exporting = true;
-        self.graph.escape(values);
-        true
     }
 
     fn header_target(&mut self, header: &'a [Value<'a>]) -> Option<Target> {
@@ -101,7 +62,8 @@ impl<'a> Resolver<'a, '_> {
         let target = if let Datum::Word(_, name) = value.datum { Target::named(name.text) } else { None };
         if target.is_none() {
             let diagnostic = Diagnostic::new(Code::BadHeader, value.span, "this is not a target");
-            self.report(diagnostic.help("write 'lua54, 'luajit, 'love2d or 'playdate"));
+            let [others @ .., last] = Target::ALL.map(|target| format!("'{}", target.name()));
+            self.report(diagnostic.help(format!("write {} or {last}", others.join(", "))));
         }
         target
     }
@@ -129,16 +91,10 @@ impl<'a> Resolver<'a, '_> {
         self.using(&modules)
     }
 
-    fn open_module(&mut self, path: PathBuf) -> ScopeId {
-        let scope = self.new_scope(ScopeKind::Plain, None, FunctionId::TOP);
-        self.modules.by_identity.insert(self.session.files.identity(&path), self.modules.list.len());
-        self.modules.list.push(Loaded {
-            module: Module { path, builder: None },
-            scope,
-            exports: None,
-            node: None,
-        });
-        scope
+    fn open_module(&mut self, path: PathBuf) -> (usize, ScopeId) {
+        let scope = self.scopes.open(ScopeKind::Plain, None, FunctionId::TOP);
+        let identity = self.session.files.identity(&path);
+        (self.modules.open(path, identity, scope), scope)
     }
 
     fn load_module(
@@ -147,13 +103,13 @@ impl<'a> Resolver<'a, '_> {
         values: &'a [Value<'a>],
         has_exports: bool,
         yields_value: bool,
-    ) -> Node {
-        let (module, (header, values)) = (self.modules.list.len(), split_header(values));
-        let scope = self.open_module(path.to_path_buf());
+    ) -> (usize, Node) {
+        let (header, values) = split_header(values);
+        let (module, scope) = self.open_module(path.to_path_buf());
         let folder = self.text(&path.parent().unwrap_or(Path::new("")).to_string_lossy());
         let using = self.header_using(header.unwrap_or_default());
         let file = self.alloc(File { module, folder, using, is_library: false });
-        let site = LexicalContext { scope, file, definitions: None, expansion: None, is_lenient: false };
+        let site = LexicalContext::new(scope, file);
         let (builder, node) = self.in_frame(Frame::new(FunctionId::TOP, site), |this| {
             let span =
                 values.first().map_or(Span::NOWHERE, |first| first.span.to(values[values.len() - 1].span));
@@ -170,31 +126,25 @@ impl<'a> Resolver<'a, '_> {
             }
             this.finish_builder(scope, code, &exported, (kinds::CONTEXT, None, None))
         });
-        self.modules.load_order.push(module);
-        let loaded = &mut self.modules.list[module];
-        (loaded.module.builder, loaded.node) = (Some(builder), Some(node));
-        node
+        self.modules.close(module, builder, node);
+        (module, node)
     }
 
     /// Defines, as ordinary words, those that a module's objects bring and that it offers.
     fn object_words(&mut self, module: usize) -> Vec<Expr<'a>> {
-        let scope = self.modules.list[module].scope;
-        let objects = self.scope(scope).entries.iter().filter_map(|entry| {
-            match self.scope(scope).meaning(entry.name) {
-                Some(Meaning::Template(variable, template)) => Some((variable, template)),
-                _ => None,
-            }
+        let scope = self.modules.scope(module);
+        let objects = self.scopes[scope].names().filter_map(|name| match self.scopes[scope].meaning(name) {
+            Some(Meaning::Template(variable, template)) => Some((variable, template)),
+            _ => None,
         });
         let mut definitions = Vec::new();
         for (variable, template) in objects.collect::<Vec<_>>() {
             let stem = hyphenated(variable.name.text);
             for text in [format!("{stem}?"), format!("make-{stem}"), format!("{stem}!")] {
                 let name = self.session.names.intern(&text);
-                let is_offered = self.modules.list[module]
-                    .exports
-                    .as_ref()
-                    .is_none_or(|words| words.iter().any(|(word, _)| *word == name));
-                if !is_offered || matches!(self.scope(scope).meaning(name), Some(Meaning::Variable(_))) {
+                if !self.modules.offers(module, name)
+                    || matches!(self.scopes[scope].meaning(name), Some(Meaning::Variable(_)))
+                {
                     continue;
                 }
                 // Its own scope keeps the object's type in sight, whatever the module goes on to define.
@@ -204,7 +154,7 @@ impl<'a> Resolver<'a, '_> {
                         Meaning::Template(variable, template),
                         0,
                     );
-                    this.hide(name);
+                    this.enter(name, Meaning::Hidden, 0);
                     if text.ends_with('!') {
                         this.object_type(name, template, variable.span)
                     } else {
@@ -212,7 +162,7 @@ impl<'a> Resolver<'a, '_> {
                     }
                 });
                 let (stamp, value) =
-                    (self.tick(), self.expr(Kind::Scope(inner, value), value.span, value.node));
+                    (self.clock.tick(), self.expr(Kind::Scope(inner, value), value.span, value.node));
                 let word = self.declare(name, Span::NOWHERE, Role::Word, stamp);
                 self.assign(word, value.node);
                 definitions.push(self.expr(Kind::Assign(word, value), variable.span, value.node));
@@ -222,15 +172,17 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn exported(&mut self, module: usize) -> Vec<Variable<'a>> {
-        let scope = self.modules.list[module].scope;
-        let Some(words) = self.modules.list[module].exports.clone() else { return self.variables_of(scope) };
+        let scope = self.modules.scope(module);
+        let Some(words) = self.modules.exports(module).map(<[_]>::to_vec) else {
+            return self.scopes.variables_of(scope);
+        };
         let (mut variables, mut seen) = (Vec::new(), FxHashSet::default());
         for (name, span) in words {
-            match self.scope(scope).meaning(name) {
+            match self.scopes[scope].meaning(name) {
                 Some(Meaning::Variable(variable)) if seen.insert(variable.id) => variables.push(variable),
                 Some(Meaning::Variable(_) | Meaning::Macro(_)) => {}
                 _ => {
-                    let help = nearest(name.text, self.visible_names(scope))
+                    let help = nearest(name.text, self.scopes.visible_names(scope))
                         .map_or("set it at the top level of this file".into(), |near| {
                             format!("did you mean `{near}`?")
                         });
@@ -244,24 +196,16 @@ impl<'a> Resolver<'a, '_> {
         variables
     }
 
-    /// What a module offers under a name.
-    pub(super) fn offered(&self, module: usize, name: Name<'a>) -> Option<Meaning<'a>> {
-        let loaded = &self.modules.list[module];
-        self.scope(loaded.scope).meaning(name).filter(|_| {
-            loaded.exports.as_ref().is_none_or(|words| words.iter().any(|(word, _)| *word == name))
-        })
-    }
-
     pub(super) fn exports(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>) -> Grouped<'a> {
         let block = self.required_block(cursor, token, "a block of words")?;
         let module = self.frame.context.file.module;
-        if self.modules.list.get(module).is_none_or(|loaded| loaded.scope != self.frame.context.scope) {
+        if self.modules.scope(module) != self.frame.context.scope {
             return Err(self.report_error(
                 Diagnostic::new(Code::Misplaced, token.span, "`exports` belongs at the top level of a file")
                     .help("move it there"),
             ));
         }
-        let mut words = self.modules.list[module].exports.take().unwrap_or_default();
+        let mut words = Vec::new();
         for value in block.values {
             match value.datum {
                 Datum::Word(WordKind::Plain | WordKind::Type, name) => words.push((name, value.span)),
@@ -274,7 +218,7 @@ impl<'a> Resolver<'a, '_> {
                 }
             }
         }
-        self.modules.list[module].exports = Some(words);
+        self.modules.add_exports(module, words);
         Ok(self.sequence(&[], token.span.to(block.written)))
     }
 
@@ -309,47 +253,24 @@ impl<'a> Resolver<'a, '_> {
         crate::base::files::joined(Path::new(self.frame.context.file.folder), path)
     }
 
-    /// `load/eval` of a source file that the program never writes.
-    pub(super) fn load_as_import(
-        &mut self,
-        token: &'a Value<'a>,
-        cursor: &mut Cursor<'a>,
-    ) -> Option<Expr<'a>> {
-        let next = self.next_operand(cursor)?;
-        let Datum::Text(TextKind::File, path) = next.datum else { return None };
-        if !path.ends_with(b".ktg") || self.hints.data_files.contains(path) || self.inherited.is_some() {
-            return None;
-        }
-        // A file that may turn out to be data is looked at first, so that its faults are not reported.
-        let is_saved = |bytes: Vec<u8>| bytes.windows(4).any(|window| window == b"@id ");
-        if self.session.files.read(&self.beside(path)).map_or(true, is_saved) {
-            return None;
-        }
-        cursor.take();
-        self.modules.loaded.push(path);
-        Some(self.import(path, token.span.to(next.span), false))
-    }
-
-    fn import(&mut self, written: &[u8], span: Span, is_fresh: bool) -> Expr<'a> {
+    pub(super) fn import(&mut self, written: &[u8], span: Span, is_fresh: bool) -> Expr<'a> {
         let path = self.beside(written);
-        let module = self.modules.by_identity.get(&self.session.files.identity(&path)).copied();
-        let failure = match (module, module.and_then(|module| self.modules.list[module].node)) {
-            (Some(module), Some(node)) if module > 0 => {
-                return self.expr(Kind::Import(module, is_fresh), span, node);
+        let failure = match self.modules.progress(&self.session.files.identity(&path)) {
+            Progress::Done { module, context } => {
+                return self.expr(Kind::Import(module, is_fresh), span, context);
             }
-            (Some(_), _) => Diagnostic::new(
+            Progress::Open => Diagnostic::new(
                 Code::ImportCycle,
                 span,
                 format!("this import of {} makes a cycle", path.display()),
             )
             .help("move what both files need into a third, or pass it as an argument"),
-            (None, _) => match self.session.read(&path) {
+            Progress::Unseen => match self.session.read(&path) {
                 Ok(values) => {
-                    let module = self.modules.list.len();
-                    self.modules.chain.push(span);
-                    let node = self.load_module(&path, values, true, false);
-                    self.modules.chain.pop();
-                    return self.expr(Kind::Import(module, is_fresh), span, node);
+                    self.modules.begin_import(span);
+                    let (module, context) = self.load_module(&path, values, true, false);
+                    self.modules.end_import();
+                    return self.expr(Kind::Import(module, is_fresh), span, context);
                 }
                 Err(error) => Diagnostic::new(
                     Code::MissingModule,
@@ -364,16 +285,14 @@ impl<'a> Resolver<'a, '_> {
         };
         let failure = self
             .modules
-            .chain
-            .iter()
-            .rev()
+            .chain()
             .take(20)
-            .fold(failure, |failure, &link| failure.related(link, "reached through this import"));
+            .fold(failure, |failure, link| failure.related(link, "reached through this import"));
         self.report_error(failure)
     }
 }
 
-fn split_header<'a>(values: &'a [Value<'a>]) -> (Option<&'a [Value<'a>]>, &'a [Value<'a>]) {
+pub fn split_header<'a>(values: &'a [Value<'a>]) -> (Option<&'a [Value<'a>]>, &'a [Value<'a>]) {
     match values {
         [word, Value { datum: Datum::Block(header), .. }, rest @ ..] if word.is_word("Kintsugi") => {
             (Some(header), rest)

@@ -3,7 +3,7 @@
 use super::Resolver;
 use super::cursor::{Cursor, ExprPosition};
 use super::expression::Exprs;
-use super::functions::BodySource;
+use super::function_table::BodySource;
 use super::scopes::Meaning;
 use super::words::Path;
 use crate::base::code::Code;
@@ -27,14 +27,14 @@ impl<'a> Resolver<'a, '_> {
             return;
         }
         let name = self.session.names.intern(&format!("{}!", hyphenated(variable.name.text)));
-        if !matches!(self.scope(self.frame.context.scope).meaning(name), Some(Meaning::Variable(_))) {
+        if !matches!(self.scopes[self.frame.context.scope].meaning(name), Some(Meaning::Variable(_))) {
             self.enter(name, Meaning::Template(variable, template), stamp);
         }
     }
 
     /// The objects that a word may hold here, if it is set more than once.
     fn rival_templates(&self, holder: Variable<'a>) -> impl Iterator<Item = &'a Template<'a>> {
-        let tags = (holder.writes.get() > 1).then(|| self.graph.tags(self.latest(holder)));
+        let tags = (holder.writes.get() > 1).then(|| self.graph.tags(self.versions.latest(holder)));
         tags.into_iter().flatten().filter_map(|tag| match self.literals[tag as usize] {
             Tagged::Template(template) => Some(template),
             Tagged::Block(_) => None,
@@ -83,7 +83,7 @@ impl<'a> Resolver<'a, '_> {
         };
         let span = values.last().map_or(token.span, |last| token.span.to(last.span));
         let (builder, node) = self.builder(kinds::CONTEXT, Some(prototype.node), |this| {
-            let stamp = this.tick();
+            let stamp = this.clock.tick();
             let assignments: Exprs = required
                 .iter()
                 .zip(values)
@@ -94,7 +94,7 @@ impl<'a> Resolver<'a, '_> {
         self.expr(Kind::Make(prototype, builder), span, node)
     }
 
-    /// The same words as values.
+    /// `card-reader?` or `make-card-reader` as a value.
     pub(super) fn derived_function(
         &mut self,
         template: &'a Template<'a>,

@@ -22,7 +22,7 @@ pub enum Predefined<'a> {
     Logic(bool),
     Pi,
     Std,
-    /// `lua`, `love` or `playdate`.
+    /// `lua`, or the root of an engine's API.
     Foreign,
 }
 
@@ -83,7 +83,7 @@ impl<'a> Resolver<'a, '_> {
             "off" | "no" => Predefined::Logic(false),
             "pi" => Predefined::Pi,
             "std" => Predefined::Std,
-            "lua" | "love" | "playdate" => Predefined::Foreign,
+            _ if text == "lua" || crate::platform::Target::with_root(text).is_some() => Predefined::Foreign,
             _ if let Some(form) = FORMS.iter().find(|form| form.name == text) => Predefined::Form(form),
             _ if self.builtin_test(text).is_some() => Predefined::Type,
             _ => {
@@ -108,8 +108,11 @@ impl<'a> Resolver<'a, '_> {
     /// The object that defines a word such as `enemy?` or `make-enemy`.
     pub(super) fn deriving_object(&mut self, name: Name<'a>) -> Option<(Variable<'a>, &'a Template<'a>)> {
         let Known { predefined, derived_from } = self.known(name);
+        let bindings =
+            if predefined.is_some() { super::scopes::Bindings::Above } else { super::scopes::Bindings::All };
         match self
-            .lookup(derived_from?, predefined.is_some())
+            .scopes
+            .lookup(self.frame.context.scope, derived_from?, bindings)
             .or_else(|| self.inherit_object(derived_from?))?
         {
             Meaning::Template(variable, template) => Some((variable, template)),
@@ -208,7 +211,7 @@ impl<'a> Resolver<'a, '_> {
 
     /// For `system/env/NAME`, the name.
     pub(super) fn environment_variable(&mut self, token: &'a Value<'a>, name: Name<'a>) -> Option<Expr<'a>> {
-        if !name.text.starts_with("system/env/") || self.lookup(name.head(), false).is_some() {
+        if !name.text.starts_with("system/env/") || self.lookup(name.head()).is_some() {
             return None;
         }
         match *name.segments() {

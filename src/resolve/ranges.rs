@@ -4,6 +4,7 @@
 //! joined with the fast way of counting characters.
 
 use super::Resolver;
+use super::decisions::{Assumption, Lesson};
 use crate::language::Builtin;
 use crate::syntax::{Datum, Op};
 use crate::tree::{Expr, Kind, Operator, Passed, Variable};
@@ -15,7 +16,7 @@ const DEEPEST: u32 = 8;
 
 impl<'a> Resolver<'a, '_> {
     pub(super) fn is_ascii_code(&mut self, code: Expr<'a>) -> bool {
-        !self.hints.distrusts_ranges
+        !self.decisions.knows(Lesson::CalleesVary)
             && self.bounds(code, &[], 0).is_some_and(|(least, most)| least >= 0 && most < 128)
     }
 
@@ -44,7 +45,8 @@ impl<'a> Resolver<'a, '_> {
             },
             Kind::Call(call) if let (Passed::Listed(arguments), true) = (call.arguments, depth < DEEPEST) => {
                 let arguments: Vec<_> = arguments.iter().map(|argument| of(argument)).collect();
-                let body = self.functions[self.sole_function(call.callee.node)?.index()]?.body.get()?;
+                let body =
+                    self.functions.get(self.evidence().sole_function(call.callee.node)?)?.body.get()?;
                 let mut has_return = false;
                 body.code.walk(&mut |inner| {
                     has_return |= matches!(inner.kind, Kind::Return(_) | Kind::Function(_) | Kind::Raw(..))
@@ -55,17 +57,10 @@ impl<'a> Resolver<'a, '_> {
                     .copied()
                     .zip(arguments)
                     .filter(|(parameter, _)| parameter.writes.get() == 1);
-                self.review.sole_callees.push(call.callee.node);
+                self.decisions.assume(Assumption::SoleCallee(call.callee.node));
                 if has_return { None } else { self.bounds(body.code, &steady.collect::<Vec<_>>(), depth + 1) }
             }
             _ => None,
         }
-    }
-
-    pub(super) fn sole_function(&self, callee: crate::infer::Node) -> Option<crate::infer::FunctionId> {
-        let mut functions = self.graph.functions_of(callee);
-        functions.next().filter(|_| {
-            functions.next().is_none() && !self.graph.kinds(callee).meets(crate::base::kinds::FOREIGN)
-        })
     }
 }

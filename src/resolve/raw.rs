@@ -23,7 +23,7 @@ impl<'a> Resolver<'a, '_> {
         };
         let text = self.text(&String::from_utf8_lossy(text));
         self.note_foreign("", token.span);
-        self.graph.has_coroutines |= text.contains("coroutine");
+
         self.release_callbacks();
         let pinned = self.pin(text, true);
         self.group_exposed();
@@ -40,8 +40,7 @@ impl<'a> Resolver<'a, '_> {
         for (identifier, is_assigned) in identifiers(text) {
             let asked = identifier.strip_prefix("is_").map(|stem| format!("{}?", stem.replace('_', "-")));
             for spelling in [identifier.to_string(), identifier.replace('_', "-")].into_iter().chain(asked) {
-                let Some(Meaning::Variable(variable)) =
-                    self.lookup(self.session.names.intern(&spelling), false)
+                let Some(Meaning::Variable(variable)) = self.lookup(self.session.names.intern(&spelling))
                 else {
                     continue;
                 };
@@ -53,7 +52,7 @@ impl<'a> Resolver<'a, '_> {
                 if is_assigned && variable.role != Role::Constant {
                     let foreign = self.graph.constant(kinds::FOREIGN);
                     variable.writes.set(variable.writes.get() + 1);
-                    self.assign_remotely(variable, foreign);
+                    self.versions.assign_remotely(&mut self.graph, variable, foreign);
                 }
                 variable.is_pinned.set(true);
                 if pinned.iter().all(|known| known.id != variable.id) {

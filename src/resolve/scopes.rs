@@ -4,20 +4,30 @@
 //! names that are set by then. Macros and the shadowing of built-ins go by the text instead: each
 //! entry has a stamp, and those later than the function's own do not count.
 
-use super::Resolver;
+use super::clock::Clock;
 use super::dialects::bindings::ForeignBinding;
-use super::macros::Macro;
-use super::versions::State;
-use crate::base::kinds;
+use super::expand::Macro;
 use crate::base::name::Name;
-use crate::base::source::Span;
 use crate::infer::{FunctionId, Node};
-use crate::tree::{Expr, Kind, Role, ScopeId, Template, Variable, VariableData};
+use crate::lua::lua_name;
+use crate::tree::{ScopeId, Template, Variable};
 use rustc_hash::FxHashMap;
-use std::cell::Cell;
+use smallvec::SmallVec;
 
 /// Past this many entries a scope is searched by hashing.
 const SMALL: usize = 12;
+
+pub struct Scopes<'a> {
+    clock: Clock<'a>,
+    list: Vec<Scope<'a>>,
+    /// By id.
+    variables: Vec<Variable<'a>>,
+    /// By the id of their name.
+    forwards: FxHashMap<u32, Vec<Forward<'a>>>,
+    /// The names of the first `spelt` variables, by their spelling in Lua.
+    by_lua_name: FxHashMap<String, SmallVec<[Name<'a>; 1]>>,
+    spelt: usize,
+}
 
 pub struct Scope<'a> {
     pub parent: Option<ScopeId>,
@@ -25,7 +35,7 @@ pub struct Scope<'a> {
     pub function: FunctionId,
     /// When it was opened.
     pub stamp: u32,
-    pub entries: Vec<NameEntry<'a>>,
+    entries: Vec<NameEntry<'a>>,
     latest: FxHashMap<u32, u32>,
 }
 
@@ -42,9 +52,9 @@ pub enum ScopeKind {
 }
 
 #[derive(Clone, Copy)]
-pub struct NameEntry<'a> {
-    pub name: Name<'a>,
-    pub meaning: Meaning<'a>,
+struct NameEntry<'a> {
+    name: Name<'a>,
+    meaning: Meaning<'a>,
     stamp: u32,
     /// The entry of the same name that this one hides.
     hidden: Option<u32>,
@@ -61,14 +71,29 @@ pub enum Meaning<'a> {
     Hidden,
 }
 
+/// Which bindings of the scopes around a function count inside it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Bindings {
+    /// All that are set so far.
+    All,
+    /// Only those above the function in the text. This is the rule for hiding a predefined word.
+    Above,
+}
+
 /// A read of a word that had no binding yet.
 pub struct Forward<'a> {
     pub variable: Variable<'a>,
     pub node: Node,
     pub reader: FunctionId,
-    pub is_lenient: bool,
-    /// Whether it is in a macro's argument, and so need never be bound.
-    pub is_skimmed: bool,
+    pub if_unbound: IfUnbound,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum IfUnbound {
+    Error,
+    Warning,
+    /// It is in a macro's argument, which may never become code.
+    Nothing,
 }
 
 impl<'a> Scope<'a> {
@@ -89,26 +114,41 @@ impl<'a> Scope<'a> {
     pub fn meaning(&self, name: Name<'a>) -> Option<Meaning<'a>> {
         self.named(name).next().map(|entry| entry.meaning)
     }
+
+    /// Each name, in the order in which they were entered.
+    pub fn names(&self) -> impl Iterator<Item = Name<'a>> {
+        self.entries.iter().map(|entry| entry.name)
+    }
 }
 
-impl<'a> Resolver<'a, '_> {
-    pub(super) fn tick(&mut self) -> u32 {
-        self.clock += 1;
-        self.clock
+impl<'a> std::ops::Index<ScopeId> for Scopes<'a> {
+    type Output = Scope<'a>;
+
+    fn index(&self, id: ScopeId) -> &Scope<'a> {
+        &self.list[id.0 as usize]
+    }
+}
+
+impl<'a> Scopes<'a> {
+    pub fn new(clock: Clock<'a>) -> Self {
+        Scopes {
+            clock,
+            list: Vec::new(),
+            variables: Vec::new(),
+            forwards: FxHashMap::default(),
+            by_lua_name: FxHashMap::default(),
+            spelt: 0,
+        }
     }
 
-    pub(super) fn scope(&self, id: ScopeId) -> &Scope<'a> {
-        &self.scopes[id.0 as usize]
+    /// The number of scopes, and the variables by id.
+    pub fn finish(self) -> (usize, Vec<Variable<'a>>) {
+        (self.list.len(), self.variables)
     }
 
-    pub(super) fn new_scope(
-        &mut self,
-        kind: ScopeKind,
-        parent: Option<ScopeId>,
-        function: FunctionId,
-    ) -> ScopeId {
-        let stamp = self.tick();
-        self.scopes.push(Scope {
+    pub fn open(&mut self, kind: ScopeKind, parent: Option<ScopeId>, function: FunctionId) -> ScopeId {
+        let stamp = self.clock.tick();
+        self.list.push(Scope {
             parent,
             kind,
             function,
@@ -116,24 +156,12 @@ impl<'a> Resolver<'a, '_> {
             entries: Vec::new(),
             latest: FxHashMap::default(),
         });
-        ScopeId(self.scopes.len() as u32 - 1)
+        ScopeId(self.list.len() as u32 - 1)
     }
 
-    pub(super) fn in_scope<T>(
-        &mut self,
-        kind: ScopeKind,
-        inside: impl FnOnce(&mut Self) -> T,
-    ) -> (ScopeId, T) {
-        let (outer, definitions) = (self.frame.context.scope, self.frame.context.definitions);
-        let scope = self.new_scope(kind, Some(outer), self.frame.function);
-        self.frame.context.scope = scope;
-        let result = inside(self);
-        (self.frame.context.scope, self.frame.context.definitions) = (outer, definitions);
-        (scope, result)
-    }
-
-    pub(super) fn enter(&mut self, name: Name<'a>, meaning: Meaning<'a>, stamp: u32) {
-        let scope = &mut self.scopes[self.frame.context.scope.0 as usize];
+    /// Gives a name a meaning in a scope, which has had the name since `stamp`.
+    pub fn enter(&mut self, scope: ScopeId, name: Name<'a>, meaning: Meaning<'a>, stamp: u32) {
+        let scope = &mut self.list[scope.0 as usize];
         let hidden = scope.position(name);
         scope.entries.push(NameEntry { name, meaning, stamp, hidden });
         if scope.entries.len() > SMALL {
@@ -144,16 +172,16 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
-    pub(super) fn hide(&mut self, name: Name<'a>) {
-        self.enter(name, Meaning::Hidden, 0);
+    fn outward(&self, from: ScopeId) -> impl Iterator<Item = ScopeId> {
+        std::iter::successors(Some(from), |&id| self[id].parent)
     }
 
-    /// What a name means here. With `is_predefined`, bindings later in the text do not count.
-    pub(super) fn lookup(&self, name: Name<'a>, is_predefined: bool) -> Option<Meaning<'a>> {
-        let (mut at, mut limit) = (Some(self.frame.context.scope), u32::MAX);
-        while let Some(scope) = at.map(|id| self.scope(id)) {
+    pub fn lookup(&self, from: ScopeId, name: Name<'a>, bindings: Bindings) -> Option<Meaning<'a>> {
+        let mut limit = u32::MAX;
+        for scope in self.outward(from).map(|id| &self[id]) {
             let counts = |entry: &&NameEntry| {
-                entry.stamp <= limit || !(is_predefined || matches!(entry.meaning, Meaning::Macro(_)))
+                entry.stamp <= limit
+                    || (bindings == Bindings::All && !matches!(entry.meaning, Meaning::Macro(_)))
             };
             if let Some(entry) = scope.named(name).find(counts) {
                 return Some(entry.meaning).filter(|meaning| !matches!(meaning, Meaning::Hidden));
@@ -161,117 +189,70 @@ impl<'a> Resolver<'a, '_> {
             if let ScopeKind::Function(stamp) = scope.kind {
                 limit = stamp;
             }
-            at = scope.parent;
         }
         None
     }
 
-    /// Every name in sight of a scope.
-    pub(super) fn visible_names(&self, scope: ScopeId) -> impl Iterator<Item = &'a str> {
-        let scopes =
-            std::iter::successors(Some(self.scope(scope)), |scope| scope.parent.map(|id| self.scope(id)));
-        scopes.flat_map(|scope| &scope.entries).map(|entry| entry.name.text)
-    }
-
-    fn new_variable(&mut self, name: Name<'a>, span: Span, role: Role) -> Variable<'a> {
-        let scope = self.frame.context.scope;
-        let variable = self.alloc(VariableData {
-            id: self.variables.len() as u32,
-            name,
-            span,
-            scope,
-            role,
-            writes: Cell::new(0),
-            reads: Cell::new(0),
-            part_reads: Cell::new(0),
-            is_captured: Cell::new(false),
-            is_written_remotely: Cell::new(false),
-            is_guarded: Cell::new(false),
-            is_exported: Cell::new(false),
-            is_pinned: Cell::new(false),
-            target: Cell::new(None),
-        });
-        self.variables.push(variable);
-        self.states.push(State::new(self.unset, self.scope(scope).stamp));
-        variable
-    }
-
-    /// Adds a variable to the current scope, which has had the name since `stamp`.
-    pub(super) fn declare(&mut self, name: Name<'a>, span: Span, role: Role, stamp: u32) -> Variable<'a> {
-        let variable = self.new_variable(name, span, role);
-        self.enter(name, Meaning::Variable(variable), stamp);
-        if let Some(waiting) = self.forwards.remove(&name.id) {
-            let (met, waiting): (Vec<_>, Vec<_>) =
-                waiting.into_iter().partition(|forward| self.is_meant(forward, variable));
-            met.into_iter().for_each(|forward| self.link_forward(&forward, variable));
-            if !waiting.is_empty() {
-                self.forwards.insert(name.id, waiting);
+    /// The variable in sight of a scope that Lua text means by an identifier. Of two words with that
+    /// spelling, such as `max-hp` and `max_hp`, it is the innermost, and then the one written as it is.
+    pub fn lookup_lua(&mut self, from: ScopeId, identifier: &str) -> Option<Variable<'a>> {
+        for variable in &self.variables[std::mem::replace(&mut self.spelt, self.variables.len())..] {
+            let names = self.by_lua_name.entry(lua_name(variable.name.text).into()).or_default();
+            if !names.contains(&variable.name) {
+                names.push(variable.name);
             }
         }
+        let names = self.by_lua_name.get(identifier)?.iter();
+        let variables = names.filter_map(|name| match self.lookup(from, name, Bindings::All) {
+            Some(Meaning::Variable(variable)) => Some(variable),
+            _ => None,
+        });
+        variables.max_by_key(|variable| (variable.scope.0, variable.name.text == identifier))
+    }
+
+    /// Every name in sight of a scope.
+    pub fn visible_names(&self, from: ScopeId) -> impl Iterator<Item = &'a str> {
+        self.outward(from).flat_map(|id| self[id].names()).map(|name| name.text)
+    }
+
+    /// The variables of a scope, in the order they were first set.
+    pub fn variables_of(&self, scope: ScopeId) -> Vec<Variable<'a>> {
+        let own = |meaning| if let Meaning::Variable(variable) = meaning { Some(variable) } else { None };
+        let is_latest = |variable: &Variable<'a>| {
+            self[scope].meaning(variable.name).and_then(own).is_some_and(|last| last.id == variable.id)
+        };
+        let entered = self[scope].entries.iter().filter_map(|entry| own(entry.meaning));
+        entered.filter(|variable| variable.scope == scope).filter(is_latest).collect()
+    }
+
+    /// Keeps the variable that `make` builds around the next id.
+    pub fn add_variable(&mut self, make: impl FnOnce(u32) -> Variable<'a>) -> Variable<'a> {
+        let variable = make(self.variables.len() as u32);
+        self.variables.push(variable);
         variable
     }
 
-    /// Declares a variable and gives it its value.
-    pub(super) fn bind(&mut self, name: Name<'a>, span: Span, role: Role, value: Node) -> Variable<'a> {
-        let stamp = self.tick();
-        let variable = self.declare(name, span, role, stamp);
-        self.assign(variable, value);
-        variable
+    pub fn await_binding(&mut self, forward: Forward<'a>) {
+        self.forwards.entry(forward.variable.name.id).or_default().push(forward);
     }
 
-    /// Whether a variable lies around the function that made a forward reference.
-    fn is_meant(&self, forward: &Forward, variable: Variable) -> bool {
-        let mut scopes = std::iter::successors(Some(forward.variable.scope), |&id| self.scope(id).parent);
-        self.scope(variable.scope).function != forward.reader && scopes.any(|id| id == variable.scope)
-    }
-
-    fn link_forward(&mut self, forward: &Forward<'a>, variable: Variable<'a>) {
-        forward.variable.target.set(Some(variable));
-        variable.reads.set(variable.reads.get() + 1);
-        let seen = self.view(variable, forward.reader);
-        self.graph.shared_flow(seen, forward.node);
-        self.graph.shared_flow(self.unset, forward.node);
-    }
-
-    /// Reads a word that an enclosing scope may still bind.
-    pub(super) fn forward(&mut self, name: Name<'a>, span: Span, is_skimmed: bool) -> Expr<'a> {
-        let variable = self.new_variable(name, span, Role::Forward);
-        let node = self.graph.shared_node();
-        let forward = Forward {
-            variable,
-            node,
-            reader: self.frame.function,
-            is_lenient: self.frame.context.is_lenient,
-            is_skimmed,
-        };
-        self.forwards.entry(name.id).or_default().push(forward);
-        self.expr(Kind::Read(variable), span, node)
-    }
-
-    pub(super) fn read(&mut self, variable: Variable<'a>, span: Span) -> Expr<'a> {
-        variable.is_guarded.set(variable.is_guarded.get() || self.frame.context.is_lenient);
-        variable.reads.set(variable.reads.get() + 1);
-        let node = if self.owns(variable) {
-            self.current(variable)
-        } else {
-            self.view(variable, self.frame.function)
-        };
-        self.expr(Kind::Read(variable), span, node)
-    }
-
-    /// Notes a read that would not need a pair to be allocated.
-    pub(super) fn read_by_parts(&self, operand: Expr<'a>) {
-        if let (Kind::Read(variable), true) = (operand.kind, self.graph.kinds(operand.node) == kinds::PAIR) {
-            variable.part_reads.set(variable.part_reads.get() + 1);
+    /// Takes the reads that were waiting for a variable: those in the functions that it lies around.
+    pub fn take_waiting(&mut self, variable: Variable<'a>) -> Vec<Forward<'a>> {
+        let Some(waiting) = self.forwards.remove(&variable.name.id) else { return Vec::new() };
+        let (met, waiting): (Vec<_>, Vec<_>) = waiting.into_iter().partition(|forward| {
+            self[variable.scope].function != forward.reader
+                && self.outward(forward.variable.scope).any(|id| id == variable.scope)
+        });
+        if !waiting.is_empty() {
+            self.forwards.insert(variable.name.id, waiting);
         }
+        met
     }
 
-    pub(super) fn owns(&self, variable: Variable) -> bool {
-        let scope = self.scope(variable.scope);
-        scope.function == self.frame.function && scope.kind != ScopeKind::Support
-    }
-
-    pub(super) fn nothing(&mut self) -> Node {
-        self.graph.constant(kinds::EMPTY)
+    /// Takes the reads that no binding came for, in the order in which they were met.
+    pub fn take_unbound(&mut self) -> Vec<Forward<'a>> {
+        let mut unbound: Vec<_> = std::mem::take(&mut self.forwards).into_values().flatten().collect();
+        unbound.sort_by_key(|forward| forward.variable.id);
+        unbound
     }
 }

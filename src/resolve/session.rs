@@ -1,7 +1,7 @@
 //! What one compilation keeps between its rounds, and shares with its compile-time code.
 
 use super::evaluator::{Evaluator, LoadedFunction};
-use super::macros::CompileTimeFunction;
+use super::expand::CompileTimeFunction;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::files::Files;
 use crate::base::name::Names;

@@ -4,14 +4,14 @@ use super::Resolver;
 use super::control::Grouped;
 use super::cursor::{Cursor, ExprPosition};
 use super::dispatch::shown;
-use super::functions::BodySource;
+use super::function_table::BodySource;
 use super::scopes::{Meaning, ScopeKind};
 use crate::base::code::Code;
 use crate::base::diagnostic::{Diagnostic, nearest};
 use crate::base::kinds::{self, Kinds};
 use crate::base::name::Name;
 use crate::base::source::Span;
-use crate::infer::{Key, Node};
+use crate::infer::Node;
 use crate::syntax::{Datum, MAX_DEPTH, Value, WordKind, source_form};
 use crate::tree::{Annotation, CustomType, Expr, Kind, Role, ScopeId, Template, Test};
 use std::cell::Cell;
@@ -86,11 +86,10 @@ impl<'a> Resolver<'a, '_> {
             // A type may name itself or a later one, as its members are looked up only when it is used.
             None if self.frame.is_in_type
                 && !name.is_path()
-                && self.scope(self.frame.context.scope).kind != ScopeKind::Builder =>
+                && self.scopes[self.frame.context.scope].kind != ScopeKind::Builder =>
             {
-                let (stamp, is_lenient) = (self.tick(), self.frame.context.is_lenient);
-                let variable = self.declare(name, value.span, Role::Word, stamp);
-                self.review.awaited_types.push((variable, value, is_lenient));
+                let variable = self.declare(name, value.span, Role::Word, self.clock.tick());
+                self.check_later(super::late_checks::LateCheck::AwaitedType { variable, word: value });
                 variable.is_captured.set(true);
                 self.read(variable, value.span)
             }
@@ -102,7 +101,8 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn unknown_type(&self, word: &Value, scope: ScopeId) -> Diagnostic {
-        let (name, types) = (shown(word), self.visible_names(scope).chain(super::predefined::spellings()));
+        let (name, types) =
+            (shown(word), self.scopes.visible_names(scope).chain(super::predefined::spellings()));
         let help = nearest(&name, types).map_or("define it first, with `@type` or `object`".into(), |near| {
             format!("did you mean `{near}`?")
         });
@@ -154,27 +154,8 @@ impl<'a> Resolver<'a, '_> {
     /// Notes that a value is tested, and yields what can pass.
     pub(super) fn checked(&mut self, value: Node, test: &Test<'a>) -> Node {
         self.show_to_guards(value, test);
-        self.graph.narrow(value, self.passing(test))
-    }
-
-    /// Lets the guards of custom types see the parts of a value that a test can give them.
-    pub(super) fn show_to_guards(&mut self, value: Node, test: &Test<'a>) {
-        match *test {
-            _ if !test.is_custom() => {}
-            Test::Union(members) => members.iter().for_each(|member| self.show_to_guards(value, member)),
-            Test::Elements(_, each) => {
-                let blocks = self.graph.narrow(value, kinds::ANY_BLOCK);
-                let elements = self.graph.read(blocks, Key::Any);
-                self.show_to_guards(elements, each);
-            }
-            Test::Structure(fields) => {
-                for (name, test) in fields.iter().filter(|(_, test)| test.is_custom()) {
-                    let field = self.graph.read(value, Key::Field(name.id));
-                    self.show_to_guards(field, test);
-                }
-            }
-            _ => self.graph.flow(value, self.tested),
-        }
+        self.run_guards(test);
+        self.filter(test).apply(&mut self.graph, value)
     }
 
     pub(super) fn type_test(
@@ -186,9 +167,8 @@ impl<'a> Resolver<'a, '_> {
     ) -> Expr<'a> {
         match self.arguments(token, 1, cursor, place) {
             Ok(value) => {
-                if !matches!(test, Test::Builtin(..)) {
-                    self.checked(value[0].node, test);
-                }
+                self.show_to_guards(value[0].node, test);
+                self.run_guards(test);
                 self.typed(Kind::Is(test, value[0]), token.span.to(value[0].span), kinds::LOGIC)
             }
             Err(failure) => failure,
@@ -227,7 +207,7 @@ impl<'a> Resolver<'a, '_> {
         self.frame.is_in_type = true;
         let test = self.type_rule(block.values, block.span, is_enum);
         self.frame.is_in_type = false;
-        self.show_to_guards(self.tested, test);
+        self.show_to_guards(self.guards.tested(), test);
         let (mut guard, mut span) = (None, token.span.to(block.written));
         if has_guard {
             let code = self.required_block(cursor, token, "a guard")?;
@@ -246,17 +226,6 @@ impl<'a> Resolver<'a, '_> {
             span,
             kinds::TYPE,
         ))
-    }
-
-    /// A guard is called by the prelude, with any tested value that passes its base. A rule or overrides
-    /// built at run time can bring it others.
-    fn guard_site(&mut self, guard: Node, base: Kinds) -> usize {
-        let it = self.graph.narrow(self.tested, base);
-        let unseen = self.graph.constant(kinds::FOREIGN);
-        self.graph.flow_only(unseen, it, base);
-        self.foreign.may_have_called_back = true;
-        self.graph.guards.push(guard);
-        self.defer_callback(guard, &[it], crate::infer::Usage::Used)
     }
 
     pub(super) fn object_type(&mut self, name: Name<'a>, template: &'a Template<'a>, span: Span) -> Expr<'a> {

@@ -1,17 +1,20 @@
 //! Words and paths as operands.
 
 use super::cursor::{Cursor, ExprPosition, Start};
-use super::decisions::{Question, Reading};
+use super::decisions::Lesson;
+use super::evidence::{FollowedBy, Origin, Part, Question, Reading};
+use super::scopes::Bindings;
 use super::scopes::Meaning;
 use super::{Resolver, calls};
 use crate::base::code::Code;
-use crate::base::diagnostic::{Diagnostic, nearest};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds;
 use crate::base::name::{Name, Segment};
 use crate::base::source::Span;
-use crate::infer::{FunctionId, Style};
+use crate::infer::Event;
+use crate::infer::Style;
 use crate::syntax::{Datum, Value};
-use crate::tree::{Expr, Kind, Role, ScopeId, Step};
+use crate::tree::{Expr, Kind, Role, Step};
 
 /// A word or path being read.
 #[derive(Clone, Copy)]
@@ -41,10 +44,10 @@ impl<'a> Resolver<'a, '_> {
     /// What the program itself has bound a name to here.
     pub(super) fn meaning(&mut self, name: Name<'a>) -> Option<Meaning<'a>> {
         if let (Some(body), "self") = (self.frame.selfless, name.text) {
-            self.review.is_overturned |= self.hints.self_users.insert(body);
+            self.decisions.learn(Lesson::UsesSelf(body));
         }
-        let is_predefined = self.is_predefined(name);
-        self.lookup(name, is_predefined).or_else(|| self.inherit(name))
+        let bindings = if self.is_predefined(name) { Bindings::Above } else { Bindings::All };
+        self.scopes.lookup(self.frame.context.scope, name, bindings).or_else(|| self.inherit(name))
     }
 
     pub(super) fn word(
@@ -95,12 +98,14 @@ impl<'a> Resolver<'a, '_> {
                 token: path.token,
                 step: path.rest.len() as u16,
                 node: value.node,
-                holder: match value.kind {
-                    Kind::Get(holder, step) => Some((holder.node, calls::key_of(step))),
-                    _ => None,
+                origin: origin(value),
+                followed_by: match path.rest {
+                    [_, ..] => FollowedBy::Segment,
+                    [] if cursor.at_expression_on_line() => FollowedBy::ExpressionOnLine,
+                    [] if cursor.at_expression() => FollowedBy::ExpressionOnLaterLine,
+                    [] => FollowedBy::Nothing,
                 },
-                has_more_segments: !path.rest.is_empty(),
-                has_expression_on_line: cursor.at_expression_on_line(),
+                is_arrow: !path.name.is_path() && matches!(value.kind, Kind::Get(..)),
                 opens_paren: place.start == Start::Paren && cursor.at_expression(),
                 is_skimmed: false,
             };
@@ -136,11 +141,19 @@ impl<'a> Resolver<'a, '_> {
             self.read_by_parts(holder);
         }
         let node = self.graph.read(holder.node, calls::key_of(step));
+        self.note_operand(holder);
         // Had it been `none`, this step would have raised.
         if self.graph.kinds(holder.node).meets(kinds::NONE) {
-            self.narrow(holder, kinds::ANY - kinds::NIL);
+            self.narrow(holder, super::branches::Filter::of(kinds::ANY - kinds::NIL));
         }
         self.expr(Kind::Get(holder, step), holder.span.to(span), node)
+    }
+
+    /// Notes a value that is indexed or computed with, which runs foreign code if it has metamethods.
+    pub(super) fn note_operand(&mut self, operand: Expr<'a>) {
+        if !self.graph.is_constant(operand.node) || self.graph.kinds(operand.node).meets(kinds::FOREIGN) {
+            self.event(Event::Operand(operand.node));
+        }
     }
 
     /// The value of a single word, never called.
@@ -196,72 +209,21 @@ impl<'a> Resolver<'a, '_> {
         let path = Path { token, name, rest: name.segments() };
         let result = self.follow(method, path, cursor, ExprPosition { ends_at_arrow: true, ..place });
         if let Kind::Call(call) = result.kind {
-            self.sites[call.site].is_arrow = true;
+            self.functions.site(call.site).is_arrow = true;
         }
         result
     }
+}
 
-    /// A word with no binding so far. In a function, one may still come.
-    fn unknown(&mut self, name: Name<'a>, span: Span) -> Expr<'a> {
-        if self.frame.function != FunctionId::TOP {
-            return self.forward(name, span, false);
-        }
-        let diagnostic = self.unbound(name, span, self.frame.context.scope);
-        self.report_or_defer(diagnostic, "undefined")
-    }
-
-    pub(super) fn unbound(&self, name: Name<'a>, span: Span, scope: ScopeId) -> Diagnostic {
-        let diagnostic = Diagnostic::new(Code::UnboundWord, span, format!("{name} has no value"));
-        // Each search for a near word reads every name in sight.
-        if self.diagnostics.len() > 50 {
-            return diagnostic;
-        }
-        if let Some(callee) = self.carried.get(&span.start) {
-            let word = super::dispatch::shown(callee);
-            return diagnostic
-                .related(callee.span, "this holds a function, which takes the next line as its argument")
-                .help(format!("for the function itself, write `:{word}`"));
-        }
-        let is_bound = |text: &str| self.visible_names(scope).any(|visible| visible == text);
-        let is_operand = |text: &str| is_bound(text) || text.parse::<f64>().is_ok();
-        let difference = name
-            .text
-            .match_indices('-')
-            .map(|(at, _)| (&name.text[..at], &name.text[at + 1..]))
-            .find(|(a, b)| is_bound(a) && is_operand(b));
-        let is_assigned_by_equals =
-            self.session.sources.borrow().text(Span { start: span.end, end: span.end + 3 }) == " = ";
-        let starts_line = self.session.sources.borrow().file_of(span).is_some_and(|file| {
-            let before = file
-                .text
-                .get(..(span.start - file.base) as usize)
-                .unwrap_or("")
-                .trim_end_matches([' ', '\t']);
-            before.is_empty() || before.ends_with('\n')
-        });
-        let assign = || format!("`=` compares; to assign, write `{name}: value`");
-        let help = if is_assigned_by_equals && starts_line {
-            assign()
-        } else if let Some((a, b)) = difference {
-            format!("`{name}` is one word; to subtract, write `{a} - {b}`")
-        } else if let Some(module) = self.library_module_of(name) {
-            format!("it is in std: write `std/{module}/{name}`, or put `using: [{module}]` in the header")
-        } else if name.text == "self" {
-            "`self` exists only inside a function that is called through a path".into()
-        } else if let Some(near) =
-            nearest(name.text, self.visible_names(scope).chain(super::predefined::spellings()))
-        {
-            format!("did you mean `{near}`?")
-        } else if self.inherited.is_some() && self.definition(name).is_some() {
-            "it depends on a branch taken at run time; define it once, or choose in a `@preprocess`".into()
-        } else if self.inherited.is_some() {
-            "compile-time code sees only earlier constants, macros and top-level functions".into()
-        } else if is_assigned_by_equals {
-            assign()
-        } else {
-            format!("set it first, as in `{name}: 0`, in this scope or one around it")
-        };
-        diagnostic.help(help)
+fn origin<'a>(value: Expr<'a>) -> Origin<'a> {
+    let part = |value: Expr| match value.kind {
+        Kind::Get(holder, step) => Some(Part { holder: holder.node, key: calls::key_of(step) }),
+        _ => None,
+    };
+    match (value.kind, part(value)) {
+        (Kind::Read(variable), _) => Origin::Word(variable),
+        (Kind::Get(holder, _), Some(own)) => Origin::Part(own, part(holder)),
+        _ => Origin::Other,
     }
 }
 

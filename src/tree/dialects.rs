@@ -136,7 +136,9 @@ pub struct Template<'a> {
 
 pub struct Declared<'a> {
     pub name: Name<'a>,
-    /// Resolved last of all, so that it can name the object itself or a later one.
+    /// Its type block.
+    pub written: Option<&'a crate::syntax::Value<'a>>,
+    /// The type block, resolved last of all, so that it can name the object itself or a later one.
     pub annotation: Cell<Option<Annotation<'a>>>,
     pub is_required: bool,
 }

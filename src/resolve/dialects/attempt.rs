@@ -18,7 +18,7 @@ use crate::resolve::Resolver;
 use crate::resolve::control::Grouped;
 use crate::resolve::cursor::{Cursor, ExprPosition};
 use crate::resolve::dispatch::{Block, shown};
-use crate::resolve::functions::BodySource;
+use crate::resolve::function_table::BodySource;
 use crate::resolve::scopes::ScopeKind;
 use crate::syntax::{Value, WordKind};
 use crate::tree::{Attempt, Expr, Kind, Role, Stage, StageKind, Variable};

@@ -98,8 +98,10 @@ impl<'a> Resolver<'a, '_> {
                     ));
                 }
             };
-            self.foreign.has_path_bindings |= name.is_path();
-            let stamp = self.tick();
+            if name.is_path() {
+                self.foreign.note_path_binding();
+            }
+            let stamp = self.clock.tick();
             self.enter(name, Meaning::Foreign(self.alloc(ForeignBinding { path, kind })), stamp);
         }
         aliases.push(self.sequence(&[], token.span));
@@ -107,9 +109,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(in crate::resolve) fn path_binding(&mut self, name: Name<'a>) -> Option<&'a ForeignBinding<'a>> {
-        match self
-            .lookup(Some(name).filter(|name| name.is_path() && self.foreign.has_path_bindings)?, false)?
-        {
+        match self.lookup(Some(name).filter(|name| name.is_path() && self.foreign.has_path_bindings())?)? {
             Meaning::Foreign(binding) => Some(binding),
             _ => None,
         }

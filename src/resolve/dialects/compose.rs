@@ -14,7 +14,7 @@ use crate::base::kinds;
 use crate::infer::Node;
 use crate::resolve::Resolver;
 use crate::resolve::control::Grouped;
-use crate::resolve::cursor::{Cursor, ExprPosition, Start};
+use crate::resolve::cursor::{Cursor, ExprPosition};
 use crate::syntax::{Datum, Value};
 use crate::tree::{Composed, Kind};
 
@@ -40,13 +40,7 @@ impl<'a> Resolver<'a, '_> {
         let mut elements = Vec::new();
         let mut piece = |value: &'a Value<'a>| match value.datum {
             Datum::Paren(code) => {
-                let code = crate::base::with_stack(|| {
-                    self.code(
-                        code,
-                        value.span,
-                        ExprPosition { start: Start::Paren, ..ExprPosition::STATEMENT },
-                    )
-                });
+                let code = crate::base::with_stack(|| self.code(code, value.span, ExprPosition::PAREN));
                 elements.push(if splices { self.spliced(code.node).1 } else { code.node });
                 Composed::Code(code, splices)
             }

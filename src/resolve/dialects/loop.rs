@@ -167,7 +167,7 @@ impl<'a> Resolver<'a, '_> {
             }
             Source::Forever => Vec::new(),
         };
-        let first_event = self.events[self.frame.function.index()].len();
+        let first_event = self.functions.event_count(self.frame.function);
         self.frame.loop_breaks = Some([false; 2]);
         let (scope, (bindings, guard, total, body)) = self.region(|this| {
             this.in_scope(ScopeKind::Plain, |this| {
@@ -178,7 +178,9 @@ impl<'a> Resolver<'a, '_> {
                 let bindings: Vec<Binding> =
                     header.words.iter().zip(&items).map(|(&word, &node)| bind(this, word, node)).collect();
                 let guard = header.guard.map(|guard| this.block_code(guard));
-                guard.into_iter().for_each(|guard| this.assume(guard, true));
+                if let Some(guard) = guard {
+                    this.assume(guard, true);
+                }
                 let total = accumulator.map(|word| {
                     let node = this.graph.node();
                     this.graph.flow(items[0], node);
@@ -196,6 +198,7 @@ impl<'a> Resolver<'a, '_> {
         let (gather, node) = match (refinement, total) {
             (_, Some(total)) => {
                 self.graph.flow(value, total.node);
+                self.versions.keep(total.node);
                 (Gather::Fold(total), self.or_none(total.node))
             }
             ("collect", _) => (Gather::Collect, self.graph.collection(kinds::BLOCK, value)),
@@ -204,12 +207,14 @@ impl<'a> Resolver<'a, '_> {
                 (Gather::Partition, self.positional(&sides))
             }
             _ => {
-                body.into_iter().for_each(|body| self.set_usage(body, Usage::Discarded));
+                if let Some(body) = body {
+                    self.set_usage(body, Usage::Discarded);
+                }
                 (Gather::Nothing, self.graph.constant(kinds::NONE))
             }
         };
         self.group_reached();
-        let events = (self.frame.function, first_event..self.events[self.frame.function.index()].len());
+        let events = (self.frame.function, first_event..self.functions.event_count(self.frame.function));
         let [_, has_continue] = self.frame.loop_breaks.unwrap_or_default();
         let looped = Loop {
             source: header.source,

@@ -74,6 +74,7 @@ impl<'a> Resolver<'a, '_> {
                 let object = self.graph.allocate(kinds::CONTEXT, Some(sources), None);
                 let node = self.graph.holder(object);
                 self.graph.write(node, Key::Any, contents);
+                self.run_guards_of_fields(prototype.node);
                 (Kind::Runtime("make", self.slice(&[prototype, overrides])), node)
             }
         };

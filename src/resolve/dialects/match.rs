@@ -16,7 +16,7 @@ use crate::base::source::Span;
 use crate::infer::{Key, Node};
 use crate::resolve::Resolver;
 use crate::resolve::control::Grouped;
-use crate::resolve::cursor::{Cursor, ExprPosition, Start};
+use crate::resolve::cursor::{Cursor, ExprPosition};
 use crate::resolve::dispatch::{Block, shown};
 use crate::resolve::scopes::ScopeKind;
 use crate::syntax::{Datum, Value, WordKind};
@@ -73,9 +73,11 @@ impl<'a> Resolver<'a, '_> {
                 let (pattern, guard) = this.arm_test(subject, pattern, guard);
                 let body = this.branch(|this| {
                     if let Some([Pattern { kind: PatternKind::Type(test), .. }]) = pattern {
-                        this.narrow(subject, this.passing(test) | kinds::BLOCK);
+                        this.pass(subject, this.filter(test).or(kinds::BLOCK));
                     }
-                    guard.into_iter().for_each(|guard| this.assume(guard, true));
+                    if let Some(guard) = guard {
+                        this.assume(guard, true);
+                    }
                     this.block_code(body)
                 });
                 (pattern, guard, body)
@@ -89,7 +91,7 @@ impl<'a> Resolver<'a, '_> {
             outcomes.push(outcome);
         }
         outcomes.extend((!is_total).then(Default::default));
-        self.join(&outcomes);
+        self.join(outcomes);
         Ok((arms, is_total))
     }
 
@@ -137,11 +139,13 @@ impl<'a> Resolver<'a, '_> {
                 }
                 Datum::Word(WordKind::Lit, name) => Draft::Ready(PatternKind::Named(name)),
                 _ if let Some(test) = self.named_type(value) => {
-                    [element, holder].into_iter().for_each(|node| _ = self.checked(node, test));
+                    self.show_to_guards(element, test);
+                    self.show_to_guards(holder, test);
+                    self.run_guards(test);
                     Draft::Ready(PatternKind::Type(test))
                 }
                 Datum::Paren(code) => {
-                    let place = ExprPosition { start: Start::Paren, ..ExprPosition::STATEMENT };
+                    let place = ExprPosition::PAREN;
                     Draft::Ready(PatternKind::Equal(
                         self.in_any_order(|this| this.code(code, value.span, place)),
                     ))

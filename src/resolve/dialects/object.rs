@@ -45,7 +45,7 @@ impl<'a> Resolver<'a, '_> {
         });
         self.literals.push(Tagged::Template(template));
         let made = (kinds::OBJECT, None, Some(self.literals.len() as u32 - 1));
-        let (builder, node) = self.finish_builder(scope, code, &self.variables_of(scope), made);
+        let (builder, node) = self.finish_builder(scope, code, &self.scopes.variables_of(scope), made);
         template.builder.set(Some(builder));
         Ok(self.expr(Kind::Object(template), token.span.to(block.written), node))
     }
@@ -116,23 +116,21 @@ impl<'a> Resolver<'a, '_> {
             };
             let annotation =
                 cursor.peek().filter(|next| next.block().is_some_and(is_type)).and_then(|_| cursor.take());
-            let stamp = self.tick();
+            let stamp = self.clock.tick();
             let default = match self.next_operand(cursor) {
                 Some(_) if !is_required => self.expression(cursor, ExprPosition::LIST),
                 _ => self.made_literal(Datum::None, word.span),
             };
-            let field = self.alloc(Declared { name, annotation: Cell::new(None), is_required });
-            self.late_annotations
-                .extend(annotation.map(|annotation| (self.frame.context, field, annotation)));
-            self.frame.declared.iter_mut().for_each(|(_, fields)| fields.push(field));
+            let field =
+                self.alloc(Declared { name, written: annotation, annotation: Cell::new(None), is_required });
+            if let Some(block) = annotation {
+                self.guards.annotate_later(self.frame.context, field, block);
+            }
+            if let Some((_, fields)) = &mut self.frame.declared {
+                fields.push(field);
+            }
             assignments.push(self.store(name, word.span, stamp, default));
         }
         Ok(())
-    }
-
-    pub(in crate::resolve) fn annotate_field(&mut self, field: &'a Declared<'a>, block: &'a Value<'a>) {
-        let (annotation, given) = (self.annotation(block), self.overrides_of(field.name));
-        self.show_to_guards(given, annotation.test);
-        field.annotation.set(Some(annotation));
     }
 }

@@ -18,8 +18,9 @@ use crate::base::source::Span;
 use crate::infer::{Key, Node};
 use crate::resolve::Resolver;
 use crate::resolve::control::Grouped;
-use crate::resolve::cursor::{Cursor, ExprPosition, Start};
+use crate::resolve::cursor::{Cursor, ExprPosition};
 use crate::resolve::dispatch::{Block, shown};
+use crate::resolve::late_checks::LateCheck;
 use crate::resolve::scopes::Meaning;
 use crate::syntax::{Datum, Value, WordKind};
 use crate::tree::{Expr, Kind, Parse, Rule};
@@ -60,7 +61,7 @@ impl<'a> Resolver<'a, '_> {
         let rule = self.region(|this| this.within(block, |this| this.choice(block.values, &mut grammar)));
         if grammar.has_custom_type {
             let (_, elements) = self.nested_blocks(input.node);
-            self.graph.flow(elements, self.tested);
+            self.graph.flow(elements, self.guards.tested());
         }
         let (object, node) = if only_logic {
             (None, self.graph.constant(kinds::LOGIC))
@@ -167,9 +168,9 @@ impl<'a> Resolver<'a, '_> {
         };
         match value.datum {
             Datum::Block(values) => self.choice(values, grammar),
-            Datum::Paren(code) => Rule::Code(self.in_any_order(|this| {
-                this.code(code, value.span, ExprPosition { start: Start::Paren, ..ExprPosition::STATEMENT })
-            })),
+            Datum::Paren(code) => {
+                Rule::Code(self.in_any_order(|this| this.code(code, value.span, ExprPosition::PAREN)))
+            }
             Datum::Integer(least) => {
                 let most = match cursor.peek().map(|next| next.datum) {
                     Some(Datum::Integer(most)) => cursor.take().map(|_| most),
@@ -184,6 +185,7 @@ impl<'a> Resolver<'a, '_> {
             Datum::Word(WordKind::Lit, name) => Rule::Named(name),
             _ if let Some(test) = self.named_type(value) => {
                 grammar.has_custom_type |= test.is_custom();
+                self.run_guards(test);
                 Rule::Type(test)
             }
             Datum::Word(WordKind::Plain, name) => match name.text {
@@ -245,7 +247,7 @@ impl<'a> Resolver<'a, '_> {
         };
         let Some(values) = values else {
             let held = self.get_word(token, name);
-            self.review.rule_words.push((held.node, token));
+            self.check_later(LateCheck::RuleWord { value: held.node, word: token });
             return Rule::Held(held);
         };
         let position = |grammar: &Grammar<'a>| grammar.named.iter().position(|(known, _)| *known == name);

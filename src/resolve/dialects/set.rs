@@ -31,7 +31,7 @@ impl<'a> Resolver<'a, '_> {
         place: ExprPosition,
     ) -> Grouped<'a> {
         let words = self.required_block(cursor, token, "a block of words")?.values;
-        let stamp = self.tick();
+        let stamp = self.clock.tick();
         if self.next_operand(cursor).is_none() {
             return Err(self.lacks(token, "a value"));
         }
@@ -82,7 +82,7 @@ impl<'a> Resolver<'a, '_> {
         stamp: u32,
         value: Node,
     ) -> Result<Variable<'a>, Expr<'a>> {
-        let role = if self.scope(self.frame.context.scope).kind == ScopeKind::Builder {
+        let role = if self.scopes[self.frame.context.scope].kind == ScopeKind::Builder {
             Role::Field
         } else {
             Role::Word

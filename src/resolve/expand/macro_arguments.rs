@@ -1,18 +1,19 @@
 //! Finding where an expression ends without giving it any meaning, for the arguments of macros.
 
-use super::Resolver;
-use super::cursor::Cursor;
-use super::decisions::{Question, Reading};
-use super::dialects::bindings::BindingKind;
-use super::foreign::listed_word;
-use super::predefined::Predefined;
-use super::scopes::Meaning;
-use super::words::Path;
 use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds;
 use crate::base::name::{Name, Segment};
 use crate::infer::{FunctionId, Key, Node};
+use crate::resolve::Resolver;
+use crate::resolve::cursor::Cursor;
+use crate::resolve::dialects::bindings::BindingKind;
+use crate::resolve::evidence::{FollowedBy, Origin, Part, Question, Reading};
+use crate::resolve::foreign::listed_word;
+use crate::resolve::predefined::Predefined;
+use crate::resolve::scopes::IfUnbound;
+use crate::resolve::scopes::Meaning;
+use crate::resolve::words::Path;
 use crate::syntax::{Datum, Value, WordKind};
 use crate::tree::{Function, Spec};
 
@@ -25,7 +26,11 @@ enum Takes {
 
 impl<'a> Resolver<'a, '_> {
     /// Takes the values of one expression.
-    pub(super) fn skim(&mut self, cursor: &mut Cursor<'a>, ends_at_arrow: bool) -> &'a [Value<'a>] {
+    pub(in crate::resolve) fn skim(
+        &mut self,
+        cursor: &mut Cursor<'a>,
+        ends_at_arrow: bool,
+    ) -> &'a [Value<'a>] {
         self.next_operand(cursor);
         let (mark, mut taken) = (cursor.mark(), Vec::new());
         self.skim_expression(cursor, &mut taken, ends_at_arrow);
@@ -94,7 +99,7 @@ impl<'a> Resolver<'a, '_> {
                 .collect();
             (takes, receiver) =
                 match receiver.filter(|&node| !self.graph.kinds(node).only(kinds::FOREIGN | kinds::NIL)) {
-                    Some(node) => self.takes_from(token, node, &segments),
+                    Some(node) => self.takes_from(token, node, Origin::Other, &segments),
                     None if receiver.is_some() => (Takes::Line(None), None),
                     None => (self.takes_by_name(token, method), None),
                 };
@@ -104,17 +109,18 @@ impl<'a> Resolver<'a, '_> {
 
     /// What a method takes when its receiver is the result of code that has not been grouped.
     fn takes_by_name(&mut self, token: &'a Value<'a>, method: Name<'a>) -> Takes {
-        let is_named = |function: &&&Function| {
+        let is_named = |function: &&Function| {
             function.name.get().and_then(|name| name.rsplit('/').next()) == Some(method.head().text)
         };
-        let mut counts = self
+        let counts: Vec<usize> = self
             .functions
-            .iter()
-            .flatten()
+            .all()
             .filter(is_named)
-            .map(|function| count(function.spec, method.segments()));
+            .map(|function| count(function.spec, method.segments()))
+            .collect();
+        let mut counts = counts.into_iter();
         let Some(first) = counts.next() else {
-            return if self.foreign.is_used { Takes::Line(None) } else { Takes::Exactly(0) };
+            return if self.foreign.is_used() { Takes::Line(None) } else { Takes::Exactly(0) };
         };
         if counts.any(|other| other != first) {
             let message = format!(
@@ -137,7 +143,7 @@ impl<'a> Resolver<'a, '_> {
                 Some((found, rest)) => Takes::Exactly(count(found.spec, rest)),
                 None => {
                     let node = self.read(variable, path.token.span).node;
-                    return self.takes_from(path.token, node, path.rest);
+                    return self.takes_from(path.token, node, Origin::Word(variable), path.rest);
                 }
             },
             Some((Meaning::Macro(found), _)) => Takes::Exactly(count(found.spec, path.rest)),
@@ -156,7 +162,7 @@ impl<'a> Resolver<'a, '_> {
                 })
             }
             None if let Some((value, rest)) = self.library_word(path) => {
-                return self.takes_from(path.token, value.node, rest);
+                return self.takes_from(path.token, value.node, Origin::Other, rest);
             }
             None => match self.predefined(path.name) {
                 Some(Predefined::Form(form)) => Takes::Exactly(form.arity(|name| path.uses(name))),
@@ -169,8 +175,8 @@ impl<'a> Resolver<'a, '_> {
                         .and_then(|entry| entry.most.or(entry.parameters.is_empty().then_some(0))),
                 ),
                 None if self.frame.function != FunctionId::TOP => {
-                    let node = self.forward(path.name.head(), path.token.span, true).node;
-                    return self.takes_from(path.token, node, path.rest);
+                    let node = self.forward(path.name.head(), path.token.span, IfUnbound::Nothing).node;
+                    return self.takes_from(path.token, node, Origin::Other, path.rest);
                 }
                 _ => Takes::Exactly(0),
             },
@@ -183,23 +189,23 @@ impl<'a> Resolver<'a, '_> {
         &mut self,
         token: &'a Value<'a>,
         mut node: Node,
+        mut origin: Origin<'a>,
         mut rest: &[Segment<'a>],
     ) -> (Takes, Option<Node>) {
-        let mut holder = None;
         loop {
             let question = Question {
                 token,
                 step: rest.len() as u16,
                 node,
-                holder,
-                has_more_segments: !rest.is_empty(),
-                has_expression_on_line: true,
+                origin,
+                followed_by: if rest.is_empty() { FollowedBy::ExpressionOnLine } else { FollowedBy::Segment },
+                is_arrow: false,
                 opens_paren: false,
                 is_skimmed: true,
             };
             match self.decide(question) {
                 (Reading::Call(_) | Reading::Clash, hinted) => {
-                    let specs = self.specs(node).map(|(spec, _)| spec).chain(hinted);
+                    let specs = self.evidence().specs(node).map(|(spec, _)| spec).chain(hinted);
                     return (Takes::Exactly(specs.map(|spec| count(spec, rest)).max().unwrap_or(0)), None);
                 }
                 (Reading::Test, _) if rest.is_empty() => return (Takes::Exactly(0), None),
@@ -207,7 +213,8 @@ impl<'a> Resolver<'a, '_> {
             }
             let Some((segment, later)) = rest.split_first() else { return (Takes::Exactly(0), Some(node)) };
             let key = if let Segment::Field(name) = segment { Key::Field(name.id) } else { Key::Any };
-            (holder, node, rest) = (Some((node, key)), self.graph.read(node, key), later);
+            (origin, node, rest) =
+                (Origin::Part(Part { holder: node, key }, None), self.graph.read(node, key), later);
         }
     }
 }
