@@ -9,10 +9,19 @@
 #[path = "src/platform/engines.rs"]
 mod engines;
 #[allow(dead_code)]
+#[path = "src/lua/read/mod.rs"]
+mod read;
+#[allow(dead_code)]
 #[path = "src/platform/versions.rs"]
 mod versions;
 
+/// Where the reader of Lua looks for its grammars.
+mod platform {
+    pub use crate::versions::Grammar;
+}
+
 use engines::Target;
+use read::{Chunk, Usage};
 use std::collections::{BTreeMap, HashMap};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -212,41 +221,17 @@ fn piece(text: String, annotation: Option<String>) -> Piece {
     Piece { name, text, annotation, is_value, mentions }
 }
 
-/// Every `rt.name` outside a string. The prelude has no long strings and no comments after code.
+/// Every `rt.name` in a piece.
 fn mentions(text: &str) -> Vec<Mention> {
-    let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '.';
-    let mut found = Vec::new();
-    // For each open block, whether it is a function.
-    let mut blocks = Vec::new();
-    let mut rest = text;
-    while let Some(first) = rest.chars().next() {
-        let length = match first {
-            '"' | '\'' => string_length(rest),
-            _ if is_word(first) => rest.find(|c| !is_word(c)).unwrap_or(rest.len()),
-            _ => first.len_utf8(),
-        };
-        let token;
-        (token, rest) = rest.split_at(length);
-        match token {
-            "function" | "do" | "if" | "repeat" => blocks.push(token == "function"),
-            "end" | "until" => drop(blocks.pop()),
-            _ => found.extend(token.strip_prefix("rt.").map(|path| Mention {
-                name: path.split('.').next().unwrap().to_owned(),
-                at_load: !blocks.contains(&true),
-                is_call: rest.starts_with('('),
-            })),
-        }
-    }
-    found
-}
-
-fn string_length(text: &str) -> usize {
-    let bytes = text.as_bytes();
-    let mut at = 1;
-    while bytes[at] != bytes[0] {
-        at += if bytes[at] == b'\\' { 2 } else { 1 };
-    }
-    at + 1
+    let chunk = Chunk::read(text, versions::Grammar::Lua54);
+    assert!(chunk.is_exact && chunk.declared.is_empty(), "not a piece:\n{text}");
+    let of_runtime = chunk.mentions.iter().filter(|found| found.name == "rt");
+    of_runtime
+        .filter_map(|found| {
+            let name = (*found.fields.first()?).to_owned();
+            Some(Mention { name, at_load: !found.in_function, is_call: found.usage == Usage::Call })
+        })
+        .collect()
 }
 
 /// Source order, except that a piece follows what it reads as it loads, and whatever the functions

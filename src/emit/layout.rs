@@ -357,8 +357,9 @@ impl<'t> Walker<'_, 't> {
             Kind::Return(values) => values.iter().for_each(|&value| self.expr(value)),
             Kind::Raw(raw) => {
                 self.expr(Expr::Raw(raw));
-                fixed += raw.outline.peak_locals;
-                self.fixed += raw.outline.locals;
+                let text = self.program.raw_text(raw);
+                fixed += text.peak_locals;
+                self.fixed += if text.is_exact { text.declared.len() as u32 } else { text.peak_locals };
             }
             Kind::Jump(_) | Kind::Break => {}
         }

@@ -61,6 +61,14 @@ pub fn too_deep(span: Span) -> Diagnostic {
 
 pub fn fit(program: &mut Program, layout: &mut LocalLayout, limits: &Limits) -> Result<(), Diagnostic> {
     let mut fitter = Fitter { is_enclosed: vec![false; program.funcs.len()], program, layout, limits };
+    for var in 0..fitter.program.vars.len() as VarId {
+        if fitter.program.var(var).needs_table
+            && fitter.layout.place(var).form != Form::Unmentioned
+            && fitter.can_leave(var)
+        {
+            fitter.evict(var);
+        }
+    }
     loop {
         // Inner functions go first, since a part split off a function uses that one's table.
         for at in (0..fitter.layout.functions.len()).rev() {
@@ -121,7 +129,7 @@ impl Fitter<'_, '_, '_> {
         }
         if let Some(at) = free.iter().position(|&slots| slots < 0) {
             let message = "this needs more local variables than the 200 that Lua allows a function";
-            let help = "nest fewer loops here, or name fewer words in `raw` code";
+            let help = "nest fewer loops here, or declare fewer locals in `raw` code";
             return Err(beyond_lua(self.span_near(sites[at]), message).help(help));
         }
         let top = body.scope;
@@ -130,8 +138,8 @@ impl Fitter<'_, '_, '_> {
         tenants.extend(shared.into_iter().map(|var| (var, 0..sites.len())));
         // A local of an inner block gives its slot back, so it costs the others little.
         tenants.sort_by_cached_key(|&(var, _)| {
-            let (place, (is_constant, uses, age)) = (layout.place(var), self.worth(var));
-            Reverse((is_constant, place.scope != top || place.until != NONE, uses, age))
+            let (place, (keeps_spelling, uses, age)) = (layout.place(var), self.worth(var));
+            Reverse((keeps_spelling, place.scope != top || place.until != NONE, uses, age))
         });
         for (var, range) in tenants {
             if !room.take(range) {
@@ -179,7 +187,7 @@ impl Fitter<'_, '_, '_> {
     fn can_leave(&self, var: VarId) -> bool {
         let known = self.program.var(var);
         let is_table = self.layout.scope(self.layout.place(var).scope).table == var;
-        !(known.is_pinned()
+        !(known.is_in_raw
             || is_table
             || matches!(known.role, VarClass::Runtime | VarClass::Global | VarClass::RawWord))
     }
@@ -187,7 +195,7 @@ impl Fitter<'_, '_, '_> {
     /// Uses are counted coarsely, so that one more of them seldom changes which locals stay.
     fn worth(&self, var: VarId) -> (bool, u32, Reverse<VarId>) {
         let uses = self.layout.place(var).weight.max(1).ilog2();
-        (self.program.var(var).role == VarClass::Constant, uses, Reverse(var))
+        (self.program.var(var).keeps_spelling(), uses, Reverse(var))
     }
 
     /// Yields the table that the variable now lives in, if it needs one.
@@ -239,7 +247,7 @@ impl Fitter<'_, '_, '_> {
             while captured.len() > self.limits.upvalues as usize {
                 let Some(var) = leavers.next() else {
                     let message = "this function uses more outer variables than Lua allows";
-                    let help = "name fewer words in `raw` code, or keep some of them in a context";
+                    let help = "declare fewer locals in `raw` code, or keep some of them in a table";
                     return Err(beyond_lua(self.span_near(parent), message).help(help));
                 };
                 captured.remove(&var);

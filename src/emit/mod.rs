@@ -20,7 +20,7 @@ mod layout;
 mod limits;
 mod names;
 mod print;
-mod raw;
+
 mod split;
 #[cfg(test)]
 mod tests;

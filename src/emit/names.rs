@@ -200,10 +200,14 @@ impl<'t> Namer<'_, 't> {
             entry.holder = holder.hidden;
         }
         let Spelling { text, global, raw_word, rivals, .. } = *entry;
+        // Raw Lua uses the word for a global, or for a local of its own.
+        if claim < Claim::Absolute && self.mentions.any(raw_word, scope) {
+            return false;
+        }
         if claim <= Claim::UsersWord {
             let hides_global = self.mentions.any(global, scope) && !self.is_alias(var, global);
             // Hidden globals are reached through `_G`.
-            if hides_global || self.mentions.any(raw_word, scope) || text == "_G" {
+            if hides_global || text == "_G" {
                 return false;
             }
         }

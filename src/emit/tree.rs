@@ -5,6 +5,7 @@
 
 use crate::base::source::Span;
 use crate::ir::{Binary, Unary};
+use crate::lua;
 use bumpalo::Bump;
 use std::cell::Cell;
 
@@ -28,6 +29,8 @@ pub struct Program<'t> {
     pub funcs: Vec<Func<'t>>,
     /// The values of [`VarClass::Shared`] variables.
     pub shared: Vec<Expr<'t>>,
+    /// The user's own Lua, as it was read.
+    pub raw_texts: Vec<lua::Chunk<'t>>,
     pub homes: u32,
     pub exits: u32,
     /// Whether the user's own Lua needs the name `rt`, so that the prelude needs another.
@@ -44,8 +47,10 @@ pub struct Var<'t> {
     pub is_read: bool,
     /// Only kept for globals.
     pub is_assigned: bool,
-    /// Whether raw Lua may name it, so that no other spelling will do.
+    /// Whether raw Lua that cannot be rewritten may name it, so that it must be a local of its plain spelling.
     pub is_in_raw: bool,
+    /// Whether a function in raw Lua names more variables than it may have upvalues, this among them.
+    pub needs_table: bool,
     /// For a name that the compiler does not declare: whether raw Lua makes it a local of the file.
     pub is_raw_local: bool,
 }
@@ -198,9 +203,12 @@ pub struct Call<'t> {
 
 /// The user's own Lua.
 pub struct Raw<'t> {
-    pub text: &'t str,
-    pub outline: super::raw::Outline,
+    /// Its index in [`Program::raw_texts`].
+    pub text: usize,
+    /// Every variable and word that it names.
     pub mentions: &'t [VarId],
+    /// The mentions in the text that mean a variable of the program's, by their index there.
+    pub bound: &'t [(usize, VarId)],
     /// The global that an expression starts with.
     pub root: Option<VarId>,
 }
@@ -242,27 +250,35 @@ impl<'t> Expr<'t> {
 }
 
 impl Var<'_> {
-    /// Whether it must stay a real local.
-    pub fn is_pinned(&self) -> bool {
-        self.is_in_raw || self.role == VarClass::Pinned
-    }
-
     /// Whether other locals give up their plain spelling for it.
     pub fn keeps_spelling(&self) -> bool {
-        self.is_pinned() || self.role == VarClass::Constant
+        self.is_in_raw || matches!(self.role, VarClass::Pinned | VarClass::Constant)
     }
 }
 
 impl<'t> Program<'t> {
     pub fn new(arena: &'t Bump) -> Self {
         let (vars, funcs, shared) = (Vec::new(), vec![Func::default()], Vec::new());
-        let mut program = Self { arena, vars, funcs, shared, homes: 0, exits: 0, runtime_is_hidden: false };
+        let mut program = Self {
+            arena,
+            vars,
+            funcs,
+            shared,
+            raw_texts: Vec::new(),
+            homes: 0,
+            exits: 0,
+            runtime_is_hidden: false,
+        };
         program.add_var("rt", VarClass::Runtime, 0);
         program
     }
 
     pub fn var(&self, id: VarId) -> &Var<'t> {
         &self.vars[id as usize]
+    }
+
+    pub fn raw_text(&self, raw: &Raw) -> &lua::Chunk<'t> {
+        &self.raw_texts[raw.text]
     }
 
     pub fn var_mut(&mut self, id: VarId) -> &mut Var<'t> {
@@ -279,6 +295,7 @@ impl<'t> Program<'t> {
             is_read: false,
             is_assigned: false,
             is_in_raw: false,
+            needs_table: false,
             is_raw_local: false,
         });
         self.vars.len() as VarId - 1

@@ -7,4 +7,4 @@ mod engines;
 mod versions;
 
 pub use engines::Target;
-pub use versions::Grammar;
+pub use versions::{Grammar, LuaVersion};

@@ -49,6 +49,17 @@ fn what_is_unstated_is_the_safe_answer() {
 }
 
 #[test]
+fn each_target_gets_only_syntax_that_its_lua_has() {
+    for target in Target::ALL {
+        assert_eq!(
+            crate::lua::Chunk::read(&whole(target), target.lua().grammar).unsupported,
+            None,
+            "{target:?}"
+        );
+    }
+}
+
+#[test]
 fn annotations_do_not_reach_the_lua() {
     for target in Target::ALL {
         assert!(!whole(target).contains("--:"));

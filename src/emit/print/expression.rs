@@ -67,11 +67,11 @@ impl<'t> Printer<'_, 't> {
     }
 
     fn raw_value(&mut self, raw: &Raw) {
-        let is_bare = is_bare(raw);
+        let is_bare = is_bare(self.program, raw);
         self.put(if is_bare { "" } else { "(" });
         self.put(raw.root.map_or("", |root| self.way_past_locals(root)));
-        self.raw_text(raw.text);
-        if raw.outline.ends_in_comment {
+        self.raw_text(raw);
+        if self.program.raw_text(raw).ends_in_comment {
             self.new_line();
         }
         self.put(if is_bare { "" } else { ")" });
@@ -152,7 +152,11 @@ impl<'t> Printer<'_, 't> {
 
     fn item(&mut self, value: Expr<'t>, is_last: bool) {
         match self.resolved(value) {
-            Expr::First(&Expr::Raw(raw)) if !is_bare(raw) || raw.outline.is_dotted => self.expr(value),
+            Expr::First(&Expr::Raw(raw))
+                if !is_bare(self.program, raw) || self.program.raw_text(raw).is_dotted() =>
+            {
+                self.expr(value)
+            }
             Expr::First(&inner) if is_last => self.bracketed(inner),
             // A shared value is one value, however it is written.
             inner @ Expr::Call(_) if is_last && matches!(value, Expr::Var(_)) => self.bracketed(inner),
@@ -273,7 +277,7 @@ impl<'t> Printer<'_, 't> {
                 _ => self.name(var).len(),
             },
             Expr::Runtime(piece) => piece.len() + 3,
-            Expr::Raw(raw) => raw.text.len(),
+            Expr::Raw(raw) => self.program.raw_text(raw).text.len(),
             Expr::Index(&[table, field]) => return self.columns_left(table, key(field, columns)?),
             Expr::Call(call) => {
                 let method = call.method.map_or(0, |method| method.len() + 1);
@@ -342,14 +346,15 @@ pub(super) fn starts_with_bracket<'t>(program: &Program<'t>, mut value: Expr<'t>
     loop {
         value = match resolved(program, value) {
             Expr::Index(&[inner, _]) | Expr::First(&inner) | Expr::Call(&Call { callee: inner, .. }) => inner,
-            Expr::Raw(raw) => return !is_bare(raw),
+            Expr::Raw(raw) => return !is_bare(program, raw),
             other => return !is_prefix(other),
         };
     }
 }
 
-fn is_bare(raw: &Raw) -> bool {
-    raw.outline.is_prefix && !raw.outline.ends_in_comment
+fn is_bare(program: &Program, raw: &Raw) -> bool {
+    let text = program.raw_text(raw);
+    text.is_prefix && !text.ends_in_comment
 }
 
 fn is_prefix(value: Expr) -> bool {

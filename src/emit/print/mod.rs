@@ -9,8 +9,8 @@ mod statement;
 use super::layout::LocalLayout;
 use super::limits::{Limits, too_deep};
 use super::names::Names;
-use super::tree::{CHUNK, Exit, Held, Program, RUNTIME, VarClass, VarId};
-use super::{Emitted, Settings, raw};
+use super::tree::{CHUNK, Exit, Held, Program, RUNTIME, Raw, VarClass, VarId};
+use super::{Emitted, Settings};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use std::ops::Range;
@@ -167,12 +167,19 @@ impl<'p, 't> Printer<'p, 't> {
     }
 
     /// Writes the user's own Lua from the current column on.
-    fn raw_text(&mut self, text: &str) {
-        for (at, (line, is_free)) in raw::lines(text).into_iter().enumerate() {
+    fn raw_text(&mut self, raw: &Raw) {
+        let text = self.program.raw_text(raw);
+        let place = |var: VarId| match self.program.var(var).held {
+            Held::Field(table) => format!("{}.{}", self.name(table), self.names.fields[var as usize]),
+            Held::ByName | Held::Inline => self.name(var).to_owned(),
+        };
+        let names: Vec<_> =
+            raw.bound.iter().map(|&(at, var)| (text.mentions[at].range.clone(), place(var))).collect();
+        for (at, (line, is_free)) in text.renamed_lines(&names).into_iter().enumerate() {
             if at > 0 {
                 self.new_line_at(if is_free && !line.is_empty() { self.indent } else { 0 });
             }
-            self.put(line);
+            self.put(&line);
         }
     }
 

@@ -98,7 +98,7 @@ impl<'t> Printer<'_, 't> {
             self.separator = ";";
             return;
         }
-        if matches!(stmt.kind, Kind::Raw(raw) if raw.text.trim_ascii().is_empty()) {
+        if matches!(stmt.kind, Kind::Raw(raw) if self.program.raw_text(raw).text.trim_ascii().is_empty()) {
             return;
         }
         self.start_statement(stmt.span);
@@ -213,7 +213,7 @@ impl<'t> Printer<'_, 't> {
     fn is_dotted(&self, target: Expr<'t>) -> bool {
         match self.resolved(target) {
             Expr::Index(&[table, key]) => field_name(key).is_some() && self.is_dotted(table),
-            Expr::Raw(raw) => raw.outline.is_dotted,
+            Expr::Raw(raw) => self.program.raw_text(raw).is_dotted(),
             other => matches!(other, Expr::Var(_) | Expr::Runtime(_)),
         }
     }
@@ -335,16 +335,20 @@ impl<'t> Printer<'_, 't> {
     }
 
     fn raw_statements(&mut self, raw: &Raw, is_last: bool) {
-        if raw.outline.ends_block && !is_last {
+        let text = self.program.raw_text(raw);
+        // LuaJIT takes a `;` only after a statement.
+        let filler = if text.opener == Some(';') { "do end " } else { "" };
+        if text.ends_block && !is_last {
             self.put("do");
             self.indented(|this| {
                 this.new_line();
-                this.raw_text(raw.text);
+                this.put(filler);
+                this.raw_text(raw);
             });
             self.put("end");
         } else {
-            self.put(if raw.outline.starts_with_bracket { self.separator } else { "" });
-            self.raw_text(raw.text);
+            self.put(if text.opener == Some('(') { self.separator } else { filler });
+            self.raw_text(raw);
         }
         // It may hold no statement or end in `;`, and LuaJIT takes a `;` only after a statement.
         self.separator = "do end ";

@@ -85,6 +85,36 @@ fn raw_lua_keeps_its_locals_and_the_words_it_names() {
 }
 
 #[test]
+fn raw_lua_reaches_variables_that_were_moved_into_a_table() {
+    let arena = Bump::new();
+    let b = Builder::new(&arena);
+    let (vars, mut body) = numbered(&b, "v", 300, Storage::Pinned, 0);
+    let doubling: String = (1..=300).map(|n| format!("v{n} = v{n} * 2\n")).collect();
+    body.push(b.raw(arena.alloc_str(&format!("local vars = 0\n{doubling}")), &vars));
+    let total = b.var("total", 0);
+    body.extend(sum(&b, total, &vars));
+    body.push(b.log(&[total]));
+    b.assert_logs(&body, "90300");
+}
+
+#[test]
+fn raw_lua_names_more_variables_than_a_function_has_upvalues() {
+    let arena = Bump::new();
+    let b = Builder::new(&arena);
+    let adding: String = (1..=100).map(|n| format!("n = n + v{n}\n")).collect();
+    let adding = arena.alloc_str(&format!("local n = 0\n{adding}log(n)"));
+    let own_function = arena.alloc_str(&format!("local function add()\n{adding}\nend\nadd()"));
+    for is_own in [true, false] {
+        let (vars, mut body) = numbered(&b, "v", 100, Storage::Pinned, 0);
+        body.push(match is_own {
+            true => b.raw(own_function, &vars),
+            false => stmt(StmtKind::Evaluate(b.call(b.function(&[], &[b.raw(adding, &vars)]), &[]))),
+        });
+        b.assert_logs(&body, "5050");
+    }
+}
+
+#[test]
 fn hundreds_of_arguments_parameters_and_targets() {
     let arena = Bump::new();
     let b = Builder::new(&arena);

@@ -2,17 +2,15 @@
 //!
 //! `base` is the number of registers that the enclosing expressions hold meanwhile.
 
+use super::raw::RAW_REGISTERS;
 use super::{Translator, settled};
-use crate::emit::raw;
-use crate::emit::tree::{Call, Expr, Func, NONE, Raw, VarClass, VarId, descend};
+use crate::emit::tree::{Call, Expr, Func, NONE, VarClass, VarId, descend};
 use crate::ir::{self, Binary, ExprKind, Unary};
-use crate::lua::spelling::{is_name_byte, lua_name};
+
 use std::mem::{replace, take};
 
 /// The most operands joined in one run of `..`, each of which takes a register.
 const LONGEST_JOIN: usize = 24;
-/// A guess at the registers of an expression that the emitter does not parse.
-const RAW_REGISTERS: u32 = 24;
 
 impl<'t, 'a> Translator<'t, 'a> {
     pub(super) fn expr(&mut self, value: ir::Expr<'a>, base: u32) -> Expr<'t> {
@@ -38,7 +36,7 @@ impl<'t, 'a> Translator<'t, 'a> {
         match value.kind {
             ExprKind::Raw(text, pinned) => {
                 self.registers = self.registers.max(base + RAW_REGISTERS);
-                Expr::Raw(self.raw(text, pinned, true))
+                Expr::Raw(self.raw_value(text, pinned))
             }
             ExprKind::Index(table, key) => {
                 Expr::Index(arena.alloc([self.expr(table, base), self.expr(key, base + 1)]))
@@ -104,7 +102,7 @@ impl<'t, 'a> Translator<'t, 'a> {
         self.program.binary(Binary::Divide, Expr::Integer(dividend), Expr::Integer(0))
     }
 
-    fn read(&mut self, local: &'a ir::Local<'a>) -> VarId {
+    pub(super) fn read(&mut self, local: &'a ir::Local<'a>) -> VarId {
         let var = match self.locals[local.id as usize].constant {
             NONE => self.variable(local),
             constant => constant,
@@ -156,39 +154,5 @@ impl<'t, 'a> Translator<'t, 'a> {
         self.labels = labels;
         (self.weight, self.registers, self.function_weight) = outer;
         self.program.add_func(func)
-    }
-
-    pub(super) fn raw(&mut self, text: &'a str, pinned: &[&'a ir::Local<'a>], is_value: bool) -> &'t Raw<'t> {
-        let text = if is_value { text.trim_ascii() } else { text };
-        let mut mentions: Vec<VarId> = pinned.iter().map(|local| self.read(local)).collect();
-        for &var in &mentions {
-            let var = self.program.var_mut(var);
-            var.is_in_raw = var.role != VarClass::Carrier;
-            self.program.runtime_is_hidden |= var.name == "rt";
-        }
-        let first = &text[..text.bytes().take_while(|&byte| is_name_byte(byte)).count()];
-        let mut root = None;
-        let outline = raw::outline(text, |word, is_declared| {
-            self.weight += 2;
-            let mut role = VarClass::RawWord;
-            if is_value && word == first && pinned.iter().all(|local| lua_name(local.name) != word) {
-                role = VarClass::Global;
-                root = Some(self.foreign(word, role));
-            }
-            mentions.push(self.foreign(word, role));
-            self.program.runtime_is_hidden |= is_declared && word == "rt";
-            if is_declared && self.homes.len() == 1 {
-                for role in [VarClass::RawWord, VarClass::Global] {
-                    let var = self.foreign(word, role);
-                    self.program.var_mut(var).is_raw_local = true;
-                }
-            }
-        });
-        if !is_value {
-            // Its weight cannot be moved elsewhere, and most of it is usually in functions.
-            (self.weight, self.registers) = (self.weight.min(64), RAW_REGISTERS);
-        }
-        let mentions = self.program.arena.alloc_slice_copy(&mentions);
-        self.program.arena.alloc(Raw { text, outline, mentions, root })
     }
 }

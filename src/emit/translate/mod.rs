@@ -4,6 +4,7 @@
 //! constant a local of its own, and rewrites whatever is too wide for one Lua statement.
 
 mod expression;
+mod raw;
 mod wide;
 
 use super::limits::{Limits, too_deep};
@@ -40,6 +41,7 @@ pub fn translate<'t, 'a: 't>(
         locals: vec![Binding::UNSEEN; chunk.locals as usize],
         shared: Vec::new(),
         foreign: FxHashMap::default(),
+        raw_locals: 0,
         homes: vec![home],
         labels: Vec::new(),
         constants: Vec::new(),
@@ -71,6 +73,8 @@ struct Translator<'t, 'a> {
     shared: Vec<(VarId, u32)>,
     /// Globals and the words of raw Lua, by spelling and by whether it is the latter.
     foreign: FxHashMap<(&'t str, bool), VarId>,
+    /// How many locals the user's own Lua has left in scope so far, at most.
+    raw_locals: u32,
     /// The open homes, by depth.
     homes: Vec<Home>,
     labels: Vec<OpenLabel>,
@@ -189,7 +193,7 @@ impl<'t, 'a> Translator<'t, 'a> {
                 return false;
             }
             StmtKind::Raw(text, pinned) => {
-                let raw = self.raw(text, pinned, false);
+                let raw = self.raw_statements(text, pinned);
                 self.push(Kind::Raw(raw), span, false);
             }
         }

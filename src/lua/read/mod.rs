@@ -141,6 +141,11 @@ impl<'s> Chunk<'s> {
         }
     }
 
+    /// For an expression: whether it is `a.b.c`.
+    pub fn is_dotted(&self) -> bool {
+        self.is_prefix && self.text.split('.').all(tokens::is_name)
+    }
+
     /// The global paths at or under which it assigns something: `math.floor` for `math.floor = f` and
     /// for `_G.math.floor = f`, and `math` for `math[k] = f`. A path's first name may be the program's.
     pub fn assigned_paths(&self) -> impl Iterator<Item = String> {

@@ -19,9 +19,11 @@ pub fn any_lua() -> LuaVersion {
     LuaVersion::lua54().with_luajit()
 }
 
-/// Whether a run of letters, digits and underscores is a name.
+/// Whether Lua reads the word as a name, which a keyword is not.
 pub fn is_name(word: &str) -> bool {
-    word.starts_with(|first: char| !first.is_ascii_digit()) && Symbol::from_str(word, any_lua()).is_none()
+    word.starts_with(|first: char| !first.is_ascii_digit())
+        && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        && Symbol::from_str(word, any_lua()).is_none()
 }
 
 #[derive(Default)]
