@@ -11,6 +11,7 @@
 //! ```
 
 use crate::base::kinds::{self};
+use crate::prelude::Piece;
 use crate::resolve::Resolver;
 use crate::resolve::control::Grouped;
 use crate::resolve::cursor::{Cursor, ExprPosition};
@@ -28,7 +29,7 @@ impl<'a> Resolver<'a, '_> {
             let pairs = self.argument(token, cursor, place, false)?;
             let node = self.record_from(kinds::CONTEXT, pairs);
             return Ok(self.expr(
-                Kind::Runtime("context_from", self.slice(&[pairs])),
+                Kind::Runtime(Piece::CONTEXT_FROM, self.slice(&[pairs])),
                 token.span.to(pairs.span),
                 node,
             ));

@@ -14,6 +14,7 @@ use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::{self};
 use crate::infer::{Key, Node};
+use crate::prelude::Piece;
 use crate::resolve::Resolver;
 use crate::resolve::control::Grouped;
 use crate::resolve::cursor::{Cursor, ExprPosition};
@@ -49,14 +50,14 @@ impl<'a> Resolver<'a, '_> {
                 let members = self.listed(block);
                 let (all, nothing) = (self.graph.union(self.nodes_of(members)), self.nothing());
                 let list = self.expr(Kind::List(ListKind::Reduce, members), span, nothing);
-                (Kind::Runtime("set", self.slice(&[list])), self.set_of(all))
+                (Kind::Runtime(Piece::SET, self.slice(&[list])), self.set_of(all))
             }
             ("map!", _, Some(pairs)) => {
-                (Kind::Runtime("map_from", self.slice(&[pairs])), self.record_from(kinds::MAP, pairs))
+                (Kind::Runtime(Piece::MAP_FROM, self.slice(&[pairs])), self.record_from(kinds::MAP, pairs))
             }
             ("set!", _, Some(members)) => {
                 let all = self.graph.read(members.node, Key::Any);
-                (Kind::Runtime("set_from", self.slice(&[members])), self.set_of(all))
+                (Kind::Runtime(Piece::SET_FROM, self.slice(&[members])), self.set_of(all))
             }
             (_, Some(block), _) => {
                 let (builder, node) =
@@ -75,7 +76,7 @@ impl<'a> Resolver<'a, '_> {
                 let node = self.graph.holder(object);
                 self.graph.write(node, Key::Any, contents);
                 self.run_guards_of_fields(prototype.node);
-                (Kind::Runtime("make", self.slice(&[prototype, overrides])), node)
+                (Kind::Runtime(Piece::MAKE, self.slice(&[prototype, overrides])), node)
             }
         };
         Ok(self.expr(kind, span, node))
