@@ -1,4 +1,4 @@
-//! Where files come from, and when two paths name the same one.
+//! Where files come from, when two paths name the same one, and how a path is spelt.
 
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -81,6 +81,33 @@ pub fn tidy(path: &Path) -> PathBuf {
 /// The folder that holds a file; `.` for a bare name.
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+/// The way from `folder` to `path`.
+pub fn relative(path: &Path, folder: &Path) -> PathBuf {
+    if let Ok(inside) = tidy(path).strip_prefix(tidy(folder))
+        && inside.components().all(|part| matches!(part, Component::Normal(_)))
+    {
+        return inside.to_path_buf();
+    }
+    let (path, folder) = (identity(path), identity(folder));
+    let shared = path.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
+    let up = folder.components().skip(shared).map(|_| Component::ParentDir);
+    up.chain(path.components().skip(shared)).collect()
+}
+
+/// A path for a message. It cannot steer a terminal, or pass for a line of the message.
+pub fn shown(path: impl AsRef<Path>) -> String {
+    path.as_ref().to_string_lossy().replace(char::is_control, "\u{fffd}")
+}
+
+/// A path with `/` between its parts, on every system.
+pub fn with_slashes(path: &Path) -> String {
+    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
 }
 
 /// The system's words for a failure, without its number.

@@ -1,9 +1,8 @@
 //! The commands, and the short spellings that work without one.
 
-use super::plan::Flags;
-use super::{Outcome, Refusal, build, check, diff, expand, explain, fmt, new, package, run, trace};
-use crate::platform::Target;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use super::flags::Flags;
+use super::{CommandResult, Refusal, build, check, diff, expand, explain, fmt, new, package, run, trace};
+use crate::driver::deliver::Overwrite;
 use clap::{Args, Parser, Subcommand};
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -93,7 +92,7 @@ pub struct Short {
 }
 
 impl Short {
-    pub fn dispatch(self) -> Outcome {
+    pub fn dispatch(self) -> CommandResult {
         if let Some(expression) = self.eval {
             let arguments: Vec<OsString> =
                 self.file.map(OsString::from).into_iter().chain(self.args).collect();
@@ -111,7 +110,8 @@ impl Short {
             )));
         }
         let output = if self.dry_run { Some("-".into()) } else { self.output };
-        build::Build::shallow(path, output, self.flags, self.force).execute()
+        let overwrite = if self.force { Overwrite::Anything } else { Overwrite::OnlyGenerated };
+        build::Build::shallow(path, output, self.flags, overwrite).execute()
     }
 }
 
@@ -124,9 +124,4 @@ fn as_command(path: &std::path::Path) -> Option<Refusal> {
     }
     let nearest = crate::base::diagnostic::nearest(word, all.get_subcommands().map(clap::Command::get_name))?;
     Some(Refusal(format!("there is no file or command `{word}`; did you mean `kintsugi {nearest}`?")))
-}
-
-pub fn target_parser() -> impl TypedValueParser<Value = Target> {
-    PossibleValuesParser::new(Target::ALL.map(Target::name))
-        .map(|name| Target::named(&name).unwrap_or_default())
 }

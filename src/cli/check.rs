@@ -1,10 +1,13 @@
 //! `kintsugi check`.
 
-use super::plan::{Flags, Plan};
+use super::constants::Listing;
+use super::flags::Flags;
 use super::report::{Format, Reporter};
 use super::terminal::{self, counted};
-use super::{Outcome, Status, constants};
+use super::{CommandResult, Status};
+use crate::driver::constants::constants;
 use crate::driver::profile::Linkage;
+use crate::driver::project::Project;
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -33,16 +36,18 @@ pub struct Check {
 }
 
 impl Check {
-    pub fn execute(self) -> Outcome {
+    pub fn execute(self) -> CommandResult {
         let mut reporter = Reporter::new(self.format);
-        let mut listing = constants::Listing::new(self.format);
+        let mut listing = Listing::new(self.format);
         let mut checked = 0;
         for path in &self.paths {
-            for unit in Plan::new(path, None, &self.flags.options(Linkage::Whole))?.units {
-                let compilation = &unit.compilation;
+            for entry in Project::new(path, None, &self.flags.options(Linkage::Whole))?.entries {
+                let compilation = &entry.compilation;
                 reporter.report(&compilation.sources, &compilation.diagnostics)?;
                 if self.consts {
-                    reporter.report(&compilation.sources, &listing.add(&unit))?;
+                    let (constants, warnings) = constants(compilation);
+                    listing.add(&entry, &constants);
+                    reporter.report(&compilation.sources, &warnings)?;
                 }
                 checked += 1;
             }

@@ -1,9 +1,10 @@
 //! `kintsugi expand`: a program as one stage of the compiler sees it.
 
-use super::plan::Flags;
+use super::flags::Flags;
 use super::report::Reporter;
-use super::{Outcome, Status, files, terminal};
+use super::{CommandResult, Status, terminal};
 use crate::driver::profile::Linkage;
+use crate::driver::sources;
 use crate::ide::expand;
 use std::path::PathBuf;
 
@@ -38,8 +39,8 @@ enum Stage {
 }
 
 impl Expand {
-    pub fn execute(self) -> Outcome {
-        let (name, bytes) = files::read_source(&self.file)?;
+    pub fn execute(self) -> CommandResult {
+        let (name, bytes) = sources::read_source(&self.file)?;
         let options = self.flags.options(Linkage::Whole);
         let expand::Shown { text, sources, diagnostics } = match self.stage {
             Stage::Values => expand::values(name, bytes),

@@ -2,7 +2,7 @@
 //!
 //! In the page, `## ` heads a group and `### ` a code, whose first line sums it up.
 
-use super::{Outcome, Refusal, Status, terminal};
+use super::{CommandResult, Refusal, Status, terminal};
 use crate::base::diagnostic::nearest;
 
 const PAGE: &str = include_str!("../../docs/diagnostics.md");
@@ -20,7 +20,7 @@ pub struct Explain {
 }
 
 impl Explain {
-    pub fn execute(self) -> Outcome {
+    pub fn execute(self) -> CommandResult {
         terminal::print(match &self.code {
             Some(code) => describe(code)?,
             None => list(),
@@ -35,7 +35,7 @@ fn sections<'t>(text: &'t str, marker: &'static str) -> impl Iterator<Item = (&'
     sections.map(|(heading, text)| (heading.trim(), text))
 }
 
-fn entries(group: &str) -> impl Iterator<Item = (&str, &str)> {
+fn codes_in(group: &str) -> impl Iterator<Item = (&str, &str)> {
     sections(group, "\n### ").map(|(code, text)| (code, text.trim()))
 }
 
@@ -44,7 +44,8 @@ fn list() -> String {
     for (title, group) in sections(PAGE, "\n## ") {
         out += &format!("{title}\n");
         out.extend(
-            entries(group).map(|(code, text)| format!("  {code:<22}{}\n", text.lines().next().unwrap_or(""))),
+            codes_in(group)
+                .map(|(code, text)| format!("  {code:<22}{}\n", text.lines().next().unwrap_or(""))),
         );
         out += "\n";
     }
@@ -54,7 +55,7 @@ fn list() -> String {
 fn describe(written: &str) -> Result<String, Refusal> {
     // It may have been copied whole, as `error[comma]:`.
     let code = written.split(['[', ']']).nth(1).unwrap_or(written).to_lowercase().replace('_', "-");
-    let all = || sections(PAGE, "\n## ").flat_map(|(_, group)| entries(group));
+    let all = || sections(PAGE, "\n## ").flat_map(|(_, group)| codes_in(group));
     let Some((_, text)) = all().find(|(known, _)| *known == code) else {
         let codes = || all().map(|(known, _)| known);
         let near =
@@ -75,12 +76,12 @@ fn describe(written: &str) -> Result<String, Refusal> {
 
 #[cfg(test)]
 mod tests {
-    use super::{PAGE, entries, sections};
+    use super::{PAGE, codes_in, sections};
     use crate::base::code::Code;
 
     #[test]
     fn the_page_has_exactly_the_codes_of_the_compiler() {
-        let documented = sections(PAGE, "\n## ").flat_map(|(_, group)| entries(group)).map(|(code, _)| code);
+        let documented = sections(PAGE, "\n## ").flat_map(|(_, group)| codes_in(group)).map(|(code, _)| code);
         let known = Code::ALL.iter().filter(|&&code| code != Code::Uncaught).map(|code| code.name());
         assert_eq!(documented.collect::<Vec<_>>(), known.collect::<Vec<_>>());
     }

@@ -1,9 +1,11 @@
 //! `kintsugi fmt`.
 
 use super::report::Reporter;
-use super::write::Batch;
-use super::{Outcome, Refusal, Status, files, terminal};
+use super::{CommandResult, Refusal, Status, terminal};
+use crate::base::files;
 use crate::base::source::Sources;
+use crate::driver::sources;
+use crate::driver::write::Batch;
 use crate::syntax::format_file;
 use std::path::PathBuf;
 
@@ -25,11 +27,11 @@ pub struct Fmt {
 }
 
 impl Fmt {
-    pub fn execute(self) -> Outcome {
+    pub fn execute(self) -> CommandResult {
         let (mut reporter, mut batch, mut differs) = (Reporter::default(), Batch::default(), false);
         for path in self.sources()? {
-            let is_stream = files::is_standard_stream(&path);
-            let (name, saved) = files::read_source(&path)?;
+            let is_stream = sources::is_standard_stream(&path);
+            let (name, saved) = sources::read_source(&path)?;
             let mut sources = Sources::default();
             match format_file(name.into(), saved.clone(), &mut sources) {
                 Err(errors) => reporter.report(&sources, &errors)?,
@@ -50,16 +52,16 @@ impl Fmt {
     fn sources(&self) -> Result<Vec<PathBuf>, Refusal> {
         let mut sources = Vec::new();
         for path in &self.paths {
-            if files::is_standard_stream(path) || !path.is_dir() {
+            if sources::is_standard_stream(path) || !path.is_dir() {
                 sources.push(path.clone());
                 continue;
             }
             let before = sources.len();
             sources.extend(
-                files::files_under(path)?.into_iter().filter(|file| files::has_extension(file, "ktg")),
+                sources::files_under(path)?.into_iter().filter(|file| files::has_extension(file, "ktg")),
             );
             if sources.len() == before {
-                return Err(files::no_sources(path));
+                return Err(sources::no_sources(path));
             }
         }
         Ok(sources)

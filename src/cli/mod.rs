@@ -1,36 +1,37 @@
-//! The command line: one file a command, over the shared `plan`, `report` and `write`.
+//! The command line: one file a command, each of which reads its arguments, asks `driver` or `ide`, and
+//! prints the answer.
 //!
 //! Results go to standard output and everything else to standard error. A command ends in a
 //! [`Status`], or is refused with a message.
 
-pub mod arguments;
+mod arguments;
 mod build;
 mod check;
+mod constants;
 mod diff;
 mod expand;
 mod explain;
+mod flags;
 mod fmt;
 #[cfg(unix)]
 mod memory;
 mod new;
 mod package;
-pub mod position;
+mod position;
 mod repl;
-pub mod report;
+mod report;
 mod run;
-pub mod terminal;
+mod terminal;
 mod trace;
 mod watch;
 
-pub use crate::driver::{constants, line_map, project as plan, sources as files, write};
+use crate::driver::Refusal;
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
-use std::io;
-use std::path::Path;
 use std::process::ExitCode;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
+enum Status {
     Success = 0,
     /// A fault in the user's program, or for `diff` a difference.
     Fault = 1,
@@ -44,20 +45,7 @@ impl Status {
     }
 }
 
-/// Bad usage, or a file that cannot be read or written.
-#[derive(Debug)]
-pub struct Refusal(pub String);
-
-impl Refusal {
-    /// For `map_err`: "cannot `verb` `path`", and why.
-    pub fn io(verb: &str, path: &Path) -> impl FnOnce(io::Error) -> Refusal {
-        move |error| {
-            Refusal(format!("cannot {verb} {}: {}", files::shown(path), crate::base::files::describe(&error)))
-        }
-    }
-}
-
-type Outcome = Result<Status, Refusal>;
+type CommandResult = Result<Status, Refusal>;
 
 pub fn main() -> ExitCode {
     #[cfg(unix)]
@@ -69,7 +57,7 @@ pub fn main() -> ExitCode {
     ExitCode::from(status as u8)
 }
 
-fn dispatch(arguments: Arguments) -> Outcome {
+fn dispatch(arguments: Arguments) -> CommandResult {
     let Some(command) = arguments.command else { return arguments.short.dispatch() };
     match command {
         Command::Run(command) => command.execute(),

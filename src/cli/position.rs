@@ -1,6 +1,6 @@
 //! Spans as people count: lines and columns from 1, with columns in characters.
 
-use super::files;
+use crate::base::files;
 use crate::base::source::{SourceFile, Sources, Span};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -23,7 +23,7 @@ impl Position {
 /// For people, and so safe to print.
 impl std::fmt::Display for Position {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(out, "{}:{}:{}", super::terminal::one_line(&self.file), self.line, self.column)
+        write!(out, "{}:{}:{}", files::shown(&self.file), self.line, self.column)
     }
 }
 

@@ -1,9 +1,10 @@
 //! Diagnostics as people, tools and GitHub read them.
 
+use super::Refusal;
 use super::position::{Position, Positions, locate};
-use super::terminal::{self, Screened, counted, one_line, printable};
-use super::{Refusal, files};
+use super::terminal::{self, Screened, counted, printable};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::files;
 use crate::base::source::{Sources, Span};
 use crate::driver::compile::Compilation;
 use codespan_reporting::diagnostic::{Diagnostic as Shown, Label};
@@ -199,7 +200,7 @@ impl<'s> Files<'s> for Quoted<'s> {
     type Source = &'s str;
 
     fn name(&self, file: usize) -> Result<String, Error> {
-        Ok(one_line(&files::tidy(&self.0.files()[file].path).to_string_lossy()))
+        Ok(files::shown(files::tidy(&self.0.files()[file].path)))
     }
 
     fn source(&self, file: usize) -> Result<&'s str, Error> {

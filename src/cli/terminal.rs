@@ -33,11 +33,6 @@ pub fn printable(text: &str) -> String {
     text.replace(|letter: char| letter.is_control() && !matches!(letter, '\n' | '\t'), "\u{fffd}")
 }
 
-/// Keeps a file's name from steering the terminal, or passing for a line of ours.
-pub fn one_line(name: &str) -> String {
-    name.replace(char::is_control, "\u{fffd}")
-}
-
 /// A buffer that takes colours as they are, and text only as [`printable`].
 pub struct Screened(pub Buffer);
 

@@ -3,9 +3,10 @@
 //! It watches folders, not files, so an editor may save by renaming a new file over the old one.
 
 use super::build::Build;
-use super::files::{self, identity};
-use super::plan::Plan;
-use super::{Outcome, Refusal, Status, report, terminal, write};
+use super::{CommandResult, Refusal, Status, report, terminal};
+use crate::base::files::{self, identity};
+use crate::driver::project::Project;
+use crate::driver::{sources, write};
 use notify::{Event, EventKind, RecursiveMode, Watcher};
 use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
@@ -15,7 +16,7 @@ use std::time::{Duration, SystemTime};
 /// One save is often several events.
 const QUIET: Duration = Duration::from_millis(40);
 
-pub fn watch(build: &Build) -> Outcome {
+pub fn watch(build: &Build) -> CommandResult {
     let cannot_watch =
         |error: notify::Error| Refusal(format!("cannot watch {}: {error}", build.path.display()));
     let (sender, events) = channel();
@@ -27,17 +28,17 @@ pub fn watch(build: &Build) -> Outcome {
         None => watcher.watch(files::folder_of(&root), RecursiveMode::NonRecursive),
     }
     .map_err(cannot_watch)?;
-    let mut plan = build.plan()?;
+    let mut project = build.compile()?;
     let mut started = SystemTime::now();
     let mut used = FxHashSet::default();
-    let mut status = build.deliver(&plan);
+    let mut status = build.deliver(&project);
     loop {
-        let first_used: Vec<PathBuf> = files_used(&plan).filter(|path| !used.contains(path)).collect();
+        let first_used: Vec<PathBuf> = files_used(&project).filter(|path| !used.contains(path)).collect();
         // After an error the files further on were not read, but they still matter.
         if let Ok(Status::Success) = status {
             used.clear();
         }
-        used.extend(files_used(&plan));
+        used.extend(files_used(&project));
         let folders = used.iter().filter_map(|path| path.ancestors().find(|above| above.is_dir()));
         for folder in folders.collect::<FxHashSet<_>>() {
             if !tree.is_some_and(|tree| folder.starts_with(tree)) {
@@ -53,25 +54,25 @@ pub fn watch(build: &Build) -> Outcome {
             // Compile-time code may list the very folder that the build writes in.
             let is_listed = |used: &Path| path.parent() == Some(used) && !write::is_ours(path);
             used.iter().any(|used| used.starts_with(path) || is_listed(used))
-                || tree.is_some_and(|tree| is_new_source(&plan, tree, path))
+                || tree.is_some_and(|tree| is_new_source(&project, tree, path))
         };
         if !is_stale && !wait_for_change(&events, matters) {
             return Err(Refusal("the file watcher stopped".into()));
         }
         started = SystemTime::now();
-        status = build.plan().and_then(|next| {
-            plan = next;
-            build.deliver(&plan)
+        status = build.compile().and_then(|next| {
+            project = next;
+            build.deliver(&project)
         });
     }
 }
 
-fn files_used(plan: &Plan) -> impl Iterator<Item = PathBuf> {
-    plan.inputs().into_paths().into_iter().chain(copied_assets(plan))
+fn files_used(project: &Project) -> impl Iterator<Item = PathBuf> {
+    project.inputs().into_paths().into_iter().chain(copied_assets(project))
 }
 
-fn copied_assets(plan: &Plan) -> Vec<PathBuf> {
-    let assets = plan.assets().unwrap_or_default().into_iter();
+fn copied_assets(project: &Project) -> Vec<PathBuf> {
+    let assets = project.assets().unwrap_or_default().into_iter();
     assets
         .map(|(asset, copy)| (identity(&asset), identity(&copy)))
         .filter(|(a, b)| a != b)
@@ -79,15 +80,14 @@ fn copied_assets(plan: &Plan) -> Vec<PathBuf> {
         .collect()
 }
 
-fn is_new_source(plan: &Plan, tree: &Path, path: &Path) -> bool {
-    let is_hidden = |inside: &Path| inside.iter().any(|part| part.as_encoded_bytes().starts_with(b"."));
-    path.strip_prefix(tree).is_ok_and(|inside| !is_hidden(inside))
+fn is_new_source(project: &Project, tree: &Path, path: &Path) -> bool {
+    path.strip_prefix(tree).is_ok_and(|inside| !inside.iter().any(sources::is_hidden))
         && (files::has_extension(path, "ktg")
             || path.is_dir()
-            || copied_assets(plan).iter().any(|asset| asset == path))
+            || copied_assets(project).iter().any(|asset| asset == path))
 }
 
-fn announce(status: &Outcome) {
+fn announce(status: &CommandResult) {
     if let Err(refusal) = status {
         report::refusal(refusal);
     }

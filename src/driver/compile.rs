@@ -89,7 +89,7 @@ pub fn analyse<T>(
     let (is_script, linkage) = (options.profile.is_script(), options.profile.linkage);
     let sandbox = Box::new(Sandbox::new(folder_of(entry), files.kept_data()));
     let session = Session::new(&names, files, is_script, compile_routine, sandbox);
-    let outcome = match linkage {
+    let entry_use = match linkage {
         Linkage::Whole | Linkage::Split => EntryUse::Exports,
         Linkage::Script(Echo::Nothing) => EntryUse::Nothing,
         Linkage::Script(Echo::Text | Echo::Repl(_)) => EntryUse::Value,
@@ -100,7 +100,8 @@ pub fn analyse<T>(
         values = arena.alloc_slice_copy(&files.collect::<io::Result<Vec<_>>>()?.concat());
     }
     let target = if is_script { Some(Target::EMBEDDED) } else { options.target };
-    let (program, found) = resolve::resolve(&session, Input::File { path: entry, values, target, outcome });
+    let (program, found) =
+        resolve::resolve(&session, Input::File { path: entry, values, target, outcome: entry_use });
     let mut diagnostics = session.syntax_diagnostics.take();
     // What follows from a syntax error would only mislead.
     if !diagnostics.iter().any(Diagnostic::is_error) {
@@ -109,7 +110,7 @@ pub fn analyse<T>(
     let (sources, is_sound) = (session.sources.take(), !diagnostics.iter().any(Diagnostic::is_error));
     // At the prompt, each earlier entry would look like a value thrown away.
     if is_sound && !matches!(linkage, Linkage::Script(Echo::Repl(_))) {
-        diagnostics.extend(crate::lint::lint(&program, &names, &sources, outcome == EntryUse::Value));
+        diagnostics.extend(crate::lint::lint(&program, &names, &sources, entry_use == EntryUse::Value));
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
     diagnostics.dedup();
@@ -129,14 +130,14 @@ fn lowering(program: &Program, options: &Options) -> lower::Settings {
     };
     let keeps_frames = match profile.debug_info {
         DebugInfo::None => false,
-        DebugInfo::LineMap => target.engine().has_line_map,
+        DebugInfo::LineMap => target.engine().line_map.is_some(),
         DebugInfo::Exact => true,
     };
     let (release, split) = (profile.checks == Checks::Essential, profile.linkage == Linkage::Split);
     lower::Settings { target, release, keeps_frames, split, ending }
 }
 
-/// A program without errors, in the core language.
+/// A program without errors, as IR.
 pub fn lower_program<'a>(
     program: &Program<'a>,
     arena: &'a Bump,

@@ -1,22 +1,16 @@
 //! From lines of Lua back to lines of Kintsugi.
 //!
-//! Lua outputs hold no positions, so that moving source lines changes no output. For LÖVE the
-//! positions go in a file beside the output, with the code that applies them to an error.
+//! Lua outputs hold no positions, so that moving source lines changes no output. For an engine that can use
+//! them, the positions go in a file beside the output, with the code that applies them to an error.
 
+use super::project::Product;
+use crate::base::files;
 use crate::base::source::{SourceFile, Sources, Span};
-use crate::cli::files;
-use crate::cli::plan::Product;
 use crate::emit::{Emitted, GENERATED_MARK};
+use crate::platform::LineMapSupport;
 use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
-
-const LOADER: &str = r#"-- Under LÖVE, errors show Kintsugi lines if this file's line map lies beside it.
-if package.loaded["love.filesystem"] then
-  local path = debug.getinfo(1, "S").source:sub(2)
-  if love.filesystem.getInfo(path .. ".map") then love.filesystem.load(path .. ".map")(path) end
-end
-"#;
 
 /// The user's own code behind a line of Lua.
 pub fn source_of(sources: &Sources, emitted: &Emitted, line: usize) -> Option<Span> {
@@ -25,16 +19,18 @@ pub fn source_of(sources: &Sources, emitted: &Emitted, line: usize) -> Option<Sp
 }
 
 /// Puts the loader under the first line, so that it runs before anything can fail.
-pub fn add_loader(emitted: &mut Emitted) {
+pub fn add_loader(emitted: &mut Emitted, support: &LineMapSupport) {
     let Some(first_end) = emitted.lua.find('\n') else { return };
-    let added = LOADER.lines().count();
-    emitted.lua.insert_str(first_end + 1, LOADER);
+    let added = support.loader.lines().count();
+    emitted.lua.insert_str(first_end + 1, support.loader);
     let second = emitted.lines.len().min(1);
     emitted.lines.splice(second..second, std::iter::repeat_n(Span::NOWHERE, added));
     for (_, lines) in &mut emitted.functions {
         *lines = lines.start() + added..=lines.end() + added;
     }
-    emitted.constants.iter_mut().for_each(|constant| constant.line += added);
+    for constant in &mut emitted.constants {
+        constant.line += added;
+    }
 }
 
 pub fn path_beside(lua: &Path) -> PathBuf {
@@ -44,8 +40,8 @@ pub fn path_beside(lua: &Path) -> PathBuf {
 }
 
 /// The text of a map file. Sources are named from the entry file's folder.
-pub fn file(product: &Product) -> String {
-    let (sources, emitted) = (&product.unit.compilation.sources, &product.output.emitted);
+pub fn file(product: &Product, support: &LineMapSupport) -> String {
+    let (sources, emitted) = (&product.entry.compilation.sources, &product.output.emitted);
     let mut text =
         format!("{GENERATED_MARK}: the Kintsugi line behind each line of Lua.\nlocal sources = {{\n");
     let mut by_file: BTreeMap<u32, (&SourceFile, String)> = BTreeMap::new();
@@ -56,15 +52,12 @@ pub fn file(product: &Product) -> String {
         }
     }
     for (file, lines) in by_file.into_values() {
-        let name = files::with_slashes(&files::relative(&file.path, files::folder_of(&product.unit.entry)));
+        let name = files::with_slashes(&files::relative(&file.path, files::folder_of(&product.entry.source)));
         let plain = |byte: u8| byte.is_ascii_alphanumeric() || b" ./-_".contains(&byte);
         let spelt = |byte| if plain(byte) { char::from(byte).to_string() } else { format!("\\{byte:03}") };
         let _ = writeln!(text, "  [\"{}\"] = \"{lines}\",", name.bytes().map(spelt).collect::<String>());
     }
     let checksum = emitted.lua.bytes().filter(|byte| *byte != b'\r');
     let checksum = checksum.fold(0u64, |sum, byte| (sum * 31 + u64::from(byte)) % 4_294_967_291);
-    text + &format!(
-        "}}\nlocal checksum = {checksum}\n\n{}",
-        include_str!("../platform/templates/line_map.lua")
-    )
+    text + &format!("}}\nlocal checksum = {checksum}\n\n{}", support.handler)
 }

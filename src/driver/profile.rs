@@ -1,6 +1,6 @@
 //! The choices that shape a build, other than its target.
 
-use crate::optimise::{Level, Passes};
+pub use crate::optimise::{Level, Passes};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Profile {

@@ -1,12 +1,13 @@
-//! Finding and reading source files.
+//! Finding and reading source files. The path `-` stands for standard input.
 
-use crate::base::files::{Disk, Files};
-pub use crate::base::files::{folder_of, identity, read_bounded, tidy};
-use crate::cli::Refusal;
-use crate::driver::compile::{Analysis, Compilation, Options, analyse, compile};
+use super::Refusal;
+use super::compile::{Analysis, Compilation, Options, analyse, compile};
+use crate::base::files::{Disk, Files, has_extension, identity, read_bounded, tidy};
 use rustc_hash::FxHashSet;
+use std::ffi::OsStr;
 use std::io;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
+use walkdir::{DirEntry, WalkDir};
 
 /// Compiles a file, or standard input for `-`.
 pub fn compile_path(path: &Path, options: &Options) -> Result<Compilation, Refusal> {
@@ -57,46 +58,62 @@ pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-pub fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+pub fn is_hidden(name: &OsStr) -> bool {
+    name.as_encoded_bytes().starts_with(b".")
 }
 
-/// What is directly in a folder, in name order, without hidden entries.
-pub fn entries(folder: &Path) -> Result<Vec<PathBuf>, Refusal> {
+/// What is directly in a folder, in name order, less what is hidden.
+pub fn listing(folder: &Path) -> Result<Vec<PathBuf>, Refusal> {
     let listing = folder.read_dir().and_then(Iterator::collect::<io::Result<Vec<_>>>);
-    let names = listing.map_err(Refusal::io("read", folder))?.into_iter().map(|entry| entry.file_name());
-    let mut paths: Vec<PathBuf> = names
-        .filter(|name| !name.as_encoded_bytes().starts_with(b"."))
-        .map(|name| tidy(&folder.join(name)))
-        .collect();
+    let names = listing.map_err(Refusal::io("read", folder))?.into_iter().map(|item| item.file_name());
+    let mut paths: Vec<PathBuf> =
+        names.filter(|name| !is_hidden(name)).map(|name| tidy(&folder.join(name))).collect();
     paths.sort();
     Ok(paths)
 }
 
 /// The .ktg files directly in a folder, in name order.
 pub fn sources_in(folder: &Path) -> Result<Vec<PathBuf>, Refusal> {
-    let mut sources = entries(folder)?;
+    let mut sources = listing(folder)?;
     sources.retain(|path| has_extension(path, "ktg") && !path.is_dir());
     Ok(sources)
 }
 
-/// The folders directly in a folder, but for links that lead back up and would never end.
+/// The folders directly in a folder, in name order.
 pub fn folders_in(folder: &Path) -> Result<Vec<PathBuf>, Refusal> {
-    let leads_up = |link: &Path| {
-        let real = identity(link);
-        link.ancestors().skip(1).any(|above| identity(above).starts_with(&real))
-    };
-    let mut folders = entries(folder)?;
-    folders.retain(|path| path.is_dir() && !(path.is_symlink() && leads_up(path)));
+    let mut folders = listing(folder)?;
+    folders.retain(|path| path.is_dir() && !leads_up(path));
     Ok(folders)
 }
 
-/// Every file under a folder, in a fixed order.
+/// Whether a path is a link to a folder above it, which a search would never get out of.
+fn leads_up(path: &Path) -> bool {
+    path.is_symlink() && {
+        let real = identity(path);
+        path.ancestors().skip(1).any(|above| identity(above).starts_with(&real))
+    }
+}
+
+/// Every file under a folder, less what is hidden: in name order, and a folder's files before its folders.
 pub fn files_under(folder: &Path) -> Result<Vec<PathBuf>, Refusal> {
-    let mut files = entries(folder)?;
-    files.retain(|path| path.is_file());
-    for inner in folders_in(folder)? {
-        files.extend(files_under(&inner)?);
+    let is_folder =
+        |item: &DirEntry| item.file_type().is_dir() || item.path_is_symlink() && item.path().is_dir();
+    let walk = WalkDir::new(folder)
+        .min_depth(1)
+        .sort_by_key(move |item| (is_folder(item), item.file_name().to_owned()));
+    let mut files = Vec::new();
+    for item in walk.into_iter().filter_entry(|item| !is_hidden(item.file_name())) {
+        let item = item.map_err(|error| {
+            let path = error.path().filter(|path| *path != folder).map_or(folder.into(), tidy);
+            Refusal::io("read", &path)(error.into_io_error().unwrap_or(io::ErrorKind::Other.into()))
+        })?;
+        let path = tidy(item.path());
+        if path.is_file() {
+            files.push(path);
+        } else if item.path_is_symlink() && path.is_dir() && !leads_up(&path) {
+            // The walk follows no link itself: it would fail at a broken one, and enter one that leads above its root.
+            files.extend(files_under(&path)?);
+        }
     }
     Ok(files)
 }
@@ -126,7 +143,7 @@ impl Inputs {
                 || file_id(path).is_some_and(|id| self.files.contains(&id)))
     }
 
-    /// Each as [`identity`] gives it.
+    /// Each path as [`identity`] gives it.
     pub fn into_paths(self) -> FxHashSet<PathBuf> {
         self.paths
     }
@@ -135,7 +152,7 @@ impl Inputs {
 /// A device, and the number of a file on it.
 type FileId = (u64, u64);
 
-/// Of a plain file, or for `-` of the one that standard input comes from.
+/// The number of a plain file, or for `-` that of the file that standard input comes from.
 #[cfg(unix)]
 fn file_id(path: &Path) -> Option<FileId> {
     use std::os::{fd::AsFd, unix::fs::MetadataExt};
@@ -149,27 +166,4 @@ fn file_id(path: &Path) -> Option<FileId> {
 #[cfg(not(unix))]
 fn file_id(_: &Path) -> Option<FileId> {
     None
-}
-
-/// The way from `folder` to `path`.
-pub fn relative(path: &Path, folder: &Path) -> PathBuf {
-    if let Ok(inside) = tidy(path).strip_prefix(tidy(folder))
-        && inside.components().all(|part| matches!(part, Component::Normal(_)))
-    {
-        return inside.to_path_buf();
-    }
-    let (path, folder) = (identity(path), identity(folder));
-    let shared = path.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
-    let up = folder.components().skip(shared).map(|_| Component::ParentDir);
-    up.chain(path.components().skip(shared)).collect()
-}
-
-/// A path for a message.
-pub fn shown(path: &Path) -> String {
-    crate::cli::terminal::one_line(&path.to_string_lossy())
-}
-
-/// A path with `/` between its parts, on every system.
-pub fn with_slashes(path: &Path) -> String {
-    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
 }

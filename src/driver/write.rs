@@ -1,6 +1,7 @@
 //! Replacing files whole or not at all.
 
-use crate::cli::{Refusal, files};
+use super::Refusal;
+use crate::base::files;
 use crate::emit::GENERATED_MARK;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};

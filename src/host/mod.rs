@@ -7,6 +7,7 @@ pub mod sandbox;
 pub mod syntax_check;
 #[cfg(test)]
 mod tests;
+pub mod witness;
 
 use crate::base::files::describe;
 use mlua::{IntoLuaMulti, Lua, LuaString, MultiValue, Table};

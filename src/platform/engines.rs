@@ -21,10 +21,31 @@ pub struct Engine {
     pub hoists_imports: bool,
     /// Whether `print` is its only output, so that the prelude must keep unfinished lines.
     pub prints_whole_lines: bool,
-    /// Whether a build with debugging information shows its errors at their Kintsugi lines.
-    pub has_line_map: bool,
+    /// How a build with debugging information shows its errors at their Kintsugi lines, if it can.
+    pub line_map: Option<LineMapSupport>,
+    /// The extension of the zip file that it runs a game from, if it runs one.
+    pub archive_extension: Option<&'static str>,
+    pub starter: Starter,
     /// The folders of `prelude-lua/` whose pieces replace those of its Lua, in order.
     pub prelude_folders: &'static [&'static str],
+}
+
+/// The Lua with which an engine applies a line map.
+#[derive(Debug)]
+pub struct LineMapSupport {
+    /// Opens each output, and runs the map file that lies beside it.
+    pub loader: &'static str,
+    /// Ends each map file, and rewrites errors by its `sources` and `checksum`.
+    pub handler: &'static str,
+}
+
+/// What a new project holds.
+#[derive(Debug)]
+pub struct Starter {
+    /// Each file's name and template, in which `{name}`, `{id}` and `{target}` are filled in.
+    pub files: &'static [(&'static str, &'static str)],
+    /// The shell command that runs the project.
+    pub command: &'static str,
 }
 
 const fn plain(lua: &'static LuaVersion) -> Engine {
@@ -37,7 +58,12 @@ const fn plain(lua: &'static LuaVersion) -> Engine {
         has_require: true,
         hoists_imports: false,
         prints_whole_lines: false,
-        has_line_map: false,
+        line_map: None,
+        archive_extension: None,
+        starter: Starter {
+            files: &[("main.ktg", include_str!("templates/lua/main.ktg"))],
+            command: "kintsugi run main.ktg",
+        },
         prelude_folders: &[],
     }
 }
@@ -75,7 +101,19 @@ targets! {
         title: "LÖVE",
         root: Some("love"),
         entry_files: &["main.ktg", "conf.ktg"],
-        has_line_map: true,
+        line_map: Some(LineMapSupport {
+            loader: include_str!("templates/love2d/line_map_loader.lua"),
+            handler: include_str!("templates/love2d/line_map_handler.lua"),
+        }),
+        archive_extension: Some("love"),
+        starter: Starter {
+            files: &[
+                ("main.ktg", include_str!("templates/love2d/main.ktg")),
+                ("conf.ktg", include_str!("templates/love2d/conf.ktg")),
+                (".gitignore", "*.love\n*.lua.map\n"),
+            ],
+            command: "kintsugi build && love .",
+        },
         prelude_folders: &["love2d"],
         ..plain(&LOVE_LUA)
     };
@@ -88,6 +126,14 @@ targets! {
         has_require: false,
         hoists_imports: true,
         prints_whole_lines: true,
+        starter: Starter {
+            files: &[
+                ("main.ktg", include_str!("templates/playdate/main.ktg")),
+                ("pdxinfo", "name={name}\nbundleID=com.example.{id}\nversion=0.1\nbuildNumber=1\n"),
+                (".gitignore", "*.pdx\n"),
+            ],
+            command: "kintsugi build && pdc . game.pdx",
+        },
         prelude_folders: &["playdate"],
         ..plain(&PLAYDATE_LUA)
     };

@@ -6,5 +6,5 @@ pub mod api;
 mod engines;
 mod versions;
 
-pub use engines::Target;
+pub use engines::{LineMapSupport, Target};
 pub use versions::Grammar;

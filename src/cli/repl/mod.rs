@@ -4,7 +4,7 @@ mod piped;
 mod session;
 mod words;
 
-use super::{Outcome, Refusal, Status, terminal};
+use super::{CommandResult, Refusal, Status, terminal};
 use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::name::Names;
@@ -28,7 +28,7 @@ const COMMANDS: &str = "\
 .quit       Leave; so does Ctrl-D
 ";
 
-pub fn start() -> Outcome {
+pub fn start() -> CommandResult {
     let mut input = Input::open()?;
     let mut session = Session::new()?;
     if let Input::Terminal(_) = input {

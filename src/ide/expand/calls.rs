@@ -4,10 +4,10 @@
 //! that leave no code (`exports`, `bindings`, `@macro`) are not shown.
 
 use super::layout::{Text, run};
+use crate::base::files;
 use crate::base::kinds;
 use crate::base::source::Sources;
 use crate::driver::compile::Analysis;
-use crate::driver::sources as files;
 use crate::prelude::Piece;
 use crate::syntax::{Datum, TextKind, Value, source_form};
 use crate::tree::*;

@@ -9,7 +9,7 @@ mod macros;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::name::Names;
 use crate::base::source::Sources;
-use crate::cli::Refusal;
+use crate::driver::Refusal;
 use crate::driver::compile::{Analysis, Options, lower_program};
 use crate::driver::sources::analyse_text;
 use crate::syntax;
