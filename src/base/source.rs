@@ -2,6 +2,7 @@
 //!
 //! All the files of one compilation share one range of offsets, so a span needs no file id.
 
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
@@ -25,6 +26,14 @@ impl Span {
     }
 }
 
+/// Who wrote a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    User,
+    /// It is part of the compiler, as `std` is.
+    Embedded,
+}
+
 /// One decoded file: UTF-8, with LF line ends.
 #[derive(Debug)]
 pub struct SourceFile {
@@ -38,6 +47,21 @@ pub struct SourceFile {
 }
 
 impl SourceFile {
+    /// A file by itself, with the offsets that it would have as the first of a compilation.
+    pub fn new(path: PathBuf, text: String, origin: Origin) -> SourceFile {
+        SourceFile { path, text, base: 1, embedded: origin == Origin::Embedded, line_starts: OnceLock::new() }
+    }
+
+    /// The span of some bytes of `text`.
+    pub fn span(&self, bytes: Range<usize>) -> Span {
+        Span { start: self.base + bytes.start as u32, end: self.base + bytes.end as u32 }
+    }
+
+    /// The bytes of `text` under a span of this file.
+    pub fn bytes(&self, span: Span) -> Range<usize> {
+        (span.start - self.base) as usize..span.end.saturating_sub(self.base) as usize
+    }
+
     /// The offset in `text` of each line.
     pub fn line_starts(&self) -> &[u32] {
         self.line_starts.get_or_init(|| {
@@ -59,9 +83,9 @@ pub struct Sources {
 }
 
 impl Sources {
-    pub fn add(&mut self, path: PathBuf, text: String, embedded: bool) -> &SourceFile {
+    pub fn add(&mut self, path: PathBuf, text: String, origin: Origin) -> &SourceFile {
         let base = self.files.last().map_or(1, |last| last.base + last.text.len() as u32 + 1);
-        self.files.push(SourceFile { path, text, base, embedded, line_starts: OnceLock::new() });
+        self.files.push(SourceFile { base, ..SourceFile::new(path, text, origin) });
         &self.files[self.files.len() - 1]
     }
 
@@ -76,9 +100,6 @@ impl Sources {
 
     /// The source text under a span, or nothing when it does not lie in one file.
     pub fn text(&self, span: Span) -> &str {
-        let within = |file: &'_ SourceFile| {
-            (span.start - file.base) as usize..span.end.saturating_sub(file.base) as usize
-        };
-        self.file_of(span).and_then(|file| file.text.get(within(file))).unwrap_or("")
+        self.file_of(span).and_then(|file| file.text.get(file.bytes(span))).unwrap_or("")
     }
 }

@@ -1,7 +1,7 @@
 //! What the targets in `fuzz/` need from inside the crate. It exists only in their builds.
 
 use crate::base::name::Names;
-use crate::base::source::Sources;
+use crate::base::source::{Origin, Sources};
 use crate::{Target, prelude, syntax};
 use bumpalo::Bump;
 
@@ -12,7 +12,7 @@ pub fn read(bytes: &[u8]) -> Option<String> {
     let arena = Bump::new();
     let (names, mut sources, mut diagnostics) = (Names::new(&arena), Sources::default(), Vec::new());
     let values =
-        syntax::read_file("a.ktg".into(), bytes.into(), false, &mut sources, &names, &mut diagnostics);
+        syntax::read_file("a.ktg".into(), bytes.into(), Origin::User, &mut sources, &names, &mut diagnostics);
     let file = &sources.files()[0];
     for diagnostic in &diagnostics {
         let [start, end] = [diagnostic.span.start, diagnostic.span.end].map(|at| (at - file.base) as usize);

@@ -2,7 +2,7 @@
 
 use super::sandbox::Sandbox;
 use crate::base::name::Names;
-use crate::base::source::{Sources, Span};
+use crate::base::source::{Origin, Sources, Span};
 use crate::platform::Target;
 use crate::resolve::{Evaluator, Failure};
 use crate::syntax::{read_file, source_form};
@@ -12,7 +12,7 @@ use crate::syntax::{read_file, source_form};
 fn call(body: &str, text: &str) -> Result<String, Failure> {
     let (arena, mut sources) = (bumpalo::Bump::new(), Sources::default());
     let names = Names::new(&arena);
-    let values = read_file("a.ktg".into(), text.into(), false, &mut sources, &names, &mut Vec::new());
+    let values = read_file("a.ktg".into(), text.into(), Origin::User, &mut sources, &names, &mut Vec::new());
     let prelude = crate::prelude::whole(Target::Lua54);
     let mut sandbox = Sandbox::new("".as_ref(), None);
     let routine = sandbox.load(&format!("{prelude} return function(a, b) {body} end, rt"))?;

@@ -2,7 +2,7 @@
 
 use crate::base::kinds::{self, Kinds};
 use crate::base::name::Names;
-use crate::base::source::{SourceFile, Sources, Span};
+use crate::base::source::{Origin, SourceFile, Sources, Span};
 use crate::language::{Builtin, FORMS, FlowRule, LIBRARY};
 use crate::platform::api::{self, ApiKind};
 use crate::syntax::{self, Value, WordKind};
@@ -157,7 +157,7 @@ pub fn predefined(path: &str) -> Option<&'static Signature> {
 pub fn definitions(text: &str) -> Vec<Signature> {
     let (arena, mut sources) = (Bump::new(), Sources::default());
     let names = Names::new(&arena);
-    let file = sources.add("".into(), text.replace('\r', ""), true);
+    let file = sources.add("".into(), text.replace('\r', ""), Origin::Embedded);
     let values = syntax::values_of(file, &names);
     (0..values.len()).filter_map(|at| Some(definition(&values[at..], file)?.0)).collect()
 }

@@ -3,59 +3,79 @@
 //! A half-typed path does not read, so the program is analysed with a probe in its place. The
 //! expression that the probe becomes tells what the path's holder can be.
 
+use super::catalogue::{self, CATALOGUE, Signature, type_block};
 use super::declarations::Declarations;
 use super::model::{Model, ask, holds};
 use super::words::token_at;
-use super::workspace::Project;
-use crate::base::source::Span;
-use crate::ide::catalogue::{self, CATALOGUE, Signature, type_block};
+use super::{Buffers, Workspace};
+use crate::base::source::{SourceFile, Span};
 use crate::infer::Node;
-use crate::lsp::position;
-use crate::lsp::requests::{Answer, Query};
 use crate::tree::{Expr, Kind, Role, ScopeId, Step};
-use lsp_types::{
-    CompletionItem, CompletionItemKind as ItemKind, CompletionTextEdit, Documentation, TextEdit,
-};
 use rustc_hash::{FxHashMap, FxHashSet};
-use serde_json::json;
 use std::collections::BTreeMap;
 
 const PROBE: &str = "_probe~";
 
-/// By label. The first offer of a label stands.
+pub struct Completions {
+    /// What has been typed of the name, which an offer replaces.
+    pub typed: Span,
+    /// In the order of their labels.
+    pub offers: Vec<Offer>,
+}
+
+pub struct Offer {
+    pub label: String,
+    pub kind: OfferKind,
+    pub rank: Rank,
+    /// A signature or a type block.
+    pub detail: Option<String>,
+    pub doc: Option<String>,
+}
+
+#[derive(Clone, Copy)]
+pub enum OfferKind {
+    Constant,
+    Field,
+    Function,
+    Namespace,
+    Refinement,
+    Type,
+    Variable,
+}
+
+/// Which offers are listed first.
+#[derive(Clone, Copy)]
+pub enum Rank {
+    /// One of the program's own names, or a refinement of the word before the cursor.
+    Near,
+    Predefined,
+}
+
+/// Offers by label. The first offer of a label stands.
 #[derive(Default)]
-struct Offers(BTreeMap<String, CompletionItem>);
+struct Offers(BTreeMap<String, Offer>);
 
 impl Offers {
-    /// The program's own names come first.
-    fn add(&mut self, label: &str, kind: ItemKind, is_own: bool) -> Option<&mut CompletionItem> {
-        let std::collections::btree_map::Entry::Vacant(slot) = self.0.entry(label.into()) else {
-            return None;
-        };
-        let sort_text = Some(format!("{}{label}", u8::from(!is_own)));
-        Some(slot.insert(CompletionItem {
-            label: label.into(),
-            kind: Some(kind),
-            sort_text,
-            ..Default::default()
-        }))
+    fn add(&mut self, offer: Offer) {
+        self.0.entry(offer.label.clone()).or_insert(offer);
     }
 
-    fn add_signed(&mut self, label: &str, signature: &Signature, is_own: bool) {
-        let kind = if label.ends_with('!') { ItemKind::CLASS } else { ItemKind::FUNCTION };
-        if let Some(item) = self.add(label, kind, is_own) {
-            item.detail = Some(signature.line());
-            item.documentation = Some(Documentation::String(signature.doc.clone()));
-        }
+    fn add_plain(&mut self, label: &str, kind: OfferKind, rank: Rank, detail: Option<String>) {
+        self.add(Offer { label: label.into(), kind, rank, detail, doc: None });
     }
 
-    fn add_refinements(&mut self, signature: &Signature, used: &str) {
-        for (flag, _) in
-            signature.refinements.iter().filter(|(flag, _)| !used.split('/').skip(1).any(|part| part == flag))
-        {
-            self.add(flag, ItemKind::ENUM_MEMBER, true)
-                .into_iter()
-                .for_each(|item| item.detail = Some(signature.line()));
+    fn add_signed(&mut self, label: &str, signature: &Signature, rank: Rank) {
+        let kind = if label.ends_with('!') { OfferKind::Type } else { OfferKind::Function };
+        let (detail, doc) = (Some(signature.line()), Some(signature.doc.clone()));
+        self.add(Offer { label: label.into(), kind, rank, detail, doc });
+    }
+
+    /// The refinements of a word that `path` has not used yet.
+    fn add_refinements(&mut self, signature: &Signature, path: &str) {
+        for (flag, _) in &signature.refinements {
+            if !path.split('/').skip(1).any(|used| used == flag) {
+                self.add_plain(flag, OfferKind::Refinement, Rank::Near, Some(signature.line()));
+            }
         }
     }
 
@@ -65,19 +85,25 @@ impl Offers {
             CATALOGUE.iter().filter_map(|(path, signature)| Some((path.strip_prefix(prefix)?, signature)))
         {
             match rest.split_once('/') {
-                Some((namespace, _)) => _ = self.add(namespace, ItemKind::MODULE, false),
+                Some((namespace, _)) => {
+                    self.add_plain(namespace, OfferKind::Namespace, Rank::Predefined, None)
+                }
                 None if rest.starts_with('@') => {}
-                None => self.add_signed(rest, signature, false),
+                None => self.add_signed(rest, signature, Rank::Predefined),
             }
         }
     }
 }
 
-pub fn complete(query: &Query, project: &mut Project) -> Answer {
-    let (file, mut offers) = (query.file, Offers::default());
-    let cursor = query.offset(file);
+/// What can stand at the cursor. `file` is as [`Buffers::file`] gives it.
+pub fn complete(
+    file: &SourceFile,
+    cursor: u32,
+    buffers: &Buffers,
+    workspace: &mut Workspace,
+) -> Option<Completions> {
     if crate::syntax::is_in_text(file, cursor) {
-        return Ok(json!([]));
+        return None;
     }
     let token = token_at(file, cursor);
     let typed = &file.text[(token.start - file.base) as usize..(cursor - file.base) as usize];
@@ -89,16 +115,13 @@ pub fn complete(query: &Query, project: &mut Project) -> Answer {
         || typed.starts_with(|c: char| c.is_ascii_digit())
         || (front.ends_with(':') && !is_word)
     {
-        return Ok(json!([]));
+        return None;
     }
 
     let path = front.trim_start_matches(':');
     let probe = if is_word || is_method { format!("{front}{PROBE}") } else { format!(":{path}{PROBE}") };
-    let probed = query
-        .documents
-        .clone()
-        .edited(&query.path, &[TextEdit { range: position::range(file, token), new_text: probe }]);
-    let own = ask(&query.path, &probed, project, |model| {
+    let probed = buffers.clone().edited(&file.path, [file.bytes(token)], &probe);
+    let own = ask(&file.path, &probed, workspace, |model| {
         let (mut offers, at) = (Offers::default(), token.start - file.base + model.file.base);
         if is_word {
             words(model, at, &mut offers)
@@ -107,22 +130,17 @@ pub fn complete(query: &Query, project: &mut Project) -> Answer {
         }
         offers
     });
-    offers.0.extend(own.unwrap_or_default().0);
+    let mut offers = own.unwrap_or_default();
     if is_word {
         offers.add_predefined("");
     } else if offers.0.is_empty() && !is_method {
-        catalogue::predefined(path.trim_end_matches('/'))
-            .into_iter()
-            .for_each(|word| offers.add_refinements(word, path));
+        if let Some(word) = catalogue::predefined(path.trim_end_matches('/')) {
+            offers.add_refinements(word, path);
+        }
         offers.add_predefined(path);
     }
-
-    let range = position::range(file, Span { start: cursor - name.len() as u32, end: cursor });
-    let with_edit = |(label, item): (String, CompletionItem)| CompletionItem {
-        text_edit: Some(CompletionTextEdit::Edit(TextEdit { range, new_text: label })),
-        ..item
-    };
-    Ok(json!(Vec::from_iter(offers.0.into_iter().map(with_edit))))
+    let typed = Span { start: cursor - name.len() as u32, end: cursor };
+    Some(Completions { typed, offers: offers.0.into_values().collect() })
 }
 
 /// The words in scope at an offset.
@@ -147,18 +165,24 @@ fn words(model: &Model, at: u32, offers: &mut Offers) {
             continue;
         }
         match node.and_then(|node| model.functions(node).pop()) {
-            Some(function) => offers.add_signed(name, &Signature::inferred(name, function, model), true),
+            Some(function) => {
+                offers.add_signed(name, &Signature::inferred(name, function, model), Rank::Near)
+            }
             None => {
                 let kind =
-                    if variable.role == Role::Constant { ItemKind::CONSTANT } else { ItemKind::VARIABLE };
+                    if variable.role == Role::Constant { OfferKind::Constant } else { OfferKind::Variable };
                 let types = node.and_then(|node| type_block(model.program.facts.kinds(node)));
-                offers.add(name, kind, true).into_iter().for_each(|item| item.detail = types.clone());
+                offers.add_plain(name, kind, Rank::Near, types);
             }
         }
     }
     let declarations = Declarations::of(model.file);
-    declarations.words.iter().for_each(|(signature, _)| offers.add_signed(&signature.name, signature, true));
-    declarations.using.iter().for_each(|module| offers.add_predefined(&format!("std/{module}/")));
+    for (signature, _) in &declarations.words {
+        offers.add_signed(&signature.name, signature, Rank::Near);
+    }
+    for module in &declarations.using {
+        offers.add_predefined(&format!("std/{module}/"));
+    }
 }
 
 /// The scopes that an expression opens around an offset.
@@ -194,7 +218,7 @@ fn members(model: &Model, at: u32, path: &str, offers: &mut Offers) {
     for field in
         field_names(model, model.holder(holder)).into_iter().chain(["x", "y"].into_iter().filter(|_| is_pair))
     {
-        offers.add(field, ItemKind::FIELD, true);
+        offers.add_plain(field, OfferKind::Field, Rank::Near, None);
     }
     let steps = std::iter::successors(Some(holder), |step| {
         if let Kind::Get(inner, _) = step.kind { Some(inner) } else { None }
@@ -208,7 +232,7 @@ fn members(model: &Model, at: u32, path: &str, offers: &mut Offers) {
 }
 
 /// The fields that the values of a node are known to have, sorted.
-pub fn field_names<'a>(model: &Model<'_, 'a>, node: Node) -> Vec<&'a str> {
+pub(super) fn field_names<'a>(model: &Model<'_, 'a>, node: Node) -> Vec<&'a str> {
     let ids = model.program.facts.field_names(node);
     let mut names: Vec<&str> =
         model.names.spellings(&ids).into_iter().filter(|name| *name != PROBE).collect();

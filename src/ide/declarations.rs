@@ -1,8 +1,8 @@
 //! What a file declares that leaves no trace in the tree: macros, foreign names, exports, `using:`.
 
+use super::catalogue::{Signature, definition};
 use crate::base::name::Names;
 use crate::base::source::{SourceFile, Span};
-use crate::ide::catalogue::{Signature, definition};
 use crate::syntax::{self, Datum, Value, WordKind, source_form};
 use bumpalo::Bump;
 

@@ -1,32 +1,46 @@
 //! The features that show how values are grouped into calls: signature help and selection ranges.
 
+use super::catalogue::{self, Signature};
 use super::declarations::Declarations;
 use super::model::{Model, ask, holds};
 use super::words::token_at;
-use super::workspace::Project;
-use crate::base::source::Span;
-use crate::ide::catalogue::{self, Signature};
-use crate::lsp::position;
-use crate::lsp::requests::{Answer, Query};
+use super::{Buffers, Workspace};
+use crate::base::source::{SourceFile, Span};
 use crate::tree::{Expr, Kind, Passed};
-use lsp_types::{Position, SelectionRange, TextEdit};
-use serde_json::{Value as Json, json};
 
+/// The most spans in one selection. They are sent nested, and a long run of operators would nest them too deep.
+const DEEPEST_SELECTION: usize = 100;
+
+/// The call around the cursor.
+pub struct CallHelp {
+    /// The word that makes the call, with the refinements that it uses.
+    pub path: String,
+    /// The parameters that this path takes, with those of its refinements.
+    pub parameters: Vec<String>,
+    /// The number of the parameter that the cursor is at.
+    pub active: usize,
+    pub doc: String,
+}
+
+/// `file` is as [`Buffers::file`] gives it.
+///
 /// An unfinished call would take its arguments from the lines below, or fail. So it is analysed with
 /// enough `none`s after the cursor to finish it; or, where a dialect has no room for them, with fewer.
-pub fn signature_help(query: &Query, project: &mut Project) -> Answer {
-    let cursor = query.offset(query.file);
-    let token = token_at(query.file, cursor);
-    let is_between_values = token.start == token.end && !crate::syntax::is_in_text(query.file, cursor);
-    let range = position::range(query.file, Span { start: token.end, end: token.end });
-    let help = [8, usize::from(is_between_values)].into_iter().find_map(|count| {
-        let padded = query
-            .documents
-            .clone()
-            .edited(&query.path, &[TextEdit { range, new_text: " none".repeat(count) + " " }]);
-        let offset = cursor - query.file.base + u32::from(is_between_values && count > 0);
-        let padding_end = token.end - query.file.base + 5 * count as u32;
-        ask(&query.path, &padded, project, |model| {
+pub fn signature_help(
+    file: &SourceFile,
+    cursor: u32,
+    buffers: &Buffers,
+    workspace: &mut Workspace,
+) -> Option<CallHelp> {
+    let token = token_at(file, cursor);
+    let is_between_values = token.start == token.end && !crate::syntax::is_in_text(file, cursor);
+    let end = file.bytes(token).end;
+    [8, usize::from(is_between_values)].into_iter().find_map(|count| {
+        let padded =
+            buffers.clone().edited(&file.path, std::iter::once(end..end), &(" none".repeat(count) + " "));
+        let offset = cursor - file.base + u32::from(is_between_values && count > 0);
+        let padding_end = token.end - file.base + 5 * count as u32;
+        ask(&file.path, &padded, workspace, |model| {
             let help = innermost_call(model, model.file.base + offset);
             let is_padding = |expr: &Expr| {
                 matches!(expr.kind, Kind::Literal(_)) && expr.span.end == model.file.base + padding_end
@@ -34,11 +48,10 @@ pub fn signature_help(query: &Query, project: &mut Project) -> Answer {
             (help.is_some() || model.around(model.file.base + padding_end).iter().any(is_padding))
                 .then_some(help)
         })?
-    });
-    Ok(json!(help))
+    })?
 }
 
-fn innermost_call(model: &Model, at: u32) -> Option<Json> {
+fn innermost_call(model: &Model, at: u32) -> Option<CallHelp> {
     let around = model.around(at);
     let mut outward = around.iter().rev().take_while(|expr| !matches!(expr.kind, Kind::Function(_)));
     outward.find_map(|expr| {
@@ -69,45 +82,33 @@ fn call<'a>(expr: Expr<'a>) -> Option<(u32, Vec<Expr<'a>>)> {
     }
 }
 
-/// Lists the parameters that this path takes, with those of its refinements.
-fn help(path: &str, signature: &Signature, active: usize) -> Json {
+fn help(path: &str, signature: &Signature, active: usize) -> CallHelp {
     let used =
         signature.refinements.iter().filter(|(flag, _)| path.split('/').skip(1).any(|part| part == flag));
-    let (mut label, mut parameters) = (path.to_string(), Vec::new());
-    for parameter in signature.parameters.iter().chain(used.flat_map(|(_, own)| own)) {
-        let start = label.encode_utf16().count() + 1;
-        label = format!("{label} {parameter}");
-        parameters.push(json!({ "label": [start, label.encode_utf16().count()] }));
-    }
+    let parameters: Vec<String> =
+        signature.parameters.iter().chain(used.flat_map(|(_, own)| own)).cloned().collect();
     let active = active.min(parameters.len().saturating_sub(1));
-    let only = json!({ "label": label, "documentation": signature.doc, "parameters": parameters });
-    json!({ "signatures": [only], "activeSignature": 0, "activeParameter": active })
+    CallHelp { path: path.into(), parameters, active, doc: signature.doc.clone() }
 }
 
-pub fn selection_ranges(query: &Query, model: &Model) -> Option<Json> {
-    let positions: Vec<Position> = serde_json::from_value(query.parameters["positions"].clone()).ok()?;
+/// For each offset, the spans that a selection grows through, from the whole file inwards.
+pub fn selections(model: &Model, offsets: impl Iterator<Item = u32>) -> Vec<Vec<Span>> {
     let (file, brackets) = (model.file, Declarations::of(model.file).brackets);
-    let whole = Span { start: file.base, end: file.base + file.text.len() as u32 };
-    let chain = |position| {
-        let at = file.base + position::offset(&file.text, position) as u32;
+    let chain = |at| {
         let token = Some(token_at(file, at)).filter(|token| token.start < token.end);
         let exprs = model.around(at).into_iter().map(|expr| expr.span);
         let mut spans: Vec<Span> =
             exprs.chain(brackets.iter().copied().filter(|&span| holds(span, at))).chain(token).collect();
         spans.sort_by_key(|span| std::cmp::Reverse(span.end - span.start));
-        let mut chain = vec![whole];
+        let mut chain = vec![file.span(0..file.text.len())];
         for span in spans {
             let outer = chain[chain.len() - 1];
-            // The protocol nests the ranges, and a long run of operators would nest them too deep to send.
             if span != outer && outer.start <= span.start && span.end <= outer.end {
-                chain.truncate(100);
+                chain.truncate(DEEPEST_SELECTION);
                 chain.push(span);
             }
         }
-        let link = |parent: Option<SelectionRange>, span| {
-            Some(SelectionRange { range: position::range(file, span), parent: parent.map(Box::new) })
-        };
-        chain.into_iter().fold(None, link)
+        chain
     };
-    Some(json!(Vec::from_iter(positions.into_iter().map(chain))))
+    offsets.map(chain).collect()
 }

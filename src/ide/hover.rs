@@ -1,23 +1,34 @@
 //! Hover and go to definition.
 
+use super::catalogue::{self, Signature, type_block};
 use super::declarations::Declarations;
 use super::mentions::{Mention, group_at};
 use super::model::Model;
 use super::words::{Part, part_at, token_at};
 use crate::base::kinds;
 use crate::base::source::Span;
-use crate::ide::catalogue::{self, Signature, type_block};
-use crate::lsp::position;
-use crate::lsp::requests::Query;
 use crate::tree::Kind;
-use lsp_types::Location;
-use serde_json::{Value as Json, json};
+use std::path::Path;
 
-/// More would not fit in a pop-up.
+/// The most signatures or fields to list. More would not fit in a pop-up.
 const MOST_SHOWN: usize = 12;
 
-pub fn hover(query: &Query, model: &Model) -> Option<Json> {
-    let part = name_at(query, model)?;
+pub struct Hover {
+    /// The name that is described.
+    pub span: Span,
+    /// Its signatures or kinds, written as Kintsugi.
+    pub code: String,
+    pub doc: String,
+}
+
+pub enum Definition<'m> {
+    /// The file that an `import` names.
+    Module(&'m Path),
+    Names(Vec<Span>),
+}
+
+pub fn hover(model: &Model, at: u32) -> Option<Hover> {
+    let part = name_at(model, at)?;
     let (code, doc) = match group_at(model, part.text, part.span) {
         Some(group) => inferred(model, part, &group),
         None => {
@@ -29,35 +40,25 @@ pub fn hover(query: &Query, model: &Model) -> Option<Json> {
             (signature.line(), signature.doc)
         }
     };
-    let value = format!("```kintsugi\n{code}\n```\n{doc}");
-    Some(
-        json!({ "contents": { "kind": "markdown", "value": value.trim_end() }, "range": position::range(model.file, part.span) }),
-    )
+    Some(Hover { span: part.span, code, doc })
 }
 
-pub fn definition(query: &Query, model: &Model) -> Option<Json> {
-    let offset = query.offset(model.file);
-    let imported = model.around(offset).into_iter().find_map(|expr| match expr.kind {
-        Kind::Import(module, _) => query.documents.uri(&model.program.modules[module].path),
-        _ => None,
-    });
-    if let Some(uri) = imported {
-        return Some(json!([Location { uri, range: Default::default() }]));
+pub fn definition<'m>(model: &Model<'m, '_>, at: u32) -> Option<Definition<'m>> {
+    for expr in model.around(at) {
+        if let Kind::Import(module, _) = expr.kind {
+            return Some(Definition::Module(&model.program.modules[module].path));
+        }
     }
-    let part = name_at(query, model)?;
-    let places = match group_at(model, part.text, part.span) {
+    let part = name_at(model, at)?;
+    Some(Definition::Names(match group_at(model, part.text, part.span) {
         Some(group) => definitions(&group).map(|mention| mention.span).collect(),
         None => vec![declared(model, part)?.1],
-    };
-    Some(json!(Vec::from_iter(
-        places.iter().filter_map(|&span| query.documents.location(model.sources, span))
-    )))
+    }))
 }
 
 /// The name under the cursor, unless it is in a string or comment.
-pub fn name_at<'m>(query: &Query, model: &Model<'m, '_>) -> Option<Part<'m>> {
-    part_at(model.sources, query.offset(model.file))
-        .filter(|part| !crate::syntax::is_in_text(model.file, part.span.end))
+pub(super) fn name_at<'m>(model: &Model<'m, '_>, at: u32) -> Option<Part<'m>> {
+    part_at(model.sources, at).filter(|part| !crate::syntax::is_in_text(model.file, part.span.end))
 }
 
 /// A field that only set-paths make has its first mention in place of a definition.
@@ -66,7 +67,7 @@ fn definitions(group: &[Mention]) -> impl Iterator<Item = &Mention> {
     group.iter().filter(|mention| mention.is_definition).chain(group.first().filter(|_| has_none))
 }
 
-/// A macro or binding; after a slash, one of any module.
+/// The macro or binding that a name stands for. A name after a slash may be one of any module.
 fn declared(model: &Model, part: Part) -> Option<(Signature, Span)> {
     let files = model.sources.files().iter().filter(|file| !file.embedded && file.text.contains(part.text));
     let mut words = files
@@ -75,6 +76,7 @@ fn declared(model: &Model, part: Part) -> Option<(Signature, Span)> {
     words.find(|(signature, _)| signature.name == part.text)
 }
 
+/// The code and documentation of a [`Hover`] on one of the program's own names.
 fn inferred(model: &Model, part: Part, group: &[Mention]) -> (String, String) {
     let here = group.iter().filter(|mention| mention.span == part.span);
     let Some(node) = here.chain(group).find_map(|mention| mention.node) else {

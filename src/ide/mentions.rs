@@ -15,14 +15,14 @@ use std::collections::BTreeMap;
 
 #[derive(Clone, Copy)]
 pub struct Mention {
-    /// Of the name alone.
+    /// The span of the name alone, not of its token.
     pub span: Span,
     /// What it holds there.
     pub node: Option<Node>,
     pub is_definition: bool,
 }
 
-/// Each group is in source order.
+/// The mentions of each thing with a name, in source order.
 pub fn groups(model: &Model, name: &str) -> Vec<Vec<Mention>> {
     let mut finder = Finder {
         model,
@@ -36,7 +36,9 @@ pub fn groups(model: &Model, name: &str) -> Vec<Vec<Mention>> {
         finder.definition(variable);
     }
     model.program.walk(&mut |expr| finder.visit(expr));
-    model.program.inlined.iter().for_each(|read| finder.visit(read));
+    for read in model.program.inlined.iter() {
+        finder.visit(read);
+    }
     finder.modules();
     finder.finish()
 }
@@ -46,11 +48,13 @@ pub fn group_at(model: &Model, name: &str, span: Span) -> Option<Vec<Mention>> {
     groups(model, name).into_iter().find(|group| group.iter().any(|mention| mention.span == span))
 }
 
+/// Something that can be found to be the same as another, and so join its group.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Thing {
-    Place(Span),
+    /// One spelling of the name in the source.
+    Written(Span),
     Variable(u32),
-    /// The field of this name.
+    /// The field with this name, of the contexts that one expression builds.
     Field(Allocation),
 }
 
@@ -77,7 +81,9 @@ impl<'f, 'a> Finder<'f, 'a> {
             Kind::Destructure(set) => self.destructure(set, expr.span),
             Kind::Context(builder) | Kind::Make(_, builder) => self.builder(builder, Some(expr.node)),
             Kind::Object(template) => {
-                template.builder.get().into_iter().for_each(|builder| self.builder(builder, None))
+                if let Some(builder) = template.builder.get() {
+                    self.builder(builder, None);
+                }
             }
             _ => {}
         }
@@ -119,9 +125,9 @@ impl<'f, 'a> Finder<'f, 'a> {
         let parts = parts_at(self.model.sources, get.span.end);
         let Some(part) = parts.get(steps - usize::from(root.span.end != get.span.end)) else { return };
         if part.text == self.name {
-            self.note(part.span, Some(get.node), Thing::Place(part.span));
+            self.note(part.span, Some(get.node), Thing::Written(part.span));
             let holder = self.model.holder(holder);
-            self.unite_with_fields(Thing::Place(part.span), holder);
+            self.unite_with_fields(Thing::Written(part.span), holder);
             if (self.model.program.facts.kinds(holder) - kinds::NIL).is_empty() {
                 self.unreached.push(part.span);
             }
@@ -136,7 +142,7 @@ impl<'f, 'a> Finder<'f, 'a> {
         for function in self.model.functions(call.callee.node) {
             let flags = function.spec.refinements.iter().map(|group| group[0]);
             for flag in flags.flat_map(|flag| self.named(flag.span.start)).collect::<Vec<_>>() {
-                self.note(used.span, None, Thing::Place(flag.span));
+                self.note(used.span, None, Thing::Written(flag.span));
             }
         }
     }
@@ -164,7 +170,9 @@ impl<'f, 'a> Finder<'f, 'a> {
             let variable = Thing::Variable(field.variable.id);
             self.variable(field.variable, field.variable.span.start, Some(field.node));
             self.unite(variable, Thing::Field(builder.object));
-            value.into_iter().for_each(|value| self.unite_with_fields(variable, value));
+            if let Some(value) = value {
+                self.unite_with_fields(variable, value);
+            }
             self.fields.push(variable);
         }
     }
@@ -180,16 +188,15 @@ impl<'f, 'a> Finder<'f, 'a> {
                 continue;
             };
             if file.text.contains("exports") {
-                Declarations::of(file)
-                    .exports
-                    .iter()
-                    .for_each(|word| self.variable(field.variable, word.start, Some(field.node)));
+                for word in Declarations::of(file).exports {
+                    self.variable(field.variable, word.start, Some(field.node));
+                }
             }
         }
     }
 
     fn note(&mut self, span: Span, node: Option<Node>, thing: Thing) -> &mut Mention {
-        self.unite(Thing::Place(span), thing);
+        self.unite(Thing::Written(span), thing);
         let mention = self.mentions.entry(span).or_insert(Mention { span, node, is_definition: false });
         mention.node = mention.node.or(node);
         mention
@@ -223,13 +230,13 @@ impl<'f, 'a> Finder<'f, 'a> {
         let fields: Vec<Thing> =
             std::mem::take(&mut self.fields).into_iter().map(|field| self.root(field)).collect();
         if let Some(&only) = fields.first().filter(|first| fields.iter().all(|field| field == *first)) {
-            std::mem::take(&mut self.unreached)
-                .into_iter()
-                .for_each(|span| self.unite(Thing::Place(span), only));
+            for span in std::mem::take(&mut self.unreached) {
+                self.unite(Thing::Written(span), only);
+            }
         }
         let (mut groups, mut numbers) = (Vec::<Vec<Mention>>::new(), FxHashMap::default());
         for (span, mention) in std::mem::take(&mut self.mentions) {
-            let number = *numbers.entry(self.root(Thing::Place(span))).or_insert(groups.len());
+            let number = *numbers.entry(self.root(Thing::Written(span))).or_insert(groups.len());
             groups.resize_with(groups.len().max(number + 1), Vec::new);
             groups[number].push(mention);
         }

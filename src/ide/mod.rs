@@ -1,5 +1,9 @@
 //! Questions about a program, answered in spans and plain structs for the editor and the REPL.
+//!
+//! There is no parser or analysis here beyond the compiler's own passes, which are run on the
+//! editor's unsaved text.
 
+mod buffers;
 pub mod catalogue;
 pub mod completion;
 mod declarations;
@@ -7,9 +11,13 @@ pub mod expand;
 pub mod grouping;
 pub mod hover;
 mod mentions;
-pub mod model;
+mod model;
 pub mod outline;
 pub mod references;
 mod signature;
 mod words;
-pub mod workspace;
+mod workspace;
+
+pub use buffers::Buffers;
+pub use model::{Model, ask};
+pub use workspace::Workspace;

@@ -1,8 +1,8 @@
 //! The signatures of the program's own functions, from what the analysis found.
 
+use super::catalogue::{CATALOGUE, Signature, labelled, type_block};
 use super::model::Model;
 use crate::base::kinds;
-use crate::ide::catalogue::{CATALOGUE, Signature, labelled, type_block};
 use crate::syntax::{Value, source_form};
 use crate::tree::{Function, Parameter};
 

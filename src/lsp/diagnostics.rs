@@ -2,17 +2,17 @@
 
 use super::documents::Documents;
 use crate::base::diagnostic::Diagnostic;
-use crate::base::files::Files;
+use crate::base::files::identity;
 use crate::base::source::Sources;
 use crate::driver::compile::{Options, compile};
-use crate::ide::workspace::Project;
+use crate::ide::Workspace;
 use lsp_types::{
     DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString, PublishDiagnosticsParams, Range,
 };
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-/// Of one program, errors first. More would only slow the editor down.
+/// The most diagnostics to send for one program, errors first. More would only slow the editor down.
 const MOST_SHOWN: usize = 1000;
 
 /// The diagnostics of each file that has been compiled, by its identity.
@@ -21,9 +21,11 @@ pub struct Checked(BTreeMap<PathBuf, Vec<lsp_types::Diagnostic>>);
 
 impl Checked {
     /// Compiles a program that `path` is part of, unless one has been compiled already.
-    pub fn cover(&mut self, path: &Path, documents: &Documents, project: &mut Project) {
+    pub fn cover(&mut self, path: &Path, documents: &Documents, workspace: &mut Workspace) {
         // The importer may be too broken to reach the file.
-        for entry in project.entries(path, documents).iter().take(1).map(PathBuf::as_path).chain([path]) {
+        for entry in
+            workspace.entries(path, &documents.buffers()).iter().take(1).map(PathBuf::as_path).chain([path])
+        {
             if !self.0.contains_key(path) {
                 self.check(entry, documents);
             }
@@ -31,10 +33,10 @@ impl Checked {
     }
 
     fn check(&mut self, entry: &Path, documents: &Documents) {
-        let Ok(compilation) = compile(documents, entry, &Options::default()) else { return };
+        let Ok(compilation) = compile(&documents.buffers(), entry, &Options::default()) else { return };
         let sources = &compilation.sources;
         for file in sources.files().iter().filter(|file| !file.embedded) {
-            self.0.entry(documents.identity(&file.path)).or_default();
+            self.0.entry(identity(&file.path)).or_default();
         }
         let mut shown: Vec<&Diagnostic> = compilation.diagnostics.iter().collect();
         if shown.len() > MOST_SHOWN {
@@ -43,15 +45,15 @@ impl Checked {
         }
         for diagnostic in shown {
             // A fault inside `std` is shown where the user's code takes part in it.
-            let mut places =
+            let mut spans =
                 [diagnostic.span].into_iter().chain(diagnostic.related.iter().map(|(span, _)| *span));
-            let place =
-                places.find_map(|span| Some((sources.file_of(span).filter(|file| !file.embedded)?, span)));
-            let (path, range) = place.map_or((entry, Range::default()), |(file, span)| {
+            let shown_at =
+                spans.find_map(|span| Some((sources.file_of(span).filter(|file| !file.embedded)?, span)));
+            let (path, range) = shown_at.map_or((entry, Range::default()), |(file, span)| {
                 (&file.path, super::position::range(file, span))
             });
             let converted = convert(diagnostic, range, sources, documents);
-            let known = self.0.entry(documents.identity(path)).or_default();
+            let known = self.0.entry(identity(path)).or_default();
             if !known.contains(&converted) {
                 known.push(converted);
             }

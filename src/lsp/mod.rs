@@ -1,22 +1,27 @@
 //! The language server, on standard input and output.
 //!
-//! It has no parser or analysis of its own: every answer comes from the compiler's passes, run on
-//! the editor's unsaved text. One thread does all the work. It takes in everything that the editor
-//! has sent before it analyses anything, so a burst of edits costs one compile.
+//! Every answer comes from `ide`, and is only put into the protocol's terms here. One thread does all the
+//! work. It takes in everything that the editor has sent before it analyses anything, so a burst of edits
+//! costs one compile.
 
+mod convert;
 mod diagnostics;
-pub mod documents;
-pub mod position;
-pub mod requests;
+mod documents;
+mod position;
+mod requests;
+mod uri;
 
-use crate::ide::workspace::Project;
+use crate::base::files::identity;
+use crate::ide::Workspace;
 use diagnostics::Published;
 use documents::Documents;
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification::{self as notice, Notification as _};
+use lsp_types::request::{Request as _, Shutdown};
 use serde_json::{Value as Json, json};
 use std::collections::VecDeque;
 use std::error::Error;
+use std::path::PathBuf;
 
 type Served<T> = Result<T, Box<dyn Error + Send + Sync>>;
 
@@ -31,7 +36,7 @@ pub fn serve() -> Served<bool> {
         connection,
         inbox: VecDeque::new(),
         documents: Documents::default(),
-        project: Project::new(&parameters),
+        workspace: Workspace::new(folders(&parameters)),
         published: Published::default(),
         stale: false,
         shut_down: false,
@@ -41,6 +46,13 @@ pub fn serve() -> Served<bool> {
     drop(server);
     threads.join()?;
     Ok(shut_down)
+}
+
+/// The folders that the parameters of `initialize` name. The rest is not read, so it cannot be refused.
+fn folders(parameters: &Json) -> Vec<PathBuf> {
+    let listed = parameters["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
+    let uris = listed.chain([&parameters["rootUri"]]).filter_map(|uri| uri.as_str()?.parse().ok());
+    uris.map(|uri| identity(&uri::path_of(&uri))).collect()
 }
 
 /// A fault in the compiler goes to the log and costs one answer, not the session.
@@ -53,7 +65,7 @@ struct Server {
     /// Received and not yet handled.
     inbox: VecDeque<Message>,
     documents: Documents,
-    project: Project,
+    workspace: Workspace,
     published: Published,
     /// Whether a file has changed since diagnostics were last published.
     stale: bool,
@@ -91,7 +103,7 @@ impl Server {
         let (id, uri) = (json!(request.id), &request.params["textDocument"]["uri"]);
         if self.shut_down {
             refuse(ErrorCode::InvalidRequest, "the server is shutting down")
-        } else if request.method == "shutdown" {
+        } else if request.method == Shutdown::METHOD {
             self.shut_down = true;
             Response::new_ok(request.id, ())
         } else if self.waiting(notice::Cancel::METHOD).any(|cancel| cancel["id"] == id) {
@@ -103,7 +115,7 @@ impl Server {
             refuse(ErrorCode::ContentModified, "the document has changed since this request")
         } else {
             let failure = refuse(ErrorCode::InternalError, "kintsugi failed; its log has the details");
-            surviving(|| requests::answer(request, &self.documents, &mut self.project)).unwrap_or(failure)
+            surviving(|| requests::answer(request, &self.documents, &mut self.workspace)).unwrap_or(failure)
         }
     }
 
@@ -124,7 +136,7 @@ impl Server {
             _ => return Ok(()),
         }
         if method != notice::DidChangeTextDocument::METHOD {
-            self.project.forget_imports();
+            self.workspace.forget_imports();
         }
         self.stale = true;
         Ok(())
@@ -134,7 +146,7 @@ impl Server {
     fn publish(&mut self) -> Served<()> {
         let mut checked = diagnostics::Checked::default();
         for document in self.documents.latest_first() {
-            surviving(|| checked.cover(&document.path, &self.documents, &mut self.project));
+            surviving(|| checked.cover(&document.path, &self.documents, &mut self.workspace));
             self.inbox.extend(self.connection.receiver.try_iter());
             if self.waiting(notice::DidChangeTextDocument::METHOD).next().is_some() {
                 return Ok(());

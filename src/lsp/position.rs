@@ -19,6 +19,11 @@ pub fn offset(text: &str, position: Position) -> usize {
     start + before.map(char::len_utf8).sum::<usize>()
 }
 
+/// The offset in the spans of `file`.
+pub fn offset_in(file: &SourceFile, position: Position) -> u32 {
+    file.base + offset(&file.text, position) as u32
+}
+
 pub fn range(file: &SourceFile, span: Span) -> Range {
     Range { start: position(file, span.start), end: position(file, span.end.max(span.start)) }
 }

@@ -5,7 +5,7 @@ use super::macros::CompileTimeFunction;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::files::Files;
 use crate::base::name::Names;
-use crate::base::source::Sources;
+use crate::base::source::{Origin, Sources};
 use crate::platform::Target;
 use crate::syntax::{self, Value};
 use rustc_hash::FxHashMap;
@@ -78,7 +78,7 @@ impl<'a> Session<'a> {
         if !self.inputs.borrow().iter().rev().take(8).any(|known| known == path) {
             self.inputs.borrow_mut().push(path.to_path_buf());
         }
-        let values = self.parse(path.to_path_buf(), self.files.read(path)?, false);
+        let values = self.parse(path.to_path_buf(), self.files.read(path)?, Origin::User);
         self.parsed.borrow_mut().insert(identity, values);
         Ok(values)
     }
@@ -89,15 +89,15 @@ impl<'a> Session<'a> {
         if let Some(values) = self.parsed.borrow().get(&path) {
             return values;
         }
-        let values = self.parse(path.clone(), text().into_bytes(), true);
+        let values = self.parse(path.clone(), text().into_bytes(), Origin::Embedded);
         self.parsed.borrow_mut().insert(path, values);
         values
     }
 
-    fn parse(&self, path: PathBuf, bytes: Vec<u8>, embedded: bool) -> &'a [Value<'a>] {
+    fn parse(&self, path: PathBuf, bytes: Vec<u8>, origin: Origin) -> &'a [Value<'a>] {
         let (mut sources, mut diagnostics) =
             (self.sources.borrow_mut(), self.syntax_diagnostics.borrow_mut());
-        syntax::read_file(path, bytes, embedded, &mut sources, self.names, &mut diagnostics)
+        syntax::read_file(path, bytes, origin, &mut sources, self.names, &mut diagnostics)
     }
 
     pub(super) fn target(&self) -> Target {

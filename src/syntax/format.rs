@@ -5,7 +5,7 @@ use super::brackets::opens;
 use super::lexer::{self, Rule, Token};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::name::Names;
-use crate::base::source::Sources;
+use crate::base::source::{Origin, Sources};
 use bumpalo::Bump;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -16,7 +16,7 @@ pub fn format_file(path: PathBuf, bytes: Vec<u8>, sources: &mut Sources) -> Resu
     let is_crlf =
         bytes.split_inclusive(|&byte| byte == b'\n').next().is_some_and(|line| line.ends_with(b"\r\n"));
     let mut errors = Vec::new();
-    super::read_file(path, bytes, false, sources, &Names::new(&Bump::new()), &mut errors);
+    super::read_file(path, bytes, Origin::User, sources, &Names::new(&Bump::new()), &mut errors);
     errors.retain(Diagnostic::is_error);
     let Some(file) = sources.files().last().filter(|_| errors.is_empty()) else { return Err(errors) };
     let mut text = if is_crlf { format(&file.text).replace('\n', "\r\n") } else { format(&file.text) };
@@ -195,8 +195,14 @@ mod tests {
     fn values(text: &str) -> String {
         let (arena, mut sources) = (Bump::new(), Sources::default());
         let names = Names::new(&arena);
-        let values =
-            crate::syntax::read_file("a".into(), text.into(), false, &mut sources, &names, &mut Vec::new());
+        let values = crate::syntax::read_file(
+            "a".into(),
+            text.into(),
+            Origin::User,
+            &mut sources,
+            &names,
+            &mut Vec::new(),
+        );
         crate::syntax::source_lines(values)
     }
 

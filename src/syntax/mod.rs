@@ -23,7 +23,7 @@ pub use value::*;
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::name::Names;
-use crate::base::source::{SourceFile, Sources, Span};
+use crate::base::source::{Origin, SourceFile, Sources, Span};
 use lexer::Rule;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -37,13 +37,13 @@ pub const MAX_DEPTH: usize = 256;
 pub fn read_file<'a>(
     path: PathBuf,
     bytes: Vec<u8>,
-    embedded: bool,
+    origin: Origin,
     sources: &mut Sources,
     names: &Names<'a>,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> &'a [Value<'a>] {
     let (text, fault) = decode::decode(bytes);
-    let file = sources.add(path, text, embedded);
+    let file = sources.add(path, text, origin);
     if let Some(fault) = fault {
         let span = Span { start: file.base + fault.at.start as u32, end: file.base + fault.at.end as u32 };
         diagnostics.push(Diagnostic::new(fault.code, span, fault.message).help(fault.help));

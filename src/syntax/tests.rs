@@ -9,8 +9,14 @@ use std::fmt::Write;
 fn read<T>(bytes: impl AsRef<[u8]>, show: impl FnOnce(&[Value]) -> T) -> (T, String) {
     let arena = Bump::new();
     let (names, mut sources, mut diagnostics) = (Names::new(&arena), Sources::default(), Vec::new());
-    let values =
-        read_file("a.ktg".into(), bytes.as_ref().into(), false, &mut sources, &names, &mut diagnostics);
+    let values = read_file(
+        "a.ktg".into(),
+        bytes.as_ref().into(),
+        Origin::User,
+        &mut sources,
+        &names,
+        &mut diagnostics,
+    );
     let file = &sources.files()[0];
     let place = |span: Span| {
         let line = file.line(span.start);

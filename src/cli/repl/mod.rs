@@ -8,7 +8,7 @@ use super::{CommandResult, Refusal, Status, terminal};
 use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::name::Names;
-use crate::base::source::Sources;
+use crate::base::source::{Origin, Sources};
 use crate::syntax::{Value, WordKind, read_file};
 use piped::Piped;
 use rustyline::error::ReadlineError;
@@ -117,8 +117,14 @@ impl Input {
 fn read<T>(code: &str, inspect: impl FnOnce(&[Value], &[Diagnostic]) -> T) -> T {
     let (arena, mut diagnostics) = (bumpalo::Bump::new(), Vec::new());
     let names = Names::new(&arena);
-    let values =
-        read_file(PathBuf::new(), code.into(), false, &mut Sources::default(), &names, &mut diagnostics);
+    let values = read_file(
+        PathBuf::new(),
+        code.into(),
+        Origin::User,
+        &mut Sources::default(),
+        &names,
+        &mut diagnostics,
+    );
     inspect(values, &diagnostics)
 }
 

@@ -8,7 +8,7 @@ mod macros;
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::name::Names;
-use crate::base::source::Sources;
+use crate::base::source::{Origin, Sources};
 use crate::driver::Refusal;
 use crate::driver::compile::{Analysis, Options, lower_program};
 use crate::driver::sources::analyse_text;
@@ -27,8 +27,14 @@ pub struct Shown {
 /// As read, without comments.
 pub fn values(name: &Path, bytes: Vec<u8>) -> Shown {
     let (arena, mut sources, mut diagnostics) = (Bump::new(), Sources::default(), Vec::new());
-    let values =
-        syntax::read_file(name.into(), bytes, false, &mut sources, &Names::new(&arena), &mut diagnostics);
+    let values = syntax::read_file(
+        name.into(),
+        bytes,
+        Origin::User,
+        &mut sources,
+        &Names::new(&arena),
+        &mut diagnostics,
+    );
     Shown { text: whole_lines(syntax::source_lines(values)), sources, diagnostics }
 }
 
