@@ -20,7 +20,7 @@ impl Position {
     }
 }
 
-/// For people, and so safe to print.
+/// `file:line:column`, with any control character in the name replaced.
 impl std::fmt::Display for Position {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(out, "{}:{}:{}", files::shown(&self.file), self.line, self.column)

@@ -14,9 +14,9 @@ use rustc_hash::FxHashSet;
 use serde_json::json;
 use std::ops::Range;
 
-/// Past this, later mistakes are mostly echoes of earlier ones.
+/// The most diagnostics to show to a person. Later mistakes are mostly echoes of earlier ones.
 const MOST_SHOWN: usize = 50;
-/// A longer line is data, and quoting it would bury the message.
+/// The longest source line to quote. A longer one is data, and quoting it would bury the message.
 const LONGEST_QUOTED_LINE: usize = 400;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]

@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, SystemTime};
 
-/// One save is often several events.
+/// How long to wait after a change, since one save is often several events.
 const QUIET: Duration = Duration::from_millis(40);
 
 pub fn watch(build: &Build) -> CommandResult {
@@ -97,7 +97,7 @@ fn announce(status: &CommandResult) {
     });
 }
 
-/// False if no more events can come.
+/// Waits until a path that matters has changed. False if no more events can come.
 fn wait_for_change(events: &Receiver<notify::Result<Event>>, matters: impl Fn(&Path) -> bool) -> bool {
     let is_change = |event: &Event| {
         !matches!(event.kind, EventKind::Access(_))

@@ -54,7 +54,7 @@ pub struct Converter<'c, 'a> {
     none: mlua::Value,
     /// The source of each block and paren among the arguments, by its table's address.
     given: FxHashMap<*const c_void, Value<'a>>,
-    /// Keeps those tables alive, so that no new table takes an address of theirs.
+    /// Keeps the tables of `given` alive, so that no new table takes an address of theirs.
     held: Table,
     /// The collections around the value being read.
     open: Vec<*const c_void>,
@@ -149,7 +149,7 @@ impl<'c, 'a> Converter<'c, 'a> {
             aligner.add_sources(self.names.arena.alloc_slice_copy(arguments), templates);
         }
         self.root = result.clone();
-        let value = self.piece(result, &mut aligner)?.value;
+        let value = self.token(result, &mut aligner)?.value;
         self.made.values.set(self.made.values.get() + self.values);
         self.made.bytes.set(self.made.bytes.get() + self.bytes);
         Ok(value)
@@ -179,7 +179,7 @@ impl<'c, 'a> Converter<'c, 'a> {
         Ok(())
     }
 
-    fn piece(&mut self, value: mlua::Value, aligner: &mut Aligner<'a>) -> Result<Token<'a>, Failure> {
+    fn token(&mut self, value: mlua::Value, aligner: &mut Aligner<'a>) -> Result<Token<'a>, Failure> {
         self.count_value()?;
         let datum = match value {
             mlua::Value::Nil => Datum::None,
@@ -251,17 +251,17 @@ impl<'c, 'a> Converter<'c, 'a> {
             return Err(Failure::limit(format!("its result is nested more than {MOST_LEVELS} levels deep")));
         }
         self.open.push(table.to_pointer());
-        let mut pieces = match kind {
+        let mut tokens = match kind {
             "block" | "paren" => self.elements(table, aligner)?,
             "set" => self.elements(&self.helper("items", table)?, aligner)?,
-            _ => self.entries(table, kind == "map", aligner)?,
+            _ => self.entries(table, kind, aligner)?,
         };
         self.open.pop();
         let original = self.given.get(&table.to_pointer()).copied();
         if let "block" | "paren" = kind {
-            aligner.align(&mut pieces, original.as_ref());
+            aligner.align(&mut tokens, original.as_ref());
         }
-        let values = &*self.names.arena.alloc_slice_fill_iter(pieces.iter().map(|piece| piece.value));
+        let values = &*self.names.arena.alloc_slice_fill_iter(tokens.iter().map(|token| token.value));
         let datum = match kind {
             "block" => Datum::Block(values),
             "paren" => Datum::Paren(values),
@@ -271,33 +271,33 @@ impl<'c, 'a> Converter<'c, 'a> {
             _ => Datum::Built(Built::Set, values),
         };
         let value = Value { datum, ..original.unwrap_or(self.placed(datum)) };
-        Ok(Token::collection(value, &pieces, original.is_some()))
+        Ok(Token::collection(value, &tokens, original.is_some()))
     }
 
     fn elements(&mut self, table: &Table, aligner: &mut Aligner<'a>) -> Result<Vec<Token<'a>>, Failure> {
-        table.sequence_values().map(|element| self.piece(element?, aligner)).collect()
+        table.sequence_values().map(|element| self.token(element?, aligner)).collect()
     }
 
     fn entries(
         &mut self,
         table: &Table,
-        is_map: bool,
+        kind: &str,
         aligner: &mut Aligner<'a>,
     ) -> Result<Vec<Token<'a>>, Failure> {
         let (next, state, mut count): (Function, mlua::Value, mlua::Value) = self.helper("entries", table)?;
-        let mut pieces = Vec::new();
+        let mut tokens = Vec::new();
         loop {
             let (key, value): (mlua::Value, mlua::Value);
             (count, key, value) = next.call((&state, count))?;
             if count.is_nil() {
-                return Ok(pieces);
+                return Ok(tokens);
             }
-            pieces.push(if is_map {
-                self.piece(key, aligner)?
+            tokens.push(if kind == "map" {
+                self.token(key, aligner)?
             } else {
                 Token::scalar(self.placed(Datum::Word(WordKind::Set, self.names.intern(&key.to_string()?))))
             });
-            pieces.push(self.piece(value, aligner)?);
+            tokens.push(self.token(value, aligner)?);
         }
     }
 

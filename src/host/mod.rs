@@ -82,7 +82,8 @@ fn kind_and_message(raised: &mlua::Value) -> (String, String) {
 /// The name that Lua knows generated code by.
 const CHUNK: &str = "<generated>";
 
-/// A line of generated Lua or of the host's means nothing to the user; a line of a Lua library does.
+/// A message without its leading position, unless that is in a Lua library. A line of generated Lua or
+/// of the host's means nothing to the user.
 fn without_position(message: &str) -> &str {
     let is_line = |rest: &&str| rest.starts_with(|first: char| first.is_ascii_digit());
     let rest = message.strip_prefix(CHUNK).or_else(|| message.strip_prefix("host:").filter(is_line));

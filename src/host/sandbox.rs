@@ -40,8 +40,8 @@ const STEPS_IN_ALL: u64 = 600_000_000;
 const TIME_A_CALL: Duration = Duration::from_secs(5);
 const TIME_IN_ALL: Duration = Duration::from_secs(15);
 const MEMORY: usize = 256 << 20;
-/// Compiling one costs memory outside Lua, which no other bound sees.
-const ROUTINES: usize = 50_000;
+/// The most functions that may be loaded. Compiling one costs memory outside Lua, which no other bound sees.
+const MOST_FUNCTIONS: usize = 50_000;
 const OUTPUT: usize = 4 << 20;
 const OUTPUT_A_WRITE: usize = 8 << 10;
 const STEPS_A_CHECK: u32 = 500;
@@ -53,7 +53,7 @@ pub struct Sandbox {
     kept: Option<Rc<KeptData>>,
     state: Option<State>,
     /// Each function, with its own `rt`.
-    routines: Vec<(Function, Table)>,
+    functions: Vec<(Function, Table)>,
     made: Made,
 }
 
@@ -67,32 +67,32 @@ struct State {
 impl Evaluator for Sandbox {
     /// Runs a chunk that ends `return the_function, rt`.
     fn load(&mut self, lua: &str) -> Result<LoadedFunction, Failure> {
-        if self.routines.len() == ROUTINES {
+        if self.functions.len() == MOST_FUNCTIONS {
             return Err(Failure::limit(format!(
-                "the program has over {ROUTINES} pieces of compile-time code"
+                "the program has over {MOST_FUNCTIONS} pieces of compile-time code"
             )));
         }
         if self.state.is_none() {
             self.state = Some(self.start()?);
         }
-        let routine = self.metered(|state| {
+        let loaded = self.metered(|state| {
             let chunk = state.lua.load(lua).set_name(format!("={CHUNK}"));
             let chunk = chunk.set_environment(state.globals.clone()).into_function()?;
             Ok(state.lua.unpack_multi(state.call(&chunk, MultiValue::new())?)?)
         })?;
-        self.routines.push(routine);
-        Ok(LoadedFunction(self.routines.len() - 1))
+        self.functions.push(loaded);
+        Ok(LoadedFunction(self.functions.len() - 1))
     }
 
     fn call<'a>(
         &mut self,
-        routine: LoadedFunction,
+        loaded: LoadedFunction,
         arguments: &[Value<'a>],
         templates: &[Value<'a>],
         at: Span,
         names: &Names<'a>,
     ) -> Result<Value<'a>, Failure> {
-        let (function, rt) = &self.routines[routine.0];
+        let (function, rt) = &self.functions[loaded.0];
         self.metered(|state| {
             let mut converter = Converter::new(&state.lua, rt, names, at, &self.made)?;
             let given = arguments.iter().map(|argument| converter.argument(argument));
@@ -117,7 +117,7 @@ impl Sandbox {
             files_read: Rc::default(),
             kept,
             state: None,
-            routines: Vec::new(),
+            functions: Vec::new(),
             made: Made::default(),
         }
     }
@@ -212,7 +212,7 @@ fn confine(folder: &Path, path: &Path) -> io::Result<(PathBuf, io::Result<PathBu
     Ok((spelt, joined.canonicalize()))
 }
 
-/// A pipe or a device could block for ever.
+/// Refuses anything but a plain file, since a pipe or a device could block for ever.
 fn read_plain_file(path: &Path) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     if !path.is_file() {
@@ -258,7 +258,8 @@ struct Meter {
     steps: Cell<u64>,
     steps_before_call: Cell<u64>,
     time_spent: Cell<Duration>,
-    /// By the clock, which is cheap to read, and in processor time, which a busy machine does not stretch.
+    /// When the running call began: by the clock, which is cheap to read, and in processor time, which
+    /// a busy machine does not stretch.
     call_started: Cell<Option<(Instant, ThreadTime)>>,
     printed: Cell<usize>,
     unsent: RefCell<Vec<u8>>,

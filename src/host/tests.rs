@@ -1,4 +1,4 @@
-//! The sandbox by itself, with routines written in Lua. `tests/suite/sandbox.rs` goes through macros.
+//! The sandbox by itself, with functions written in Lua. `tests/suite/sandbox.rs` goes through macros.
 
 use super::sandbox::Sandbox;
 use crate::base::name::Names;
@@ -61,7 +61,7 @@ fn a_hundred_million_steps_are_allowed_and_pcall_buys_no_more() {
 }
 
 #[test]
-fn the_number_of_routines_is_bounded() {
+fn the_number_of_functions_is_bounded() {
     let mut sandbox = Sandbox::new("".as_ref(), None);
     let refused =
         (0..60_000).find_map(|loaded| Some((loaded, sandbox.load("return print, {}").err()?.is_limit)));

@@ -2,8 +2,9 @@
 
 use crate::base::kinds::{self, Kinds};
 use crate::base::name::Names;
-use crate::base::source::{Origin, SourceFile, Sources, Span};
+use crate::base::source::{Origin, SourceFile, Span};
 use crate::language::{Builtin, FORMS, FlowRule, LIBRARY};
+use crate::platform::Target;
 use crate::platform::api::{self, ApiKind};
 use crate::syntax::{self, Value, WordKind};
 use bumpalo::Bump;
@@ -13,7 +14,7 @@ use std::sync::LazyLock;
 #[derive(Clone, Default)]
 pub struct Signature {
     pub name: String,
-    /// Each a name, perhaps with a type block.
+    /// Each is a name, perhaps with a type block.
     pub parameters: Vec<String>,
     pub refinements: Vec<(String, Vec<String>)>,
     pub returns: Option<String>,
@@ -21,7 +22,7 @@ pub struct Signature {
 }
 
 impl Signature {
-    /// From a spec that has not been resolved. Only the names are kept.
+    /// The signature of a spec that has not been resolved. Only the names are kept.
     pub fn written(name: &str, spec: &[Value], doc: String) -> Self {
         let mut signature = Signature { name: name.into(), doc, ..Signature::default() };
         for word in spec.iter().filter_map(|value| value.word(WordKind::Plain)) {
@@ -34,20 +35,20 @@ impl Signature {
         signature
     }
 
-    /// In the shape of a spec: `clamp v [integer!] lo hi /wrap return: [integer!]`.
+    /// The signature written as a spec is: `clamp v [integer!] lo hi /wrap return: [integer!]`.
     pub fn line(&self) -> String {
         let optional = self
             .refinements
             .iter()
             .flat_map(|(flag, own)| [format!("/{flag}")].into_iter().chain(own.clone()));
         let returns = self.returns.iter().map(|kinds| format!("return: {kinds}"));
-        let pieces =
+        let parts =
             [self.name.clone()].into_iter().chain(self.parameters.clone()).chain(optional).chain(returns);
-        pieces.collect::<Vec<_>>().join(" ")
+        parts.collect::<Vec<_>>().join(" ")
     }
 }
 
-/// Nothing where the kinds say nothing.
+/// Kinds written as an annotation, such as `[integer! | none!]`; nothing if they rule out no type.
 pub fn type_block(kinds: Kinds) -> Option<String> {
     let types = kinds.describe();
     (!kinds.is_empty() && !kinds.meets(kinds::FOREIGN) && types != "any-type!")
@@ -132,7 +133,8 @@ fn library() -> impl Iterator<Item = Signature> {
 
 fn engines() -> impl Iterator<Item = Signature> {
     api::listed().iter().filter(|entry| !entry.path.contains(':')).map(|entry| {
-        let (root, engine) = if entry.path.starts_with("love.") { ("", "LÖVE") } else { ("lua/", "Lua") };
+        let (root, engine) =
+            engine_of(entry.path, '.').map_or(("lua/", "Lua"), |target| ("", target.engine().title));
         let doc = match (entry.kind, entry.most) {
             (ApiKind::Constant, _) => format!("A value of {engine}."),
             (ApiKind::Callback, _) => format!("Set this to a function, and {engine} calls it."),
@@ -145,19 +147,24 @@ fn engines() -> impl Iterator<Item = Signature> {
     })
 }
 
+/// The target whose API a path leads into.
+fn engine_of(path: &str, separator: char) -> Option<Target> {
+    Target::with_root(path.split_once(separator)?.0)
+}
+
 /// The predefined word that a path starts with; the rest may be refinements.
 pub fn predefined(path: &str) -> Option<&'static Signature> {
     let mut shorter = std::iter::successors(Some(path), |path| path.rsplit_once('/').map(|(front, _)| front));
     shorter.find_map(|path| {
-        CATALOGUE.get(path.strip_prefix("lua/").filter(|rest| rest.starts_with("love/")).unwrap_or(path))
+        CATALOGUE.get(path.strip_prefix("lua/").filter(|rest| engine_of(rest, '/').is_some()).unwrap_or(path))
     })
 }
 
 /// The words that some source sets at its top level.
 pub fn definitions(text: &str) -> Vec<Signature> {
-    let (arena, mut sources) = (Bump::new(), Sources::default());
+    let arena = Bump::new();
     let names = Names::new(&arena);
-    let file = sources.add("".into(), text.replace('\r', ""), Origin::Embedded);
+    let file = &SourceFile::new("".into(), text.replace('\r', ""), Origin::Embedded);
     let values = syntax::values_of(file, &names);
     (0..values.len()).filter_map(|at| Some(definition(&values[at..], file)?.0)).collect()
 }
@@ -170,6 +177,7 @@ pub fn definition(values: &[Value], file: &SourceFile) -> Option<(Signature, Spa
     Some((signature, Span { end: span.end - 1, ..span }))
 }
 
+/// The comment lines directly above the line on which a span starts.
 pub fn comment_above(file: &SourceFile, span: Span) -> String {
     let line_start = file.line_starts()[file.line(span.start) - 1] as usize;
     let above = file.text[..line_start].lines().rev().map_while(|line| line.trim_start().strip_prefix(';'));

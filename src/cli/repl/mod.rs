@@ -81,7 +81,7 @@ impl Input {
     fn entry(&mut self, session: &Session) -> Result<Option<String>, Refusal> {
         let mut entry = String::new();
         loop {
-            match self.line(session, entry.is_empty()) {
+            match self.line(session, if entry.is_empty() { ">> " } else { ".. " }) {
                 Ok(line) => {
                     entry = entry + line.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']) + "\n"
                 }
@@ -104,13 +104,13 @@ impl Input {
         Ok(Some(entry))
     }
 
-    fn line(&mut self, session: &Session, is_first: bool) -> Result<String, ReadlineError> {
+    fn line(&mut self, session: &Session, prompt: &str) -> Result<String, ReadlineError> {
         let editor = match self {
             Input::Terminal(editor) => editor,
             Input::Piped(piped) => return piped.line()?.ok_or(ReadlineError::Eof),
         };
         editor.set_helper(Some(Words::new(session.entries())));
-        editor.readline(if is_first { ">> " } else { ".. " })
+        editor.readline(prompt)
     }
 }
 
@@ -149,7 +149,7 @@ fn header_length(entry: &str) -> usize {
     if entry.is_char_boundary(end) { end } else { 0 }
 }
 
-/// `@enter` and `@exit` belong to the entry that has them, not to the whole session.
+/// Wraps an entry that has `@enter` or `@exit` in a block, since they belong to it and not to the session.
 fn with_own_hooks(entry: &str) -> String {
     let is_hook =
         |value: &Value| value.word(WordKind::Meta).is_some_and(|word| matches!(word.text, "enter" | "exit"));

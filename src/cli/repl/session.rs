@@ -107,7 +107,7 @@ impl Session {
         terminal::print(own.trim_start_matches('\n'))
     }
 
-    /// None, after a report, if the entry has an error.
+    /// Compiles the session with one more entry. Gives none, after a report, if the entry has an error.
     fn compile(&self, header: &str, text: &str) -> Result<Option<(Compilation, Snapshot)>, Refusal> {
         let entry = repl_entry(self.entries.len() + 1);
         let declaration = format!("{header}\nbindings [{NEXT_ENTRY} \"{}\" 'call 0]", Replay::NEXT_ENTRY);

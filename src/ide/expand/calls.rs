@@ -8,9 +8,12 @@ use crate::base::files;
 use crate::base::kinds;
 use crate::base::source::Sources;
 use crate::driver::compile::Analysis;
+use crate::platform::Target;
 use crate::prelude::Piece;
 use crate::syntax::{Datum, TextKind, Value, source_form};
-use crate::tree::*;
+use crate::tree::{
+    Call, Expr, ExprData, Foreign, Kind, ListKind, Operator, Passed, Program, Role, Step, Test,
+};
 use rustc_hash::FxHashMap;
 use std::slice;
 
@@ -62,14 +65,16 @@ impl<'a> Printer<'a, '_> {
 
     fn flatten(&self, code: Expr<'a>, out: &mut Vec<Text>) {
         match code.kind {
-            Kind::Sequence(statements) => statements
-                .iter()
-                .for_each(|statement| crate::base::with_stack(|| self.flatten(statement, out))),
+            Kind::Sequence(statements) => {
+                for statement in statements {
+                    crate::base::with_stack(|| self.flatten(statement, out));
+                }
+            }
             Kind::Finally(body, exit) => {
                 self.flatten(body, out);
                 out.push(run!["@exit", self.code(exit)]);
             }
-            // The words that a module's objects bring.
+            // Words such as `make-foe`, which the resolver adds for a module's objects, are not in the source.
             Kind::Assign(variable, _) if variable.span.is_nowhere() && variable.role == Role::Word => {}
             _ => out.push(self.statement(code)),
         }
@@ -275,7 +280,7 @@ impl<'a> Printer<'a, '_> {
             Kind::Get(holder, step) => {
                 format!("{}/{}", crate::base::with_stack(|| self.path(holder))?, self.step(step))
             }
-            Kind::Foreign(Foreign::Global(engine @ ("love" | "playdate"))) => engine.into(),
+            Kind::Foreign(Foreign::Global(root)) if Target::with_root(root).is_some() => root.into(),
             Kind::Foreign(Foreign::Global(name)) => format!("lua/{name}"),
             Kind::Foreign(Foreign::Field(holder, name)) => {
                 format!("{}/{name}", crate::base::with_stack(|| self.path(holder))?)

@@ -3,7 +3,10 @@
 use super::calls::{Printer, data};
 use super::layout::{Text, run};
 use crate::syntax::Datum;
-use crate::tree::*;
+use crate::tree::{
+    Arm, Attempt, Binding, Composed, Declared, Expr, ExprData, Function, Gather, Keyword, Kind, Loop,
+    Parameter, Parse, Pattern, PatternKind, Rule, Source, Stage, StageKind, Template, Test,
+};
 
 impl<'a> Printer<'a, '_> {
     pub fn dialect(&self, expr: Expr<'a>) -> Text {
@@ -17,14 +20,14 @@ impl<'a> Printer<'a, '_> {
                     Text::code(['[', ']'], arms.iter().map(|arm| self.arm(arm)).collect())
                 ]
             }
-            Kind::Compose(pieces) => {
-                let is_deep = pieces.iter().any(|piece| matches!(piece, Composed::Nested(_)));
+            Kind::Compose(parts) => {
+                let is_deep = parts.iter().any(|part| matches!(part, Composed::Nested(_)));
                 let word = format!(
                     "@compose{}{}",
                     if is_deep { "/deep" } else { "" },
-                    if keeps_blocks(pieces) { "/only" } else { "" }
+                    if keeps_blocks(parts) { "/only" } else { "" }
                 );
-                run![word, self.template(pieces)]
+                run![word, self.template(parts)]
             }
             Kind::Destructure(set) => {
                 let rest = set.rest.map(|rest| format!("@{}", rest.name).into());
@@ -126,8 +129,8 @@ impl<'a> Printer<'a, '_> {
         }))
     }
 
-    fn template(&self, pieces: &[Composed<'a>]) -> Text {
-        Text::block(pieces.iter().map(|piece| match *piece {
+    fn template(&self, parts: &[Composed<'a>]) -> Text {
+        Text::block(parts.iter().map(|part| match *part {
             Composed::Data(value) => data(value),
             Composed::Code(code, _) => self.paren(code),
             Composed::Nested(inner) => crate::base::with_stack(|| self.template(inner)),
@@ -177,7 +180,9 @@ impl<'a> Printer<'a, '_> {
     ) {
         match code.kind {
             Kind::Sequence(statements) => {
-                statements.iter().for_each(|statement| self.members(statement, declared, out))
+                for statement in statements {
+                    self.members(statement, declared, out);
+                }
             }
             Kind::Assign(variable, default)
                 if let Some(field) = declared.next_if(|field| field.name == variable.name) =>
@@ -271,8 +276,8 @@ fn alternatives(parts: impl Iterator<Item = Text>) -> Text {
     Text::Run(parts.flat_map(|part| ["|".into(), part]).skip(1).collect())
 }
 
-fn keeps_blocks(pieces: &[Composed]) -> bool {
-    pieces.iter().any(|piece| match *piece {
+fn keeps_blocks(parts: &[Composed]) -> bool {
+    parts.iter().any(|part| match *part {
         Composed::Data(_) => false,
         Composed::Code(_, splices) => !splices,
         Composed::Nested(inner) => keeps_blocks(inner),

@@ -1,11 +1,13 @@
-//! The core language as text: close to Lua, but with the source's names and with labelled jumps.
+//! The IR as text: close to Lua, but with the source's names and with labelled jumps.
 
 use crate::ir::*;
 use rustc_hash::FxHashMap;
 
 pub fn show(chunk: &Chunk) -> String {
     let mut printer = Printer::default();
-    chunk.preamble.iter().for_each(|line| printer.line(&format!("raw {line:?}")));
+    for line in chunk.preamble {
+        printer.line(&format!("raw {line:?}"));
+    }
     printer.statements(chunk.body);
     printer.out
 }
