@@ -15,6 +15,8 @@ mod model;
 pub mod outline;
 pub mod references;
 mod signature;
+#[cfg(test)]
+mod tests;
 mod words;
 mod workspace;
 

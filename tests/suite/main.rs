@@ -10,6 +10,7 @@ mod editor;
 mod expand;
 mod explain;
 mod formatter;
+mod layers;
 mod limits;
 mod love;
 mod nothing_lost;
