@@ -15,7 +15,7 @@ use crate::infer::FunctionId;
 use crate::language::{Builtin, LIBRARY};
 use crate::prelude::Piece;
 use crate::syntax::{Value, WordKind};
-use crate::tree::*;
+use crate::tree::{Expr, Kind, Role};
 
 impl<'a> Resolver<'a, '_> {
     /// `runtime/name`, by which a word of `std` calls a piece of the prelude.

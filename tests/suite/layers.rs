@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 const LAYERS: &[(&str, &str, &str)] = &[
     ("base", "", "stacker strsim"),
     ("platform", "base", ""),
-    ("lua", "base platform", ""),
+    ("lua", "base platform", "full_moon stacker"),
     ("syntax", "base", "pest pest_derive rayon unicode_normalization"),
     ("prelude", "base platform", ""),
     ("language", "base syntax prelude", ""),
