@@ -7,12 +7,22 @@ use super::align::{Aligner, Token};
 use crate::base::name::Names;
 use crate::base::source::Span;
 use crate::base::with_stack;
+use crate::prelude::Piece;
 use crate::resolve::Failure;
 use crate::syntax::{Built, Datum, Number, Op, TextKind, Value, WordKind};
 use mlua::{FromLuaMulti, Function, IntoLuaMulti, Lua, LuaString, ObjectLike, Table};
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
 use std::ffi::c_void;
+
+/// The prelude pieces that are used here, which the `rt` of every loaded chunk must therefore have.
+#[rustfmt::skip]
+pub const PIECES: &[Piece] = &[
+    Piece::NONE, Piece::CONTEXT_FROM, Piece::DATE, Piece::EMAIL, Piece::ENTRIES, Piece::EXPORT, Piece::FILE,
+    Piece::FROZEN, Piece::GET_WORD, Piece::ITEMS, Piece::KIND, Piece::LIT, Piece::MAP, Piece::META_WORD,
+    Piece::MONEY, Piece::OPS, Piece::PAIR, Piece::PAREN, Piece::SET, Piece::SET_WORD, Piece::TEXT,
+    Piece::TIME, Piece::TO_BLOCK, Piece::TO_INTEGER, Piece::TUPLE, Piece::TYPES, Piece::URL, Piece::WORD,
+];
 
 const MOST_LEVELS: usize = 256;
 const MOST_VALUES: usize = 3_000_000;
@@ -24,13 +34,13 @@ const BYTES_IN_ALL: usize = 256 << 20;
 const VALUES_UNWEIGHED: usize = 50_000;
 
 /// Each kind of word, with the table that interns it and the name of its type.
-const WORDS: [(WordKind, &str, &str); 6] = [
-    (WordKind::Plain, "word", "word"),
-    (WordKind::Set, "set_word", "set-word"),
-    (WordKind::Get, "get_word", "get-word"),
-    (WordKind::Lit, "lit", "lit-word"),
-    (WordKind::Meta, "meta_word", "meta-word"),
-    (WordKind::Type, "types", "type"),
+const WORDS: [(WordKind, Piece, &str); 6] = [
+    (WordKind::Plain, Piece::WORD, "word"),
+    (WordKind::Set, Piece::SET_WORD, "set-word"),
+    (WordKind::Get, Piece::GET_WORD, "get-word"),
+    (WordKind::Lit, Piece::LIT, "lit-word"),
+    (WordKind::Meta, Piece::META_WORD, "meta-word"),
+    (WordKind::Type, Piece::TYPES, "type"),
 ];
 
 #[rustfmt::skip]
@@ -74,7 +84,7 @@ impl<'c, 'a> Converter<'c, 'a> {
         at: Span,
         made: &'c Made,
     ) -> Result<Self, Failure> {
-        let (none, held, given) = (rt.get("NONE")?, lua.create_table()?, FxHashMap::default());
+        let (none, held, given) = (rt.get(Piece::NONE.name())?, lua.create_table()?, FxHashMap::default());
         let (open, root, words) = Default::default();
         Ok(Self { lua, rt, names, at, none, given, held, open, root, words, values: 0, bytes: 0, made })
     }
@@ -89,29 +99,29 @@ impl<'c, 'a> Converter<'c, 'a> {
             Datum::Logic(logic) => Ok(mlua::Value::Boolean(logic)),
             Datum::Integer(whole) => Ok(mlua::Value::Integer(whole)),
             Datum::Float(float) => Ok(mlua::Value::Number(float)),
-            Datum::Money(cents) => self.helper("money", cents),
-            Datum::Pair(&[x, y]) => self.helper("pair", (number(x), number(y))),
-            Datum::Tuple(parts) => self.helper("tuple", parts.to_vec()),
-            Datum::Date { year, month, day } => self.helper("date", (year, month, day)),
-            Datum::Time(seconds) => self.helper("time", seconds),
+            Datum::Money(cents) => self.call_piece(Piece::MONEY, cents),
+            Datum::Pair(&[x, y]) => self.call_piece(Piece::PAIR, (number(x), number(y))),
+            Datum::Tuple(parts) => self.call_piece(Piece::TUPLE, parts.to_vec()),
+            Datum::Date { year, month, day } => self.call_piece(Piece::DATE, (year, month, day)),
+            Datum::Time(seconds) => self.call_piece(Piece::TIME, seconds),
             Datum::Text(kind, bytes) => {
                 let text = self.lua.create_string(bytes)?;
                 match kind {
                     TextKind::String => Ok(mlua::Value::String(text)),
-                    TextKind::File => self.helper("file", text),
-                    TextKind::Url => self.helper("url", text),
-                    TextKind::Email => self.helper("email", text),
+                    TextKind::File => self.call_piece(Piece::FILE, text),
+                    TextKind::Url => self.call_piece(Piece::URL, text),
+                    TextKind::Email => self.call_piece(Piece::EMAIL, text),
                 }
             }
             Datum::Word(kind, name) => {
-                let table = WORDS.iter().find(|word| word.0 == kind).map_or("word", |word| word.1);
-                Ok(self.rt.get::<Table>(table)?.get(name.text)?)
+                let table = WORDS.iter().find(|word| word.0 == kind).map_or(Piece::WORD, |word| word.1);
+                Ok(self.rt.get::<Table>(table.name())?.get(name.text)?)
             }
-            Datum::Op(op) => Ok(self.rt.get::<Table>("ops")?.get(op.text())?),
+            Datum::Op(op) => Ok(self.rt.get::<Table>(Piece::OPS.name())?.get(op.text())?),
             Datum::Block(values) | Datum::Paren(values) => {
                 let mut table = self.sequence(values)?;
                 if let Datum::Paren(_) = value.datum {
-                    table = self.helper("paren", table)?;
+                    table = self.call_piece(Piece::PAREN, table)?;
                 }
                 self.held.raw_push(&table)?;
                 self.given.insert(table.to_pointer(), *value);
@@ -120,10 +130,12 @@ impl<'c, 'a> Converter<'c, 'a> {
             Datum::Built(kind, values) => {
                 let values = self.sequence(values)?;
                 match kind {
-                    Built::Context => self.helper("context_from", values),
-                    Built::Object => self.helper("frozen", self.helper::<Table>("context_from", values)?),
-                    Built::Map => self.helper("map", values),
-                    Built::Set => self.helper("set", values),
+                    Built::Context => self.call_piece(Piece::CONTEXT_FROM, values),
+                    Built::Object => {
+                        self.call_piece(Piece::FROZEN, self.call_piece::<Table>(Piece::CONTEXT_FROM, values)?)
+                    }
+                    Built::Map => self.call_piece(Piece::MAP, values),
+                    Built::Set => self.call_piece(Piece::SET, values),
                 }
             }
         }
@@ -193,7 +205,7 @@ impl<'c, 'a> Converter<'c, 'a> {
                 return with_stack(|| self.collection("block", &table, aligner));
             }
             mlua::Value::Table(table) => {
-                let kind: String = self.helper("kind", &table)?;
+                let kind: String = self.call_piece(Piece::KIND, &table)?;
                 match kind.trim_end_matches('!') {
                     kind @ ("block" | "paren" | "context" | "object" | "map" | "set") => {
                         return with_stack(|| self.collection(kind, &table, aligner));
@@ -208,7 +220,7 @@ impl<'c, 'a> Converter<'c, 'a> {
 
     fn scalar(&mut self, kind: &str, table: &Table) -> Result<Datum<'a>, Failure> {
         if let Some(&(word_kind, ..)) = WORDS.iter().find(|word| word.2 == kind) {
-            let name: String = self.helper("text", table)?;
+            let name: String = self.call_piece(Piece::TEXT, table)?;
             self.bytes += name.len();
             let is_type = word_kind == WordKind::Plain && name.ends_with('!') && !name.contains('/');
             let word =
@@ -222,16 +234,20 @@ impl<'c, 'a> Converter<'c, 'a> {
         };
         let arena = self.names.arena;
         Ok(match kind {
-            "money" => Datum::Money(self.helper("to_integer", table)?),
-            "time" => Datum::Time(self.helper("to_integer", table)?),
+            "money" => Datum::Money(self.call_piece(Piece::TO_INTEGER, table)?),
+            "time" => Datum::Time(self.call_piece(Piece::TO_INTEGER, table)?),
             "pair" => Datum::Pair(arena.alloc([number(table.get("x")?), number(table.get("y")?)])),
-            "tuple" => Datum::Tuple(arena.alloc_slice_copy(&self.helper::<Vec<u8>>("to_block", table)?)),
-            "file" => self.text(TextKind::File, &self.helper("export", table)?),
-            "url" => self.text(TextKind::Url, &self.helper("text", table)?),
-            "email" => self.text(TextKind::Email, &self.helper("text", table)?),
-            "date" => date(&self.helper::<String>("text", table)?).ok_or_else(|| no_source_form(kind))?,
+            "tuple" => {
+                Datum::Tuple(arena.alloc_slice_copy(&self.call_piece::<Vec<u8>>(Piece::TO_BLOCK, table)?))
+            }
+            "file" => self.text(TextKind::File, &self.call_piece(Piece::EXPORT, table)?),
+            "url" => self.text(TextKind::Url, &self.call_piece(Piece::TEXT, table)?),
+            "email" => self.text(TextKind::Email, &self.call_piece(Piece::TEXT, table)?),
+            "date" => {
+                date(&self.call_piece::<String>(Piece::TEXT, table)?).ok_or_else(|| no_source_form(kind))?
+            }
             "op" => {
-                let text: String = self.helper("text", table)?;
+                let text: String = self.call_piece(Piece::TEXT, table)?;
                 Datum::Op(OPS.into_iter().find(|op| op.text() == text).ok_or_else(|| no_source_form(kind))?)
             }
             _ => return Err(no_source_form(kind)),
@@ -253,7 +269,7 @@ impl<'c, 'a> Converter<'c, 'a> {
         self.open.push(table.to_pointer());
         let mut tokens = match kind {
             "block" | "paren" => self.elements(table, aligner)?,
-            "set" => self.elements(&self.helper("items", table)?, aligner)?,
+            "set" => self.elements(&self.call_piece(Piece::ITEMS, table)?, aligner)?,
             _ => self.entries(table, kind, aligner)?,
         };
         self.open.pop();
@@ -284,7 +300,8 @@ impl<'c, 'a> Converter<'c, 'a> {
         kind: &str,
         aligner: &mut Aligner<'a>,
     ) -> Result<Vec<Token<'a>>, Failure> {
-        let (next, state, mut count): (Function, mlua::Value, mlua::Value) = self.helper("entries", table)?;
+        let (next, state, mut count): (Function, mlua::Value, mlua::Value) =
+            self.call_piece(Piece::ENTRIES, table)?;
         let mut tokens = Vec::new();
         loop {
             let (key, value): (mlua::Value, mlua::Value);
@@ -310,8 +327,8 @@ impl<'c, 'a> Converter<'c, 'a> {
         Value { datum, span: self.at, starts_line: false }
     }
 
-    fn helper<R: FromLuaMulti>(&self, name: &str, arguments: impl IntoLuaMulti) -> Result<R, Failure> {
-        Ok(self.rt.call_function(name, arguments)?)
+    fn call_piece<R: FromLuaMulti>(&self, piece: Piece, arguments: impl IntoLuaMulti) -> Result<R, Failure> {
+        Ok(self.rt.call_function(piece.name(), arguments)?)
     }
 }
 

@@ -22,13 +22,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-/// The prelude pieces that the `rt` of every loaded chunk must have.
-#[rustfmt::skip]
-pub const PIECES: &[&str] = &[
-    "NONE", "context_from", "date", "email", "entries", "export", "file", "frozen", "get_word", "items",
-    "kind", "lit", "map", "meta_word", "money", "ops", "pair", "paren", "set", "set_word", "text", "time",
-    "to_block", "to_integer", "tuple", "types", "url", "word",
-];
+pub use super::convert::PIECES;
 
 /// The name under which a chunk can `require` the whole prelude. One copy serves them all, since a
 /// program may have thousands.

@@ -19,7 +19,7 @@ pub enum Ending {
     /// Prints its last value, with this piece of the prelude.
     Print(&'static str),
     /// Returns its last value, a function for the sandbox, with these pieces of the prelude.
-    Routine(&'static [&'static str]),
+    Routine(&'static [crate::prelude::Piece]),
 }
 
 impl<'a> Lowerer<'a, '_> {
@@ -129,8 +129,11 @@ impl<'a> Lowerer<'a, '_> {
                     self.facts.observe(function.ports.result, true);
                 }
                 let function = self.value(builder.code);
-                let pieces: Vec<_> =
-                    pieces.iter().map(|piece| (self.ir.str(piece), self.rt(piece))).collect();
+                let pieces: Vec<_> = pieces
+                    .iter()
+                    .map(|piece| piece.name())
+                    .map(|piece| (self.ir.str(piece), self.rt(piece)))
+                    .collect();
                 self.ir.emit_return(&[function, self.ir.table(&pieces)]);
             }
         }
