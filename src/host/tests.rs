@@ -1,8 +1,8 @@
-//! The sandbox by itself, with routines written in Lua. `tests/suite/sandbox.rs` goes through macros.
+//! The sandbox by itself, with functions written in Lua. `tests/suite/sandbox.rs` goes through macros.
 
 use super::sandbox::Sandbox;
 use crate::base::name::Names;
-use crate::base::source::{Sources, Span};
+use crate::base::source::{Origin, Sources, Span};
 use crate::platform::Target;
 use crate::resolve::{Evaluator, Failure};
 use crate::syntax::{read_file, source_form};
@@ -12,7 +12,7 @@ use crate::syntax::{read_file, source_form};
 fn call(body: &str, text: &str) -> Result<String, Failure> {
     let (arena, mut sources) = (bumpalo::Bump::new(), Sources::default());
     let names = Names::new(&arena);
-    let values = read_file("a.ktg".into(), text.into(), false, &mut sources, &names, &mut Vec::new());
+    let values = read_file("a.ktg".into(), text.into(), Origin::User, &mut sources, &names, &mut Vec::new());
     let prelude = crate::prelude::whole(Target::Lua54);
     let mut sandbox = Sandbox::new("".as_ref(), None);
     let routine = sandbox.load(&format!("{prelude} return function(a, b) {body} end, rt"))?;
@@ -61,7 +61,7 @@ fn a_hundred_million_steps_are_allowed_and_pcall_buys_no_more() {
 }
 
 #[test]
-fn the_number_of_routines_is_bounded() {
+fn the_number_of_functions_is_bounded() {
     let mut sandbox = Sandbox::new("".as_ref(), None);
     let refused =
         (0..60_000).find_map(|loaded| Some((loaded, sandbox.load("return print, {}").err()?.is_limit)));

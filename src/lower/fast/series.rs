@@ -1,0 +1,212 @@
+//! The built-ins on blocks, maps and sets that Lua can do in place.
+
+use crate::base::kinds::{self, Kinds};
+use crate::ir::{self, Binary, Effect, ExprKind, Nest, Unary};
+use crate::lower::{Lowerer, within};
+use crate::tree::{BuiltinCall, Expr};
+
+/// Every kind that has a length.
+const SIZED: Kinds = kinds::STRING.or(kinds::COLLECTION).or(kinds::FOREIGN);
+
+impl<'a> Lowerer<'a, '_> {
+    /// Whether an operand can be taken for a block, once it has been checked for `none`.
+    pub fn is_block(&self, operand: Expr) -> bool {
+        self.assumes(operand, kinds::ANY_BLOCK | kinds::NIL, SIZED - kinds::ANY_BLOCK)
+    }
+
+    fn is_map(&self, operand: Expr, key: Expr) -> bool {
+        self.is(operand, kinds::MAP) && self.is_plain_key(key)
+    }
+
+    /// Lowers a built-in whose value is not used, if it has a form of its own for that.
+    pub fn builtin_statement(&mut self, call: &'a BuiltinCall<'a>) -> bool {
+        match (call.builtin.name(), call.arguments) {
+            ("append", _) => self.append(call).is_some(),
+            ("remove", [map, key]) if self.is_map(map, key) => {
+                let (values, remove) = (self.operands(call.arguments), self.cached_piece("remove_key"));
+                self.ir.evaluate(self.ir.call(remove, &values));
+                true
+            }
+            // Equal integers or strings cannot be told apart, so Lua's own sort is stable enough.
+            ("sort", [block])
+                if self.is(block, kinds::BLOCK)
+                    && !call.uses("by")
+                    && [kinds::INTEGER, kinds::STRING]
+                        .iter()
+                        .any(|&kind| within(self.contents(block), kind)) =>
+            {
+                let (block, sort) = (self.value(block), self.ir.library("table", "sort"));
+                self.ir.evaluate(self.ir.call(sort, &[block]));
+                true
+            }
+            ("remove", [block, position])
+                if self.is(block, kinds::ANY_BLOCK)
+                    && self.assumes(position, kinds::INTEGER, kinds::EMPTY) =>
+            {
+                self.remove(block, position);
+                true
+            }
+            ("insert", [block, value, position]) if self.is_block(block) && !self.is_checked => {
+                let mut values = self.in_order(3, |this, index| {
+                    if index == 1 { this.element_value(value) } else { this.value(call.arguments[index]) }
+                });
+                if values[1].effect.max(values[2].effect) >= Effect::Raises {
+                    self.ir.all_simple(&mut values);
+                }
+                let (insert, position) =
+                    (self.ir.library("table", "insert"), self.present(values[2], position));
+                self.ir.evaluate(self.ir.call(insert, &[values[0], position, values[1]]));
+                true
+            }
+            _ => false,
+        }
+    }
+
+    fn remove(&mut self, block: Expr<'a>, position: Expr<'a>) {
+        let mut place: [ir::Expr; 2] = self.two(block, position).into();
+        let is_last =
+            matches!(place[1].kind, ExprKind::Unary(Unary::Length, of) if is_same_place(of, place[0]));
+        if self.is_checked || is_last {
+            self.ir.repeatable(&mut place);
+        }
+        if self.is_checked {
+            self.when(self.ir.is_nil(self.ir.index(place[0], place[1])), |this| {
+                this.ir.evaluate(this.call_piece("pick", &place))
+            });
+        }
+        if is_last {
+            return self.ir.assign(self.ir.index(place[0], place[1]), self.ir.nil());
+        }
+        let remove = self.ir.library("table", "remove");
+        self.ir.evaluate(self.ir.call(remove, &place));
+    }
+
+    /// Whether an `append` is known to add one element to a block.
+    pub fn appends_one(&self, call: &BuiltinCall<'a>) -> bool {
+        (call.uses("only") || !self.kinds(call.arguments[1]).meets(kinds::BLOCK | kinds::FOREIGN))
+            && self.is_block(call.arguments[0])
+    }
+
+    fn append(&mut self, call: &'a BuiltinCall<'a>) -> Option<ir::Expr<'a>> {
+        let [block, value] = call.arguments else { return None };
+        if !self.appends_one(call) {
+            return None;
+        }
+        let mut values =
+            self.in_order(
+                2,
+                |this, index| if index == 0 { this.value(block) } else { this.element_value(value) },
+            );
+        // The block is checked, and its length read, only once the element has been evaluated.
+        let may_fail = self.is_checked && !self.is(block, kinds::ANY_BLOCK);
+        let count = self.growing.count_of(block);
+        let is_early = match count {
+            // An error that the loop survives must not leave the count too high.
+            Some(_) => !self.frame.protections.is_empty() && values[1].effect >= Effect::Raises,
+            None => values[1].effect >= if may_fail { Effect::Raises } else { Effect::Writes },
+        };
+        if is_early {
+            self.ir.all_simple(&mut values);
+        }
+        values[0] = self.not_none(values[0], block);
+        let block = self.ir.simple(values[0]);
+        match count {
+            Some(count) => self.push_counted(block, count, values[1]),
+            None => self.push(block, values[1]),
+        }
+        Some(block)
+    }
+
+    pub fn series_builtin(&mut self, call: &'a BuiltinCall<'a>, whole: Expr<'a>) -> Option<ir::Expr<'a>> {
+        let found = self.kinds(whole);
+        Some(match (call.builtin.name(), call.arguments) {
+            ("append", _) => self.append(call)?,
+            (name @ ("length" | "empty?"), [series])
+                if self.has_plain_length(series) || (name == "empty?" && self.is(series, kinds::SERIES)) =>
+            {
+                let value = self.value(series);
+                let length = self.not_none(value, series);
+                let length = self.ir.length(length);
+                if name == "length" { length } else { self.ir.equal(length, self.ir.int(0)) }
+            }
+            (name @ ("first" | "second" | "last"), [block]) if self.is_block(block) => {
+                let mut value = self.value(block);
+                let position = if name == "last" {
+                    value = self.not_none(value, block);
+                    value = self.ir.simple(value);
+                    self.ir.length(value)
+                } else {
+                    self.ir.int(if name == "first" { 1 } else { 2 })
+                };
+                self.pick(value, position, block, found)
+            }
+            ("pick", [block, position]) if self.is_block(block) => {
+                let (value, position) = self.two(block, position);
+                self.pick(value, position, block, found)
+            }
+            ("length", [text]) if self.is(text, kinds::STRING) => {
+                let (text, length) = (self.value(text), self.cached_piece("string_length"));
+                self.ir.call_with(length, None, &[text], Effect::Stable)
+            }
+            ("copy", [block]) if self.is(block, kinds::BLOCK) && !call.uses("deep") => {
+                let (block, copy) = (self.value(block), self.cached_piece("copy_block"));
+                self.ir.call_with(copy, None, &[block], Effect::Reads)
+            }
+            (name @ ("has?" | "find"), [block, value])
+                if self.is(block, kinds::ANY_BLOCK)
+                    && !call.uses("where")
+                    && self.is(value, kinds::NUMBER | kinds::STRING) =>
+            {
+                let has_words = self.contents(block).meets(kinds::LIT_WORD);
+                self.facts.distinguish_lit_words_if(has_words && self.kinds(value).meets(kinds::STRING));
+                let (values, index_of) = (self.operands(call.arguments), self.cached_piece("index_of"));
+                let position = self.ir.call_with(index_of, None, &values, Effect::Reads);
+                if name == "find" { position } else { self.ir.not(self.ir.is_nil(position)) }
+            }
+            ("has?", [set, member]) if self.is(set, kinds::SET) && self.is_plain_key(member) => {
+                let (set, member) = self.two(set, member);
+                self.ir.not(self.ir.is_nil(self.ir.index(self.ir.field(set, "plain"), member)))
+            }
+            ("has?", [map, key]) if self.is_map(map, key) => {
+                let (map, key) = self.two(map, key);
+                self.ir.binary(Binary::NotEqual, self.ir.index(map, key), self.ir.nil())
+            }
+            ("select", [map, key]) if self.is_map(map, key) => {
+                let (table, key) = self.two(map, key);
+                self.unboxed(self.ir.index(table, key), self.contents(map))
+            }
+            _ => return None,
+        })
+    }
+
+    fn has_plain_length(&self, series: Expr) -> bool {
+        let plain = kinds::ANY_BLOCK | kinds::ASCII;
+        self.assumes(series, plain | kinds::NIL, SIZED - plain)
+    }
+
+    pub fn pick(
+        &mut self,
+        block: ir::Expr<'a>,
+        position: ir::Expr<'a>,
+        holder: Expr<'a>,
+        found: Kinds,
+    ) -> ir::Expr<'a> {
+        if self.is_checked {
+            self.checked_element(block, position, holder, found, "pick")
+        } else {
+            self.unboxed(self.ir.index(block, position), found)
+        }
+    }
+}
+
+/// Whether two expressions with no effect between them read the same thing.
+fn is_same_place(a: ir::Expr, b: ir::Expr) -> bool {
+    match (a.kind, b.kind) {
+        (ExprKind::Local(a), ExprKind::Local(b)) => a.id == b.id,
+        (ExprKind::String(a), ExprKind::String(b)) => a == b,
+        (ExprKind::Index(a, key), ExprKind::Index(b, other)) => {
+            is_same_place(a, b) && is_same_place(key, other)
+        }
+        _ => false,
+    }
+}
