@@ -16,38 +16,95 @@ fn built_for_lua54() {
 
 #[test]
 fn built_for_lua54_release() {
-    all_pass(Mode::Built { target: "lua54", release: true });
+    all_pass(Mode::Built("lua54", Build::Release));
+}
+
+#[test]
+fn built_for_lua54_reference() {
+    all_pass(Mode::Built("lua54", Build::Reference));
+}
+
+#[test]
+fn built_for_lua54_split() {
+    all_pass(Mode::Built("lua54", Build::Split));
 }
 
 #[test]
 #[ignore = "needs luajit"]
 fn built_for_luajit() {
-    all_pass(Mode::Built { target: "luajit", release: false });
+    all_pass(Mode::Built("luajit", Build::Default));
 }
 
 #[test]
 #[ignore = "needs luajit"]
 fn built_for_luajit_release() {
-    all_pass(Mode::Built { target: "luajit", release: true });
+    all_pass(Mode::Built("luajit", Build::Release));
+}
+
+#[test]
+#[ignore = "needs luajit"]
+fn built_for_luajit_reference() {
+    all_pass(Mode::Built("luajit", Build::Reference));
+}
+
+#[test]
+#[ignore = "needs love"]
+fn built_for_love2d() {
+    all_pass(Mode::Built("love2d", Build::Default));
 }
 
 #[test]
 fn a_case_that_breaks_its_marks_is_caught() {
-    for text in ["print 1 ;=> 2", "print 1", "x: 1 ;!raises math", "1 / 0", "x: 1 ;!error x", ";!lua absent"]
-    {
-        let case = Case { name: "wrong.ktg".into(), text: text.into(), folders: Vec::new() };
-        assert!(case.check(LUA54).is_err(), "{text}");
+    let check =
+        |text: &str| Case { name: "a.ktg".into(), text: text.into(), folders: Vec::new() }.check(LUA54);
+    let warned = "try [absent] ;!warning absent";
+    assert_eq!(check(warned), Ok(()));
+    for text in [
+        "print 1 ;=> 2",
+        "print 1",
+        "x: 1 ;!raises math",
+        "1 / 0",
+        "x: 1 ;!error x",
+        ";!lua absent",
+        ";!no-such-mark",
+        "try [absent]",
+        &format!("{warned}\ntry [missing]"),
+        &format!("{warned}\n;!no-warning"),
+    ] {
+        assert!(check(text).is_err(), "{text}");
     }
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Mode {
     Run,
-    Built { target: &'static str, release: bool },
+    /// Holds the name of the target.
+    Built(&'static str, Build),
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Build {
+    Default,
+    Release,
+    Reference,
+    Split,
+}
+
+impl Build {
+    fn flag(self) -> &'static str {
+        match self {
+            Build::Default => "",
+            Build::Release => "--release",
+            Build::Reference => "--reference",
+            Build::Split => "--split",
+        }
+    }
+}
+
+const MARKS: &[&str] = &["raises", "error", "warning", "no-warning", "lua", "no-lua", "needs"];
+
 /// The one mode in which diagnostics and the text of the Lua are checked.
-pub const LUA54: Mode = Mode::Built { target: "lua54", release: false };
+pub const LUA54: Mode = Mode::Built("lua54", Build::Default);
 
 pub struct Case {
     /// A path, of which the last part names the file that is run.
@@ -96,13 +153,15 @@ impl Case {
         match mode {
             _ if !self.marks(";!error").is_empty() => mode == LUA54,
             Mode::Run => true,
-            Mode::Built { target: "playdate", .. }
-                if needs("64-bits") || needs("desktop") || self.reaches_outside() =>
-            {
+            Mode::Built("playdate", _) if needs("64-bits") || needs("desktop") || self.reaches_outside() => {
                 false
             }
-            Mode::Built { target, release } => {
-                !(needs("run") || release && needs("checks") || target == "luajit" && needs("integers"))
+            Mode::Built("love2d", _) if needs("no-engine") => false,
+            Mode::Built(target, build) => {
+                let has_only_doubles = matches!(target, "luajit" | "love2d");
+                !(needs("run")
+                    || build == Build::Release && needs("checks")
+                    || has_only_doubles && needs("integers"))
             }
         }
     }
@@ -119,13 +178,15 @@ impl Case {
 
     fn check(&self, mode: Mode) -> Result<(), String> {
         let project = Project::with(&[(self.file(), &self.text)]);
-        self.folders.iter().for_each(|folder| project.copy_in(folder, &file_name(folder)));
-        let Mode::Built { target, release } = mode else {
+        for folder in &self.folders {
+            project.copy_in(folder, &file_name(folder));
+        }
+        self.check_spelling_of_marks()?;
+        let Mode::Built(target, build) = mode else {
             return self.check_run(&project.kintsugi(&format!("run {}", self.file())), true);
         };
-        let release = if release { "--release" } else { "" };
         let build =
-            project.kintsugi(&format!("build {} -o out.lua --target {target} {release}", self.file()));
+            project.kintsugi(&format!("build {} -o out.lua --target {target} {}", self.file(), build.flag()));
         if !self.marks(";!error").is_empty() {
             expect_code(&build, 1)?;
             return self.check_messages(";!error", &build, true);
@@ -133,6 +194,7 @@ impl Case {
         expect_code(&build, 0)?;
         if mode == LUA54 {
             self.check_messages(";!warning", &build, true)?;
+            self.check_no_other_warning(&build)?;
             let lua = project.read("out.lua");
             for (mark, is_wanted) in [(";!lua", true), (";!no-lua", false)] {
                 if let Some((_, text)) =
@@ -144,10 +206,33 @@ impl Case {
         }
         let ran = match target {
             "luajit" => project.execute("luajit", &["out.lua"]),
+            "love2d" => crate::love::run_without_window(&project, "out"),
             "playdate" => crate::playdate::run(&project, &["out.lua"]),
             _ => project.lua("out.lua"),
         };
         self.check_run(&ran, false)
+    }
+
+    /// A misspelt mark would check nothing.
+    fn check_spelling_of_marks(&self) -> Result<(), String> {
+        let is_known = |text: &str| MARKS.contains(&text.split(' ').next().unwrap());
+        match self.marks(";!").into_iter().find(|(_, text)| !is_known(text)) {
+            Some((line, text)) => Err(format!("line {line} has the unknown mark `;!{text}`")),
+            None => Ok(()),
+        }
+    }
+
+    /// Every warning must point at a line that has `;!warning`.
+    fn check_no_other_warning(&self, build: &Ran) -> Result<(), String> {
+        let allowed =
+            if self.marks(";!no-warning").is_empty() { self.marks(";!warning") } else { Vec::new() };
+        for warning in format!("\n{}", build.stderr).split("\nwarning[").skip(1) {
+            let place = warning.lines().find(|line| line.contains(".ktg:")).unwrap_or_default();
+            if !allowed.iter().any(|(line, _)| place.contains(&format!("{}:{line}:", self.file()))) {
+                return Err(format!("an unexpected warning[{warning}"));
+            }
+        }
+        Ok(())
     }
 
     fn check_run(&self, ran: &Ran, has_lines: bool) -> Result<(), String> {

@@ -38,6 +38,24 @@ fn love(project: &Project, game: &str) -> Ran {
     finish(command, "")
 }
 
+/// Requires a module of the project as a game's `main.lua` would, and ends as a Lua interpreter would.
+pub fn run_without_window(project: &Project, module: &str) -> Ran {
+    let conf = "function love.conf(t)
+      for _, name in ipairs({ 'window', 'graphics', 'audio', 'sound', 'joystick' }) do t.modules[name] = false end
+    end";
+    let main = format!(
+        "local ok, problem = pcall(require, '{module}')
+        if not ok then io.stderr:write(tostring(problem)) end
+        os.exit(ok and 0 or 1)"
+    );
+    project.write("conf.lua", conf);
+    project.write("main.lua", main);
+    let saves = tempfile::tempdir().unwrap();
+    let mut command = project.command("love", &["."]);
+    command.env("XDG_DATA_HOME", saves.path());
+    finish(command, "")
+}
+
 fn play(project: &Project, folder: &str, settings: &str) -> Ran {
     project.kintsugi(&format!("build {folder} -o out")).exits(0);
     std::fs::rename(project.path("out/main.lua"), project.path("out/game.lua")).unwrap();

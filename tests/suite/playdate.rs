@@ -1,6 +1,6 @@
 //! Playdate builds, on a Lua 5.4 with 32-bit numbers and a stand-in for the SDK.
 
-use crate::cases::{Mode, all_pass};
+use crate::cases::{Build, Mode, all_pass};
 use crate::support::{Project, Ran, entries, file_name, repository};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 
 #[test]
 fn the_cases_that_fit_pass() {
-    all_pass(Mode::Built { target: "playdate", release: false });
+    all_pass(Mode::Built("playdate", Build::Default));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! What makes the generated Lua fast, checked without a clock.
 
 use crate::support::{Project, entries, repository};
+use std::collections::{BTreeMap, BTreeSet};
 
 const FRAMES: &str = r#"Kintsugi []
 Mote: object [
@@ -50,15 +51,43 @@ fn luajit_can_compile_everything_in_the_benchmarks() {
     {
         project.write("program.ktg", std::fs::read(program).unwrap());
         project.kintsugi("build program.ktg --release --target luajit").exits(0);
-        let reasons = |file: &str| {
-            project.execute("luajit", &["-jv=traces.txt", file]).exits(0);
-            project
-                .read("traces.txt")
-                .lines()
-                .any(|line| line.contains("NYI") && !line.contains("return to lower frame"))
-        };
-        // Making a closure stops a trace in any Lua program, so only what the twin avoids counts.
         let twin = program.with_extension("lua");
-        assert!(!reasons("program.lua") || reasons(twin.to_str().unwrap()), "{}", program.display());
+        let extra = aborts_beyond(&project, "program.lua", twin.to_str().unwrap());
+        assert!(extra.is_empty(), "{}: {extra:?}", program.display());
     }
+}
+
+#[test]
+#[ignore = "needs luajit"]
+fn an_abort_is_noticed_though_the_twin_aborts_too() {
+    let closures = "for i = 1, 1000 do last = function() return i end end\n";
+
+    let more = format!("{closures}{closures}");
+    let project = Project::with(&[("twin.lua", closures), ("more.lua", &more)]);
+    assert!(aborts_beyond(&project, "twin.lua", "twin.lua").is_empty());
+    assert!(!aborts_beyond(&project, "more.lua", "twin.lua").is_empty());
+}
+
+/// The reasons for which LuaJIT gives up a trace at more places in a program than in its twin, with those
+/// places. Some aborts are in the nature of a program: making a closure stops a trace in any Lua.
+fn aborts_beyond(project: &Project, program: &str, twin: &str) -> BTreeMap<String, BTreeSet<String>> {
+    let (mut found, allowed) = (aborts(project, program), aborts(project, twin));
+    found.retain(|reason, places| places.len() > allowed.get(reason).map_or(0, BTreeSet::len));
+    found
+}
+
+/// Each thing that LuaJIT cannot compile in a run of the file, and the lines where it met it.
+fn aborts(project: &Project, file: &str) -> BTreeMap<String, BTreeSet<String>> {
+    project.execute("luajit", &["-jv=traces.txt", file]).exits(0);
+    let mut places: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
+    // A line reads `[TRACE --- START -- NYI: REASON at PLACE]`, with no place if it is the start.
+    for line in project.read("traces.txt").lines() {
+        let Some((start, abort)) = line.trim_end_matches(']').split_once(" -- NYI: ") else { continue };
+        let (reason, place) = abort.split_once(" at ").unwrap_or((abort, start.rsplit(' ').next().unwrap()));
+        // This one depends on where a trace happens to start, and a later trace covers the same code.
+        if reason != "return to lower frame" {
+            places.entry(reason.into()).or_default().insert(place.into());
+        }
+    }
+    places
 }
