@@ -6,8 +6,8 @@
 use super::layout::{Text, run};
 use crate::base::kinds;
 use crate::base::source::Sources;
-use crate::cli::files;
 use crate::driver::compile::Analysis;
+use crate::driver::sources as files;
 use crate::syntax::{Datum, TextKind, Value, source_form};
 use crate::tree::*;
 use rustc_hash::FxHashMap;
@@ -123,13 +123,13 @@ impl<'a> Printer<'a, '_> {
             Kind::Builtin(call) => {
                 let used = || {
                     call.builtin
-                        .refinements
+                        .refinements()
                         .iter()
                         .zip(call.refinements)
                         .filter_map(|(declared, given)| Some((declared.0, (*given)?)))
                 };
                 let name =
-                    used().fold(call.builtin.name.to_string(), |path, (name, _)| format!("{path}/{name}"));
+                    used().fold(call.builtin.name().to_string(), |path, (name, _)| format!("{path}/{name}"));
                 let optional = used().flat_map(|(_, given)| self.operands(given));
                 Text::from(name).then(self.operands(call.arguments).into_iter().chain(optional)).in_parens()
             }

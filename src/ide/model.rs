@@ -1,14 +1,15 @@
 //! One analysed program, as the features see it.
 
-use super::documents::Documents;
-use super::project::Project;
+use super::workspace::Project;
+use crate::base::files::Files;
 use crate::base::kinds;
 use crate::base::name::Names;
-use crate::base::source::{Files, SourceFile, Sources, Span};
+use crate::base::source::{SourceFile, Sources, Span};
 use crate::driver::compile::{Analysis, Options, analyse};
 use crate::driver::profile::{Echo, Linkage, Profile};
 use crate::ide::catalogue::comment_above;
 use crate::infer::Node;
+use crate::lsp::documents::Documents;
 use crate::tree::{Expr, Function, Kind, Program, Role};
 use std::cell::OnceCell;
 use std::path::Path;
