@@ -11,20 +11,24 @@ const SANDBOX: &str = include_str!("sandbox.lua");
 const INSTRUCTIONS: u32 = 20_000_000;
 const BATCH_TIME: Duration = Duration::from_secs(20);
 
-pub fn lua54(programs: &[&str]) -> Vec<String> {
+pub fn lua54(programs: &[String]) -> Vec<String> {
     let run = |program: &str| {
         let lua = Lua::new();
         lua.set_memory_limit(1 << 28)?;
         let limit = HookTriggers::new().every_nth_instruction(INSTRUCTIONS);
-        lua.set_hook(limit, |_, _| Err(mlua::Error::runtime("it does not stop")))?;
+        lua.set_global_hook(limit, |_, _| Err(mlua::Error::runtime("it does not stop")))?;
         let printed: mlua::LuaString = lua.load(SANDBOX).eval::<mlua::Function>()?.call(program)?;
         mlua::Result::Ok(printed.to_string_lossy())
     };
     programs.iter().map(|program| run(program).unwrap_or_else(|error| format!("failed: {error}"))).collect()
 }
 
+pub fn has_luajit() -> bool {
+    Command::new("luajit").arg("-v").output().is_ok()
+}
+
 /// One process runs the whole batch. A zero byte ends each program, and each output.
-pub fn luajit(programs: &[&str]) -> Vec<String> {
+pub fn luajit(programs: &[String]) -> Vec<String> {
     let driver = format!(
         "local run = (function() {SANDBOX} end)()
          for source in io.read('*a'):gmatch('(%Z*)%z') do io.write(run(source), '\\0') io.flush() end"

@@ -3,7 +3,8 @@
 //! It also refuses the corners of scoping that the evaluator does not model, such as a name that a
 //! function mentions before an enclosing scope binds it.
 
-use crate::tree::{Name, Node, Op, Pattern, Rule, Step};
+use crate::text::lua;
+use crate::tree::{GUARDED_TYPES, Name, Node, Op, Pattern, Rule, Step};
 
 /// Yields the names at the top level.
 pub fn resolve(program: &Node) -> Option<Vec<Name>> {
@@ -25,6 +26,8 @@ struct Scope {
     constants: Vec<Name>,
     /// Names used by code in here that runs later than it is written.
     mentioned: Vec<Name>,
+    /// Names that are bound further down, which only functions may read so far.
+    pending: Vec<Name>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -41,6 +44,7 @@ struct Resolver {
     deferred_from: usize,
     /// The files that may be imported.
     modules: Vec<Name>,
+    in_raw: bool,
 }
 
 fn require(condition: bool) -> Option<()> {
@@ -64,7 +68,53 @@ impl Resolver {
         node.blamed.set(false);
         match &node.op {
             Op::Word("self") => require(self.jumps.in_function),
+            Op::Word("lua" | "love") => Some(()),
             Op::Word(name) | Op::GetWord(name) => self.refer(node, name, false),
+            Op::Later => {
+                let (Op::Set(name) | Op::Const(name)) = kids[1].op else { return None };
+                let is_constant = matches!(kids[1].op, Op::Const(_));
+                require(self.top().kind == Kind::Plain && !self.top().names.contains(&name))?;
+                require(is_constant || self.find(name).is_none())?;
+                self.declare(name)?;
+                self.top().pending.push(name);
+                self.all(&kids[0].kids)?;
+                self.all(&kids[1].kids)?;
+                self.top().pending.retain(|other| *other != name);
+                self.top().constants.extend(is_constant.then_some(name));
+                kids[1].hops.set(0);
+                self.mention(name, 0);
+                Some(())
+            }
+            Op::Behind(name) => {
+                self.all(kids)?;
+                require(self.find(name).is_none() && self.top().kind == Kind::Plain)?;
+                self.top().names.push(name);
+                Some(())
+            }
+            Op::Where(name, _) => {
+                self.deferred(Jumps::default(), |this| {
+                    this.scoped(Kind::Plain, &["it"], |this| this.all(kids))
+                })?;
+                self.declare(name)
+            }
+            Op::Native(test) if test.starts_with("is? ") => {
+                self.has_type(&test[4..]).and_then(|()| self.all(kids))
+            }
+            Op::Pattern(Pattern::Type(name)) => self.has_type(name),
+            Op::Untaken(..) => kids.iter().try_for_each(|kid| self.binding_nothing(kid)),
+            Op::Raw(..) => {
+                self.in_raw = true;
+                self.binding_nothing(&kids[0])?;
+                self.in_raw = false;
+                Some(())
+            }
+            Op::Script => {
+                self.node(&kids[0])?;
+                let jumps = std::mem::take(&mut self.jumps);
+                kids[1..].iter().try_for_each(|stretch| self.all(&stretch.kids))?;
+                self.jumps = jumps;
+                Some(())
+            }
             Op::Expand(name, _) => {
                 self.refer(node, name, false)?;
                 // The macro may drop or repeat an argument.
@@ -125,6 +175,10 @@ impl Resolver {
             Op::Template => self.builder(Kind::Copied, &kids[0]),
             Op::Make => self.node(&kids[0]).and_then(|()| self.builder(Kind::Copied, &kids[1])),
             Op::Function(spec) => {
+                spec.parameters
+                    .iter()
+                    .filter_map(|parameter| parameter.1)
+                    .try_for_each(|ty| self.has_type(ty))?;
                 let mut names: Vec<Name> = spec.parameters.iter().map(|parameter| parameter.0).collect();
                 names
                     .extend(spec.refinements.iter().flat_map(|&(name, extra)| [Some(name), extra]).flatten());
@@ -161,6 +215,10 @@ impl Resolver {
         }
     }
 
+    fn has_type(&self, name: Name) -> Option<()> {
+        require(!GUARDED_TYPES.contains(&name) || self.find(name).is_some())
+    }
+
     fn all(&mut self, nodes: &[Node]) -> Option<()> {
         nodes.iter().try_for_each(|node| self.node(node))
     }
@@ -181,6 +239,7 @@ impl Resolver {
         } else if self.top().kind != Kind::Plain {
             require(self.top().names.contains(&name))?;
         } else if self.find(name).is_none() {
+            require(!self.in_raw)?;
             self.declare(name)?;
             self.mention(name, 0);
         }
@@ -203,6 +262,9 @@ impl Resolver {
         let scope = &self.scopes[depth];
         require(!(writes && scope.constants.contains(&name)))?;
         require(scope.kind != Kind::Copied || depth >= self.deferred_from)?;
+        require(!scope.pending.contains(&name) || !writes && !self.in_raw && depth < self.deferred_from)?;
+        // A field is not a variable that Lua could name.
+        require(!self.in_raw || scope.kind == Kind::Plain && lua::spelling(name).is_some())?;
         node.hops.set(self.scopes.len() - 1 - depth);
         self.mention(name, depth + 1);
         Some(())
@@ -240,7 +302,8 @@ impl Resolver {
         inside: impl FnOnce(&mut Self) -> Option<()>,
     ) -> Option<()> {
         require(names.iter().enumerate().all(|(index, name)| !names[..index].contains(name)))?;
-        self.scopes.push(Scope { kind, names: names.to_vec(), constants: Vec::new(), mentioned: Vec::new() });
+        let (constants, mentioned, pending) = Default::default();
+        self.scopes.push(Scope { kind, names: names.to_vec(), constants, mentioned, pending });
         inside(self)?;
         self.scopes.pop().map(drop)
     }

@@ -98,6 +98,7 @@ fn edits(node: &Node) -> Vec<Node> {
     let first_optional = match node.op {
         Op::Body | Op::Paren | Op::Listed(_) | Op::Compose(_) | Op::Guard => 0,
         Op::Match | Op::Attempt(_) | Op::Pipeline | Op::Try | Op::Rule(Rule::Choice | Rule::Sequence) => 1,
+        Op::Script => 2,
         _ => return edits,
     };
     edits.extend((first_optional..node.kids.len()).rev().map(|index| {

@@ -37,6 +37,10 @@ pub enum Op {
     Const(Name),
     /// A function's definition, then the first value of a variable that the function uses.
     Ahead(Name),
+    /// A `Body` whose functions read a word, then the `Set` or `Const` that binds that word.
+    Later,
+    /// value; binds a name that a function which has already run sets too, and so keeps for itself.
+    Behind(Name),
     /// source; with `true`, the last name takes the rest.
     Unpack(Vec<Name>, bool),
     /// a `Word`, then `Key`s, integer literals and `GetWord`s
@@ -145,7 +149,46 @@ pub enum Op {
     /// `Rule::Choice`
     Grammar(Name),
     Rule(Rule),
+    /// the guard's `Body`; holds the name of the new type, and its base.
+    Where(Name, Name),
+    /// A false condition, and a `Body` that gets a name only if it is true. Holds that name, and the start
+    /// of a conditional that takes it as a branch.
+    Untaken(Name, Name),
+    /// arguments; holds a function of `host.lua` or of Lua.
+    Lua(Name, Spelling),
+    /// A `Body` that is written as Lua; holds an index in `DECOYS`, and the word for that decoy.
+    Raw(usize, Name),
+    /// A function to run as a coroutine, then a `Body` to run at each of its pauses.
+    Script,
+    /// Says that `host.lua` is written in a `raw` and not required.
+    InlineLibrary,
+    /// a call, which ends its line and has no parentheses
+    Alone,
+    /// a `Call`, whose arguments start on the next line
+    Wrapped,
 }
+
+/// How a call of Lua is written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Spelling {
+    /// `lua/Host/keep`
+    Global,
+    /// `host/keep`
+    Field,
+    /// By a name from `bindings`.
+    Declared,
+    /// By a macro, given a block with an argument on each line.
+    Spliced,
+    /// `lua/pcall`, for a global that is not part of the library.
+    Standard,
+    /// As a paren that starts with the first argument, which is the function.
+    Value,
+    /// As Lua, inside `raw`.
+    Raw,
+}
+
+/// The names that a `Where` may give its type.
+pub const GUARDED_TYPES: &[Name] = &["fit!", "sound!", "ready!", "fair!"];
 
 #[derive(Clone, Debug)]
 pub enum Literal {
@@ -155,7 +198,7 @@ pub enum Literal {
     Float(f64),
     Money(i64),
     Pair(f64, f64),
-    /// The type and source form of a date, time, tuple or type.
+    /// The type and source form of a date, time, tuple, file or type.
     Spelled(Name, Name),
     String(Name),
     LitWord(Name),
@@ -225,7 +268,7 @@ pub enum Rule {
 
 impl Op {
     /// The number of variants.
-    pub const KINDS: usize = 64;
+    pub const KINDS: usize = 74;
 
     pub fn of(self, kids: impl Into<Vec<Node>>) -> Node {
         let (hops, called, blamed) = Default::default();

@@ -15,7 +15,7 @@ pub enum Ty {
     String,
     Logic,
     Word,
-    /// A date, time or tuple; holds the type's name.
+    /// A date, time, tuple or file; holds the type's name.
     Spelled(Name),
     /// Any data.
     Any,
@@ -49,13 +49,19 @@ pub struct Signature {
     pub result: Ty,
 }
 
+impl Signature {
+    pub fn new(parameters: Vec<Ty>, result: Ty) -> Signature {
+        Signature { parameters, refinements: Vec::new(), result }
+    }
+}
+
 impl Ty {
     pub fn block(&self) -> Ty {
         Ty::Block(Rc::new(self.clone()))
     }
 
     pub fn function(parameters: Vec<Ty>, result: Ty) -> Ty {
-        Ty::Function(Rc::new(Signature { parameters, refinements: Vec::new(), result }))
+        Ty::Function(Rc::new(Signature::new(parameters, result)))
     }
 
     /// Whether such a value may go anywhere, because no function hides in it.
@@ -66,6 +72,21 @@ impl Ty {
             Ty::Maybe(inner) | Ty::Block(inner) | Ty::Map(inner) => inner.is_data(),
             Ty::Context(shape) => shape.iter().all(|(_, field)| field.is_data()),
             _ => true,
+        }
+    }
+
+    /// Whether Lua may be given such a value. A function's parameters then hold values from Lua as well,
+    /// which may not meet functions.
+    pub fn can_cross(&self) -> bool {
+        match self {
+            Ty::Function(signature) => {
+                let mut parts = signature.parameters.iter().chain([&signature.result]);
+                signature.refinements.is_empty() && parts.all(Ty::is_data)
+            }
+            Ty::Block(item) => item.can_cross(),
+            Ty::Context(shape) => shape.iter().all(|(_, field)| field.can_cross()),
+            Ty::Money | Ty::Spelled(_) | Ty::Map(_) | Ty::Set(_) => false,
+            _ => self.is_data(),
         }
     }
 

@@ -48,7 +48,7 @@ impl<'a> Machine<'a> {
         for &(name, ty) in &spec.parameters {
             let argument = arguments.next().ok_or(Stop::Unspecified)?;
             let ty = ty.unwrap_or("any-type!");
-            if !argument.is_a(ty)? {
+            if !self.passes_annotation(&argument, ty, &closure.frame)? {
                 let got = argument.type_name().ok().filter(|_| is_built_in(ty));
                 let message = got.map(|got| Value::string(&format!("{name} expects {ty}, got {got}")));
                 return Err(self.trip("type", message.unwrap_or(Value::Unknown)));

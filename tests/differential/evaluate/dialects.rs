@@ -14,7 +14,11 @@ impl<'a> Machine<'a> {
         match &node.op {
             Op::Body => self.body(kids, env),
             Op::Held(_) => self.guarding(false, |this| this.eval(&kids[0], env)),
-            Op::Paren | Op::Inline | Op::Emit => self.sequence(kids, env),
+            Op::Paren | Op::Inline | Op::Emit | Op::Alone | Op::Wrapped | Op::Later | Op::InlineLibrary => {
+                self.sequence(kids, env)
+            }
+            // The block may be refused as code, or found to be `none`; either way it does not run.
+            Op::Untaken(..) if !self.eval(&kids[0], env)?.is_truthy() => Ok(Value::Unknown),
             Op::Guard => kids.first().map_or(Ok(Value::Logic(true)), |test| self.eval(test, env)),
             Op::If(sense) if self.eval(&kids[0], env)?.is_truthy() == *sense => self.branch(&kids[1], env),
             Op::If(_) => Ok(Value::None),
@@ -312,7 +316,7 @@ impl<'a> Machine<'a> {
                 bound.push((name, value.clone()));
                 Ok(true)
             }
-            (Pattern::Type(name), _) => value.is_a(name),
+            (Pattern::Type(name), _) => self.has_type(value, name, env),
             (Pattern::Equal, _) => self.eval(&node.kids[0], env)?.equals(value),
             (Pattern::Block, Value::Block(items)) if items.borrow().len() == node.kids.len() => {
                 let before = value.source()?;

@@ -9,7 +9,7 @@ impl<'a> Machine<'a> {
         match node.op {
             Op::Expand(name, member) => {
                 let found = match (variables(node, env).field(name), member) {
-                    (Some(Value::Module(exports)), Some(member)) => Some(exports.get(member)?),
+                    (Some(Value::Module(exports)), Some(member)) => exports.field(member),
                     (found, _) => found,
                 };
                 let Some(Value::Code(template)) = found else {

@@ -6,6 +6,10 @@
 mod calls;
 mod dialects;
 mod errors;
+mod extremes;
+mod files;
+mod guards;
+mod host;
 mod library;
 mod macros;
 mod modules;
@@ -18,6 +22,7 @@ mod value;
 
 use crate::scopes;
 use crate::tree::{Literal, Name, Node, Op};
+pub use files::FILES;
 use std::rc::Rc;
 pub use types::CUSTOM_TYPES;
 use value::{Closure, Number, Table, Value};
@@ -30,6 +35,8 @@ pub struct Expected {
     pub with_doubles: String,
     /// Whether it trips a check that `--release` may drop.
     pub needs_checks: bool,
+    /// Whether it runs any Lua but the compiler's own.
+    pub crosses: bool,
 }
 
 /// The checks that a program may trip.
@@ -62,11 +69,18 @@ pub fn expected(program: &Node, checks: Checks) -> Result<Expected, Refusal> {
         with_integers: first.output.clone(),
         with_doubles: second.output.clone(),
         needs_checks: first.needs_checks || second.needs_checks,
+        crosses: first.crosses,
     })
 }
 
 fn run(program: &Node, checks: Checks, only_doubles: bool) -> Result<Machine<'_>, Refusal> {
     let mut machine = Machine { only_doubles, checks, ..Machine::default() };
+    program.visit(&mut |node| {
+        machine.mentions_lua |=
+            matches!(node.op, Op::Lua(..) | Op::Raw(..) | Op::Script | Op::Word("lua" | "love"));
+    });
+    let library = Table::of(vec![(Value::string("kept"), host::table(&machine.host.kept))]);
+    machine.host.globals.put(Value::string("Host"), host::table(&library));
     let file = machine.frame(None, []);
     let result = machine.eval(program, &file);
     // Closures and their frames hold each other.
@@ -115,7 +129,14 @@ struct Machine<'a> {
     met_whole_float: bool,
     checks: Checks,
     needs_checks: bool,
-    /// Counts what has been printed or changed, so that code can be seen to do neither.
+    crosses: bool,
+    /// Whether the program has Lua in it anywhere, even where it does not run.
+    mentions_lua: bool,
+    host: host::Host<'a>,
+    /// What each file holds, by its name.
+    files: Table<'a>,
+    /// Counts what has been printed or changed, so that code can be seen to do neither. A set-word that stays in
+    /// its own scope does not count.
     effects: u32,
     steps: u32,
     depth: u32,
@@ -158,7 +179,8 @@ impl<'a> Machine<'a> {
 
     fn step(&mut self, node: &'a Node, env: &Env<'a>) -> Flow<'a> {
         let kids = &node.kids[..];
-        self.effects += u32::from(matches!(node.op, Op::Set(_) | Op::Put | Op::Import(..)));
+        let writes_through = matches!(node.op, Op::Set(_)) && node.hops.get() > 0;
+        self.effects += u32::from(writes_through || matches!(node.op, Op::Put | Op::Import(..)));
         match &node.op {
             Op::Literal(literal) | Op::Quoted(literal) => self.literal(literal),
             Op::Word(_) | Op::Path => match self.place(node, env)? {
@@ -196,6 +218,21 @@ impl<'a> Machine<'a> {
                 env.variables.put(Value::string(name), value.clone());
                 Ok(value)
             }
+            Op::Behind(name) if self.frames.iter().any(|frame| frame.variables.field(name).is_some()) => {
+                let value = self.eval(&kids[0], env)?;
+                env.variables.put(Value::string(name), value.clone());
+                Ok(value)
+            }
+            Op::Where(name, _) => {
+                let guard = Closure { node, frame: env.clone(), receiver: None };
+                env.variables.put(Value::string(name), Value::Function(Rc::new(guard)));
+                Ok(Value::Unknown)
+            }
+            Op::Lua(..) | Op::Raw(..) | Op::Script => self.border(node, env),
+            Op::Unpack(names, false) if matches!(kids[0].op, Op::Lua("both", _)) => {
+                unpack(names, false, self.results(&kids[0], env)?, env).map(|_| Value::Unknown)
+            }
+            Op::Unpack(..) if ends_in_lua(&kids[0]) => Err(Stop::Unspecified),
             Op::Unpack(names, rest) => unpack(names, *rest, self.eval(&kids[0], env)?, env),
             Op::Put => {
                 let value = self.eval(&kids[0], env)?;
@@ -217,6 +254,10 @@ impl<'a> Machine<'a> {
             }
             Op::Send(method) => {
                 let receiver = self.eval(&kids[0], env)?;
+                if let (Value::Foreign(object), "swap") = (&receiver, *method) {
+                    let arguments = self.list(&kids[1..], env)?;
+                    return self.swap(object, arguments);
+                }
                 let function =
                     receiver.fields().and_then(|fields| fields.field(method)).ok_or(Stop::Unspecified)?;
                 let arguments = self.list(&kids[1..], env)?;
@@ -230,6 +271,10 @@ impl<'a> Machine<'a> {
             Op::Binary(operator) => {
                 let operands = self.list(kids, env)?;
                 self.binary(operator, &operands[0], &operands[1])
+            }
+            Op::Native(name) if name.starts_with("is? ") => {
+                let value = self.eval(&kids[0], env)?;
+                self.has_type(&value, &name[4..], env).map(Value::Logic)
             }
             Op::Native(name) => {
                 let arguments = self.list(kids, env)?;
@@ -269,6 +314,7 @@ impl<'a> Machine<'a> {
         Ok(match literal {
             Literal::None => Value::None,
             Literal::Logic(logic) => Value::Logic(*logic),
+            Literal::Integer(integer) if *integer > 1 << 40 => self.large(*integer),
             Literal::Integer(integer) => Value::integer(*integer),
             Literal::Float(float) => Value::Number(self.float(*float)?),
             Literal::Money(cents) => Value::Money(*cents),
@@ -291,6 +337,8 @@ impl<'a> Machine<'a> {
     /// What a word or path holds, and the context it was found in.
     fn place(&mut self, node: &'a Node, env: &Env<'a>) -> Flow<'a, (Value<'a>, Option<Value<'a>>)> {
         match node.op {
+            Op::Word("lua") => Ok((host::table(&self.host.globals), None)),
+            Op::Word("love") => Ok((host::table(&self.host.love), None)),
             Op::Word("self") => Ok((self.receiver.clone().ok_or(Stop::Unspecified)?, None)),
             Op::Word(name) | Op::GetWord(name) => {
                 Ok((variables(node, env).field(name).unwrap_or(Value::None).known()?, None))
@@ -304,7 +352,11 @@ impl<'a> Machine<'a> {
         let holder = self.follow(&path[..=holder.len()], env)?.0;
         let key = self.eval(last, env)?;
         let value = match (&holder, &key) {
-            (Value::Module(exports), Value::String(name)) => exports.get(name)?,
+            (Value::Module(words), Value::String(name)) => {
+                words.field(name).ok_or(Stop::Unspecified)?.known()?
+            }
+            (Value::Foreign(foreign), _) => self.index(foreign, &key)?,
+            _ if self.may_miss_quietly(&holder, &key) => return Err(Stop::Unspecified),
             (Value::None, _) => return Err(Stop::Fault("type")),
             (
                 Value::Context(table) | Value::Object(table),
@@ -321,6 +373,22 @@ impl<'a> Machine<'a> {
         Ok((value, holder.fields().is_some().then_some(holder)))
     }
 
+    /// Whether a path finds nothing in what, for all the compiler knows, may be a table of Lua's. Such a path
+    /// may raise or not.
+    fn may_miss_quietly(&self, holder: &Value<'a>, key: &Value<'a>) -> bool {
+        self.mentions_lua
+            && match (holder, key) {
+                (Value::Context(fields) | Value::Object(fields), _) => {
+                    key.key().is_ok_and(|key| fields.get(&key).is_none())
+                }
+                (Value::Block(items), &Value::Number(Number::Integer(position))) => {
+                    natives::index(position, items.borrow().len()).is_err()
+                }
+                (Value::Block(_), _) => true,
+                _ => false,
+            }
+    }
+
     fn store(&mut self, path: &'a [Node], value: Value<'a>, env: &Env<'a>) -> Flow<'a, ()> {
         let (last, before) = path.split_last().expect("a path has a head");
         if let Op::Word(name) = last.op {
@@ -331,6 +399,13 @@ impl<'a> Machine<'a> {
         let key = self.eval(last, env)?;
         match (holder, &key, &value) {
             (Value::Context(table), Value::String(_) | Value::LitWord(_), _) => table.put(key.key()?, value),
+            (Value::Module(words), Value::String(name), _) if words.field(name).is_some() => {
+                words.put(key.clone(), value);
+            }
+            (Value::Foreign(foreign), ..) => self.new_index(&foreign, &key, value)?,
+            (block @ Value::Block(_), ..) if self.may_miss_quietly(&block, &key) => {
+                return Err(Stop::Unspecified);
+            }
             (Value::Object(_), Value::String(_), _) => return Err(raise("frozen")),
             (Value::None, ..) => return Err(Stop::Fault("type")),
             (Value::Map(table), ..) => table.put(key.key()?, value),
@@ -364,6 +439,15 @@ fn raise<'a>(kind: Name) -> Stop<'a> {
 /// The scope that has the name in this node.
 fn variables<'a, 'e>(node: &Node, env: &'e Env<'a>) -> &'e Table<'a> {
     &(0..node.hops.get()).fold(env, |frame, _| frame.parent.as_ref().expect("names are resolved")).variables
+}
+
+/// Whether `set` might take this for a call of Lua, and bind its results in place of taking one apart.
+fn ends_in_lua(node: &Node) -> bool {
+    match node.op {
+        Op::Paren | Op::Inline | Op::Emit => node.kids.last().is_some_and(ends_in_lua),
+        Op::Send("swap") | Op::Lua(..) => true,
+        _ => false,
+    }
 }
 
 fn unpack<'a>(names: &[Name], has_rest: bool, source: Value<'a>, env: &Env<'a>) -> Flow<'a> {

@@ -1,9 +1,8 @@
 //! `import`.
 
-use super::value::{Table, Value};
+use super::value::Value;
 use super::{Flow, Machine, Stop};
 use crate::tree::{Name, Node, Op};
-use std::rc::Rc;
 
 pub struct Module<'a> {
     name: Name,
@@ -11,22 +10,6 @@ pub struct Module<'a> {
     has_run: bool,
     /// What its first plain import gave.
     shared: Option<Value<'a>>,
-}
-
-/// A module's words as it left them, and as they are now.
-pub struct Exports<'a> {
-    at_first: Table<'a>,
-    now: Table<'a>,
-}
-
-impl<'a> Exports<'a> {
-    /// Whether an importer sees later assignments is left open.
-    pub fn get(&self, name: &str) -> Flow<'a> {
-        match (self.at_first.field(name), self.now.field(name)) {
-            (Some(old), Some(new)) if old.is_identical(&new) => new.known(),
-            _ => Err(Stop::Unspecified),
-        }
-    }
 }
 
 impl<'a> Machine<'a> {
@@ -47,9 +30,8 @@ impl<'a> Machine<'a> {
         }
         (module.has_run, module.shared) = (true, None);
         let (body, frame) = (module.body, self.frame(None, []));
-        self.guarding(false, |this| this.eval(body, &frame))?;
-        let now = frame.variables.clone();
-        let exports = Value::Module(Rc::new(Exports { at_first: Table::of(now.entries()), now }));
+        self.pinned(|this| this.guarding(false, |this| this.eval(body, &frame)))?;
+        let exports = Value::Module(frame.variables.clone());
         self.modules[index].shared = (!is_fresh).then(|| exports.clone());
         Ok(exports)
     }

@@ -21,6 +21,14 @@ impl<'a> Machine<'a> {
                 self.output += &(value.source()? + "\n");
                 value.clone()
             }
+            _ if arguments.iter().any(|value| matches!(value, Value::Extreme(_))) => {
+                return self.extreme(name, arguments);
+            }
+            _ if arguments.iter().any(|value| matches!(value, Value::Foreign(_))) => {
+                return Err(Stop::Unspecified);
+            }
+            ("sqrt", [Value::Number(Integer(..0))]) => Value::Extreme(Number::Float(f64::NAN)),
+            ("to file!" | "save" | "load/eval" | "write" | "read", _) => return self.file(name, arguments),
             ("error", [Value::LitWord(kind), message @ Value::String(_), data]) => {
                 return Err(Stop::Error(Failure { kind, message: message.clone(), data: data.clone() }));
             }
@@ -105,7 +113,7 @@ impl<'a> Machine<'a> {
                     _ => tables::set(items)?,
                 }
             }
-            (_, [value]) if name.starts_with("is? ") => Logic(value.is_a(&name[4..])?),
+
             _ if name.starts_with("std/") || ["sort/by", "find/where"].contains(&name) => {
                 return self.library(name, arguments);
             }

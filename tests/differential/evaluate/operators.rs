@@ -13,6 +13,9 @@ impl<'a> Machine<'a> {
         Ok(Value::Logic(match operator {
             "and" => return Ok(if a.is_truthy() { b } else { a }.clone()),
             "or" => return Ok(if a.is_truthy() { a } else { b }.clone()),
+            _ if [a, b].iter().any(|value| matches!(value, Value::Extreme(_) | Value::Foreign(_))) => {
+                return self.extreme(operator, &[a.clone(), b.clone()]);
+            }
             "=" => a.equals(b)?,
             "<>" => !a.equals(b)?,
             "==" if is_compound(a) || is_compound(b) => return Err(Stop::Fault("type")),
@@ -63,8 +66,10 @@ impl<'a> Machine<'a> {
             _ if b == 0.0 => return Err(Stop::Fault("math")),
             "/" => a / b,
             _ if both_integers => (a % b + b) % b,
-            // The two Luas round a float's remainder differently.
-            _ => return Err(Stop::Unspecified),
+            // Whether a remainder of zero has a sign is left open.
+            _ if a % b == 0.0 => return Err(Stop::Unspecified),
+            _ if (a % b < 0.0) == (b < 0.0) => a % b,
+            _ => a % b + b,
         };
         if both_integers && result.fract() == 0.0 && result.abs() < LARGEST {
             Ok(Number::Integer(result as i64))

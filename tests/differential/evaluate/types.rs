@@ -2,7 +2,7 @@
 
 use super::value::{Number, Value};
 use super::{Flow, Stop};
-use crate::tree::Name;
+use crate::tree::{GUARDED_TYPES, Name};
 
 /// Each is defined in terms of earlier ones. `is_member` says what they mean.
 pub const CUSTOM_TYPES: &[(Name, &str)] = &[
@@ -17,7 +17,9 @@ pub const CUSTOM_TYPES: &[(Name, &str)] = &[
 
 /// Whether the type block is the name of a single built-in type.
 pub fn is_built_in(types: &str) -> bool {
-    !types.contains(' ') && CUSTOM_TYPES.iter().all(|(name, _)| *name != types)
+    !types.contains(' ')
+        && !GUARDED_TYPES.contains(&types)
+        && CUSTOM_TYPES.iter().all(|(name, _)| *name != types)
 }
 
 impl<'a> Value<'a> {

@@ -1,6 +1,6 @@
 //! Values, and how they compare and show.
 
-use super::modules::Exports;
+use super::host::Foreign;
 use super::{Flow, Frame, Stop};
 use crate::text::{money, quoted};
 use crate::tree::{Name, Node};
@@ -17,7 +17,7 @@ pub enum Value<'a> {
     String(Rc<str>),
     Word(Rc<str>),
     LitWord(Name),
-    /// The type and source form of a date, time, tuple or type.
+    /// The type and source form of a date, time, tuple, file or type.
     Spelled(Name, Name),
     Block(Rc<RefCell<Vec<Value<'a>>>>),
     Map(Table<'a>),
@@ -26,7 +26,11 @@ pub enum Value<'a> {
     Context(Table<'a>),
     /// A frozen context.
     Object(Table<'a>),
-    Module(Rc<Exports<'a>>),
+    /// The module's own variables.
+    Module(Table<'a>),
+    Foreign(Rc<Foreign<'a>>),
+    /// NaN, or a number beyond those that behave alike on every target.
+    Extreme(Number),
     /// The template of a macro, or the rules of a grammar.
     Code(&'a Node),
     /// The defaults and methods, and the `object` that declared them.
@@ -164,6 +168,7 @@ impl<'a> Value<'a> {
                 Rc::as_ptr(&table.0).cast()
             }
             Value::Function(closure) => Rc::as_ptr(closure).cast(),
+            Value::Foreign(foreign) => Rc::as_ptr(foreign).cast(),
             Value::Code(node) => std::ptr::from_ref(*node).cast(),
             _ => return None,
         })
@@ -185,7 +190,8 @@ impl<'a> Value<'a> {
     fn equals_within(&self, other: &Self, depth: u32) -> Flow<'a, bool> {
         let depth = depth.checked_sub(1).ok_or(Stop::Unspecified)?;
         Ok(match (self, other) {
-            (Value::Unknown, _) | (_, Value::Unknown) => return Err(Stop::Unspecified),
+            (Value::Unknown | Value::Foreign(_) | Value::Extreme(_), _)
+            | (_, Value::Unknown | Value::Foreign(_) | Value::Extreme(_)) => return Err(Stop::Unspecified),
             (Value::Function(a), Value::Function(b)) => {
                 // Whether binding a method, or passing a literal again, makes another function is left open.
                 if std::ptr::eq(a.node, b.node) && !Rc::ptr_eq(a, b) {
@@ -271,7 +277,13 @@ impl<'a> Value<'a> {
             Value::Spelled(_, text) => text.to_string(),
             Value::Function(_) => "function!".into(),
             Value::Builtin(_) => "native!".into(),
-            Value::Template(..) | Value::Module(_) | Value::Code(_) | Value::Unknown => {
+            Value::Extreme(number) if number.float().is_nan() => "nan".into(),
+            Value::Template(..)
+            | Value::Module(_)
+            | Value::Code(_)
+            | Value::Foreign(_)
+            | Value::Extreme(_)
+            | Value::Unknown => {
                 return Err(Stop::Unspecified);
             }
         };

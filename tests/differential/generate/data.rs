@@ -56,6 +56,7 @@ impl Generator {
                 name,
                 self.pick(match *name {
                     "date!" => &["2026-03-05", "2024-02-29", "2026-11-30"],
+                    "file!" => crate::evaluate::FILES,
                     "time!" => &["09:05:00", "00:00:00", "23:59:59"],
                     _ => &["1.2.3", "255.0.0.128", "1.2.3.0"],
                 }),
@@ -148,7 +149,7 @@ impl Generator {
                 (1, &|this| this.native("length", &[string])),
             ]),
             Ty::Number => self.one_of(&[
-                (6, &|this| this.binary(ty, &["+", "-", "*", "/"], ty)),
+                (6, &|this| this.binary(ty, &["+", "-", "*", "/", "%"], ty)),
                 (2, &|this| this.binary(integer, &["/"], integer)),
                 (1, &|this| this.some_native(&["abs", "negate"], &[ty])),
                 (1, &|this| this.some_native(&["min", "max"], &[ty, ty])),

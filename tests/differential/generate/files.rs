@@ -8,6 +8,11 @@ use crate::types::{Shape, Ty};
 
 impl Generator {
     pub fn preamble(&mut self, is_module: bool, out: &mut Vec<Node>) {
+        if is_module {
+            self.dial(out);
+        } else if self.crosses && self.chance(35) {
+            out.push(Op::InlineLibrary.leaf());
+        }
         for _ in 0..self.modules.len() {
             self.import(out);
         }
@@ -42,7 +47,11 @@ impl Generator {
         for variable in std::mem::take(&mut self.scope().variables) {
             shape.retain(|(name, _)| *name != variable.name);
             let is_value = !matches!(variable.believed, Ty::Grammar(_) | Ty::Module(_));
-            if variable.readable && bound.contains(&variable.name) && is_value && self.chance(85) {
+            if variable.readable
+                && bound.contains(&variable.name)
+                && is_value
+                && (self.dials.as_flattened().contains(&variable.name) || self.chance(85))
+            {
                 shape.push((variable.name, variable.believed));
             }
         }
@@ -56,6 +65,7 @@ impl Generator {
         let name = self.fresh_name(&ty)?;
         out.push(Op::Set(name).of([Op::Import(file, self.chance(15)).leaf()]));
         self.declare(Variable::fixed(name, &ty));
+        self.turn_dials(name, &ty, out);
         self.exercise(&[Op::Word(name)], &ty, out);
         Some(())
     }

@@ -4,7 +4,11 @@
 //! expression that it blames is wrapped in `attempt` or replaced, and failing that the statement is
 //! dropped. So what comes out terminates, and has one right output.
 
+mod border;
+mod build;
 mod control;
+mod corners;
+mod crossings;
 mod data;
 mod dialects;
 mod files;
@@ -16,6 +20,8 @@ mod routes;
 mod scenes;
 mod sizes;
 mod statements;
+mod surprises;
+mod triggers;
 
 use crate::evaluate::{self, Checks, Refusal};
 use crate::scopes;
@@ -32,14 +38,14 @@ const OVERDRAFT: usize = 4;
 pub fn program(seed: u64) -> Node {
     let mut generator = Generator::new(seed);
     let mut modules = Vec::new();
-    for name in ["one.ktg", "two.ktg"].into_iter().take(generator.below(16).saturating_sub(13)) {
+    for name in ["one.ktg", "two.ktg"].into_iter().take(generator.below(12).saturating_sub(9)) {
         let length = 3 + generator.below(4);
         let mut file = generator.file(&modules, length, true);
         let bound = scopes::resolve(&file).expect("a file is valid at every step");
         let body = file.kids.split_off(modules.len());
         modules.push(generator.module(name, body, &bound));
     }
-    let length = 4 + generator.below(14);
+    let length = 6 + generator.below(12);
     generator.file(&modules, length, false)
 }
 
@@ -63,6 +69,12 @@ struct Generator {
     modules: Vec<(Name, Ty)>,
     /// Whether the code being made runs while compiling, where the file's custom types do not exist.
     is_folded: bool,
+    /// Whether the program may use Lua.
+    crosses: bool,
+    /// The places where the Lua library keeps values, and what each is meant for.
+    slots: Vec<(Name, Ty)>,
+    /// For each module, a word, the function that reads it and the function that assigns it.
+    dials: Vec<[Name; 3]>,
 }
 
 /// A way to make a node, which may turn out not to apply here.
@@ -82,6 +94,9 @@ impl Generator {
             checks: Checks::Guarded,
             modules: Vec::new(),
             is_folded: false,
+            crosses: false,
+            slots: Vec::new(),
+            dials: Vec::new(),
         };
         generator.diet = generator.next();
         if generator.chance(12) {
@@ -90,6 +105,13 @@ impl Generator {
         for _ in 0..2 + generator.below(7) {
             let ty = generator.new_type();
             generator.favourites.push(ty);
+        }
+        generator.crosses = generator.chance(80);
+        for _ in 0..3 {
+            let ty = generator.any_type();
+            if ty.can_cross() {
+                generator.slot(&ty);
+            }
         }
         generator
     }
@@ -108,6 +130,7 @@ impl Generator {
                 _ if Some(index) == sprawls_at => self.sprawl(out),
                 0 => self.preamble(is_module, out),
                 1..4 => self.declaration(out),
+                4.. if index <= length && index % 3 == 0 => drop(self.hazard(out)),
                 4..7 if self.diet % 9 < 2 => drop(self.aliasing(out).and_then(|()| self.journey(out))),
                 _ if index <= length => self.statement(out),
                 _ => out.push(self.report().hinted(&Ty::Any)),
@@ -170,6 +193,7 @@ impl Generator {
                     (7, &|this| this.control(ty)),
                     (3, &|this| this.library(ty)),
                     (2, &|this| this.expansion(ty)),
+                    (3, &|this| this.foreign(ty)),
                 ])
             })
         };

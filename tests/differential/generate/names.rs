@@ -7,7 +7,8 @@ use crate::types::Ty;
 /// For data: Lua's keywords and globals, likely temporaries, built-ins, and near twins.
 const NAMES: &str = "a b n v a-b a_b a-b? a_b? a--b a__b A-b end end_ _end nil local while until goto else \
     rt math string table pairs ipairs pcall tostring setmetatable _ENV _G arg t t1 t2 _1 _2 tmp i k \
-    ok? is-ok is_ok value result größe grösse a~b a_2 a-2 n_2 sin exp byte self_ NONE_ items err";
+    ok? is-ok is_ok value result größe grösse a~b a_2 a-2 n_2 sin exp byte self_ NONE_ items err \
+    hp max-hp alive? has-key?";
 
 /// For whatever holds a function.
 const UNIQUE_NAMES: &str = "f g h f-g f_g f-g? f_g? repeat elseif repeat_ next unpack rawget rawset require \

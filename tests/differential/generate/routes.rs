@@ -4,10 +4,10 @@
 //! unexpected kind travels along it, which well-typed productions never arrange.
 
 use super::Generator;
+use super::build::{self, for_each, integer, native, reduced, selected, shown, word};
 use super::dialects::group;
 use super::names::Variable;
-use super::scenes::{for_each, integer, shown, word};
-use crate::tree::{Gather, Literal, Name, Node, Op, Pattern, Rule, Spec, Step};
+use crate::tree::{Gather, Literal, Name, Node, Op, Pattern, Rule, Step};
 use crate::types::Ty;
 
 impl Generator {
@@ -75,7 +75,7 @@ impl Generator {
     }
 
     /// A use that has a shortcut when the value is known to be of the type.
-    fn inspection(&mut self, value: Node, ty: &Ty) -> Node {
+    pub fn inspection(&mut self, value: Node, ty: &Ty) -> Node {
         let usual = self.constant(ty);
         shown(match self.below(9) {
             0 => native(self.pick(&["none?", "not", "type", "string?", "number?"]), [value]),
@@ -97,6 +97,13 @@ impl Generator {
     }
 
     fn hop(&mut self, value: Node) -> Node {
+        if self.may_cross() && self.chance(15) {
+            return if self.chance(50) {
+                self.lua("same", [value])
+            } else {
+                self.lua("get", [reduced([value]), integer(1)])
+            };
+        }
         let body = |node| Op::Body.of([node]);
         let step = |step, node| Op::Step(step).of([body(node)]);
         let context = |value| Op::Context.of([body(Op::Set("held").of([value]))]);
@@ -143,7 +150,7 @@ impl Generator {
             16 => native("find/where", [reduced([value]), function(&["held"], Literal::Logic(true).node())]),
             17 => {
                 let unpack = Op::Unpack(vec!["part"], false).of([word("held")]);
-                let unpacker = Op::Function(spec(&["held"])).of([Op::Body.of([unpack, word("part")])]);
+                let unpacker = build::function(&["held"], [unpack, word("part")]);
                 Op::Apply.of([unpacker, self.through_block(reduced([value]))])
             }
             _ => native(self.pick(&["first", "last"]), [self.through_block(reduced([value]))]),
@@ -178,24 +185,8 @@ impl Generator {
     }
 }
 
-fn native(name: Name, arguments: impl Into<Vec<Node>>) -> Node {
-    Op::Native(name).of(arguments)
-}
-
-fn reduced(items: impl Into<Vec<Node>>) -> Node {
-    Op::Listed("reduce").of(items)
-}
-
-fn selected(table: Node, key: Name) -> Node {
-    native("select", [table, Literal::LitWord(key).node()])
-}
-
-fn spec(names: &[Name]) -> Spec {
-    Spec { parameters: names.iter().map(|&name| (name, None)).collect(), ..Spec::default() }
-}
-
 fn function(names: &[Name], result: Node) -> Node {
-    Op::Function(spec(names)).of([Op::Body.of([result])])
+    build::function(names, [result])
 }
 
 fn gathered(gather: Gather, names: Vec<Name>, series: Node, value: Node) -> Node {

@@ -1,12 +1,15 @@
 //! Runs of statements that belong together, which chance alone would seldom line up.
 
+use super::build::{for_each, integer, shown, when, word};
 use super::data::KEYS;
 use super::names::Variable;
 use super::{Generator, mix};
-use crate::tree::{Gather, Literal, Name, Node, Op, Spec};
+use crate::tree::{Literal, Name, Node, Op, Spec};
 use crate::types::{Signature, Ty};
+use std::iter::repeat_n;
+use std::sync::LazyLock;
 
-type Scene = fn(&mut Generator, &mut Vec<Node>) -> Option<()>;
+pub type Scene = fn(&mut Generator, &mut Vec<Node>) -> Option<()>;
 
 const SCENES: &[Scene] = &[
     Generator::interference,
@@ -27,27 +30,53 @@ const SCENES: &[Scene] = &[
     Generator::stowaway,
 ];
 
-pub fn shown(value: Node) -> Node {
-    Op::Native("probe").of([value]).hinted(&Ty::Any)
-}
+/// Scenes that test what the compiler takes for granted, each with a name and a weight. Some use Lua if they may.
+const HAZARDS: &[(Name, usize, Scene)] = &[
+    ("meddling", 12, Generator::meddling),
+    ("watching", 6, Generator::watching),
+    ("shifting", 3, Generator::shifting),
+    ("outliving", 4, Generator::outliving),
+    ("saving", 2, Generator::saving),
+    ("untaken", 2, Generator::untaken),
+    ("shadowing_later", 1, Generator::shadowing_later),
+    ("reading_early", 1, Generator::reading_early),
+    ("binding_late", 1, Generator::binding_late),
+    ("lifting", 1, Generator::lifting),
+    ("storing_by_key", 2, Generator::storing_by_key),
+    ("telling_apart", 1, Generator::telling_apart),
+    ("straining", 3, Generator::straining),
+];
 
-pub fn word(name: Name) -> Node {
-    Op::Word(name).leaf()
-}
+/// Further hazards, which cannot do without Lua.
+const LUA_HAZARDS: &[(Name, usize, Scene)] = &[
+    ("suspending", 4, Generator::suspending),
+    ("interleaving", 1, Generator::interleaving),
+    ("switching", 2, Generator::switching),
+    ("answering", 2, Generator::answering),
+    ("returning", 2, Generator::returning),
+    ("moving", 2, Generator::moving),
+    ("unpacking", 2, Generator::unpacking),
+    ("adopting", 2, Generator::adopting),
+];
 
-pub fn integer(integer: i64) -> Node {
-    Literal::Integer(integer).node()
-}
-
-pub fn when(condition: Node, statements: impl Into<Vec<Node>>) -> Node {
-    Op::If(true).of([condition, Op::Body.of(statements)]).hinted(&Ty::Any)
-}
-
-pub fn for_each(names: Vec<Name>, header: Node, body: Vec<Node>) -> Node {
-    Op::Loop(Gather::Nothing, names).of([header, Op::Guard.leaf(), Op::Body.of(body)]).hinted(&Ty::Any)
-}
+/// The names of the hazards to play, if not all of them.
+static ONLY_HAZARDS: LazyLock<Option<String>> = LazyLock::new(|| std::env::var("KINTSUGI_HAZARDS").ok());
 
 impl Generator {
+    pub fn hazard(&mut self, out: &mut Vec<Node>) -> Option<()> {
+        let hazards = HAZARDS.iter().chain(if self.may_cross() { LUA_HAZARDS } else { &[] });
+        let wanted =
+            hazards.filter(|(name, ..)| ONLY_HAZARDS.as_ref().is_none_or(|only| only.contains(name)));
+        let scenes: Vec<Scene> = wanted.flat_map(|&(_, weight, scene)| repeat_n(scene, weight)).collect();
+        let scene = self.pick_any(&scenes).filter(|_| !self.is_folded)?;
+        let (depth, known) = (std::mem::replace(&mut self.depth, 1), self.scope().variables.len());
+        let result = self.staged(scene, out);
+        if result.is_none() {
+            self.scope().variables.truncate(known);
+        }
+        self.depth = depth;
+        result
+    }
     /// One of the scenes that this program goes in for, sometimes played in a loop.
     pub fn scene(&mut self, out: &mut Vec<Node>) -> Option<()> {
         let index = (0..3)

@@ -1,8 +1,8 @@
 //! Code that is large enough to pass a threshold in the compiler or a limit of Lua.
 
 use super::Generator;
+use super::build::{for_each, integer, shown, when, word};
 use super::names::Variable;
-use super::scenes::{for_each, integer, shown, when, word};
 use crate::tree::{Name, Node, Op, Spec};
 use crate::types::{Signature, Ty};
 use std::sync::LazyLock;

@@ -5,7 +5,7 @@ use super::{Generator, OVERDRAFT};
 use crate::tree::{Gather, Literal, Name, Node, Op};
 use crate::types::Ty;
 
-pub const ERROR_KINDS: &[Name] = &["user", "oops", "type", "range", "math", "frozen"];
+pub const ERROR_KINDS: &[Name] = &["user", "oops", "type", "range", "math", "frozen", "lua"];
 
 impl Generator {
     /// Some statements, then a value of the type.
@@ -50,6 +50,10 @@ impl Generator {
             0..4 if !self.scope().sealed => return self.declaration(out),
             7..10 if self.depth > 1 && !self.scope().sealed && self.scene(out).is_some() => return,
             4..7 if self.depth > 1 && self.definition(out).is_some() => return,
+            10 if self.depth > 1 && !self.scope().sealed && self.hazard(out).is_some() => return,
+            11..14 if let Some(statement) = self.deeper(Self::border_statement) => {
+                return out.push(statement);
+            }
             _ => {}
         }
         let nested = if self.depth == 0 { 0 } else { 1 };

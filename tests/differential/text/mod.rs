@@ -1,18 +1,23 @@
 //! Writes a tree as Kintsugi, with few parentheses so that the compiler has to group the calls.
 
+pub mod lua;
+
 use crate::evaluate::CUSTOM_TYPES;
-use crate::tree::{Gather, Literal, Name, Node, Op, Pattern, Rule, Spec, Step};
+use crate::tree::{Gather, Literal, Name, Node, Op, Pattern, Rule, Spec, Spelling, Step};
 use std::fmt;
 
 #[derive(Clone)]
 pub struct Files {
     pub main: String,
-    pub modules: Vec<(Name, String)>,
+    /// Modules, data and Lua, by file name.
+    pub others: Vec<(Name, String)>,
 }
 
 impl fmt::Display for Files {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        self.modules.iter().try_for_each(|(name, text)| write!(out, "; {name}\n{text}\n"))?;
+        for (name, text) in &self.others {
+            write!(out, "; {name}\n{text}\n")?;
+        }
         out.write_str(&self.main)
     }
 }
@@ -23,17 +28,29 @@ pub fn program(body: &Node) -> Files {
         let exports = exports.as_ref().map(|names| format!("exports [{}]\n", names.join(" ")));
         Some((*name, exports.unwrap_or_default() + &file(&node.kids[0])))
     };
-    // Without the header it would be a module, whose values Lua may see and which is optimised less.
-    Files {
-        main: format!("Kintsugi []\n{}", file(body)),
-        modules: body.kids.iter().filter_map(module).collect(),
+    let mut others: Vec<_> = body.kids.iter().filter_map(module).collect();
+    let code = file(body);
+    if others.iter().map(|(_, text)| text).chain([&code]).any(|text| text.contains("%slot.ktg")) {
+        others.push(("slot.ktg", "stale: 1\n".into()));
     }
+    let library = match lua::library(body) {
+        Some(library) if body.kids.iter().any(|kid| matches!(kid.op, Op::InlineLibrary)) => {
+            format!("raw {{do\n{library}end}}\n")
+        }
+        Some(library) => {
+            others.push(("host.lua", library));
+            "lua/require \"host\"\n".into()
+        }
+        None => String::new(),
+    };
+    // Without the header it would be a module, whose values Lua may see and which is optimised less.
+    Files { main: format!("Kintsugi []\n{library}{code}"), others }
 }
 
 /// The code, below the definitions of the custom types and the blocks that it names.
 fn file(body: &Node) -> String {
-    let mut held = String::new();
-    for statement in body.kids.iter().filter(|statement| !matches!(statement.op, Op::Module(..))) {
+    let mut held = lua::declarations(statements(body));
+    for statement in statements(body) {
         statement.visit(&mut |node| {
             if let Op::Held(name) = node.op {
                 held += &format!("{name}: {}\n", text(&node.kids[0]));
@@ -45,33 +62,94 @@ fn file(body: &Node) -> String {
     })
 }
 
+fn statements(body: &Node) -> impl Iterator<Item = &Node> {
+    body.kids.iter().filter(|statement| !matches!(statement.op, Op::Module(..) | Op::InlineLibrary))
+}
+
 fn lines(body: &Node) -> String {
-    let statements = body.kids.iter().filter(|statement| !matches!(statement.op, Op::Module(..)));
-    statements.map(|statement| text(statement) + "\n").collect()
+    statements(body).map(|statement| format!("{}\n", text(statement).trim_end())).collect()
+}
+
+/// A statement or the right side of a set-word. There a path on a value from Lua would take the rest of its
+/// line as arguments.
+fn closed(node: &Node) -> String {
+    text(node) + if matches!(node.op, Op::Path) { "\n" } else { "" }
+}
+
+/// A paren that starts with a value from Lua would be a call with all the rest.
+fn paren(statements: &[Node]) -> String {
+    let may_call = match statements {
+        [first, _, ..] => matches!(first.op, Op::Word(_) | Op::Path | Op::Alone | Op::Lua(..)),
+        _ => false,
+    };
+    format!("({}{})", if may_call { "none " } else { "" }, join(statements.iter().map(closed)))
+}
+
+/// A call with no parentheses, if its arguments are plain enough that the end of the line ends it.
+fn alone(call: &Node) -> String {
+    let is_plain = |argument: &Node| match &argument.op {
+        Op::Literal(literal) => !matches!(literal, Literal::Block(_)),
+        other => matches!(other, Op::Word(_) | Op::GetWord(_)),
+    };
+    match call.op {
+        Op::Lua(name, spelling) if spelling != Spelling::Value && call.kids.iter().all(is_plain) => {
+            lua::call(name, spelling, &call.kids)
+        }
+        Op::Send(method) if call.kids[1..].iter().all(is_plain) && !is_open(&call.kids[0]) => {
+            format!("{} -> {method} {}", text(&call.kids[0]), spaced(&call.kids[1..]))
+        }
+        _ => text(call),
+    }
+}
+
+fn path(node: &Node) -> String {
+    node.kids.iter().map(text).collect::<Vec<_>>().join("/")
 }
 
 fn text(node: &Node) -> String {
     let kid = |index: usize| text(&node.kids[index]);
     let from = |index: usize| spaced(&node.kids[index..]);
+    let value = || closed(&node.kids[0]);
     match &node.op {
         Op::Literal(value) | Op::Quoted(value) | Op::Pattern(Pattern::Literal(value)) => literal(value),
         // Before a lit-word, a handler's `error` would raise.
         Op::Word("error") => "(error)".into(),
         Op::Word(name) | Op::Key(name) | Op::Held(name) | Op::Rule(Rule::Named(name)) => name.to_string(),
         Op::GetWord(name) | Op::Builtin(name) => format!(":{name}"),
-        Op::Set(name) | Op::Grammar(name) | Op::Rule(Rule::Capture(name)) => format!("{name}: {}", kid(0)),
+        Op::Set(name) | Op::Behind(name) => format!("{name}: {}", value()),
+        Op::Grammar(name) | Op::Rule(Rule::Capture(name)) => format!("{name}: {}", kid(0)),
         // The two spellings mean the same, so the name may as well choose.
-        Op::Const(name) if name.len() % 2 == 0 => format!("{name}: @const {}", kid(0)),
-        Op::Const(name) => format!("@const {name}: {}", kid(0)),
+        Op::Const(name) if name.len() % 2 == 0 => format!("{name}: @const {}", value()),
+        Op::Const(name) => format!("@const {name}: {}", value()),
         Op::Ahead(name) => format!("{} {name}: {}", kid(0), kid(1)),
+        Op::Later => format!("{}{}", lines(&node.kids[0]), kid(1)),
+        Op::Where(name, base) => format!("{name}: @type/where [{base}] {}", kid(0)),
+        Op::Untaken(name, user) => format!("if {} [{name}: {}] try [{user} {name}]", kid(0), kid(1)),
+        Op::Lua(name, spelling @ (Spelling::Declared | Spelling::Spliced)) => {
+            lua::call(name, *spelling, &node.kids)
+        }
+        Op::Lua(name, spelling) => format!("({})", lua::call(name, *spelling, &node.kids)),
+        Op::Raw(decoy, word) => lua::raw(*decoy, word, &node.kids[0]),
+        Op::Script => {
+            let stretches: Vec<_> = node.kids[1..].iter().map(lines).collect();
+            format!(
+                "(none (lua/Host/start {})\n{}lua/Host/finish\n)",
+                kid(0),
+                stretches.join("lua/Host/step\n")
+            )
+        }
+        Op::Alone => alone(&node.kids[0]) + "\n",
+        Op::Wrapped => kid(0).replacen(' ', "\n  ", 1),
         Op::Unpack(names, rest) => {
             let (last, others) = names.split_last().expect("`set` has a name");
             let others: String = others.iter().map(|name| format!("{name} ")).collect();
-            format!("set [{others}{}{last}] {}", if *rest { "@" } else { "" }, kid(0))
+            format!("set [{others}{}{last}] {}", if *rest { "@" } else { "" }, value())
         }
-        Op::Path => node.kids.iter().map(text).collect::<Vec<_>>().join("/"),
-        Op::GetPath => format!(":{}", kid(0)),
-        Op::Put => format!("{}: {}", kid(1), kid(0)),
+        // A path from `lua` takes what follows it on the line, wherever it stands.
+        Op::Path if matches!(node.kids[0].op, Op::Word("lua")) => format!("({})", path(node)),
+        Op::Path => path(node),
+        Op::GetPath => format!(":{}", path(&node.kids[0])),
+        Op::Put => format!("{}: {}", path(&node.kids[1]), value()),
         // If no function reaches the callee, a paren would yield its last argument and mix up the types.
         Op::Call(used) if !node.called.get() && involves_functions(node) => {
             let extras = used.iter().filter(|(_, takes_one)| *takes_one).count();
@@ -106,7 +184,9 @@ fn text(node: &Node) -> String {
         Op::Body if node.kids.len() > 2 => {
             format!("[\n  {}\n]", lines(node).trim_end().replace('\n', "\n  "))
         }
+        Op::Body if node.kids.len() == 2 => format!("[{} {}]", value(), kid(1)),
         Op::Body | Op::Pattern(Pattern::Block) => format!("[{}]", from(0)),
+        Op::Paren if node.kids.len() > 1 => paren(&node.kids),
         Op::Paren | Op::Pattern(Pattern::Equal) | Op::Rule(Rule::Code) => format!("({})", from(0)),
         Op::Inline => format!("(@inline [[{}]])", kid(0)),
         Op::Emit => format!("(@preprocess [emit [{}]])", kid(0)),
@@ -115,7 +195,7 @@ fn text(node: &Node) -> String {
         Op::Hole(index) => format!("(p{index})"),
         Op::Expand(name, None) => format!("{name} {}", from(0)),
         Op::Expand(module, Some(name)) => format!("{module}/{name} {}", from(0)),
-        Op::Module(..) => unreachable!("a module is a file of its own"),
+        Op::Module(..) | Op::InlineLibrary => unreachable!("it is written with the file, not in its place"),
         Op::Import(name, fresh) => format!("import{} %{name}", if *fresh { "/fresh" } else { "" }),
         Op::Construct(name) => format!("make-{} {}", hyphenated(name), from(0)),
         Op::Conforms(name, true) => format!("{}? {}", hyphenated(name), kid(0)),
@@ -205,6 +285,7 @@ fn is_open(node: &Node) -> bool {
             false
         }
         Op::Hole(_) | Op::Emit | Op::Folded => false,
+        Op::Lua(_, spelling) => matches!(spelling, Spelling::Declared | Spelling::Spliced),
         Op::Binary(_) => !matches!(node.kids[1].op, Op::Binary(_)) && is_open(&node.kids[1]),
         Op::Call(_) => node.called.get() && node.kids.len() > 1,
         _ => true,
