@@ -1,4 +1,4 @@
-//! Conditionals, jumps, lists of expressions, `apply` and `@compose`.
+//! Conditionals, jumps, lists of expressions and `apply`.
 
 use super::Resolver;
 use super::cursor::{Cursor, ExprPosition, Start};
@@ -10,8 +10,9 @@ use crate::base::kinds;
 use crate::infer::{Key, Node, Style, Usage};
 use crate::language::{Form, text_of};
 use crate::prelude::Piece;
-use crate::syntax::{Datum, Value};
-use crate::tree::{Composed, Expr, Kind, ListKind, Passed, Role};
+use crate::syntax::Datum;
+use crate::syntax::Value;
+use crate::tree::{Expr, Kind, ListKind, Passed, Role};
 
 pub type Grouped<'a> = Result<Expr<'a>, Expr<'a>>;
 
@@ -37,8 +38,12 @@ impl<'a> Resolver<'a, '_> {
         let (then, taken) = side(self, true, form != Form::Unless);
         self.frame.result = result;
         let (otherwise, skipped) = side(self, false, form != Form::If);
-        self.join(&[taken, skipped]);
+        self.join([taken, skipped]);
         self.join_definitions(definitions);
+        let is_true = matches!(condition.kind, Kind::Literal(Value { datum: Datum::Logic(true), .. }));
+        if !(is_true && form == Form::If) {
+            self.doubt_definitions(definitions);
+        }
         let none = self.graph.constant(kinds::NONE);
         let node =
             self.graph.union(&[then, otherwise].map(|branch| branch.map_or(none, |branch| branch.node)));
@@ -64,8 +69,16 @@ impl<'a> Resolver<'a, '_> {
         cursor: &mut Cursor<'a>,
         place: ExprPosition,
     ) -> Expr<'a> {
+        let mark = self.frame.unset_blocks.len();
         if let Some(block) = self.literal_block(cursor) {
-            return self.block_code(block);
+            let (word, code) =
+                (self.frame.unset_blocks.drain(mark..).next(), |this: &mut Self| this.block_code(block));
+            // A word that was never set is `none`, and as a branch that is a single expression.
+            let Some(word) = word else { return code(self) };
+            let (code, ran) = self.branch(code);
+            self.join([ran, Default::default()]);
+            let node = self.or_none(code.node);
+            return self.expr(Kind::If(word, Some(code), None), code.span, node);
         }
         if !cursor.at_expression() {
             return self.lacks(token, "a branch");
@@ -74,7 +87,7 @@ impl<'a> Resolver<'a, '_> {
         if matches!(value.kind, Kind::Literal(_) | Kind::Return(_) | Kind::Break | Kind::Continue) {
             return value;
         }
-        self.review.branches.push((value.node, value.span));
+        self.check_later(super::late_checks::LateCheck::Branch { value: value.node, span: value.span });
         self.expr(Kind::Runtime(Piece::BRANCH_VALUE, self.slice(&[value])), value.span, value.node)
     }
 
@@ -93,8 +106,7 @@ impl<'a> Resolver<'a, '_> {
             return self.report_error(diagnostic.help("to end the program, write `exit 0`"));
         };
         self.graph.flow(value.node, result);
-        if self.functions[self.frame.function.index()].is_some_and(|function| function.spec.returns.is_none())
-        {
+        if self.functions.get(self.frame.function).is_some_and(|function| function.spec.returns.is_none()) {
             self.set_usage(value, Usage::Returned);
         }
         let never = self.never();
@@ -240,52 +252,5 @@ impl<'a> Resolver<'a, '_> {
         }
         let block = self.argument(token, cursor, place, false)?;
         Ok(self.call(function, Passed::Spread(block), &[], Style::Spread, token.span.to(block.span)))
-    }
-
-    pub(super) fn compose(
-        &mut self,
-        token: &'a Value<'a>,
-        splices: bool,
-        is_deep: bool,
-        cursor: &mut Cursor<'a>,
-    ) -> Grouped<'a> {
-        let block = self.required_block(cursor, token, "a template")?;
-        let (pieces, node) = self.within(block, |this| this.pieces(block.values, splices, is_deep));
-        Ok(self.expr(Kind::Compose(pieces), token.span.to(block.written), node))
-    }
-
-    fn pieces(
-        &mut self,
-        values: &'a [Value<'a>],
-        splices: bool,
-        is_deep: bool,
-    ) -> (&'a [Composed<'a>], Node) {
-        let mut elements = Vec::new();
-        let mut piece = |value: &'a Value<'a>| match value.datum {
-            Datum::Paren(code) => {
-                let code = crate::base::with_stack(|| {
-                    self.code(
-                        code,
-                        value.span,
-                        ExprPosition { start: Start::Paren, ..ExprPosition::STATEMENT },
-                    )
-                });
-                elements.push(if splices { self.spliced(code.node).1 } else { code.node });
-                Composed::Code(code, splices)
-            }
-            Datum::Block(inner) if is_deep => {
-                let (inner, node) = crate::base::with_stack(|| self.pieces(inner, splices, is_deep));
-                elements.push(node);
-                Composed::Nested(inner)
-            }
-            _ => Composed::Data(value),
-        };
-        let pieces: Vec<Composed> = values.iter().map(&mut piece).collect();
-        let mut data = pieces
-            .iter()
-            .filter_map(|piece| if let Composed::Data(value) = piece { Some(*value) } else { None });
-        elements.push(self.data(&mut data));
-        let elements = self.graph.union(&elements);
-        (self.slice(&pieces), self.graph.collection(kinds::BLOCK, elements))
     }
 }

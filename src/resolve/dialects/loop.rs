@@ -1,17 +1,27 @@
-//! The `loop` dialect.
+//! `loop`: reads its header, and binds its variables in a scope for each pass.
+//!
+//! ```text
+//! loop/collect [for [e] in foes when [e/alive] do [e/hp]]
+//! ```
+//!
+//! becomes
+//!
+//! ```text
+//! Loop { source: Series(foes), bindings: [e], guard: e.alive, body: e.hp, gather: Collect }
+//! ```
 
-use super::Resolver;
-use super::control::Grouped;
-use super::cursor::{Cursor, ExprPosition};
-use super::dispatch::{Block, shown};
-use super::scopes::ScopeKind;
-use super::words::Path;
 use crate::base::kinds;
 use crate::base::name::{Name, Segment};
 use crate::base::source::Span;
 use crate::infer::{Key, Node, Usage};
+use crate::resolve::Resolver;
+use crate::resolve::control::Grouped;
+use crate::resolve::cursor::{Cursor, ExprPosition};
+use crate::resolve::dispatch::{Block, shown};
+use crate::resolve::scopes::ScopeKind;
+use crate::resolve::words::Path;
 use crate::syntax::{Datum, Value, WordKind};
-use crate::tree::*;
+use crate::tree::{Binding, Expr, Gather, Kind, Loop, Role, Source};
 
 const SHAPE: &str =
     "a loop is `[for [x] in series when [guard] do [body]]` or `[for [i] from a to b by step do [body]]`";
@@ -24,7 +34,7 @@ struct Header<'a> {
 }
 
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn loop_form(&mut self, path: Path<'a>, cursor: &mut Cursor<'a>) -> Grouped<'a> {
+    pub(in crate::resolve) fn loop_form(&mut self, path: Path<'a>, cursor: &mut Cursor<'a>) -> Grouped<'a> {
         let block = self.required_block(cursor, path.token, "a block")?;
         let span = path.token.span.to(block.written);
         let refinement = match *path.rest {
@@ -157,7 +167,7 @@ impl<'a> Resolver<'a, '_> {
             }
             Source::Forever => Vec::new(),
         };
-        let first_event = self.events[self.frame.function.index()].len();
+        let first_event = self.functions.event_count(self.frame.function);
         self.frame.loop_breaks = Some([false; 2]);
         let (scope, (bindings, guard, total, body)) = self.region(|this| {
             this.in_scope(ScopeKind::Plain, |this| {
@@ -168,7 +178,9 @@ impl<'a> Resolver<'a, '_> {
                 let bindings: Vec<Binding> =
                     header.words.iter().zip(&items).map(|(&word, &node)| bind(this, word, node)).collect();
                 let guard = header.guard.map(|guard| this.block_code(guard));
-                guard.into_iter().for_each(|guard| this.assume(guard, true));
+                if let Some(guard) = guard {
+                    this.assume(guard, true);
+                }
                 let total = accumulator.map(|word| {
                     let node = this.graph.node();
                     this.graph.flow(items[0], node);
@@ -186,6 +198,7 @@ impl<'a> Resolver<'a, '_> {
         let (gather, node) = match (refinement, total) {
             (_, Some(total)) => {
                 self.graph.flow(value, total.node);
+                self.versions.keep(total.node);
                 (Gather::Fold(total), self.or_none(total.node))
             }
             ("collect", _) => (Gather::Collect, self.graph.collection(kinds::BLOCK, value)),
@@ -194,12 +207,14 @@ impl<'a> Resolver<'a, '_> {
                 (Gather::Partition, self.positional(&sides))
             }
             _ => {
-                body.into_iter().for_each(|body| self.set_usage(body, Usage::Discarded));
+                if let Some(body) = body {
+                    self.set_usage(body, Usage::Discarded);
+                }
                 (Gather::Nothing, self.graph.constant(kinds::NONE))
             }
         };
         self.group_reached();
-        let events = (self.frame.function, first_event..self.events[self.frame.function.index()].len());
+        let events = (self.frame.function, first_event..self.functions.event_count(self.frame.function));
         let [_, has_continue] = self.frame.loop_breaks.unwrap_or_default();
         let looped = Loop {
             source: header.source,
