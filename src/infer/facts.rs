@@ -24,7 +24,7 @@ pub struct Facts<'a> {
     mutators: RefCell<FxHashMap<Allocation, Option<FxHashSet<Allocation>>>>,
     observed: RefCell<Vec<Observed>>,
     /// Whether anything could tell a lit-word from the string of its name.
-    tells_words: Cell<bool>,
+    distinguishes_lit_words: Cell<bool>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -49,34 +49,6 @@ impl<'a> Graph<'a> {
             }
         }
     }
-
-    /// By function, the latest of `roots` from which it can be called, counting from 1.
-    pub fn last_called(&self, roots: &[Event], events: &[Vec<Event>]) -> Vec<usize> {
-        let mut last = vec![0; self.callables.len()];
-        let exposed = self.callables.iter().filter(|callable| callable.is_exposed);
-        let mut seen = vec![false; self.objects.len()];
-        let mut rest: Vec<Allocation> = exposed.map(|callable| callable.object).collect();
-        rest.extend(self.lasting.iter().flat_map(|&node| direct_functions(self, node)));
-        let callees = |event: &Event| match *event {
-            Event::Call(node) => direct_functions(self, node).collect(),
-            _ => Vec::new(),
-        };
-        for time in (1..=roots.len() + 1).rev() {
-            rest.extend(roots.get(time - 1).map(callees).unwrap_or_default());
-            while let Some(object) = rest.pop() {
-                let data = &self.objects[object.0 as usize];
-                if std::mem::replace(&mut seen[object.0 as usize], true) {
-                    continue;
-                }
-                rest.extend(data.members.into_iter().flat_map(|members| direct_functions(self, members)));
-                if let Some(id) = data.function {
-                    last[id.index()] = last[id.index()].max(time);
-                    rest.extend(events[id.index()].iter().flat_map(callees));
-                }
-            }
-        }
-        last
-    }
 }
 
 impl<'a> Facts<'a> {
@@ -92,9 +64,9 @@ impl<'a> Facts<'a> {
             }
         }
         let observed = RefCell::new(vec![Observed::default(); graph.objects.len()]);
-        let tells_words = Cell::new(graph.kinds(graph.escaped).meets(kinds::LIT_WORD));
+        let distinguishes_lit_words = Cell::new(graph.kinds(graph.escaped).meets(kinds::LIT_WORD));
         Facts {
-            tells_words,
+            distinguishes_lit_words,
             calls: Calls::settle(&graph, sites),
             arrows: sites.iter().map(|site| site.is_arrow).collect(),
             guards: graph.guards.iter().flat_map(|&guard| direct_functions(&graph, guard)).collect(),
@@ -205,17 +177,17 @@ impl<'a> Facts<'a> {
 
     /// Notes that the prelude will look at these values, so contexts among them need a shape.
     pub fn observe(&self, node: Node, deeply: bool) {
-        self.tell_words_if(self.kinds(node).meets(kinds::LIT_WORD));
+        self.distinguish_lit_words_if(self.kinds(node).meets(kinds::LIT_WORD));
         self.observe_collections(node, deeply);
     }
 
     /// Notes something that needs a lit-word to be more than the string of its name.
-    pub fn tell_words_if(&self, condition: bool) {
-        self.tells_words.set(self.tells_words.get() || condition);
+    pub fn distinguish_lit_words_if(&self, condition: bool) {
+        self.distinguishes_lit_words.set(self.distinguishes_lit_words.get() || condition);
     }
 
-    pub fn tells_words(&self) -> bool {
-        self.tells_words.get()
+    pub fn distinguishes_lit_words(&self) -> bool {
+        self.distinguishes_lit_words.get()
     }
 
     /// As [`Facts::observe`], for a use to which a lit-word and its name are the same.
@@ -237,7 +209,7 @@ impl<'a> Facts<'a> {
                 if deeply {
                     let parts = data.parts.iter().map(|&(_, part)| part);
                     for part in parts.chain(data.all).chain(data.rest).chain(data.sources) {
-                        self.tell_words_if(self.kinds(part).meets(kinds::LIT_WORD));
+                        self.distinguish_lit_words_if(self.kinds(part).meets(kinds::LIT_WORD));
                         rest.push(part);
                     }
                 }
@@ -276,6 +248,7 @@ impl<'a> Facts<'a> {
                 self.graph.objects_of(node).iter().any(|&other| self.graph.origin(other) == block)
             }
             Event::Foreign => by_foreign(),
+            Event::Operand(node) => self.runs_foreign_code(node) && by_foreign(),
             Event::Call(node) => {
                 direct_functions(&self.graph, node).any(|callee| mutators.contains(&callee))
                     || (self.runs_foreign_code(node) && by_foreign())
@@ -304,7 +277,7 @@ impl<'a> Facts<'a> {
                 && !std::mem::replace(&mut through_foreign, true)
             {
                 let calls_out = |event: &Event| match *event {
-                    Event::Call(node) => self.runs_foreign_code(node),
+                    Event::Call(node) | Event::Operand(node) => self.runs_foreign_code(node),
                     Event::Foreign => true,
                     Event::Shuffle(_) => false,
                 };

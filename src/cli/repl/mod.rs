@@ -4,11 +4,11 @@ mod piped;
 mod session;
 mod words;
 
-use super::{Outcome, Refusal, Status, terminal};
+use super::{CommandResult, Refusal, Status, terminal};
 use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::name::Names;
-use crate::base::source::Sources;
+use crate::base::source::{Origin, Sources};
 use crate::syntax::{Value, WordKind, read_file};
 use piped::Piped;
 use rustyline::error::ReadlineError;
@@ -28,7 +28,7 @@ const COMMANDS: &str = "\
 .quit       Leave; so does Ctrl-D
 ";
 
-pub fn start() -> Outcome {
+pub fn start() -> CommandResult {
     let mut input = Input::open()?;
     let mut session = Session::new()?;
     if let Input::Terminal(_) = input {
@@ -81,7 +81,7 @@ impl Input {
     fn entry(&mut self, session: &Session) -> Result<Option<String>, Refusal> {
         let mut entry = String::new();
         loop {
-            match self.line(session, entry.is_empty()) {
+            match self.line(session, if entry.is_empty() { ">> " } else { ".. " }) {
                 Ok(line) => {
                     entry = entry + line.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']) + "\n"
                 }
@@ -104,21 +104,27 @@ impl Input {
         Ok(Some(entry))
     }
 
-    fn line(&mut self, session: &Session, is_first: bool) -> Result<String, ReadlineError> {
+    fn line(&mut self, session: &Session, prompt: &str) -> Result<String, ReadlineError> {
         let editor = match self {
             Input::Terminal(editor) => editor,
             Input::Piped(piped) => return piped.line()?.ok_or(ReadlineError::Eof),
         };
         editor.set_helper(Some(Words::new(session.entries())));
-        editor.readline(if is_first { ">> " } else { ".. " })
+        editor.readline(prompt)
     }
 }
 
 fn read<T>(code: &str, inspect: impl FnOnce(&[Value], &[Diagnostic]) -> T) -> T {
     let (arena, mut diagnostics) = (bumpalo::Bump::new(), Vec::new());
     let names = Names::new(&arena);
-    let values =
-        read_file(PathBuf::new(), code.into(), false, &mut Sources::default(), &names, &mut diagnostics);
+    let values = read_file(
+        PathBuf::new(),
+        code.into(),
+        Origin::User,
+        &mut Sources::default(),
+        &names,
+        &mut diagnostics,
+    );
     inspect(values, &diagnostics)
 }
 
@@ -143,7 +149,7 @@ fn header_length(entry: &str) -> usize {
     if entry.is_char_boundary(end) { end } else { 0 }
 }
 
-/// `@enter` and `@exit` belong to the entry that has them, not to the whole session.
+/// Wraps an entry that has `@enter` or `@exit` in a block, since they belong to it and not to the session.
 fn with_own_hooks(entry: &str) -> String {
     let is_hook =
         |value: &Value| value.word(WordKind::Meta).is_some_and(|word| matches!(word.text, "enter" | "exit"));
