@@ -43,7 +43,37 @@ function rt.apply(f, b, receiver)
   return rt.call(f, receiver, count, rt.unpack(arguments, 1, count))
 end
 
--- The same where `f` may be foreign, which it is if it has no record.
+-- Calls a member of a foreign value. A function with a record is the program's own, come back from
+-- Lua; any other gets lit-words and files as strings.
+--: acts, shallow
+function rt.call_member(f, receiver, ...)
+  if rt.methods[f] then return f(receiver, ...) end
+  if rt.arities[f] then return f(...) end
+  return f(rt.export_all(...))
+end
+
+-- `v -> key ...` on a foreign value, which may be a context of the program's, come back from Lua.
+--: acts, shallow
+function rt.send_member(v, key, ...)
+  local meta = getmetatable(v)
+  if type(meta) == "table" and meta.__kind then return rt.call_member(rt.a_function(rt.get(v, key)), v, ...) end
+  return rt.send(v, key, rt.export_all(...))
+end
+
+function rt.export_all(...)
+  local values, count = { ... }, select("#", ...)
+  for i = 1, count do values[i] = rt.export(values[i]) end
+  return rt.unpack(values, 1, count)
+end
+
+-- What `set` takes apart after a foreign path: all the results of a function there, or else its value.
+--: acts, shallow
+function rt.results_or_value(v, receiver)
+  if type(v) ~= "function" then return v end
+  return rt.results(rt.call_member(v, receiver))
+end
+
+-- `call` where `f` may be foreign, which it is if it has no record.
 --: acts, shallow
 function rt.call_any(f, receiver, count, ...)
   if rt.arities[f] then return rt.call(f, receiver, count, ...) end

@@ -86,6 +86,14 @@ function rt.put(v, key, new)
   return v
 end
 
+-- A store under a Lua name. A pair is never changed, so for one it yields the new pair.
+--: acts, shallow
+function rt.put_foreign(v, key, new)
+  local meta = getmetatable(v)
+  if type(meta) == "table" and meta.__kind == "pair!" then return rt.put(v, key, new) end
+  v[key] = new
+end
+
 function rt.is_indexable(v)
   local t = type(v)
   return t == "table" or t == "userdata" or t == "cdata"

@@ -4,6 +4,7 @@
 //! refinement goes. They form one *class*, and a class is given one convention unless foreign code
 //! or the prelude fixes that of a member. Then the calls that mix conventions look at run time.
 
+use super::abroad::Abroad;
 use super::graph::Graph;
 use super::{Allocation, FunctionId, Node};
 use crate::base::kinds;
@@ -19,6 +20,8 @@ pub struct CallSite<'a> {
     pub usage: Usage,
     /// Whether it is written with `->`, which gives a foreign function its receiver.
     pub is_arrow: bool,
+    /// The id of the field name that the callee is read under, if it is.
+    pub field: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +40,8 @@ pub enum Style {
     Bind,
     /// Called by the prelude or by foreign code.
     Callback,
+    /// A call of a Lua name, or of a member of a foreign value.
+    Foreign,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -115,9 +120,11 @@ impl Calls {
         };
         let callees = calls.link(graph, sites);
         let classes = calls.conventions(graph, sites);
+        let mut abroad = Abroad::new(graph);
         for site in sites {
             let dispatch = calls.dispatch_of(graph, site, &classes);
-            calls.dispatch.push(dispatch);
+            let may_be_own = abroad.needs_test(site, &mut calls.traits);
+            calls.dispatch.push(if may_be_own { Dispatch::Dynamic } else { dispatch });
         }
         calls.mark_used(graph, sites);
         calls.mark_recursive(graph, &callees);
@@ -255,7 +262,7 @@ impl Calls {
                     && (found.arity().is_none() || by_self != Dispatch::Plain)
             }
             Style::Bind => by_self == Dispatch::Method && !found.only(kinds::FUNCTION),
-            Style::Callback => by_self == Dispatch::Method,
+            Style::Callback | Style::Foreign => by_self == Dispatch::Method,
         };
         if !is_dynamic {
             return by_self;

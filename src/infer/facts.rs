@@ -126,6 +126,11 @@ impl<'a> Facts<'a> {
         self.calls.traits.iter().any(|traits| traits.is_exposed && traits.takes_self)
     }
 
+    /// Whether Lua can hold one of the program's pairs.
+    pub fn has_exposed_pairs(&self) -> bool {
+        self.kinds(self.graph.escaped).meets(kinds::PAIR)
+    }
+
     /// The refinements, as name ids and parameter counts, that a function's Lua must make room for.
     pub fn layout_of(&self, function: FunctionId) -> Option<&[(u32, usize)]> {
         self.calls.layout(self.graph.callables[function.index()].object)

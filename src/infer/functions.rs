@@ -327,7 +327,9 @@ impl<'a> Graph<'a> {
             Constraint::Copy(to, of_paren) => Constraint::Copy(node(to), of_paren),
             Constraint::Absent(to) => Constraint::Absent(node(to)),
             Constraint::Sift(name, presence, to) => Constraint::Sift(name, presence, node(to)),
-            Constraint::Admit(object, presence, to) => Constraint::Admit(object, presence, node(to)),
+            Constraint::Admit(object, name, presence, to) => {
+                Constraint::Admit(object, name, presence, node(to))
+            }
             Constraint::Bind(to) => Constraint::Bind(node(to)),
             Constraint::Gate(from, to) => Constraint::Gate(node(from), node(to)),
             Constraint::Call(arguments) => {

@@ -111,7 +111,7 @@ pub(super) enum Constraint<'a> {
     /// The node gets each context or object that may have, or may lack, the field with this name id.
     Sift(u32, Presence, Node),
     /// The node gets the object once this part of it shows that it may be there, or may be missing.
-    Admit(Allocation, Presence, Node),
+    Admit(Allocation, u32, Presence, Node),
     /// The first node flows to the second if this one may be truthy.
     Gate(Node, Node),
     Escape,

@@ -4,6 +4,7 @@
 //! once, because the next grouping decision may depend on it. Facts only grow. When the program has
 //! been grouped, [`Facts`] answers lowering's questions.
 
+mod abroad;
 mod calls;
 mod facts;
 mod functions;

@@ -128,6 +128,26 @@ impl<'a> Graph<'a> {
         node
     }
 
+    /// Lets an object through a sift if its field shows any `signs` of the outcome. One that can pass
+    /// only once Lua has changed it passes as a foreign value, which says nothing of its other fields.
+    pub(super) fn admit(
+        &mut self,
+        object: Allocation,
+        name: u32,
+        signs: Kinds,
+        presence: Presence,
+        to: Node,
+    ) {
+        let is_by_lua = signs == kinds::FOREIGN
+            && self.shared.contains_key(&(object, Shared::Escape))
+            && (presence == Presence::Missing || self.named_kinds_in([object], Key::Field(name)).is_empty());
+        if is_by_lua {
+            self.add_kinds(to, kinds::FOREIGN);
+        } else if !signs.is_empty() {
+            self.add_object(to, object);
+        }
+    }
+
     pub fn receive(&mut self, holder: Node, key: Key) {
         self.constrain(holder, Constraint::Receive(key));
     }
@@ -159,16 +179,17 @@ impl<'a> Graph<'a> {
 
     /// What a field was given by name, leaving out what a computed key or a data file may have put there.
     pub fn named_kinds(&self, holder: Node, key: Key) -> Kinds {
-        let (mut found, mut seen, mut rest) = (kinds::EMPTY, FxHashSet::default(), vec![holder]);
-        while let Some(node) = rest.pop() {
-            for object in self.objects_of(node).into_iter().filter(|&object| seen.insert(object)) {
-                let field_sources =
-                    self.fields.get(&(object, key)).and_then(|part| self.field_sources.get(part));
-                for source in field_sources.into_iter().flatten() {
-                    match *source {
-                        FieldSource::Value(value) => found |= self.kinds(value),
-                        FieldSource::Sources(sources) => rest.push(sources),
-                    }
+        self.named_kinds_in(self.objects_of(holder), key)
+    }
+
+    fn named_kinds_in(&self, objects: impl IntoIterator<Item = Allocation>, key: Key) -> Kinds {
+        let (mut found, mut seen, mut rest) = (kinds::EMPTY, FxHashSet::default(), Vec::from_iter(objects));
+        while let Some(object) = rest.pop() {
+            let part = self.fields.get(&(object, key)).filter(|_| seen.insert(object));
+            for source in part.and_then(|part| self.field_sources.get(part)).into_iter().flatten() {
+                match *source {
+                    FieldSource::Value(value) => found |= self.kinds(value),
+                    FieldSource::Sources(sources) => rest.extend(self.objects_of(sources)),
                 }
             }
         }
@@ -328,7 +349,7 @@ impl<'a> Graph<'a> {
             }
             Constraint::Sift(name, presence, to) if kind.meets(kinds::RECORD) => {
                 let part = self.part(object, Key::Field(name));
-                self.attach(part, Constraint::Admit(object, presence, to));
+                self.attach(part, Constraint::Admit(object, name, presence, to));
             }
             Constraint::Escape => self.escape_collection(object),
             _ => {}

@@ -2,12 +2,16 @@
 
 use super::Lowerer;
 use super::pieces::Callee;
+use crate::base::code::Code;
+use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds;
+use crate::infer::Dispatch;
 use crate::ir::{self, Effect, ExprKind, Nest, StmtKind};
-use crate::lua::is_identifier;
+use crate::lua::{Chunk, Mention, is_identifier, lua_name, rename};
 use crate::prelude::Piece;
 use crate::syntax::{Datum, TextKind, WordKind};
 use crate::tree::{Expr, Foreign, ForeignCall, Kind, Step, Variable};
+use rustc_hash::FxHashMap;
 
 impl<'a> Lowerer<'a, '_> {
     pub fn foreign(&mut self, foreign: Foreign<'a>) -> ir::Expr<'a> {
@@ -56,17 +60,41 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
+    /// A call whose callee may be a function of the program's that Lua has handed back.
+    fn member_call(&mut self, call: &ForeignCall<'a>) -> ir::Expr<'a> {
+        let mut receiver = None;
+        let mut values = self.in_order(call.arguments.len() + 1, |this, index| match index.checked_sub(1) {
+            Some(index) => {
+                let (argument, site) = call.arguments[index];
+                let value = this.value(argument);
+                let value = this.as_callback(value, site);
+                this.present(value, argument)
+            }
+            None if call.method.is_some() => this.value(call.callee),
+            None => this.foreign_callee(call, &mut receiver),
+        });
+        values.insert(1, call.method.map(|name| self.ir.str(name)).or(receiver).unwrap_or(self.ir.nil()));
+        self.call_piece(if call.method.is_some() { Piece::SEND_MEMBER } else { Piece::CALL_MEMBER }, &values)
+    }
+
+    /// What `set` takes apart after a path that is called only if it holds a function.
+    pub fn results_or_value(&mut self, call: &ForeignCall<'a>) -> ir::Expr<'a> {
+        let mut receiver = None;
+        let callee = self.foreign_callee(call, &mut receiver);
+        let arguments: Vec<_> = [callee].into_iter().chain(receiver).collect();
+        self.call_piece(Piece::RESULTS_OR_VALUE, &arguments)
+    }
+
     /// A call with all its results.
     pub fn foreign_call(&mut self, call: &ForeignCall<'a>) -> ir::Expr<'a> {
+        if self.facts.dispatch(call.site) == Dispatch::Dynamic && !call.is_test {
+            return self.member_call(call);
+        }
         let mut receiver = None;
-        let mut values = self.in_order(call.arguments.len() + 1, |this, index| {
-            match (index.checked_sub(1), call.callee.kind) {
-                (Some(index), _) => this.exported(call.arguments[index].0, Some(call.arguments[index].1)),
-                (None, Kind::Get(holder, step)) if call.method.is_none() => {
-                    this.member(holder, step, call.callee, &mut receiver)
-                }
-                (None, _) => this.value(call.callee),
-            }
+        let mut values = self.in_order(call.arguments.len() + 1, |this, index| match index.checked_sub(1) {
+            Some(index) => this.exported(call.arguments[index].0, Some(call.arguments[index].1)),
+            None if call.method.is_some() => this.value(call.callee),
+            None => this.foreign_callee(call, &mut receiver),
         });
         let callee = values.remove(0);
         match (call.method, receiver) {
@@ -87,20 +115,78 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    /// A member of a foreign value, which may be a context of ours that has been away.
-    fn member(
+    /// The function of a call that has no arrow. If its holder may be a context of the program's that
+    /// has been away, that is given as the `receiver`.
+    fn foreign_callee(
         &mut self,
-        holder: Expr<'a>,
-        step: Step<'a>,
-        whole: Expr<'a>,
+        call: &ForeignCall<'a>,
         receiver: &mut Option<ir::Expr<'a>>,
     ) -> ir::Expr<'a> {
-        let [mut table, key] = self.holder_and_key(holder, step);
-        if self.facts.has_exposed_methods() {
-            table = self.ir.stable(table);
-            *receiver = Some(table);
+        match call.callee.kind {
+            Kind::Get(holder, step) => {
+                let [mut table, key] = self.holder_and_key(holder, step);
+                if self.facts.has_exposed_methods() {
+                    table = self.ir.stable(table);
+                    *receiver = Some(table);
+                }
+                self.fetch([table, key], holder, step, call.callee)
+            }
+            Kind::Foreign(Foreign::Field(holder, name))
+                if self.facts.dispatch(call.site) == Dispatch::Dynamic =>
+            {
+                let table = self.value(holder);
+                let table = self.ir.stable(table);
+                *receiver = Some(table);
+                self.ir.field(table, name)
+            }
+            _ => self.value(call.callee),
         }
-        self.fetch([table, key], holder, step, whole)
+    }
+
+    /// A Lua place, as the target of an assignment.
+    fn foreign_place(&mut self, place: Expr<'a>) -> ir::Expr<'a> {
+        match place.kind {
+            Kind::Get(holder, step) => {
+                let [table, key] = self.holder_and_key(holder, step);
+                self.ir.index(table, key)
+            }
+            _ => self.value(place),
+        }
+    }
+
+    /// Sets a part of what may be a pair in a Lua place, which makes a new pair to store there.
+    /// False if the place cannot be such a part.
+    fn put_in_foreign_pair(&mut self, place: Expr<'a>, new: ir::Expr<'a>) -> bool {
+        let (holder, key) = match place.kind {
+            _ if !self.facts.has_exposed_pairs() => return false,
+            Kind::Foreign(Foreign::Field(holder, "x" | "y")) => (holder, None),
+            Kind::Get(holder, Step::Computed(key)) if !matches!(key.kind, Kind::Literal(_)) => {
+                (holder, Some(key))
+            }
+            _ => return false,
+        };
+        let new = self.ir.stable(new);
+        let home = match self.foreign_place(holder) {
+            ir::ExprNode { kind: ExprKind::Index(table, key), .. } => {
+                let mut place = [*table, *key];
+                self.ir.all_simple(&mut place);
+                self.ir.index(place[0], place[1])
+            }
+            home => home,
+        };
+        let old = self.ir.stable(home);
+        let name = if let Kind::Foreign(Foreign::Field(_, name)) = place.kind { name } else { "" };
+        let key = match key {
+            Some(key) => self.value(key),
+            None => self.ir.str(name),
+        };
+        let changed = self.call_piece(
+            Piece::PUT_FOREIGN,
+            &[self.tied(old, holder.node), self.exempt(key), self.exempt(new)],
+        );
+        let changed = self.ir.hold("changed", changed);
+        self.when(changed, |this| this.assign_foreign(home, changed, holder));
+        true
     }
 
     pub fn foreign_assign(
@@ -113,13 +199,14 @@ impl<'a> Lowerer<'a, '_> {
         let new = self.value(value);
         let new = self.as_callback(new, site);
         let new = if is_used || new.effect == Effect::Writes { self.ir.stable(new) } else { new };
-        let target = match place.kind {
-            Kind::Get(holder, step) => {
-                let [table, key] = self.holder_and_key(holder, step);
-                self.ir.index(table, key)
-            }
-            _ => self.value(place),
-        };
+        if !self.put_in_foreign_pair(place, new) {
+            let target = self.foreign_place(place);
+            self.assign_foreign(target, new, place);
+        }
+        new
+    }
+
+    fn assign_foreign(&mut self, target: ir::Expr<'a>, new: ir::Expr<'a>, place: Expr<'a>) {
         match target.kind {
             ExprKind::Raw(text, pinned) => {
                 let local =
@@ -132,7 +219,6 @@ impl<'a> Lowerer<'a, '_> {
             }
             _ => self.ir.assign(target, new),
         }
-        new
     }
 
     pub fn raw(&mut self, text: &'a str, pinned: &[Variable<'a>]) -> ir::Expr<'a> {
@@ -147,10 +233,59 @@ impl<'a> Lowerer<'a, '_> {
                 self.units.hoist(line);
             }
         } else {
-            let pinned = self.pinned(pinned);
             self.units.note_foreign_text(text, self.ir.span());
-            self.ir.emit(StmtKind::Raw(text, pinned));
+            let (text, tables) = self.with_fields_spelt_out(text, pinned);
+            let locals = [self.pinned(pinned), &tables].concat();
+            self.ir.emit(StmtKind::Raw(text, self.ir.arena().alloc_slice_copy(&locals)));
         }
         self.ir.nil()
+    }
+
+    /// Lua text in which each word that lives in the table of its context or module is `owner.word`,
+    /// and the locals that it has for those tables.
+    fn with_fields_spelt_out(
+        &mut self,
+        text: &'a str,
+        pinned: &[Variable<'a>],
+    ) -> (&'a str, Vec<&'a ir::Local<'a>>) {
+        let (mut tables, mut fields) = (Vec::<(ir::Expr, &ir::Local)>::new(), FxHashMap::default());
+        for variable in pinned {
+            let ExprKind::Index(table, _) = self.place(variable).kind else { continue };
+            let known = tables.iter().find(|(known, _)| std::ptr::eq(*known, table)).map(|&(_, local)| local);
+            let local = known.unwrap_or_else(|| {
+                let names =
+                    std::iter::once("owner".to_string()).chain((2..).map(|number| format!("owner{number}")));
+                let name =
+                    names.filter(|name| !text.contains(name.as_str())).nth(tables.len()).unwrap_or_default();
+                let local = self.ir.new_local(
+                    self.ir.keep(&name),
+                    ir::Storage::Pinned,
+                    self.ir.depth(),
+                    self.ir.span(),
+                );
+                self.ir.assign(self.ir.leaf(ExprKind::Local(local)), table);
+                tables.push((table, local));
+                local
+            });
+            let word = variable.name.text;
+            // A word holds no quote or backslash.
+            let step = if is_identifier(word) { format!(".{word}") } else { format!("[\"{word}\"]") };
+            fields.insert(lua_name(word), format!("{}{step}", local.name));
+        }
+        if fields.is_empty() {
+            return (text, Vec::new());
+        }
+        let chunk = Chunk::read(text, self.lua().grammar);
+        if !chunk.is_exact {
+            let message =
+                "this Lua names a field of the context around it, but is too unusual to be read exactly";
+            self.diagnostics.push(
+                Diagnostic::new(Code::BadLua, self.ir.span(), message)
+                    .help("pass the value through a word of a function, or split the text"),
+            );
+        }
+        let renamed = |mention: &Mention| Some((mention.range.clone(), fields.get(mention.name)?.clone()));
+        let names: Vec<_> = chunk.mentions.iter().filter_map(renamed).collect();
+        (self.ir.keep(&rename(text, &names)), tables.into_iter().map(|(_, local)| local).collect())
     }
 }

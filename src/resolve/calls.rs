@@ -141,7 +141,9 @@ impl<'a> Resolver<'a, '_> {
         self.graph
             .call(callee.node, Arguments { positional, refinements: optional, spread, has_receiver, result });
         let site = self.call_site(callee.node, style);
-        self.functions.site(site).arguments = positional;
+        let field = if let Kind::Get(_, Step::Field(name)) = callee.kind { Some(name.id) } else { None };
+        let known = self.functions.site(site);
+        (known.arguments, known.field) = (positional, field);
         self.group_reached();
         self.expr(Kind::Call(self.alloc(Call { callee, arguments, refinements, site })), span, result)
     }

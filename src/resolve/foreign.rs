@@ -192,7 +192,21 @@ impl<'a> Resolver<'a, '_> {
             self.event(Event::Foreign);
         }
         let span = arguments.last().map_or(callee.span, |(last, _)| callee.span.to(last.span));
-        let call = self.alloc(ForeignCall { callee, method, arguments: self.slice(&arguments), is_test });
+        let field = match (method, callee.kind) {
+            _ if entry.is_some() => None,
+            (Some(name), _) | (None, Kind::Foreign(Foreign::Field(_, name))) => {
+                Some(self.session.names.intern(name).id)
+            }
+            (None, Kind::Get(_, Step::Field(name))) => Some(name.id),
+            _ => None,
+        };
+        let site =
+            self.functions.add_site(self.frame.function, self.graph.constant(kinds::FOREIGN), Style::Foreign);
+        let given = self.slice(&arguments.iter().map(|(argument, _)| argument.node).collect::<Vec<_>>());
+        let known = self.functions.site(site);
+        (known.arguments, known.field, known.is_arrow) = (given, field, method.is_some());
+        let call =
+            self.alloc(ForeignCall { callee, method, arguments: self.slice(&arguments), is_test, site });
         self.typed(Kind::ForeignCall(call), span, entry.map_or(kinds::FOREIGN, ApiEntry::result))
     }
 

@@ -31,8 +31,10 @@ pub struct ForeignState<'a> {
     /// The engine's callbacks, and whether the program names one, so that it may get any arguments.
     of_engine: Vec<Node>,
     names_callback: bool,
-    /// The Lua places that the program assigns, and the listed ones whose rows it has relied on.
+    /// The Lua places that set-paths assign, and those that they or `raw` text assign.
     assigned: FxHashSet<&'a str>,
+    replaced: FxHashSet<&'a str>,
+    /// The listed functions whose rows the program has relied on.
     trusted: FxHashSet<&'static str>,
     /// The variables that a Lua function in `raw` text names.
     watched: Vec<Variable<'a>>,
@@ -55,8 +57,8 @@ impl<'a> ForeignState<'a> {
         self.assigned.contains(path)
     }
 
-    pub fn note_assigned(&mut self, path: &'a str) {
-        self.assigned.insert(path);
+    pub fn note_replaced(&mut self, path: &'a str) {
+        self.replaced.insert(path);
     }
 
     pub fn note_callback_named(&mut self) {
@@ -132,7 +134,9 @@ impl<'a> Resolver<'a, '_> {
 
     /// Notes that a value is stored in a Lua place, and gives the call site of a function there.
     pub(super) fn note_stored(&mut self, path: &str, value: Node) -> usize {
-        self.foreign.note_assigned(self.text(path));
+        let path = self.text(path);
+        self.foreign.assigned.insert(path);
+        self.foreign.note_replaced(path.strip_prefix("_G.").unwrap_or(path));
         let Some(entry) =
             find_entry(path).filter(|entry| entry.kind == ApiKind::Callback && entry.is_event())
         else {
@@ -210,7 +214,7 @@ impl<'a> Resolver<'a, '_> {
     /// Has the round done again if it relied on the row of a function that the program replaces.
     pub(super) fn review_trusted_entries(&mut self) {
         let paths = self.foreign.trusted.iter().flat_map(|path| prefixes(path));
-        for path in paths.filter(|path| self.foreign.is_assigned(path)) {
+        for path in paths.filter(|path| self.foreign.replaced.contains(path)) {
             self.decisions.learn(Lesson::IsReplaced(path));
         }
     }

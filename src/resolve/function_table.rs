@@ -128,6 +128,7 @@ impl<'a> Functions<'a> {
             style,
             usage: Usage::Used,
             is_arrow: false,
+            field: None,
         });
         self.sites.len() - 1
     }

@@ -1,14 +1,28 @@
-//! `raw`: Lua text in a program. It is not parsed, so any variable that it might name is pinned.
+//! `raw`: Lua text in a program, and what it can do to the variables that it names.
 
 use super::Resolver;
 use super::cursor::Cursor;
-use super::scopes::Meaning;
 use crate::base::kinds;
 use crate::base::source::Span;
 use crate::infer::Event;
-use crate::lua::is_identifier;
+use crate::lua::{Chunk, Mention};
+use crate::platform::Grammar;
 use crate::syntax::{Datum, TextKind, Value};
 use crate::tree::{Expr, Kind, Role, Variable};
+use rustc_hash::FxHashMap;
+
+/// What some Lua text does with one variable, as it runs and in the functions that it makes.
+#[derive(Clone, Copy, Default)]
+struct Uses {
+    now: Access,
+    later: Access,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Access {
+    reads: bool,
+    assigns: bool,
+}
 
 impl<'a> Resolver<'a, '_> {
     pub(super) fn raw(&mut self, token: &'a Value<'a>, cursor: &mut Cursor<'a>) -> Expr<'a> {
@@ -21,60 +35,88 @@ impl<'a> Resolver<'a, '_> {
                 "write `raw {print(1)}`",
             );
         };
-        let text = self.text(&String::from_utf8_lossy(text));
+        let chunk = Chunk::read(self.text(&String::from_utf8_lossy(text)), self.grammar());
         self.note_foreign("", token.span);
-
         self.release_callbacks();
-        let pinned = self.pin(text, true);
+        let pinned = self.pin(&chunk.mentions);
+        for path in chunk.assigned_paths() {
+            let root = path.split('.').next().unwrap_or("");
+            if self.scopes.lookup_lua(self.frame.context.scope, root).is_none() {
+                self.foreign.note_replaced(self.text(&path));
+            }
+        }
         self.group_exposed();
         self.event(Event::Foreign);
-        if let (Some(result), true) = (self.frame.result, text.contains("return")) {
+        if let (Some(result), true) = (self.frame.result, chunk.returns) {
             self.graph.seed(result, kinds::FOREIGN);
         }
-        self.typed(Kind::Raw(text, pinned), token.span.to(span), kinds::NONE)
+        if let (Some(jumps), true) = (&mut self.frame.loop_breaks, chunk.jumps_out) {
+            jumps[0] = true;
+        }
+        self.typed(Kind::Raw(chunk.text, pinned), token.span.to(span), kinds::NONE)
     }
 
-    /// The variables that some Lua text may name; for statements, it may do anything with them.
-    pub(super) fn pin(&mut self, text: &str, is_statement: bool) -> &'a [Variable<'a>] {
-        let mut pinned = Vec::<Variable>::new();
-        for (identifier, is_assigned) in identifiers(text) {
-            let asked = identifier.strip_prefix("is_").map(|stem| format!("{}?", stem.replace('_', "-")));
-            for spelling in [identifier.to_string(), identifier.replace('_', "-")].into_iter().chain(asked) {
-                let Some(Meaning::Variable(variable)) = self.lookup(self.session.names.intern(&spelling))
-                else {
-                    continue;
-                };
-                if !is_statement && variable.role != Role::Alias {
-                    continue;
-                }
-                let value = self.read(variable, Span::NOWHERE).node;
-                self.graph.escape(value);
-                if is_assigned && variable.role != Role::Constant {
-                    let foreign = self.graph.constant(kinds::FOREIGN);
-                    variable.writes.set(variable.writes.get() + 1);
-                    self.versions.assign_remotely(&mut self.graph, variable, foreign);
-                }
-                variable.is_pinned.set(true);
-                if pinned.iter().all(|known| known.id != variable.id) {
-                    pinned.push(variable);
-                }
-            }
+    /// The grammar to read Lua text in. The names that a text uses are the same in every grammar that
+    /// accepts it, so this does not count as depending on the target.
+    fn grammar(&self) -> Grammar {
+        self.session.target.get().lua().grammar
+    }
+
+    /// The aliases that the Lua expression of a binding names.
+    pub(super) fn aliases_in(&mut self, text: &'a str) -> &'a [Variable<'a>] {
+        let mut mentions = Chunk::read_expression(text, self.grammar()).mentions;
+        mentions.retain(|mention| {
+            let variable = self.scopes.lookup_lua(self.frame.context.scope, mention.name);
+            variable.is_some_and(|variable| variable.role == Role::Alias)
+        });
+        self.pin(&mentions)
+    }
+
+    /// Notes what Lua text does with the variables that it names, and gives them.
+    fn pin(&mut self, mentions: &[Mention]) -> &'a [Variable<'a>] {
+        let (mut pinned, mut uses) = (Vec::new(), FxHashMap::<u32, Uses>::default());
+        for mention in mentions {
+            let Some(variable) = self.scopes.lookup_lua(self.frame.context.scope, mention.name) else {
+                continue;
+            };
+            let uses = uses.entry(variable.id).or_insert_with(|| {
+                pinned.push(variable);
+                Uses::default()
+            });
+            let access = if mention.in_function { &mut uses.later } else { &mut uses.now };
+            access.reads |= mention.is_read();
+            access.assigns |= mention.is_assigned();
+        }
+        for variable in &pinned {
+            self.expose(variable, uses[&variable.id]);
         }
         self.slice(&pinned)
     }
-}
 
-/// The names in some Lua that are not fields, each with whether it may be assigned there.
-fn identifiers(text: &str) -> impl Iterator<Item = (&str, bool)> {
-    text.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_')
-        .filter(|word| is_identifier(word))
-        .filter_map(move |word| {
-            let at = word.as_ptr() as usize - text.as_ptr() as usize;
-            let (before, after) = (text[..at].trim_end(), text[at + word.len()..].trim_start());
-            let is_field = (before.ends_with('.') && !before.ends_with("..")) || before.ends_with(':');
-            let is_assigned = (after.starts_with('=') && !after.starts_with("=="))
-                || after.starts_with(',')
-                || before.ends_with("function");
-            (!is_field).then_some((word, is_assigned))
-        })
+    fn expose(&mut self, variable: Variable<'a>, Uses { now, later }: Uses) {
+        variable.is_pinned.set(true);
+        let (value, foreign) = (self.read(variable, Span::NOWHERE).node, self.graph.constant(kinds::FOREIGN));
+        if now.reads || later.reads {
+            self.graph.escape(value);
+        }
+        if later.reads || later.assigns {
+            // A Lua function shares the variable, as a closure would, with every later use of it.
+            self.graph.forbid_copies();
+            variable.is_captured.set(true);
+        }
+        if later.reads {
+            self.foreign.watch(variable);
+        }
+        if variable.role == Role::Constant {
+            return;
+        }
+        if later.assigns || (now.assigns && !self.versions.owns(variable)) {
+            variable.writes.set(variable.writes.get() + 1);
+            self.versions.assign_remotely(&mut self.graph, variable, foreign);
+            self.note_writer(variable);
+        } else if now.assigns {
+            let either = self.graph.union(&[value, foreign]);
+            self.assign(variable, either);
+        }
+    }
 }

@@ -318,4 +318,5 @@ pub struct ForeignCall<'a> {
     pub arguments: &'a [(Expr<'a>, usize)],
     /// Whether it is called only if it turns out to be a function.
     pub is_test: bool,
+    pub site: usize,
 }

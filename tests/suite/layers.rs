@@ -47,9 +47,6 @@ const TOLERATED: &[&str] = &[
     "lower/literals.rs names an engine",
     "lower/modules.rs names an engine",
     "lower/text.rs names an engine",
-    "resolve/foreign.rs names an engine",
-    "resolve/modules.rs names an engine",
-    "resolve/predefined.rs names an engine",
 ];
 
 #[test]

@@ -64,10 +64,7 @@ impl<'a> Lowerer<'a, '_> {
         let can_change = !self.optimises()
             || variable.is_written_remotely.get()
             || self.facts.is_written(object, variable.name.id);
-        variable.is_captured.get()
-            && can_change
-            && variable.role != Role::Constant
-            && !variable.is_pinned.get()
+        variable.is_captured.get() && can_change && !matches!(variable.role, Role::Constant | Role::Alias)
     }
 
     pub fn build(&mut self, builder: &'a Builder<'a>, hint: &'a str) -> BuiltFields<'a> {

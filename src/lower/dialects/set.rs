@@ -28,6 +28,7 @@ impl<'a> Lowerer<'a, '_> {
             // Lua leaves the order of a multiple assignment open.
             && !repeats_a_word(set.bindings);
         let source = match unwrapped(set.source).kind {
+            Kind::ForeignCall(call) if call.is_test => self.results_or_value(call),
             Kind::ForeignCall(call) => {
                 let results = self.foreign_call(call);
                 if is_direct {

@@ -28,7 +28,13 @@ impl<'a> Lowerer<'a, '_> {
         let mut receiver = None;
         let mut values = self.in_order(given.len() + 1, |this, index| match index.checked_sub(1) {
             None => this.callee(call.callee, dispatch, &mut receiver),
-            Some(index) if is_foreign && !found.meets(kinds::FUNCTION) => this.exported(given[index], None),
+            Some(index)
+                if is_foreign
+                    && !found.meets(kinds::FUNCTION)
+                    && this.facts.dispatch(call.site) != Dispatch::Dynamic =>
+            {
+                this.exported(given[index], None)
+            }
             Some(index) => this.value(given[index]),
         });
         let (mut function, receiver) = (values.remove(0), receiver.unwrap_or(self.ir.nil()));

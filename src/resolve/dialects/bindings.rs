@@ -159,7 +159,7 @@ impl<'a> Resolver<'a, '_> {
     /// The Lua expression of a binding's text.
     pub(in crate::resolve) fn bound_place(&mut self, path: &'a str, span: Span) -> Expr<'a> {
         let is_plain = path.split('.').all(is_identifier);
-        let pinned = self.pin(path, false);
+        let pinned = self.aliases_in(path);
         let mut parts = path.split('.');
         let (Some(first), true) = (parts.next(), is_plain) else {
             return self.typed(Kind::Foreign(Foreign::Text(path, pinned)), span, kinds::FOREIGN);
