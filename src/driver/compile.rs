@@ -174,10 +174,7 @@ fn generate<'a>(
         .collect::<Result<Vec<Output>, Diagnostic>>()
         .map_err(|failure| vec![failure])?;
     if split {
-        let mut pieces: Vec<String> =
-            outputs.iter().flat_map(|output| output.emitted.pieces.iter().cloned()).collect();
-        pieces.sort();
-        pieces.dedup();
+        let pieces: Vec<Piece> = outputs.iter().flat_map(|output| &output.emitted.pieces).copied().collect();
         let emitted = emit::emit_prelude(&pieces, target).map_err(|failure| vec![failure])?;
         outputs.push(Output { source: None, path: format!("{}.lua", lower::PRELUDE_MODULE).into(), emitted });
     }

@@ -149,7 +149,7 @@ impl Project {
     fn share_preludes(&mut self) -> Result<(), Refusal> {
         let destination =
             |entry: &EntryFile| (files::folder_of(&entry.output).to_path_buf(), entry.compilation.target);
-        let mut wanted: FxHashMap<_, BTreeSet<String>> = FxHashMap::default();
+        let mut wanted: FxHashMap<_, BTreeSet<_>> = FxHashMap::default();
         for entry in &self.entries {
             let pieces = entry.compilation.outputs.iter().flat_map(|output| output.emitted.pieces.clone());
             wanted.entry(destination(entry)).or_default().extend(pieces);

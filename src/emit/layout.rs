@@ -9,6 +9,7 @@
 use super::tree::{Block, CHUNK, Expr, FuncId, Held, Home, Kind, LoopForm, NONE, Program, RUNTIME};
 use super::tree::{Stmt, VarClass, VarId, descend};
 use crate::base::source::Span;
+use crate::prelude::Piece;
 use rustc_hash::FxHashSet;
 use std::ops::Range;
 
@@ -31,7 +32,7 @@ pub struct LocalLayout<'t> {
     pub homes: Vec<ScopeId>,
     /// The shared values that are reached, each after those it names.
     pub shared: Vec<VarId>,
-    pub pieces: FxHashSet<&'t str>,
+    pub pieces: FxHashSet<Piece>,
     /// Locals in the order of their sites.
     declared: Vec<VarId>,
     /// The assignments that may declare several locals at once.
@@ -239,7 +240,7 @@ impl<'t> LocalLayout<'t> {
         }
     }
 
-    /// The same for a shared value.
+    /// Visits the names that are printed where a shared value is written out.
     pub fn each_name_in(&self, program: &Program, value: Expr, visit: &mut impl FnMut(VarId)) {
         match value {
             Expr::Var(var) => self.each_name(program, var, visit),

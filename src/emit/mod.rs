@@ -28,12 +28,11 @@ mod translate;
 mod tree;
 
 use crate::base::code::Code;
-use crate::prelude;
-
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::ir::Chunk;
 use crate::platform::Target;
+use crate::prelude::{self, Piece, Tables};
 use bumpalo::Bump;
 use layout::LocalLayout;
 use limits::Limits;
@@ -56,7 +55,7 @@ pub struct Settings {
 pub enum Prelude {
     /// Holds the pieces it uses.
     Inline,
-    /// The same, and shares words, `none` and metatables with other libraries in its Lua state.
+    /// Holds the pieces it uses, and shares words, `none` and metatables with other libraries in its Lua state.
     Library,
     /// Requires the module of this name.
     Required(&'static str),
@@ -69,7 +68,7 @@ pub struct Emitted {
     /// The source of each line, in order; nowhere for the prelude.
     pub lines: Vec<Span>,
     /// The prelude pieces that the program itself names, sorted.
-    pub pieces: Vec<String>,
+    pub pieces: Vec<Piece>,
     /// Named functions, outer ones first.
     pub functions: Vec<(String, RangeInclusive<usize>)>,
     pub constants: Vec<ConstantSite>,
@@ -91,11 +90,12 @@ pub fn emit(chunk: &Chunk, settings: &Settings) -> Result<Emitted, Diagnostic> {
 }
 
 /// The module that the files of a split build require, holding the pieces that they name.
-pub fn emit_prelude(pieces: &[String], target: Target) -> Result<Emitted, Diagnostic> {
+pub fn emit_prelude(pieces: &[Piece], target: Target) -> Result<Emitted, Diagnostic> {
     let mut pieces = pieces.to_vec();
     pieces.sort_unstable();
     pieces.dedup();
-    let linked = if pieces.is_empty() { "local rt = {}".to_owned() } else { link(&pieces, target, false)? };
+    let linked =
+        if pieces.is_empty() { "local rt = {}".to_owned() } else { link(&pieces, target, Tables::Own)? };
     let lua = format!("{GENERATED_MARK}{WARNING}\n\n{}\n\nreturn rt\n", linked.trim_end());
     Ok(Emitted { lines: vec![Span::NOWHERE; lua.lines().count()], lua, pieces, ..Emitted::default() })
 }
@@ -115,7 +115,7 @@ fn emit_within(chunk: &Chunk, settings: &Settings, limits: &Limits) -> Result<Em
     layout.settle_multiple_assignments(&program);
     let names = names::choose_names(&program, &layout)?;
 
-    let mut pieces: Vec<String> = layout.pieces.iter().map(|&piece| piece.to_owned()).collect();
+    let mut pieces: Vec<Piece> = layout.pieces.iter().copied().collect();
     pieces.sort_unstable();
     let head = head(chunk.preamble, &pieces, settings)?;
     let emitted = Printer::new(&program, &layout, &names, settings, limits).file(&head)?;
@@ -123,7 +123,7 @@ fn emit_within(chunk: &Chunk, settings: &Settings, limits: &Limits) -> Result<Em
 }
 
 /// The first comment, the preamble and the prelude.
-fn head(preamble: &[&str], pieces: &[String], settings: &Settings) -> Result<String, Diagnostic> {
+fn head(preamble: &[&str], pieces: &[Piece], settings: &Settings) -> Result<String, Diagnostic> {
     let runtime = match settings.prelude {
         _ if pieces.is_empty() => String::new(),
         Prelude::Required(module) => {
@@ -131,19 +131,17 @@ fn head(preamble: &[&str], pieces: &[String], settings: &Settings) -> Result<Str
             crate::lua::literal::string(module.as_bytes(), &mut name);
             format!("local rt = require({name})")
         }
-        held => link(pieces, settings.target, held == Prelude::Library)?,
+        Prelude::Inline => link(pieces, settings.target, Tables::Own)?,
+        Prelude::Library => link(pieces, settings.target, Tables::Shared)?,
     };
     let (mark, preamble) = (format!("{GENERATED_MARK}{WARNING}"), preamble.join("\n"));
     let parts = [&mark, &preamble, &runtime].map(|part| part.trim_end());
     Ok(parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n\n"))
 }
 
-fn link(pieces: &[String], target: Target, is_library: bool) -> Result<String, Diagnostic> {
-    let missing = |name: &str| internal(Span::NOWHERE, &format!("the prelude has no `{name}`"));
-    let pieces = pieces.iter().map(|name| prelude::Piece::named(name).ok_or_else(|| missing(name)));
-    let tables = if is_library { prelude::Tables::Shared } else { prelude::Tables::Own };
-    prelude::link(&pieces.collect::<Result<Vec<_>, _>>()?, target, tables)
-        .map_err(|piece| missing(piece.name()))
+fn link(pieces: &[Piece], target: Target, tables: Tables) -> Result<String, Diagnostic> {
+    prelude::link(pieces, target, tables)
+        .map_err(|piece| internal(Span::NOWHERE, &format!("the prelude has no `{}`", piece.name())))
 }
 
 /// Refuses a chunk that breaks the rules of the core language, rather than guess.

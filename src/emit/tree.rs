@@ -6,6 +6,7 @@
 use crate::base::source::Span;
 use crate::ir::{Binary, Unary};
 use crate::lua;
+use crate::prelude::Piece;
 use bumpalo::Bump;
 use std::cell::Cell;
 
@@ -180,7 +181,7 @@ pub enum Expr<'t> {
     Float(f64),
     String(&'t &'t [u8]),
     Var(VarId),
-    Runtime(&'t &'t str),
+    Runtime(Piece),
     Raw(&'t Raw<'t>),
     Varargs,
     Index(&'t [Expr<'t>; 2]),

@@ -55,6 +55,30 @@ fn jumps_with_and_without_goto() {
 }
 
 #[test]
+fn raw_text_must_have_the_syntax_of_its_target() {
+    for (text, takers) in [
+        ("print(7 // 2)", "lua54 playdate"),
+        ("local n <const> = 1", "lua54 playdate"),
+        ("print(1ULL + 0b11)", "luajit love2d"),
+        ("n = 1 n += 1 n %= 2", "playdate"),
+        ("n += 1 if then", ""),
+        ("print(1LL", ""),
+        ("goto done ::done::", "lua54 luajit love2d playdate"),
+    ] {
+        let project = Project::with(&[("game.ktg", &format!("Kintsugi []\nraw {{{text}}}"))]);
+        for target in ["lua54", "luajit", "love2d", "playdate"] {
+            let built = project.kintsugi(&format!("build game.ktg --target {target}"));
+            if takers.contains(target) {
+                built.exits(0);
+                assert!(project.read("game.lua").contains(text));
+            } else {
+                built.exits(1).says("bad-lua");
+            }
+        }
+    }
+}
+
+#[test]
 fn comments_and_layout_change_nothing() {
     let spread = SEARCHING.replace('\n', " ; a note\n\n\t").replace("[continue]", "[\ncontinue\n]");
     assert_eq!(lua(&spread, "lua54"), lua(SEARCHING, "lua54"));

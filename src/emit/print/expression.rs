@@ -24,7 +24,7 @@ impl<'t> Printer<'_, 't> {
             Expr::Float(number) => literal::float(number, &mut self.out.lua),
             Expr::String(bytes) => literal::string(bytes, &mut self.out.lua),
             Expr::Var(var) => self.variable(var),
-            Expr::Runtime(piece) => self.put_all([self.name(RUNTIME), ".", piece]),
+            Expr::Runtime(piece) => self.put_all([self.name(RUNTIME), ".", piece.name()]),
             Expr::Raw(raw) => self.raw_value(raw),
             Expr::Varargs => self.put("..."),
             Expr::Index(&[table, key]) => {
@@ -276,7 +276,7 @@ impl<'t> Printer<'_, 't> {
                 Held::Field(table) => self.name(table).len() + 1 + self.names.fields[var as usize].len(),
                 _ => self.name(var).len(),
             },
-            Expr::Runtime(piece) => piece.len() + 3,
+            Expr::Runtime(piece) => piece.name().len() + 3,
             Expr::Raw(raw) => self.program.raw_text(raw).text.len(),
             Expr::Index(&[table, field]) => return self.columns_left(table, key(field, columns)?),
             Expr::Call(call) => {

@@ -4,6 +4,7 @@ use super::build::{Builder, set, stmt};
 use super::{Limits, TARGETS, emit_within, reference, run, settings};
 use crate::ir::{Binary, Expr, ExprKind, Label, Stmt, StmtKind, Storage, Unary};
 use crate::platform::Target;
+use crate::prelude::Piece;
 use bumpalo::Bump;
 
 /// Few, and chosen to clash with each other, with globals and with the emitter's own.
@@ -88,7 +89,7 @@ struct Generator<'b, 'a> {
 
 impl<'b, 'a> Generator<'b, 'a> {
     fn new(b: &'b Builder<'a>, seed: u64) -> Self {
-        let piece = b.shared("same", b.node(ExprKind::Runtime(crate::prelude::Piece::SAME)));
+        let piece = b.shared("same", b.node(ExprKind::Runtime(Piece::SAME)));
         let one = b.shared("a", b.call(piece, &[b.int(1), b.int(2)]));
         let shared = vec![one, b.shared("a", b.int(-3)), b.shared("vars", b.binary(one, Binary::Add, one))];
         let state = seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) | 1;

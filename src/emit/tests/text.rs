@@ -6,6 +6,7 @@ use crate::base::source::Span;
 use crate::emit::{GENERATED_MARK, Settings, emit, emit_prelude};
 use crate::ir::{Binary, ExprKind, Label, StmtKind, Storage, Unary};
 use crate::platform::Target;
+use crate::prelude::Piece;
 use bumpalo::Bump;
 
 #[test]
@@ -150,7 +151,7 @@ fn raw_lua_stays_apart_from_its_neighbours() {
         set(rt, b.int(5)),
         b.raw("(log)(x, rt)", &[inner, rt]),
         b.log(&[b.call(
-            b.node(ExprKind::Runtime(crate::prelude::Piece::SAME)),
+            b.node(ExprKind::Runtime(Piece::SAME)),
             &[b.node(ExprKind::Raw("count + 1 -- more", &[]))],
         )]),
         b.raw("return x", &[outer]),
@@ -178,7 +179,7 @@ fn exact_lines_blame_the_call_that_failed() {
 
 #[test]
 fn the_shared_prelude_is_a_module() {
-    let emitted = emit_prelude(&["unbox".to_owned()], Target::Lua54).unwrap();
+    let emitted = emit_prelude(&[Piece::UNBOX], Target::Lua54).unwrap();
     assert!(emitted.lua.starts_with(GENERATED_MARK));
     let use_it = format!("return (function() {} end)().unbox(3)", emitted.lua);
     assert_eq!(run(&use_it, Target::Lua54).unwrap(), "3");

@@ -2,8 +2,8 @@
 //!
 //! `base` is the number of registers that the enclosing expressions hold meanwhile.
 
+use super::Translator;
 use super::raw::RAW_REGISTERS;
-use super::{Translator, settled};
 use crate::emit::tree::{Call, Expr, Func, NONE, VarClass, VarId, descend};
 use crate::ir::{self, Binary, ExprKind, Unary};
 
@@ -26,7 +26,7 @@ impl<'t, 'a> Translator<'t, 'a> {
             ExprKind::Local(local) => Expr::Var(self.read(local)),
             ExprKind::Shared(shared) => self.shared(shared, base),
             ExprKind::Global(name) => Expr::Var(self.foreign(name, VarClass::Global)),
-            ExprKind::Runtime(piece) => Expr::Runtime(self.program.arena.alloc(piece.name())),
+            ExprKind::Runtime(piece) => Expr::Runtime(*piece),
             _ => descend(u32::from(value.depth), || self.within_limits(value, base)),
         }
     }
