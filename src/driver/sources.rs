@@ -167,3 +167,28 @@ fn file_id(path: &Path) -> Option<FileId> {
 fn file_id(_: &Path) -> Option<FileId> {
     None
 }
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::files_under;
+
+    #[test]
+    fn a_walk_lists_files_first_and_follows_only_links_that_lead_aside() {
+        let folder = tempfile::tempdir().unwrap();
+        let game = folder.path().join("game");
+        for file in ["game/z", "game/a/y", "game/a/b/x", "game/.hidden/w", "game/a/.v", "side/u"] {
+            let path = folder.path().join(file);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, "").unwrap();
+        }
+        for (link, target) in
+            [("l", "z"), ("s", "../side"), ("a/up", ".."), ("out", ".."), ("broken", "none")]
+        {
+            std::os::unix::fs::symlink(target, game.join(link)).unwrap();
+        }
+        assert_eq!(
+            files_under(&game).unwrap(),
+            ["l", "z", "a/y", "a/b/x", "s/u"].map(|file| game.join(file))
+        );
+    }
+}
