@@ -7,6 +7,7 @@ macro_rules! codes {
     ($($code:ident $name:literal $severity:ident;)*) => {
         /// A kind of mistake. Its name is stable, and `kintsugi explain` describes it.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[allow(clippy::enum_variant_names, reason = "each variant spells the name of its code")]
         pub enum Code { $($code),* }
 
         impl Code {

@@ -29,6 +29,7 @@ pub struct Engine {
     pub archive_extension: Option<&'static str>,
     pub starter: Starter,
     /// The folders of `prelude-lua/` whose pieces replace those of its Lua, in order.
+    #[allow(dead_code, reason = "only `build.rs` reads it")]
     pub prelude_folders: &'static [&'static str],
 }
 

@@ -27,6 +27,7 @@ pub struct LuaVersion {
     pub jump_weight: u32,
     pub grammar: Grammar,
     /// The folders of `prelude-lua/` whose pieces replace the root's, in order.
+    #[allow(dead_code, reason = "only `build.rs` reads it")]
     pub prelude_folders: &'static [&'static str],
 }
 
