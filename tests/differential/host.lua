@@ -1,5 +1,6 @@
--- The Lua library of the random programs, which evaluate/host.rs models. A program gets this paragraph
--- and those that it uses. A target is a value, or the name of a slot that may hold one.
+-- The Lua library of the random programs, which evaluate/host.rs models. A program gets the next
+-- paragraph and those that it uses. A target is a value, or the name of a slot that may hold one.
+
 local type, select, pcall, setmetatable, remove = type, select, pcall, setmetatable, table.remove
 local kept = {}
 Host = {kept = kept}

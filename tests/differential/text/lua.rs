@@ -131,7 +131,7 @@ pub fn library(program: &Node) -> Option<String> {
         });
     });
     let mut paragraphs = LIBRARY.trim_end().split("\n\n");
-    let shared = paragraphs.next()?;
+    let shared = paragraphs.nth(1)?;
     let is_used =
         |paragraph: &&str| used.iter().any(|name| paragraph.contains(&format!("function Host.{name}(")));
     let wanted: Vec<&str> = paragraphs.filter(is_used).collect();
