@@ -6,7 +6,7 @@ use super::objects::Shared;
 use super::{Allocation, CallSite, Dispatch, Event, FunctionId, Key, Node};
 use crate::base::kinds::{self, Kinds};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::cell::{Cell, RefCell};
+use std::cell::{OnceCell, RefCell};
 
 /// Past this many functions that can change a block, every loop is taken to.
 const MOST_MUTATORS: usize = 500;
@@ -22,15 +22,33 @@ pub struct Facts<'a> {
     /// By call site.
     arrows: Vec<bool>,
     mutators: RefCell<FxHashMap<Allocation, Option<FxHashSet<Allocation>>>>,
-    observed: RefCell<Vec<Observed>>,
-    /// Whether anything could tell a lit-word from the string of its name.
-    tells_words: Cell<bool>,
+    /// By allocation: whether a foreign value may be inside it. Worked out when it is first asked.
+    foreign_holders: OnceCell<Vec<bool>>,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Observed {
-    itself: bool,
-    deeply: bool,
+/// What can be seen from some values.
+pub struct Seen {
+    /// By allocation.
+    allocations: Vec<bool>,
+    /// Whether a lit-word is inside one of them, or has been given to foreign code.
+    pub has_lit_words: bool,
+}
+
+impl Seen {
+    pub fn includes(&self, allocation: Allocation) -> bool {
+        self.allocations[allocation.0 as usize]
+    }
+}
+
+impl Node {
+    /// A number that no other node of its graph has.
+    pub fn number(self) -> u32 {
+        self.0
+    }
+
+    pub fn numbered(number: u32) -> Node {
+        Node(number)
+    }
 }
 
 impl<'a> Graph<'a> {
@@ -49,34 +67,6 @@ impl<'a> Graph<'a> {
             }
         }
     }
-
-    /// By function, the latest of `roots` from which it can be called, counting from 1.
-    pub fn last_called(&self, roots: &[Event], events: &[Vec<Event>]) -> Vec<usize> {
-        let mut last = vec![0; self.callables.len()];
-        let exposed = self.callables.iter().filter(|callable| callable.is_exposed);
-        let mut seen = vec![false; self.objects.len()];
-        let mut rest: Vec<Allocation> = exposed.map(|callable| callable.object).collect();
-        rest.extend(self.lasting.iter().flat_map(|&node| direct_functions(self, node)));
-        let callees = |event: &Event| match *event {
-            Event::Call(node) => direct_functions(self, node).collect(),
-            _ => Vec::new(),
-        };
-        for time in (1..=roots.len() + 1).rev() {
-            rest.extend(roots.get(time - 1).map(callees).unwrap_or_default());
-            while let Some(object) = rest.pop() {
-                let data = &self.objects[object.0 as usize];
-                if std::mem::replace(&mut seen[object.0 as usize], true) {
-                    continue;
-                }
-                rest.extend(data.members.into_iter().flat_map(|members| direct_functions(self, members)));
-                if let Some(id) = data.function {
-                    last[id.index()] = last[id.index()].max(time);
-                    rest.extend(events[id.index()].iter().flat_map(callees));
-                }
-            }
-        }
-        last
-    }
 }
 
 impl<'a> Facts<'a> {
@@ -91,10 +81,7 @@ impl<'a> Facts<'a> {
                 }
             }
         }
-        let observed = RefCell::new(vec![Observed::default(); graph.objects.len()]);
-        let tells_words = Cell::new(graph.kinds(graph.escaped).meets(kinds::LIT_WORD));
         Facts {
-            tells_words,
             calls: Calls::settle(&graph, sites),
             arrows: sites.iter().map(|site| site.is_arrow).collect(),
             guards: graph.guards.iter().flat_map(|&guard| direct_functions(&graph, guard)).collect(),
@@ -102,7 +89,7 @@ impl<'a> Facts<'a> {
             events,
             shufflers,
             mutators: RefCell::default(),
-            observed,
+            foreign_holders: OnceCell::new(),
         }
     }
 
@@ -203,50 +190,77 @@ impl<'a> Facts<'a> {
         seen.into_iter().map(|object| self.graph.origin(object)).collect()
     }
 
-    /// Notes that the prelude will look at these values, so contexts among them need a shape.
-    pub fn observe(&self, node: Node, deeply: bool) {
-        self.tell_words_if(self.kinds(node).meets(kinds::LIT_WORD));
-        self.observe_collections(node, deeply);
+    /// Whether a foreign value may be inside the collections of a node, at any depth.
+    pub fn may_contain_foreign(&self, node: Node) -> bool {
+        let holds = |object: &Allocation| {
+            self.foreign_holders.get_or_init(|| self.find_foreign_holders())[object.0 as usize]
+        };
+        self.kinds(node).meets(kinds::COLLECTION)
+            && self.graph.nodes[node.0 as usize].objects.iter().any(holds)
     }
 
-    /// Notes something that needs a lit-word to be more than the string of its name.
-    pub fn tell_words_if(&self, condition: bool) {
-        self.tells_words.set(self.tells_words.get() || condition);
-    }
-
-    pub fn tells_words(&self) -> bool {
-        self.tells_words.get()
-    }
-
-    /// As [`Facts::observe`], for a use to which a lit-word and its name are the same.
-    pub fn observe_collections(&self, node: Node, deeply: bool) {
-        if !self.graph.kinds(node).meets(kinds::COLLECTION) {
-            return;
+    fn find_foreign_holders(&self) -> Vec<bool> {
+        let graph = &self.graph;
+        let (mut holds, mut rest) = (vec![false; graph.objects.len()], Vec::new());
+        // Each allocation with one that it may be inside.
+        let mut edges: Vec<(usize, usize)> = Vec::new();
+        for (outer, data) in
+            graph.objects.iter().enumerate().filter(|(_, data)| data.kind.meets(kinds::COLLECTION))
+        {
+            let parts = data.parts.iter().map(|&(_, part)| part);
+            for part in parts.chain(data.all).chain(data.rest).chain(data.sources).chain(data.members) {
+                rest.extend(self.kinds(part).meets(kinds::FOREIGN).then_some(outer));
+                edges.extend(
+                    graph.nodes[part.0 as usize].objects.iter().map(|inner| (inner.0 as usize, outer)),
+                );
+            }
+            rest.extend(data.escaped.then_some(outer));
         }
-        let mut observed = self.observed.borrow_mut();
-        let mut rest = vec![node];
-        while let Some(node) = rest.pop() {
-            for &object in &self.graph.nodes[node.0 as usize].objects {
-                let (data, mark) = (&self.graph.objects[object.0 as usize], &mut observed[object.0 as usize]);
-                if mark.deeply || (mark.itself && !deeply) {
-                    continue;
-                }
-                *mark = Observed { itself: true, deeply };
-                observed[data.origin.0 as usize].itself = true;
-                rest.extend(data.members);
-                if deeply {
-                    let parts = data.parts.iter().map(|&(_, part)| part);
-                    for part in parts.chain(data.all).chain(data.rest).chain(data.sources) {
-                        self.tell_words_if(self.kinds(part).meets(kinds::LIT_WORD));
-                        rest.push(part);
+        if !rest.is_empty() {
+            edges.sort_unstable();
+        }
+        while let Some(inner) = rest.pop() {
+            if !std::mem::replace(&mut holds[inner], true) {
+                let from = edges.partition_point(|&(other, _)| other < inner);
+                rest.extend(
+                    edges[from..].iter().take_while(|&&(other, _)| other == inner).map(|&(_, outer)| outer),
+                );
+            }
+        }
+        holds
+    }
+
+    /// The values of the `shallow` nodes, those of the `deep` ones with everything inside them, and
+    /// whatever foreign code can reach.
+    pub fn seen_from(&self, shallow: Vec<Node>, deep: Vec<Node>) -> Seen {
+        let graph = &self.graph;
+        let mut seen = Seen {
+            allocations: graph.objects.iter().map(|data| data.escaped).collect(),
+            has_lit_words: graph.kinds(graph.escaped).meets(kinds::LIT_WORD),
+        };
+        let mut visited = vec![false; graph.objects.len()];
+        // The deep nodes go first, so that an allocation is visited once, as deeply as it ever is.
+        for (mut rest, is_deep) in [(deep, true), (shallow, false)] {
+            while let Some(node) = rest.pop() {
+                for &object in &graph.nodes[node.0 as usize].objects {
+                    if std::mem::replace(&mut visited[object.0 as usize], true) {
+                        continue;
+                    }
+                    let data = &graph.objects[object.0 as usize];
+                    seen.allocations[object.0 as usize] = true;
+                    seen.allocations[data.origin.0 as usize] = true;
+                    rest.extend(data.members);
+                    if is_deep {
+                        let parts = data.parts.iter().map(|&(_, part)| part);
+                        for part in parts.chain(data.all).chain(data.rest).chain(data.sources) {
+                            seen.has_lit_words |= self.kinds(part).meets(kinds::LIT_WORD);
+                            rest.push(part);
+                        }
                     }
                 }
             }
         }
-    }
-
-    pub fn is_observed(&self, object: Allocation) -> bool {
-        self.observed.borrow()[object.0 as usize].itself || self.graph.objects[object.0 as usize].escaped
+        seen
     }
 
     /// Whether some events of a function can move or replace the elements of a series.
@@ -276,6 +290,7 @@ impl<'a> Facts<'a> {
                 self.graph.objects_of(node).iter().any(|&other| self.graph.origin(other) == block)
             }
             Event::Foreign => by_foreign(),
+            Event::Operand(node) => self.runs_foreign_code(node) && by_foreign(),
             Event::Call(node) => {
                 direct_functions(&self.graph, node).any(|callee| mutators.contains(&callee))
                     || (self.runs_foreign_code(node) && by_foreign())
@@ -304,7 +319,7 @@ impl<'a> Facts<'a> {
                 && !std::mem::replace(&mut through_foreign, true)
             {
                 let calls_out = |event: &Event| match *event {
-                    Event::Call(node) => self.runs_foreign_code(node),
+                    Event::Call(node) | Event::Operand(node) => self.runs_foreign_code(node),
                     Event::Foreign => true,
                     Event::Shuffle(_) => false,
                 };

@@ -6,5 +6,5 @@ pub mod api;
 mod engines;
 mod versions;
 
-pub use engines::Target;
-pub use versions::Grammar;
+pub use engines::{Engine, LineMapSupport, Target};
+pub use versions::{Grammar, LuaVersion};

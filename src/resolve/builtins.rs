@@ -7,6 +7,7 @@ use super::words::Path;
 use crate::base::kinds::{self, Kinds};
 use crate::infer::{Change, Key, Node};
 use crate::language::{Builtin, FlowRule};
+use crate::prelude::{DATA, Piece};
 use crate::syntax::{Datum, TextKind, Value, WordKind};
 use crate::tree::{BuiltinCall, Expr, Kind};
 
@@ -36,15 +37,14 @@ impl<'a> Resolver<'a, '_> {
         if let Some(special) = special {
             return special;
         }
-        let mentioned = self.modules.mentioned.len();
+
         let all = match self.arguments(path.token, builtin.arity(|name| path.uses(name)), cursor, place) {
             Ok(all) => all,
             Err(failure) => return failure,
         };
-        if matches!(builtin, Builtin::Read | Builtin::ReadLines | Builtin::Exists | Builtin::Load)
-            && matches!(all[0].kind, Kind::Literal(_))
-        {
-            self.modules.mentioned.truncate(mentioned);
+        self.data_files.note_call(builtin, all);
+        for argument in all {
+            self.note_operand(argument);
         }
         let (arguments, mut rest) = all.split_at(builtin.parameters().len());
         let refinements = self.session.names.arena.alloc_slice_fill_iter(builtin.refinements().iter().map(
@@ -64,7 +64,7 @@ impl<'a> Resolver<'a, '_> {
 
     /// The value of something that does not come back.
     pub(super) fn never(&mut self) -> Node {
-        self.frame.is_dead = true;
+        self.versions.mark_dead();
         self.nothing()
     }
 
@@ -90,7 +90,10 @@ impl<'a> Resolver<'a, '_> {
     fn builtin_flow(&mut self, call: &mut BuiltinCall<'a>) -> Node {
         let argument = |index: usize| call.arguments[index].node;
         match call.builtin.flow() {
-            FlowRule::Always(kinds) => self.graph.constant(kinds),
+            FlowRule::Declared => self.piece_flow(
+                call.builtin.piece(),
+                call.arguments.iter().chain(call.refinements.iter().flatten().copied().flatten()),
+            ),
             FlowRule::Computed(rule) => {
                 self.graph.compute(rule, argument(0), argument(call.arguments.len() - 1))
             }
@@ -190,7 +193,8 @@ impl<'a> Resolver<'a, '_> {
             FlowRule::Merge if call.uses("freeze") => self.combined(kinds::OBJECT, call.arguments),
             FlowRule::Merge => self.combined(kinds::CONTEXT, call.arguments),
             FlowRule::TypeTest => {
-                self.graph.flow(argument(1), self.tested);
+                self.graph.flow(argument(1), self.guards.tested());
+                self.run_guards_of(call.arguments[0]);
                 self.group_reached();
                 self.graph.constant(kinds::LOGIC)
             }
@@ -205,6 +209,25 @@ impl<'a> Resolver<'a, '_> {
                     kinds::BLOCK
                 };
                 self.graph.narrow(data, whole)
+            }
+        }
+    }
+
+    /// The result of a call of which only the piece's annotation is known. Unless that states values
+    /// without parts or new data, the piece may keep its arguments and hand back anything, as Lua may.
+    pub(super) fn piece_flow(
+        &mut self,
+        piece: Piece,
+        arguments: impl IntoIterator<Item = &'a Expr<'a>>,
+    ) -> Node {
+        match piece.yields() {
+            yielded if yielded.only(kinds::SIMPLE) => self.graph.constant(yielded),
+            DATA => self.any_data(),
+            _ => {
+                for argument in arguments {
+                    self.graph.escape(argument.node);
+                }
+                self.graph.constant(kinds::FOREIGN)
             }
         }
     }

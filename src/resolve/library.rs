@@ -8,23 +8,22 @@ use super::words::Path;
 use super::{Frame, LexicalContext, Resolver};
 use crate::base::code::Code;
 use crate::base::diagnostic::{Diagnostic, nearest};
-use crate::base::kinds::{self};
+
 use crate::base::name::{Name, Segment};
 use crate::base::source::Span;
 use crate::infer::FunctionId;
 use crate::language::{Builtin, LIBRARY};
+use crate::prelude::Piece;
 use crate::syntax::{Value, WordKind};
 use crate::tree::{Expr, Kind, Role};
 
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn runtime_call(&mut self, piece: &'a str, span: Span, cursor: &mut Cursor<'a>) -> Expr<'a> {
+    /// `runtime/name`, by which a word of `std` calls a piece of the prelude.
+    pub(super) fn runtime_call(&mut self, piece: Piece, span: Span, cursor: &mut Cursor<'a>) -> Expr<'a> {
         let arguments = self.expressions(cursor, ExprPosition::LIST);
-        let node = match piece {
-            "json_decode" => self.any_data(),
-            "json_encode" | "to_hex" => self.graph.constant(kinds::STRING),
-            _ => self.graph.constant(kinds::INTEGER),
-        };
-        self.expr(Kind::Runtime(piece, self.slice(&arguments)), span, node)
+        let arguments = self.slice(&arguments);
+        let node = self.piece_flow(piece, arguments);
+        self.expr(Kind::Runtime(piece, arguments), span, node)
     }
 
     /// The words of a `std` module, each with its definition.
@@ -87,7 +86,7 @@ impl<'a> Resolver<'a, '_> {
         function: Expr<'a>,
         Path { token, name, rest }: Path<'a>,
     ) -> Expr<'a> {
-        let Some((spec, _)) = self.specs(function.node).next() else { return function };
+        let Some((spec, _)) = self.evidence().specs(function.node).next() else { return function };
         let used = spec.refinements.iter().filter(|group| rest.contains(&Segment::Field(group[0].name)));
         if used.clone().count() < rest.len() {
             let known = spec.refinements.iter().map(|group| group[0].name.text);
@@ -125,8 +124,8 @@ impl<'a> Resolver<'a, '_> {
         }
         let (values, using) = source(self);
         let file = self.alloc(File { using, is_library: true, ..File::default() });
-        let [scope, holder] = [(); 2].map(|()| self.new_scope(ScopeKind::Support, None, FunctionId::TOP));
-        let site = LexicalContext { scope, file, definitions: None, expansion: None, is_lenient: false };
+        let [scope, holder] = [(); 2].map(|()| self.scopes.open(ScopeKind::Support, None, FunctionId::TOP));
+        let site = LexicalContext::new(scope, file);
         let variable = self.in_frame(Frame::new(FunctionId::TOP, site), |this| {
             let value = this.expression(&mut Cursor::new(values), ExprPosition::STATEMENT);
             if let Kind::Function(function) = value.kind {

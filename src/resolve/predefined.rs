@@ -8,6 +8,7 @@ use super::words::{Path, no_value};
 use crate::base::kinds::{self, Kinds};
 use crate::base::name::{Name, Segment};
 use crate::language::{Builtin, FORMS, FormInfo};
+use crate::prelude::Piece;
 use crate::syntax::{Datum, TextKind, Value, WordKind};
 use crate::tree::{Expr, Kind, Template, Test, Variable};
 use rustc_hash::FxHashMap;
@@ -22,7 +23,7 @@ pub enum Predefined<'a> {
     Logic(bool),
     Pi,
     Std,
-    /// `lua`, `love` or `playdate`.
+    /// `lua`, or the root of an engine's API.
     Foreign,
 }
 
@@ -83,7 +84,7 @@ impl<'a> Resolver<'a, '_> {
             "off" | "no" => Predefined::Logic(false),
             "pi" => Predefined::Pi,
             "std" => Predefined::Std,
-            "lua" | "love" | "playdate" => Predefined::Foreign,
+            _ if text == "lua" || crate::platform::Target::with_root(text).is_some() => Predefined::Foreign,
             _ if let Some(form) = FORMS.iter().find(|form| form.name == text) => Predefined::Form(form),
             _ if self.builtin_test(text).is_some() => Predefined::Type,
             _ => {
@@ -108,8 +109,11 @@ impl<'a> Resolver<'a, '_> {
     /// The object that defines a word such as `enemy?` or `make-enemy`.
     pub(super) fn deriving_object(&mut self, name: Name<'a>) -> Option<(Variable<'a>, &'a Template<'a>)> {
         let Known { predefined, derived_from } = self.known(name);
+        let bindings =
+            if predefined.is_some() { super::scopes::Bindings::Above } else { super::scopes::Bindings::All };
         match self
-            .lookup(derived_from?, predefined.is_some())
+            .scopes
+            .lookup(self.frame.context.scope, derived_from?, bindings)
             .or_else(|| self.inherit_object(derived_from?))?
         {
             Meaning::Template(variable, template) => Some((variable, template)),
@@ -132,7 +136,7 @@ impl<'a> Resolver<'a, '_> {
         if let (true, "runtime", [Segment::Field(piece)]) =
             (self.frame.context.file.is_library, path.name.head().text, path.rest)
         {
-            return Some(self.runtime_call(piece.text, path.token.span, cursor));
+            return Some(self.runtime_call(Piece::named(piece.text)?, path.token.span, cursor));
         }
         Some(match self.predefined(path.name) {
             Some(Predefined::Form(form)) => self.form(form, path, cursor, place),
@@ -164,7 +168,7 @@ impl<'a> Resolver<'a, '_> {
         }
         if let Some(variable) = self.environment_variable(token, name) {
             return Some(self.typed(
-                Kind::Runtime("getenv", self.slice(&[variable])),
+                Kind::Runtime(Piece::GETENV, self.slice(&[variable])),
                 token.span,
                 kinds::STRING | kinds::NONE,
             ));
@@ -208,7 +212,7 @@ impl<'a> Resolver<'a, '_> {
 
     /// For `system/env/NAME`, the name.
     pub(super) fn environment_variable(&mut self, token: &'a Value<'a>, name: Name<'a>) -> Option<Expr<'a>> {
-        if !name.text.starts_with("system/env/") || self.lookup(name.head(), false).is_some() {
+        if !name.text.starts_with("system/env/") || self.lookup(name.head()).is_some() {
             return None;
         }
         match *name.segments() {

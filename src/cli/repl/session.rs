@@ -9,9 +9,9 @@ use crate::base::files::{Disk, Files, KeptData};
 use crate::base::source::Span;
 use crate::cli::{Refusal, report, run, terminal};
 use crate::driver::compile::{Compilation, Options, compile, repl_entry};
+use crate::driver::profile::Level;
 use crate::driver::profile::{Echo, Linkage, Profile};
 use crate::host::machine::{Machine, Replay};
-use crate::optimise::Level;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::io;
@@ -107,7 +107,7 @@ impl Session {
         terminal::print(own.trim_start_matches('\n'))
     }
 
-    /// None, after a report, if the entry has an error.
+    /// Compiles the session with one more entry. Gives none, after a report, if the entry has an error.
     fn compile(&self, header: &str, text: &str) -> Result<Option<(Compilation, Snapshot)>, Refusal> {
         let entry = repl_entry(self.entries.len() + 1);
         let declaration = format!("{header}\nbindings [{NEXT_ENTRY} \"{}\" 'call 0]", Replay::NEXT_ENTRY);

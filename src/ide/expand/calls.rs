@@ -4,12 +4,16 @@
 //! that leave no code (`exports`, `bindings`, `@macro`) are not shown.
 
 use super::layout::{Text, run};
+use crate::base::files;
 use crate::base::kinds;
 use crate::base::source::Sources;
 use crate::driver::compile::Analysis;
-use crate::driver::sources as files;
+use crate::platform::Target;
+use crate::prelude::Piece;
 use crate::syntax::{Datum, TextKind, Value, source_form};
-use crate::tree::*;
+use crate::tree::{
+    Call, Expr, ExprData, Foreign, Kind, ListKind, Operator, Passed, Program, Role, Step, Test,
+};
 use rustc_hash::FxHashMap;
 use std::slice;
 
@@ -61,14 +65,16 @@ impl<'a> Printer<'a, '_> {
 
     fn flatten(&self, code: Expr<'a>, out: &mut Vec<Text>) {
         match code.kind {
-            Kind::Sequence(statements) => statements
-                .iter()
-                .for_each(|statement| crate::base::with_stack(|| self.flatten(statement, out))),
+            Kind::Sequence(statements) => {
+                for statement in statements {
+                    crate::base::with_stack(|| self.flatten(statement, out));
+                }
+            }
             Kind::Finally(body, exit) => {
                 self.flatten(body, out);
                 out.push(run!["@exit", self.code(exit)]);
             }
-            // The words that a module's objects bring.
+            // Words such as `make-foe`, which the resolver adds for a module's objects, are not in the source.
             Kind::Assign(variable, _) if variable.span.is_nowhere() && variable.role == Role::Word => {}
             _ => out.push(self.statement(code)),
         }
@@ -98,7 +104,7 @@ impl<'a> Printer<'a, '_> {
     /// The text, and whether it is one value as it stands.
     fn expression(&self, expr: Expr<'a>) -> (Text, bool) {
         crate::base::with_stack(|| match expr.kind {
-            Kind::Sequence([only]) | Kind::Runtime("branch_value", [only]) => self.expression(only),
+            Kind::Sequence([only]) | Kind::Runtime(Piece::BRANCH_VALUE, [only]) => self.expression(only),
             _ => match self.closed(expr) {
                 Some(text) => (text, true),
                 None => (self.open(expr), false),
@@ -140,21 +146,21 @@ impl<'a> Printer<'a, '_> {
                     None => self.called(call.callee, "", arguments.collect()),
                 }
             }
-            Kind::Runtime("getenv", [name]) => self.environment(name).into(),
-            Kind::Runtime("setenv", _) => return None,
-            Kind::Runtime("set", [ExprData { kind: Kind::List(_, members), .. }]) => {
+            Kind::Runtime(Piece::GETENV, [name]) => self.environment(name).into(),
+            Kind::Runtime(Piece::SETENV, _) => return None,
+            Kind::Runtime(Piece::SET, [ExprData { kind: Kind::List(_, members), .. }]) => {
                 run!["make set!", Text::block(self.operands(members))].in_parens()
             }
             Kind::Runtime(piece, arguments) => {
                 let words = match (piece, arguments.len()) {
-                    ("inert", _) => "reduce",
-                    ("all", _) => "all?",
-                    ("any", _) => "any?",
-                    ("rejoin", 2) => "rejoin/with",
-                    ("context_from", _) => "context",
-                    ("map_from", _) => "make map!",
-                    ("set_from", _) => "make set!",
-                    _ => piece,
+                    (Piece::INERT, _) => "reduce",
+                    (Piece::ALL, _) => "all?",
+                    (Piece::ANY, _) => "any?",
+                    (Piece::REJOIN, 2) => "rejoin/with",
+                    (Piece::CONTEXT_FROM, _) => "context",
+                    (Piece::MAP_FROM, _) => "make map!",
+                    (Piece::SET_FROM, _) => "make set!",
+                    _ => piece.name(),
                 };
                 Text::from(words).then(self.operands(arguments)).in_parens()
             }
@@ -274,7 +280,7 @@ impl<'a> Printer<'a, '_> {
             Kind::Get(holder, step) => {
                 format!("{}/{}", crate::base::with_stack(|| self.path(holder))?, self.step(step))
             }
-            Kind::Foreign(Foreign::Global(engine @ ("love" | "playdate"))) => engine.into(),
+            Kind::Foreign(Foreign::Global(root)) if Target::with_root(root).is_some() => root.into(),
             Kind::Foreign(Foreign::Global(name)) => format!("lua/{name}"),
             Kind::Foreign(Foreign::Field(holder, name)) => {
                 format!("{}/{name}", crate::base::with_stack(|| self.path(holder))?)
