@@ -342,8 +342,8 @@ impl<'a> Graph<'a> {
             Constraint::Gate(from, to) if kinds.meets(kinds::ANY - kinds::FALSY) => {
                 self.attach(from, Constraint::Flow(to, kinds::ANY))
             }
-            Constraint::Admit(object, presence, to) if kinds.meets(presence.signs()) => {
-                self.add_object(to, object)
+            Constraint::Admit(object, name, presence, to) => {
+                self.admit(object, name, kinds & presence.signs(), presence, to)
             }
             Constraint::Read(key, to) => self.add_kinds(to, super::objects::parts_of(kinds, key)),
             Constraint::Write(key, from) if kinds.meets(kinds::FOREIGN) && key != Key::Receiver => {

@@ -8,18 +8,30 @@ use crate::base::kinds;
 use crate::infer::Dispatch;
 use crate::ir::{self, Effect, ExprKind, Nest, StmtKind};
 use crate::lua::{Chunk, Mention, is_identifier, lua_name, rename};
+use crate::platform::Target;
+use crate::platform::api::is_namespace;
 use crate::prelude::Piece;
 use crate::syntax::{Datum, TextKind, WordKind};
 use crate::tree::{Expr, Foreign, ForeignCall, Kind, Step, Variable};
 use rustc_hash::FxHashMap;
+
+/// Whether a Lua place is, or lies in, one of Lua's libraries or an engine's API.
+fn is_in_library(mut place: Expr) -> bool {
+    while let Kind::Foreign(Foreign::Field(holder, _)) = place.kind {
+        place = holder;
+    }
+    matches!(place.kind, Kind::Foreign(Foreign::Global(root)) if is_namespace(root) || Target::with_root(root).is_some())
+}
 
 impl<'a> Lowerer<'a, '_> {
     pub fn foreign(&mut self, foreign: Foreign<'a>) -> ir::Expr<'a> {
         match foreign {
             Foreign::Global(name) => self.ir.node(ExprKind::Global(name), Effect::Reads, 0),
             Foreign::Field(holder, name) => {
-                let holder = self.value(holder);
-                self.ir.field(holder, name)
+                let table = self.value(holder);
+                let field = self.ir.field(table, name);
+                // Only a library's own tables are known to have no `__index` function.
+                if is_in_library(holder) { field } else { self.ir.with_effect(field, Effect::Writes) }
             }
             Foreign::Text(text, pinned) => {
                 self.units.note_foreign_text(self.ir.keep(&format!("local _ = ({text})")), self.ir.span());

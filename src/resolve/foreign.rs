@@ -81,7 +81,10 @@ impl<'a> Resolver<'a, '_> {
         let is_value = is_k_constant
             || Target::with_root(spelling).is_some()
             || entry.map_or_else(|| is_namespace(spelling), |entry| entry.kind == ApiKind::Constant);
-        let Some((cursor, around)) = taking.filter(|_| !is_value) else { return place };
+        let Some((cursor, around)) = taking.filter(|_| !is_value) else {
+            self.note_unlisted_place(spelling);
+            return place;
+        };
         let arguments = self.foreign_arguments(entry, path.token, cursor, around);
         let is_test = arguments.is_empty() && entry.is_none();
         self.foreign_call(place, None, &arguments, is_test, spelling)
@@ -210,6 +213,15 @@ impl<'a> Resolver<'a, '_> {
         self.typed(Kind::ForeignCall(call), span, entry.map_or(kinds::FOREIGN, ApiEntry::result))
     }
 
+    /// Notes a read or a store that may run a metamethod, as its table is no library's.
+    fn note_unlisted_place(&mut self, spelling: &str) {
+        if spelling.split_once('.').is_some_and(|(root, _)| !is_namespace(root))
+            && engine_of(spelling).is_none()
+        {
+            self.event(Event::Foreign);
+        }
+    }
+
     fn hand_over(&mut self, value: Node, mask: kinds::Kinds) -> usize {
         let handed = self.graph.narrow(value, mask);
         self.graph.escape(handed);
@@ -248,6 +260,7 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn store_foreign(&mut self, place: Expr<'a>, spelling: &str, value: Expr<'a>) -> Expr<'a> {
         let site = self.note_stored(spelling, value.node);
+        self.note_unlisted_place(spelling);
         self.expr(Kind::ForeignAssign(place, value, site), place.span.to(value.span), value.node)
     }
 }
