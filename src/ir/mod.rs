@@ -62,7 +62,7 @@ pub enum Storage {
     Temporary,
     /// An `@const`: every assignment to it is printed as `local NAME <const> = value`.
     Constant,
-    /// Raw Lua may name it, so it stays a real local under its plain Lua spelling.
+    /// Raw Lua may name it, so it has first claim on its plain Lua spelling and on being a real local.
     Pinned,
 }
 

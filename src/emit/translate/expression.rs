@@ -26,7 +26,7 @@ impl<'t, 'a> Translator<'t, 'a> {
             ExprKind::Local(local) => Expr::Var(self.read(local)),
             ExprKind::Shared(shared) => self.shared(shared, base),
             ExprKind::Global(name) => Expr::Var(self.foreign(name, VarClass::Global)),
-            ExprKind::Runtime(piece) => Expr::Runtime(self.program.arena.alloc(piece.name())),
+            ExprKind::Runtime(piece) => Expr::Runtime(*piece),
             _ => descend(u32::from(value.depth), || self.within_limits(value, base)),
         }
     }
