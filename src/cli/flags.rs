@@ -1,7 +1,7 @@
 //! The flags that several commands share.
 
 use crate::driver::compile::Options;
-use crate::driver::profile::{Level, Linkage, Profile};
+use crate::driver::profile::{Level, Linkage, Passes, Profile};
 use crate::platform::Target;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
@@ -16,6 +16,9 @@ pub struct Flags {
     /// Use no optimisation at all, to check the other builds against
     #[arg(long, hide = true, conflicts_with = "release")]
     pub reference: bool,
+    /// Turn off some optimisations, to find the one at fault
+    #[arg(long, hide = true, value_name = "PASS,..", value_parser = Passes::all_but)]
+    pub without: Option<Passes>,
 }
 
 impl Flags {
@@ -25,7 +28,8 @@ impl Flags {
             (_, true) => Level::Release,
             _ => Level::Default,
         };
-        Options { target: self.target, profile: Profile::new(level, linkage) }
+        let passes = self.without.unwrap_or(Passes::ALL);
+        Options { target: self.target, profile: Profile { passes, ..Profile::new(level, linkage) } }
     }
 }
 

@@ -135,7 +135,15 @@ fn lowering(program: &Program, options: &Options) -> lower::Settings {
         DebugInfo::Exact => true,
     };
     let (release, split) = (profile.checks == Checks::Essential, profile.linkage == Linkage::Split);
-    lower::Settings { target, level: profile.optimise, release, keeps_frames, split, ending }
+    lower::Settings {
+        target,
+        level: profile.optimise,
+        passes: profile.passes,
+        release,
+        keeps_frames,
+        split,
+        ending,
+    }
 }
 
 /// A program without errors, as IR.
@@ -195,6 +203,7 @@ fn compile_routine<'a>(
     let settings = lower::Settings {
         target,
         level: Level::Default,
+        passes: crate::optimise::Passes::ALL,
         release: false,
         keeps_frames: false,
         split: false,

@@ -32,12 +32,8 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Match(subject, arms) => this.match_into(subject, arms, dest),
             Kind::Finally(body, exits) => this.finally(body, exits, dest),
             Kind::Return(value) => this.return_form(value),
-            Kind::Call(call) if this.inline_into(call, dest) => {}
-            Kind::Assign(variable, value) if matches!(dest, Dest::Discard) => {
-                if !this.split_pair(variable, value) {
-                    this.store(variable, value);
-                }
-            }
+            Kind::Call(call) if let Some(code) = this.open_call(call) => this.lower(code, dest),
+            Kind::Assign(variable, value) if matches!(dest, Dest::Discard) => this.store(variable, value),
             Kind::Break | Kind::Continue => this.jump(matches!(expr.kind, Kind::Break)),
             Kind::Literal(_) | Kind::Type(_) if matches!(dest, Dest::Discard) => {}
             Kind::Put(place, value) if matches!(dest, Dest::Discard) => _ = this.put(place, value, false),
@@ -109,9 +105,8 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Type(name) => self.type_value(name),
             Kind::Read(variable) => self.read(variable, expr),
             Kind::Assign(variable, value) => {
-                let place = self.store(variable, value);
-                self.growing.read(variable);
-                place
+                self.store(variable, value);
+                self.content(variable, self.kinds(value))
             }
             Kind::Get(holder, step) => self.get(holder, step, expr),
             Kind::Put(place, value) => self.put(place, value, true),
@@ -128,7 +123,8 @@ impl<'a> Lowerer<'a, '_> {
                 self.value(inner)
             }
             Kind::Function(function) => self.function(function),
-            Kind::Call(call) => self.inlined_value(call).unwrap_or_else(|| self.user_call(call)),
+            Kind::Call(call) if let Some(code) = self.open_call(call) => self.value(code),
+            Kind::Call(call) => self.user_call(call),
             Kind::Builtin(call) => self.builtin(call, expr),
             Kind::Runtime(..) if let Some(value) = self.unchecked_branch(expr) => self.value(value),
             Kind::Runtime(piece, arguments) => self.runtime_call(piece, arguments),
@@ -206,12 +202,4 @@ impl<'a> Lowerer<'a, '_> {
         let values = self.operands(&[left, right]);
         (self.ir.before_call(values[0], values[1]), values[1])
     }
-}
-
-/// An expression without the parens around it.
-pub fn unwrapped<'a>(mut expr: Expr<'a>) -> Expr<'a> {
-    while let Kind::Sequence([only]) = expr.kind {
-        expr = only;
-    }
-    expr
 }

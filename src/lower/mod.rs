@@ -23,14 +23,11 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::Kinds;
 use crate::infer::{Allocation, Facts};
 use crate::ir::{self, Nest};
-use crate::optimise::Level;
+use crate::optimise::{Knowledge, Level, LibraryOrder, Passes, Plan};
 use crate::platform::{LuaVersion, Target};
 use crate::tree::{Expr, Program};
 use bumpalo::Bump;
 use dialects::object::TemplateField;
-use fast::growing::Growing;
-use fast::inline::Small;
-use fast::pairs::Parts;
 use general::functions::FunctionState;
 use rustc_hash::FxHashMap;
 use units::Units;
@@ -43,6 +40,7 @@ type Exprs<'a> = smallvec::SmallVec<[Expr<'a>; 6]>;
 pub struct Settings {
     pub target: Target,
     pub level: Level,
+    pub passes: Passes,
     /// Whether the checks that only a faulty program trips are left out.
     pub release: bool,
     /// Whether every call stays on Lua's stack, for the sake of error reports.
@@ -57,26 +55,27 @@ pub fn lower<'a>(
     arena: &'a Bump,
     settings: Settings,
 ) -> (Vec<Unit<'a>>, Vec<Diagnostic>) {
+    let (facts, level) = (&program.facts, settings.level);
+    let is_checked = !settings.release || level == Level::Reference;
+    let known = Knowledge { facts, lua: settings.target.lua(), level, is_checked };
+    let order = if settings.split { LibraryOrder::Last } else { LibraryOrder::First };
+    let plan = Plan::new(program, known, settings.passes, order);
     let mut lowerer = Lowerer {
         ir: ir::Builder::new(arena),
         program,
-        facts: &program.facts,
+        facts,
+        plan: &plan,
         settings,
-        is_checked: !settings.release || settings.level == Level::Reference,
+        is_checked,
         frame: FunctionState::default(),
         variables: Variables::new(program),
         uses: Uses::default(),
         templates: FxHashMap::default(),
         units: Units::default(),
-        small: FxHashMap::default(),
-        growing: Default::default(),
-        boxed_locals: Default::default(),
-        numbers: FxHashMap::default(),
-        split_pairs: FxHashMap::default(),
         diagnostics: Vec::new(),
     };
     let mut units = lowerer.units();
-    let needs = lowerer.uses.needs(&program.facts, arena);
+    let needs = lowerer.uses.needs(facts, arena);
     for unit in &mut units {
         unit.chunk.needs = needs;
     }
@@ -87,6 +86,7 @@ struct Lowerer<'a, 'p> {
     ir: ir::Builder<'a>,
     program: &'p Program<'a>,
     facts: &'p Facts<'a>,
+    plan: &'p Plan<'a>,
     settings: Settings,
     /// Whether the checks that `--release` may drop are wanted here.
     is_checked: bool,
@@ -95,15 +95,6 @@ struct Lowerer<'a, 'p> {
     uses: Uses,
     templates: FxHashMap<Allocation, &'a [TemplateField<'a>]>,
     units: Units<'a>,
-    growing: Growing<'a>,
-    /// By variable: the small function that it always holds.
-    small: FxHashMap<u32, Small<'a>>,
-    /// By local: the number that it always holds.
-    numbers: FxHashMap<u32, f64>,
-    /// The locals that hold `none` as a block does, since their values come from one.
-    boxed_locals: rustc_hash::FxHashSet<u32>,
-    /// By variable: the parts of a pair that is never needed whole.
-    split_pairs: FxHashMap<u32, Parts<'a>>,
     diagnostics: Vec<Diagnostic>,
 }
 

@@ -7,9 +7,9 @@ use super::{Dest, Lowerer};
 use crate::base::kinds;
 use crate::ir::{self, Effect, ExprKind, Nest};
 use crate::lua::lua_name;
+use crate::optimise::{LibraryWord, library_word, library_words};
 use crate::prelude::{Depth, Piece};
-use crate::tree::{Binding, Builder, Expr, Kind, Role};
-use rustc_hash::FxHashSet;
+use crate::tree::{Binding, Builder, Expr, Kind};
 
 /// What the entry file does once it has run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,28 +76,20 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Defines the words of `std`, and yields what compile-time code draws in, which may import modules.
     fn support(&mut self) -> Vec<Expr<'a>> {
-        let library_word = |definition: &Expr<'a>| match definition.kind {
-            Kind::Assign(variable, _) if variable.role == Role::Library => Some(variable),
-            _ => None,
-        };
-        let (mut definitions, inherited): (Vec<_>, Vec<_>) =
-            self.program.support.iter().copied().partition(|definition| library_word(definition).is_some());
-        definitions.sort_by_key(|definition| library_word(definition).map(|variable| variable.name.text));
-        if !definitions.is_empty() {
+        let words = library_words(self.program);
+        if !words.is_empty() {
             self.units.define_library(&mut self.ir);
-            for variable in self.program.support.iter().filter_map(library_word) {
-                self.variables.forget(variable);
-            }
         }
-        let guarded = guarded_words(&definitions);
-        for definition in definitions {
-            let is_guarded = library_word(&definition).is_some_and(|word| guarded.contains(&word.id));
+        for word in &words {
+            self.variables.forget(word.variable);
+        }
+        for LibraryWord { definition, keeps_checks, .. } in words {
             let was_checked = self.is_checked;
-            self.is_checked |= is_guarded;
+            self.is_checked |= keeps_checks;
             self.lower(definition, Dest::Discard);
             self.is_checked = was_checked;
         }
-        inherited
+        self.program.support.iter().copied().filter(|definition| library_word(definition).is_none()).collect()
     }
 
     fn entry(&mut self, builder: &'a Builder<'a>) {
@@ -155,28 +147,5 @@ impl<'a> Lowerer<'a, '_> {
     pub fn import(&mut self, module: usize, is_fresh: bool) -> ir::Expr<'a> {
         let loader = self.loader(module);
         self.ir.call(loader, &[self.ir.bool(true)][..usize::from(is_fresh)])
-    }
-}
-
-/// The words of `std` that are named inside a `try` or `attempt`, and those that they name in turn.
-fn guarded_words(definitions: &[Expr]) -> FxHashSet<u32> {
-    let mut guarded = FxHashSet::default();
-    loop {
-        let known = guarded.len();
-        for definition in definitions {
-            if let Kind::Assign(word, value) = definition.kind
-                && (word.is_guarded.get() || guarded.contains(&word.id))
-            {
-                guarded.insert(word.id);
-                value.walk(&mut |inner| {
-                    if let Kind::Read(named) = inner.kind {
-                        guarded.insert(named.id);
-                    }
-                });
-            }
-        }
-        if guarded.len() == known {
-            return guarded;
-        }
     }
 }

@@ -1,12 +1,13 @@
 //! Where each variable lives.
 
+use super::fast::pairs::Parts;
 use super::{Dest, Lowerer};
 use crate::base::kinds::{self, Kinds};
 use crate::ir::{self, Effect, ExprKind};
 use crate::lua::lua_name;
 use crate::prelude::Piece;
-use crate::syntax::Datum;
 use crate::tree::{Expr, Kind, Program, Role, ScopeId, Variable};
+use rustc_hash::FxHashMap;
 
 /// Code can be lowered more than once, so each entry to a scope starts its variables afresh.
 pub struct Variables<'a> {
@@ -14,11 +15,23 @@ pub struct Variables<'a> {
     scopes: Vec<(u32, u32)>,
     /// By variable: the entry of its scope, and its place then.
     places: Vec<Option<(u32, ir::Expr<'a>)>>,
+    /// By variable: the two locals of a split pair, made by its latest assignment.
+    parts: FxHashMap<u32, Parts<'a>>,
+    /// The blocks that the open loops append to, each with the local that counts its elements.
+    counts: Vec<(u32, ir::Expr<'a>)>,
+    /// By local: the number that the plan says its variable holds.
+    numbers: FxHashMap<u32, f64>,
 }
 
 impl<'a> Variables<'a> {
     pub fn new(program: &Program) -> Self {
-        Variables { scopes: vec![(0, 0); program.scopes], places: vec![None; program.variables.len()] }
+        Variables {
+            scopes: vec![(0, 0); program.scopes],
+            places: vec![None; program.variables.len()],
+            parts: FxHashMap::default(),
+            counts: Vec::new(),
+            numbers: FxHashMap::default(),
+        }
     }
 
     fn enter(&mut self, scope: ScopeId, depth: u32) {
@@ -27,7 +40,7 @@ impl<'a> Variables<'a> {
     }
 
     /// The depth of the function or loop body that is home to a variable.
-    pub fn depth_of(&self, variable: Variable) -> u32 {
+    fn depth_of(&self, variable: Variable) -> u32 {
         self.scopes[variable.scope.0 as usize].0
     }
 
@@ -49,6 +62,37 @@ impl<'a> Variables<'a> {
 
     pub fn forget(&mut self, variable: Variable) {
         self.places[variable.id as usize] = None;
+    }
+
+    /// Gives a split pair two new locals.
+    pub fn split(&mut self, ir: &mut ir::Builder<'a>, variable: Variable) -> Parts<'a> {
+        let parts = ["x", "y"].map(|part| {
+            let name = ir.keep(&format!("{}-{part}", variable.name));
+            let local = ir.new_local(name, ir::Storage::Variable, self.depth_of(variable), variable.span);
+            ir.leaf(ExprKind::Local(local))
+        });
+        self.parts.insert(variable.id, parts);
+        parts
+    }
+
+    pub fn parts_of(&self, variable: Variable) -> Option<Parts<'a>> {
+        self.parts.get(&variable.id).copied()
+    }
+
+    /// Starts to count the elements of a block, until [`Variables::stop_counting`].
+    pub fn start_counting(&mut self, ir: &mut ir::Builder<'a>, block: Variable, length: usize) {
+        let count = ir.counter(ir.keep(&format!("{}-count", block.name)), ir.int(length as i64));
+        self.counts.push((block.id, count));
+    }
+
+    pub fn stop_counting(&mut self, block: Variable) {
+        self.counts.retain(|(id, _)| *id != block.id);
+    }
+
+    /// The local that counts the elements of a block, if the expression reads a variable that has one.
+    pub fn count_of(&self, block: Expr) -> Option<ir::Expr<'a>> {
+        let Kind::Read(variable) = block.kind else { return None };
+        self.counts.iter().find(|(id, _)| *id == variable.id).map(|(_, count)| *count)
     }
 }
 
@@ -74,6 +118,7 @@ impl<'a> Lowerer<'a, '_> {
             };
             let local =
                 self.ir.new_local(variable.name.text, role, self.variables.depth_of(variable), variable.span);
+            self.variables.numbers.extend(self.plan.number(variable).map(|number| (local.id, number)));
             let effect = if self.optimises() {
                 effect_of(variable, self.facts.graph.has_coroutines)
             } else {
@@ -84,6 +129,7 @@ impl<'a> Lowerer<'a, '_> {
         self.variables.alias(variable, place);
         place
     }
+
     /// The local of a parameter or loop variable.
     pub fn local_of(&mut self, variable: Variable<'a>) -> &'a ir::Local<'a> {
         match self.place(variable).kind {
@@ -94,41 +140,58 @@ impl<'a> Lowerer<'a, '_> {
 
     pub fn read(&mut self, variable: Variable<'a>, expr: Expr<'a>) -> ir::Expr<'a> {
         let variable = variable.resolved();
-        self.growing.read(variable);
+
         if variable.role == Role::Forward {
             return self.failure("undefined", self.ir.keep(&format!("{} has no value", variable.name)));
         }
-        if let Some(&parts) = self.split_parts(variable) {
+        let content = self.content(variable, self.kinds(expr));
+        // Its one assignment may be still to come.
+        if self.kinds(expr).meets(kinds::UNSET) && !self.plan.is_boxed(variable) {
+            self.ir.with_effect(content, content.effect.max(Effect::Reads))
+        } else {
+            content
+        }
+    }
+
+    /// The value that a variable holds, which has one of some kinds.
+    pub fn content(&mut self, variable: Variable<'a>, found: Kinds) -> ir::Expr<'a> {
+        if let Some(parts) = self.variables.parts_of(variable) {
             return self.new_pair(parts);
         }
         let place = self.place(variable);
-        if self.is_boxed(place) {
-            return self.opened(place, self.kinds(expr));
-        }
-        // Its one assignment may be still to come.
-        if self.kinds(expr).meets(kinds::UNSET) {
-            self.ir.with_effect(place, place.effect.max(Effect::Reads))
-        } else {
-            place
-        }
+        if self.plan.is_boxed(variable) { self.opened(place, found) } else { place }
     }
 
-    pub fn is_boxed(&self, place: ir::Expr) -> bool {
-        !self.boxed_locals.is_empty()
-            && matches!(place.kind, ExprKind::Local(local) if self.boxed_locals.contains(&local.id))
-    }
-
-    /// The value of a boxed local.
-    fn opened(&mut self, place: ir::Expr<'a>, found: Kinds) -> ir::Expr<'a> {
-        let place = self.ir.with_effect(place, place.effect.max(Effect::ReadsLocals));
-        if !found.meets(kinds::NIL | kinds::FOREIGN) {
-            return place;
+    pub fn store(&mut self, variable: Variable<'a>, value: Expr<'a>) {
+        if self.plan.is_split(variable) {
+            let places = self.variables.split(&mut self.ir, variable);
+            for (place, part) in places.into_iter().zip(self.parts(value)) {
+                self.ir.assign(place, part);
+            }
+            return;
         }
-        if found.meets(kinds::FALSE | kinds::FOREIGN) {
-            return self.call_piece(Piece::UNBOX, &[place]);
+        let place = self.place(variable);
+        match value.kind {
+            _ if self.plan.is_boxed(variable) => {
+                let element = self.element_value(value);
+                self.ir.assign(place, element);
+            }
+            // A constant is declared by its assignment, so it can have only one.
+            _ if variable.role == Role::Constant => {
+                let value = self.value(value);
+                self.ir.assign(place, value);
+            }
+            // Nothing can see the variable while the loop runs, or after the loop has failed.
+            Kind::Loop(looped)
+                if self.optimises()
+                    && variable.is_fresh()
+                    && place.depth == 0
+                    && self.frame.protections.is_empty() =>
+            {
+                self.loop_into(looped, Dest::Assign(place), Some(place));
+            }
+            _ => self.lower(value, Dest::Assign(place)),
         }
-        let none = self.cached_piece(Piece::NONE);
-        self.ir.or(self.ir.and(self.ir.not(self.ir.equal(place, none)), place), self.ir.nil())
     }
 
     /// The number that an expression always gives.
@@ -136,7 +199,9 @@ impl<'a> Lowerer<'a, '_> {
         match value.kind {
             ExprKind::Integer(integer) => Some(integer as f64),
             ExprKind::Float(float) => Some(float),
-            ExprKind::Local(local) if value.effect == Effect::Stable => self.numbers.get(&local.id).copied(),
+            ExprKind::Local(local) if value.effect == Effect::Stable => {
+                self.variables.numbers.get(&local.id).copied()
+            }
             _ => None,
         }
     }
@@ -145,60 +210,9 @@ impl<'a> Lowerer<'a, '_> {
         self.call_piece(Piece::FAIL, &[self.ir.str(kind), self.ir.str(message)])
     }
 
-    /// Assigns a variable, and yields a read of it.
-    pub fn store(&mut self, variable: Variable<'a>, value: Expr<'a>) -> ir::Expr<'a> {
-        let (first_local, place) = (self.ir.locals(), self.place(variable));
-        let may_box = variable.role == Role::Word
-            && self.frame.is_function
-            && !variable.is_captured.get()
-            && !variable.is_pinned.get();
-        if let (ExprKind::Local(local), true) =
-            (place.kind, may_box && self.ir.locals() > first_local && self.has_boxed_form(value))
-        {
-            self.boxed_locals.insert(local.id);
-        }
-        if self.is_boxed(place) {
-            let element = self.element_value(value);
-            self.ir.assign(place, element);
-            return self.opened(place, self.kinds(value));
-        }
-        if variable.role == Role::Constant {
-            let value = self.value(value);
-            self.ir.assign(place, value);
-        } else if let (Kind::Loop(looped), true) = (
-            value.kind,
-            self.optimises() && is_fresh(variable) && place.depth == 0 && self.frame.protections.is_empty(),
-        ) {
-            self.loop_into(looped, Dest::Assign(place), Some(place));
-        } else {
-            self.lower(value, Dest::Assign(place));
-        }
-        match (value.kind, place.kind) {
-            _ if !self.optimises() => {}
-            (Kind::Function(function), _) if place.effect == Effect::Stable => {
-                self.note_function(variable, function)
-            }
-            (Kind::Literal(literal), ExprKind::Local(local)) if is_only_read(variable) => match literal.datum
-            {
-                Datum::Integer(integer) => _ = self.numbers.insert(local.id, integer as f64),
-                Datum::Float(float) => _ = self.numbers.insert(local.id, float),
-                Datum::Block(values)
-                    if variable.role == Role::Word
-                        && is_fresh(variable)
-                        && self.variables.depth_of(variable) == self.ir.depth() =>
-                {
-                    self.growing.made(variable, values.len(), self.ir.depth())
-                }
-                _ => {}
-            },
-            _ => {}
-        }
-        place
-    }
-
     /// Gives a variable that a dialect binds its value.
     pub fn bind(&mut self, variable: Variable<'a>, value: ir::Expr<'a>) {
-        if is_only_read(variable)
+        if variable.is_only_read()
             && value.depth == 0
             && value.effect == Effect::Stable
             && variable.reads.get() == 0
@@ -219,14 +233,4 @@ fn effect_of(variable: Variable, has_coroutines: bool) -> Effect {
         // nothing that the reader itself calls can make them.
         _ => Effect::ReadsLocals,
     }
-}
-
-/// Whether nothing assigns a variable after it is bound.
-pub fn is_only_read(variable: Variable) -> bool {
-    variable.writes.get() <= 1 && !variable.is_pinned.get()
-}
-
-/// Whether nothing can see a variable before its one assignment is complete.
-pub fn is_fresh(variable: Variable) -> bool {
-    is_only_read(variable) && !variable.is_captured.get()
 }

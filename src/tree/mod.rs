@@ -4,6 +4,7 @@
 //! is grouped, which can be long after the function itself was met.
 
 mod dialects;
+mod questions;
 mod walk;
 
 pub use dialects::*;

@@ -60,11 +60,10 @@ impl<'a> Lowerer<'a, '_> {
         object.map_or(shaped, |object| self.if_inspected(object, shaped, table))
     }
 
-    pub fn lives_in_table(&self, variable: Variable, object: Allocation) -> bool {
-        let can_change = !self.optimises()
-            || variable.is_written_remotely.get()
-            || self.facts.is_written(object, variable.name.id);
-        variable.is_captured.get() && can_change && !matches!(variable.role, Role::Constant | Role::Alias)
+    pub fn lives_in_table(&self, variable: Variable) -> bool {
+        variable.is_captured.get()
+            && !self.plan.is_fixed(variable)
+            && !matches!(variable.role, Role::Constant | Role::Alias)
     }
 
     pub fn build(&mut self, builder: &'a Builder<'a>, hint: &'a str) -> BuiltFields<'a> {
@@ -85,7 +84,7 @@ impl<'a> Lowerer<'a, '_> {
             );
         }
         let (housed, free): (Vec<&Binding>, Vec<&Binding>) =
-            builder.fields.iter().partition(|field| self.lives_in_table(field.variable, builder.object));
+            builder.fields.iter().partition(|field| self.lives_in_table(field.variable));
         if housed.is_empty() {
             self.lower(builder.code, Dest::Discard);
             return BuiltFields::Values(

@@ -18,7 +18,6 @@ use crate::base::source::Span;
 use crate::ir::{self, Binary, Effect, ExprKind, Nest, StmtKind};
 use crate::lower::general::protection::Exit;
 use crate::lower::pieces::Callee;
-use crate::lower::variables::is_only_read;
 use crate::lower::{Dest, Lowerer};
 use crate::prelude::{Depth, Piece};
 use crate::tree::{Binding, Expr, Gather, Loop, Source};
@@ -58,7 +57,15 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn run_loop(&mut self, looped: &'a Loop<'a>, own: Option<ir::Expr<'a>>) -> Gathered<'a> {
-        self.counting(looped, |this| this.over_source(looped, own))
+        let counted = self.plan.counted(looped);
+        for &(block, length) in counted {
+            self.variables.start_counting(&mut self.ir, block, length);
+        }
+        let gathered = self.over_source(looped, own);
+        for &(block, _) in counted {
+            self.variables.stop_counting(block);
+        }
+        gathered
     }
 
     fn over_source(&mut self, looped: &'a Loop<'a>, own: Option<ir::Expr<'a>>) -> Gathered<'a> {
@@ -121,13 +128,13 @@ impl<'a> Lowerer<'a, '_> {
     /// The Lua variable of a `for`, and what is left to do to give the loop's own word its value.
     fn for_variable(&mut self, binding: Binding<'a>) -> (&'a ir::Local<'a>, ir::Expr<'a>) {
         let variable = binding.variable;
-        let local = if is_only_read(variable) {
+        let local = if variable.is_only_read() {
             self.local_of(variable)
         } else {
             self.ir.new_local(variable.name.text, ir::Storage::Temporary, self.ir.depth(), Span::NOWHERE)
         };
         let value = self.ir.leaf(ExprKind::Local(local));
-        if !is_only_read(variable) {
+        if !variable.is_only_read() {
             self.bind(variable, value);
         }
         (local, value)
@@ -195,7 +202,7 @@ impl<'a> Lowerer<'a, '_> {
         series: Expr<'a>,
         own: Option<ir::Expr<'a>>,
     ) -> Gathered<'a> {
-        let (value, is_block) = (self.value(series), self.is_block(series));
+        let (value, is_block) = (self.value(series), self.known().is_block(series));
         let is_text = self.is(series, kinds::ASCII);
         if !is_block && !is_text {
             // A set is walked in the order of its members' source forms.
@@ -211,7 +218,7 @@ impl<'a> Lowerer<'a, '_> {
             }
         }
         let items = match is_block {
-            true if self.facts.can_disturb(series.node, looped.events.0, looped.events.1.clone()) => {
+            true if !self.plan.needs_no_copy(looped) => {
                 let value = self.not_none(value, series);
                 let copy = self.call_piece(Callee::cached(Piece::COPY_BLOCK), &[value]);
                 self.ir.hold("items", copy)
@@ -271,9 +278,9 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Gives a loop's word an element, and yields the item as it was before the body ran.
     fn bind_item(&mut self, Binding { variable, node }: Binding<'a>, element: ir::Expr<'a>) -> ir::Expr<'a> {
-        let item = if is_only_read(variable) { self.place(variable) } else { self.ir.temporary("item") };
+        let item = if variable.is_only_read() { self.place(variable) } else { self.ir.temporary("item") };
         self.unbox_into(item, element, self.kinds_at(node));
-        if !is_only_read(variable) {
+        if !variable.is_only_read() {
             self.bind(variable, item);
         }
         item
@@ -339,7 +346,7 @@ impl<'a> Lowerer<'a, '_> {
                     begin,
                     |this| {
                         // The total changes only when the body ends, so the body may read it in place.
-                        if is_only_read(binding.variable)
+                        if binding.variable.is_only_read()
                             && !binding.variable.is_captured.get()
                             && this.frame.protections.is_empty()
                         {

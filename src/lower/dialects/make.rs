@@ -41,8 +41,7 @@ impl<'a> Lowerer<'a, '_> {
             .all(|field| if is_given(field.name) { !names_a_type(field) } else { !field.is_required });
         let builder = template.builder.get()?;
         let is_odd = builder.fields.iter().any(|field| field.variable.name.text.starts_with("__"));
-        let is_housed =
-            overrides.fields.iter().any(|field| self.lives_in_table(field.variable, overrides.object));
+        let is_housed = overrides.fields.iter().any(|field| self.lives_in_table(field.variable));
         let is_surely_set = !(self.is_checked && self.kinds(prototype).meets(kinds::UNSET));
         (self.optimises() && is_simple && !is_odd && !is_housed && is_surely_set)
             .then_some((template, builder))

@@ -19,7 +19,6 @@ use crate::base::source::Span;
 use crate::infer::Node;
 use crate::ir::{self, Effect, ExprKind, Nest, StmtKind};
 use crate::lower::general::types::Subject;
-use crate::lower::variables::is_only_read;
 use crate::lower::{Dest, Lowerer};
 use crate::prelude::Piece;
 use crate::tree::{Arm, Expr, Kind, Pattern, PatternKind, Test};
@@ -217,7 +216,7 @@ impl<'a> Lowerer<'a, '_> {
             [Pattern { kind: PatternKind::Bind(variable), element }] => {
                 let is_single = self.is_of_length(1, whole);
                 if matches!(is_single.kind, ExprKind::Bool(false))
-                    && is_only_read(variable)
+                    && variable.is_only_read()
                     && !variable.is_captured.get()
                     && value.effect == Effect::Stable
                 {

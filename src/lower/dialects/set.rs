@@ -14,7 +14,6 @@
 use crate::base::kinds;
 use crate::ir;
 use crate::lower::Lowerer;
-use crate::lower::expression::unwrapped;
 use crate::prelude::Piece;
 use crate::tree::{Binding, Destructure, Gather, Kind, ListKind, Loop};
 
@@ -22,12 +21,12 @@ impl<'a> Lowerer<'a, '_> {
     pub fn destructure(&mut self, set: &'a Destructure<'a>, is_used: bool) -> ir::Expr<'a> {
         let places: Vec<ir::Expr> = set.bindings.iter().map(|binding| self.place(binding.variable)).collect();
         let is_direct = self.optimises() && !is_used
-            && !places.iter().any(|place| self.is_boxed(place))
+            && !set.bindings.iter().any(|binding| self.plan.is_boxed(binding.variable))
             && set.rest.is_none()
             && (1..=40).contains(&places.len())
             // Lua leaves the order of a multiple assignment open.
             && !repeats_a_word(set.bindings);
-        let source = match unwrapped(set.source).kind {
+        let source = match set.source.unwrapped().kind {
             Kind::ForeignCall(call) if call.is_test => self.results_or_value(call),
             Kind::ForeignCall(call) => {
                 let results = self.foreign_call(call);
@@ -65,7 +64,7 @@ impl<'a> Lowerer<'a, '_> {
                 let part = self.call_piece(Piece::DESTRUCTURE, &[source, self.ir.int(position), name]);
                 self.ir.assign(place, part);
             }
-            if self.is_boxed(place) {
+            if self.plan.is_boxed(binding.variable) {
                 let element = self.boxed(place, kinds::ANY);
                 self.ir.assign(place, element);
             }

@@ -3,7 +3,6 @@
 use crate::base::kinds::{self, Kinds};
 use crate::ir::{self, Binary, Effect, ExprKind, Nest, Unary};
 use crate::lower::Lowerer;
-use crate::lower::expression::unwrapped;
 use crate::lower::general::operators::spellings;
 use crate::lower::pieces::Callee;
 use crate::prelude::Piece;
@@ -69,7 +68,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The value of an operand that ought to be a number, not yet checked.
     pub fn numeric(&mut self, expr: Expr<'a>, wanted: Wanted) -> ir::Expr<'a> {
-        match unwrapped(expr).kind {
+        match expr.unwrapped().kind {
             Kind::Binary(Operator::Op(Op::Divide), left, right)
                 if wanted == Wanted::AsFloat && self.is(expr, kinds::NUMBER) =>
             {

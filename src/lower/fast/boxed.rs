@@ -1,47 +1,21 @@
 //! Using an element as its block stores it, where that saves turning the marker for `none` into nil and back.
 
-use super::paths::Access;
-use crate::base::kinds;
-use crate::ir;
-use crate::language::Builtin;
+use crate::base::kinds::{self, Kinds};
+use crate::ir::{self, Effect};
 use crate::lower::Lowerer;
-use crate::lower::expression::unwrapped;
-use crate::tree::{BuiltinCall, Expr, Kind, Role, Step};
+use crate::prelude::Piece;
+use crate::tree::{Expr, Kind};
 
 impl<'a> Lowerer<'a, '_> {
-    /// The block and position of an element that may be `none`.
-    fn boxed_source(&self, expr: Expr<'a>) -> Option<(Expr<'a>, Expr<'a>)> {
-        match unwrapped(expr).kind {
-            _ if !self.kinds(expr).meets(kinds::NIL) || self.kinds(expr).meets(kinds::FOREIGN) => None,
-            Kind::Get(block, step @ Step::Computed(position))
-                if self.access(block, step) == Access::Element =>
-            {
-                Some((block, position))
-            }
-            Kind::Builtin(BuiltinCall { builtin: Builtin::Pick, arguments: [block, position], .. })
-                if self.is_block(block) =>
-            {
-                Some((block, position))
-            }
-            _ => None,
-        }
-    }
-
-    pub fn has_boxed_form(&self, expr: Expr<'a>) -> bool {
-        self.boxed_source(expr).is_some()
-    }
-
     /// A value that may be `none`, as a block stores it, if that is how it is to hand.
     pub fn boxed_element(&mut self, expr: Expr<'a>) -> Option<ir::Expr<'a>> {
         let found = self.kinds(expr);
-        if let (Kind::Read(variable), true) =
-            (expr.kind, found.meets(kinds::NONE) && !found.meets(kinds::UNSET))
-        {
-            let place = (variable.role == Role::Word && self.split_parts(variable).is_none())
-                .then(|| self.place(variable));
-            return place.filter(|place| self.is_boxed(place));
+        if let Kind::Read(variable) = expr.kind {
+            let is_boxed =
+                found.meets(kinds::NONE) && !found.meets(kinds::UNSET) && self.plan.is_boxed(variable);
+            return is_boxed.then(|| self.place(variable));
         }
-        let (block, position) = self.boxed_source(expr)?;
+        let (block, position) = self.known().boxed_source(expr)?;
         let (table, position) = self.two(block, position);
         Some(self.pick(table, position, block, found - kinds::NIL))
     }
@@ -52,5 +26,18 @@ impl<'a> Lowerer<'a, '_> {
             Some(element) => self.tied(element, expr.node),
             None => self.value(expr),
         }
+    }
+
+    /// The value of a boxed local.
+    pub fn opened(&mut self, place: ir::Expr<'a>, found: Kinds) -> ir::Expr<'a> {
+        let place = self.ir.with_effect(place, place.effect.max(Effect::ReadsLocals));
+        if !found.meets(kinds::NIL | kinds::FOREIGN) {
+            return place;
+        }
+        if found.meets(kinds::FALSE | kinds::FOREIGN) {
+            return self.call_piece(Piece::UNBOX, &[place]);
+        }
+        let none = self.cached_piece(Piece::NONE);
+        self.ir.or(self.ir.and(self.ir.not(self.ir.equal(place, none)), place), self.ir.nil())
     }
 }

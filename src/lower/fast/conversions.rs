@@ -4,14 +4,13 @@ use super::arithmetic::Wanted;
 use crate::base::kinds::{self, Kinds};
 use crate::ir::{self, Binary, ExprKind};
 use crate::lower::Lowerer;
-use crate::lower::expression::unwrapped;
 use crate::lower::general::types::type_piece;
 use crate::prelude::Piece;
 use crate::tree::{Expr, Kind, ListKind};
 
 impl<'a> Lowerer<'a, '_> {
     pub fn conversion(&mut self, name: &str, operand: Expr<'a>) -> Option<ir::Expr<'a>> {
-        match (name, unwrapped(operand).kind) {
+        match (name, operand.unwrapped().kind) {
             ("string!", _) => return Some(self.text(operand)),
             ("integer!", _) if self.is(operand, kinds::INTEGER) => return Some(self.value(operand)),
             ("integer!", _) if self.is_quotient_of_integers(operand) => {

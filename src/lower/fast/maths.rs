@@ -5,7 +5,6 @@ use crate::base::kinds;
 use crate::ir::{self, Binary, Effect, ExprKind, Unary};
 use crate::language::Builtin;
 use crate::lower::Lowerer;
-use crate::lower::expression::unwrapped;
 use crate::lower::pieces::Callee;
 use crate::prelude::Piece;
 use crate::syntax::{Datum, Op, Value};
@@ -130,12 +129,12 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub fn is_quotient_of_integers(&self, operand: Expr<'a>) -> bool {
-        matches!(unwrapped(operand).kind, Kind::Binary(Operator::Op(Op::Divide), a, b) if self.is(a, kinds::INTEGER) && self.is(b, kinds::INTEGER))
+        matches!(operand.unwrapped().kind, Kind::Binary(Operator::Op(Op::Divide), a, b) if self.is(a, kinds::INTEGER) && self.is(b, kinds::INTEGER))
     }
 
     /// The two sides of a division of numbers, on a Lua that has `//`.
     fn division(&self, operand: Expr<'a>) -> Option<[Expr<'a>; 2]> {
-        let Kind::Binary(Operator::Op(Op::Divide), left, right) = unwrapped(operand).kind else {
+        let Kind::Binary(Operator::Op(Op::Divide), left, right) = operand.unwrapped().kind else {
             return None;
         };
         (self.is(operand, kinds::NUMBER) && self.lua().has_integers()).then_some([left, right])

@@ -5,11 +5,11 @@
 pub mod arithmetic;
 mod boxed;
 mod conversions;
-pub mod growing;
-pub mod inline;
+
+mod inline;
 mod maths;
 pub mod pairs;
-pub mod paths;
+mod paths;
 mod series;
 mod text;
 

@@ -3,54 +3,11 @@
 use crate::base::kinds::{self, Kinds};
 use crate::ir::{self, Nest};
 use crate::lower::Lowerer;
+use crate::optimise::Access;
 use crate::prelude::Piece;
 use crate::tree::{Expr, Step};
 
-/// How a step of a path is carried out.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Access {
-    /// A named field of a context, object or pair.
-    Field,
-    Element,
-    /// An entry of a map, under a key that Lua holds as it is.
-    Entry,
-    /// By the prelude.
-    General,
-}
-
-/// Every kind that a path can be followed into.
-const HOLDERS: Kinds =
-    kinds::COLLECTION.or(kinds::STRING).or(kinds::PAIR).or(kinds::TUPLE).or(kinds::FOREIGN);
-
 impl<'a> Lowerer<'a, '_> {
-    pub fn access(&self, holder: Expr<'a>, step: Step<'a>) -> Access {
-        let holds = |wanted: Kinds| self.assumes(holder, wanted | kinds::NIL, HOLDERS - wanted);
-        match step {
-            Step::Field(name) if name.text.starts_with("__") => Access::General,
-            Step::Field(name)
-                if holds(if matches!(name.text, "x" | "y") {
-                    kinds::RECORD | kinds::PAIR
-                } else {
-                    kinds::RECORD
-                }) =>
-            {
-                Access::Field
-            }
-            Step::Field(_) if holds(kinds::MAP) => Access::Entry,
-            Step::Computed(key)
-                if holds(kinds::ANY_BLOCK) && !self.kinds(key).meets(kinds::ANY_WORD | kinds::STRING) =>
-            {
-                Access::Element
-            }
-            Step::Computed(key) if holds(kinds::MAP) && self.is_plain_key(key) => Access::Entry,
-            _ => Access::General,
-        }
-    }
-
-    pub fn is_plain_key(&self, key: Expr) -> bool {
-        self.is(key, kinds::STRING | kinds::INTEGER)
-    }
-
     /// One step of a path without a call of the prelude's `get`, if the holder is known well enough.
     pub fn fetch_directly(
         &mut self,
@@ -60,7 +17,7 @@ impl<'a> Lowerer<'a, '_> {
         whole: Expr<'a>,
     ) -> Option<ir::Expr<'a>> {
         let found = self.kinds(whole);
-        Some(match self.access(holder, step) {
+        Some(match self.known().access(holder, step) {
             Access::Field if !(self.is_checked && self.facts.may_be_missing(whole.node)) => {
                 let table = self.not_none(table, holder);
                 let field = self.ir.index(table, key);
@@ -98,7 +55,7 @@ impl<'a> Lowerer<'a, '_> {
         new: ir::Expr<'a>,
         found: Kinds,
     ) -> bool {
-        match self.access(holder, step) {
+        match self.known().access(holder, step) {
             Access::Field => {
                 let table = self.not_none(table, holder);
                 self.ir.assign(self.ir.index(table, key), new);

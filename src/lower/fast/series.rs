@@ -5,20 +5,13 @@ use crate::ir::{self, Binary, Effect, ExprKind, Nest, Unary};
 use crate::language::Builtin;
 use crate::lower::pieces::Callee;
 use crate::lower::{Lowerer, within};
+use crate::optimise::SIZED;
 use crate::prelude::{Depth, Piece};
 use crate::tree::{BuiltinCall, Expr};
 
-/// Every kind that has a length.
-const SIZED: Kinds = kinds::STRING.or(kinds::COLLECTION).or(kinds::FOREIGN);
-
 impl<'a> Lowerer<'a, '_> {
-    /// Whether an operand can be taken for a block, once it has been checked for `none`.
-    pub fn is_block(&self, operand: Expr) -> bool {
-        self.assumes(operand, kinds::ANY_BLOCK | kinds::NIL, SIZED - kinds::ANY_BLOCK)
-    }
-
     fn is_map(&self, operand: Expr, key: Expr) -> bool {
-        self.is(operand, kinds::MAP) && self.is_plain_key(key)
+        self.is(operand, kinds::MAP) && self.known().is_plain_key(key)
     }
 
     /// Lowers a built-in whose value is not used, if it has a form of its own for that.
@@ -37,7 +30,7 @@ impl<'a> Lowerer<'a, '_> {
                     && !call.uses("by")
                     && [kinds::INTEGER, kinds::STRING]
                         .iter()
-                        .any(|&kind| within(self.contents(block), kind)) =>
+                        .any(|&kind| within(self.known().contents(block), kind)) =>
             {
                 let (block, sort) = (self.value(block), self.ir.library("table", "sort"));
                 self.ir.evaluate(self.ir.call(sort, &[block]));
@@ -50,7 +43,9 @@ impl<'a> Lowerer<'a, '_> {
                 self.remove(block, position);
                 true
             }
-            (Builtin::Insert, [block, value, position]) if self.is_block(block) && !self.is_checked => {
+            (Builtin::Insert, [block, value, position])
+                if self.known().is_block(block) && !self.is_checked =>
+            {
                 let mut values = self.in_order(3, |this, index| {
                     if index == 1 { this.element_value(value) } else { this.value(call.arguments[index]) }
                 });
@@ -85,15 +80,9 @@ impl<'a> Lowerer<'a, '_> {
         self.ir.evaluate(self.ir.call(remove, &place));
     }
 
-    /// Whether an `append` is known to add one element to a block.
-    pub fn appends_one(&self, call: &BuiltinCall<'a>) -> bool {
-        (call.uses("only") || !self.kinds(call.arguments[1]).meets(kinds::BLOCK | kinds::FOREIGN))
-            && self.is_block(call.arguments[0])
-    }
-
     fn append(&mut self, call: &'a BuiltinCall<'a>) -> Option<ir::Expr<'a>> {
         let [block, value] = call.arguments else { return None };
-        if !self.appends_one(call) {
+        if !self.known().appends_one(call) {
             return None;
         }
         let mut values =
@@ -103,7 +92,7 @@ impl<'a> Lowerer<'a, '_> {
             );
         // The block is checked, and its length read, only once the element has been evaluated.
         let may_fail = self.is_checked && !self.is(block, kinds::ANY_BLOCK);
-        let count = self.growing.count_of(block);
+        let count = self.variables.count_of(block);
         let is_early = match count {
             // An error that the loop survives must not leave the count too high.
             Some(_) => !self.frame.protections.is_empty() && values[1].effect >= Effect::Raises,
@@ -135,7 +124,7 @@ impl<'a> Lowerer<'a, '_> {
                 if builtin == Builtin::Length { length } else { self.ir.equal(length, self.ir.int(0)) }
             }
             (builtin @ (Builtin::First | Builtin::Second | Builtin::Last), [block])
-                if self.is_block(block) =>
+                if self.known().is_block(block) =>
             {
                 let mut value = self.value(block);
                 let position = if builtin == Builtin::Last {
@@ -147,7 +136,7 @@ impl<'a> Lowerer<'a, '_> {
                 };
                 self.pick(value, position, block, found)
             }
-            (Builtin::Pick, [block, position]) if self.is_block(block) => {
+            (Builtin::Pick, [block, position]) if self.known().is_block(block) => {
                 let (value, position) = self.two(block, position);
                 self.pick(value, position, block, found)
             }
@@ -164,7 +153,7 @@ impl<'a> Lowerer<'a, '_> {
                     && !call.uses("where")
                     && self.is(value, kinds::NUMBER | kinds::STRING) =>
             {
-                let has_words = self.contents(block).meets(kinds::LIT_WORD);
+                let has_words = self.known().contents(block).meets(kinds::LIT_WORD);
                 self.uses.distinguish_lit_words_if(has_words && self.kinds(value).meets(kinds::STRING));
                 let values = self.operands(call.arguments);
                 // A number or string is compared with each element by Lua's `==` alone.
@@ -172,7 +161,9 @@ impl<'a> Lowerer<'a, '_> {
                 let position = self.call_piece(index_of, &values);
                 if builtin == Builtin::Find { position } else { self.ir.not(self.ir.is_nil(position)) }
             }
-            (Builtin::Has, [set, member]) if self.is(set, kinds::SET) && self.is_plain_key(member) => {
+            (Builtin::Has, [set, member])
+                if self.is(set, kinds::SET) && self.known().is_plain_key(member) =>
+            {
                 let (set, member) = self.two(set, member);
                 self.ir.not(self.ir.is_nil(self.ir.index(self.ir.field(set, "plain"), member)))
             }
@@ -182,7 +173,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             (Builtin::Select, [map, key]) if self.is_map(map, key) => {
                 let (table, key) = self.two(map, key);
-                self.unboxed(self.ir.index(table, key), self.contents(map))
+                self.unboxed(self.ir.index(table, key), self.known().contents(map))
             }
             _ => return None,
         })

@@ -16,7 +16,8 @@ impl<'a> Lowerer<'a, '_> {
     /// `rejoin` of a block that is known to hold only text.
     pub fn rejoin_block(&mut self, arguments: &[Expr<'a>]) -> Option<ir::Expr<'a>> {
         let is_text = |this: &Self| {
-            this.is(arguments[0], kinds::BLOCK) && within(this.contents(arguments[0]), this.shown_natively())
+            this.is(arguments[0], kinds::BLOCK)
+                && within(this.known().contents(arguments[0]), this.shown_natively())
         };
         (is_text(self) && arguments[1..].iter().all(|separator| self.is(separator, kinds::STRING))).then(
             || {

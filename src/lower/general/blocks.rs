@@ -57,7 +57,7 @@ impl<'a> Lowerer<'a, '_> {
     pub fn map(&mut self, object: Allocation, entries: &[Expr<'a>]) -> ir::Expr<'a> {
         let values = self.in_order(entries.len(), |this, index| this.element_value(entries[index]));
         let ordered = self.call_piece(Piece::MAP, &[self.ir.list(&values)]);
-        if !entries.iter().step_by(2).all(|key| self.is_plain_key(key)) {
+        if !entries.iter().step_by(2).all(|key| self.known().is_plain_key(key)) {
             return ordered;
         }
         let pairs: Vec<_> = values.chunks(2).map(|pair| (pair[0], pair[1])).collect();

@@ -2,7 +2,6 @@
 
 use crate::base::kinds;
 use crate::ir::{self, Effect, Nest, StmtKind};
-use crate::lower::expression::unwrapped;
 use crate::lower::{Dest, Lowerer};
 use crate::prelude::Piece;
 use crate::tree::{Expr, Kind};
@@ -48,7 +47,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn is_conditional(&self, branch: Expr<'a>) -> bool {
-        let branch = unwrapped(branch);
+        let branch = branch.unwrapped();
         self.unchecked_branch(branch)
             .map_or(matches!(branch.kind, Kind::If(..)), |value| self.is_conditional(value))
     }

@@ -12,7 +12,6 @@ use crate::tree::{Annotation, Body, Expr, Function, Role};
 /// What jumps need to know about the function being lowered.
 #[derive(Default)]
 pub struct FunctionState<'a> {
-    pub is_function: bool,
     pub is_recursive: bool,
     is_result_unused: bool,
     /// The annotation of its result, and all that is checked against it.
@@ -28,9 +27,8 @@ impl<'a> Lowerer<'a, '_> {
         let Some(body) = function.body.get() else { return self.closure(&[], |_, _| {}) };
         let returns = body.returns.filter(|_| self.is_checked).map(|annotation| (annotation, body.results));
         let frame = FunctionState {
-            is_function: true,
             is_recursive: traits.is_recursive || !self.optimises(),
-            is_result_unused: !traits.is_result_used && self.optimises(),
+            is_result_unused: self.plan.is_result_unused(function.id),
             returns,
             ..FunctionState::default()
         };

@@ -3,8 +3,8 @@
 use crate::base::kinds::{self, Kinds};
 use crate::ir::{self, Effect, Nest};
 use crate::lower::Lowerer;
-use crate::lower::fast::paths::Access;
 use crate::lower::pieces::Callee;
+use crate::optimise::Access;
 use crate::prelude::Piece;
 use crate::tree::{Expr, Kind, Role, Step};
 
@@ -27,7 +27,7 @@ impl<'a> Lowerer<'a, '_> {
     pub fn get(&mut self, holder: Expr<'a>, step: Step<'a>, whole: Expr<'a>) -> ir::Expr<'a> {
         if let (Kind::Read(variable), Step::Field(name)) = (holder.kind, step)
             && let (Some(parts), Some(index)) =
-                (self.split_parts(variable), ["x", "y"].iter().position(|part| *part == name.text))
+                (self.variables.parts_of(variable), ["x", "y"].iter().position(|part| *part == name.text))
         {
             return parts[index];
         }
@@ -81,7 +81,7 @@ impl<'a> Lowerer<'a, '_> {
             return new;
         }
         let key = if let Step::Computed(key) = step { Some(key) } else { None };
-        let (exprs, access) = ([value, holder, key.unwrap_or(holder)], self.access(holder, step));
+        let (exprs, access) = ([value, holder, key.unwrap_or(holder)], self.known().access(holder, step));
         let is_boxed = !is_used && matches!(access, Access::Element | Access::Entry);
         let mut values = self.in_order(2 + usize::from(key.is_some()), |this, index| match index {
             0 if is_boxed => this.element_value(value),

@@ -3,7 +3,6 @@
 use crate::base::kinds::{self, Kinds};
 use crate::ir::{self, Binary, Effect, ExprKind};
 use crate::language::Builtin;
-use crate::lower::expression::unwrapped;
 use crate::lower::{Exprs, Lowerer};
 use crate::prelude::Piece;
 use crate::tree::{BuiltinCall, Expr, Kind};
@@ -48,7 +47,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// A number that is made a string only to be joined.
     fn without_conversion(&self, part: Expr<'a>) -> Expr<'a> {
-        match unwrapped(part).kind {
+        match part.unwrapped().kind {
             Kind::Builtin(BuiltinCall { builtin: Builtin::To, arguments: [target, number], .. })
                 if matches!(target.kind, Kind::Type("string!")) && self.is(number, kinds::NUMBER) =>
             {
