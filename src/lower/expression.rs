@@ -1,6 +1,8 @@
 //! Lowering one expression: to a destination, to a value, or to a condition.
 
-use super::{Dest, Lowerer};
+use super::general::control::Junction;
+use super::general::protection::Exit;
+use super::{Dest, Lowerer, Tail, Usage};
 use crate::base::kinds;
 use crate::ir::{self, Effect, ExprKind, Nest, Operands, StmtKind};
 use crate::prelude::Piece;
@@ -19,7 +21,9 @@ impl<'a> Lowerer<'a, '_> {
     pub fn lower(&mut self, expr: Expr<'a>, dest: Dest<'a>) {
         self.at(expr, |this| match expr.kind {
             Kind::Sequence([earlier @ .., last]) => {
-                earlier.iter().for_each(|statement| this.lower(statement, Dest::Discard));
+                for statement in earlier {
+                    this.lower(statement, Dest::Discard);
+                }
                 this.lower(last, dest);
             }
             Kind::Scope(scope, inner) => {
@@ -34,13 +38,18 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Return(value) => this.return_form(value),
             Kind::Call(call) if let Some(code) = this.open_call(call) => this.lower(code, dest),
             Kind::Assign(variable, value) if matches!(dest, Dest::Discard) => this.store(variable, value),
-            Kind::Break | Kind::Continue => this.jump(matches!(expr.kind, Kind::Break)),
+            Kind::Break => this.jump(Exit::Break),
+            Kind::Continue => this.jump(Exit::Continue),
             Kind::Literal(_) | Kind::Type(_) if matches!(dest, Dest::Discard) => {}
-            Kind::Put(place, value) if matches!(dest, Dest::Discard) => _ = this.put(place, value, false),
-            Kind::ForeignAssign(place, value, site) if matches!(dest, Dest::Discard) => {
-                _ = this.foreign_assign(place, value, site, false)
+            Kind::Put(place, value) if matches!(dest, Dest::Discard) => {
+                _ = this.put(place, value, Usage::Discarded)
             }
-            Kind::Destructure(set) if matches!(dest, Dest::Discard) => _ = this.destructure(set, false),
+            Kind::ForeignAssign(place, value, site) if matches!(dest, Dest::Discard) => {
+                _ = this.foreign_assign(place, value, site, Usage::Discarded)
+            }
+            Kind::Destructure(set) if matches!(dest, Dest::Discard) => {
+                _ = this.destructure(set, Usage::Discarded)
+            }
             Kind::Builtin(call) if matches!(dest, Dest::Discard) && this.builtin_statement(call) => {}
             _ => {
                 let value = this.value(expr);
@@ -60,7 +69,7 @@ impl<'a> Lowerer<'a, '_> {
         match dest {
             Dest::Discard => self.ir.evaluate(value),
             Dest::Assign(target) => self.ir.assign(target, value),
-            Dest::Return(true) if matches!(value.kind, ExprKind::Nil) => {}
+            Dest::Return(Tail::Last) if matches!(value.kind, ExprKind::Nil) => {}
             Dest::Return(_) if matches!(value.kind, ExprKind::Call(call) if matches!(call.callee.kind, ExprKind::Runtime(Piece::FAIL | Piece::RAISE))) =>
             {
                 self.ir.emit(StmtKind::Evaluate(value));
@@ -109,13 +118,16 @@ impl<'a> Lowerer<'a, '_> {
                 self.content(variable, self.kinds(value))
             }
             Kind::Get(holder, step) => self.get(holder, step, expr),
-            Kind::Put(place, value) => self.put(place, value, true),
+            Kind::Put(place, value) => self.put(place, value, Usage::Used),
             Kind::Bind(path, site) => self.bound_path(path, site),
             Kind::Binary(Operator::Op(op), left, right) => self.operation(op, left, right, expr),
-            Kind::Binary(operator, left, right) => self.eager_logic(operator == Operator::And, left, right),
+            Kind::Binary(Operator::And, left, right) => self.eager_logic(Junction::All, left, right),
+            Kind::Binary(Operator::Or, left, right) => self.eager_logic(Junction::Any, left, right),
             Kind::Sequence([]) => self.ir.nil(),
             Kind::Sequence([earlier @ .., last]) => {
-                earlier.iter().for_each(|statement| self.lower(statement, Dest::Discard));
+                for statement in earlier {
+                    self.lower(statement, Dest::Discard);
+                }
                 self.value(last)
             }
             Kind::Scope(scope, inner) => {
@@ -132,10 +144,11 @@ impl<'a> Lowerer<'a, '_> {
             Kind::If(condition, then, otherwise) => self.conditional_value(condition, then, otherwise),
             Kind::List(ListKind::Reduce, items) => self.reduce(items),
             Kind::List(ListKind::Rejoin, items) => self.concatenate(items),
-            Kind::List(kind, items) => self.logic_value(kind == ListKind::All, items),
+            Kind::List(ListKind::All, items) => self.logic_value(Junction::All, items),
+            Kind::List(ListKind::Any, items) => self.logic_value(Junction::Any, items),
             Kind::Joined(items, separator) => self.joined(items, separator),
             Kind::Compose(pieces) => self.compose(pieces),
-            Kind::Destructure(set) => self.destructure(set, true),
+            Kind::Destructure(set) => self.destructure(set, Usage::Used),
             Kind::Capture(data, keywords) => self.capture(data, keywords),
             Kind::Try(body, handler) => self.try_form(body, handler),
             Kind::Attempt(attempt) => self.attempt(attempt),
@@ -152,7 +165,7 @@ impl<'a> Lowerer<'a, '_> {
                 let call = self.foreign_call(call);
                 self.ir.first(call)
             }
-            Kind::ForeignAssign(place, value, site) => self.foreign_assign(place, value, site, true),
+            Kind::ForeignAssign(place, value, site) => self.foreign_assign(place, value, site, Usage::Used),
             Kind::Raw(text, pinned) => self.raw(text, pinned),
             Kind::Loop(looped) => self.loop_value(looped, None),
             Kind::Return(_) | Kind::Break | Kind::Continue => {
@@ -179,9 +192,8 @@ impl<'a> Lowerer<'a, '_> {
             }
             Kind::Read(variable) => this.read(variable, expr),
             Kind::List(kind @ (ListKind::All | ListKind::Any), items) => {
-                this.short_circuit(kind == ListKind::All, items.len(), &mut |this, index| {
-                    this.condition(items[index])
-                })
+                let junction = if kind == ListKind::All { Junction::All } else { Junction::Any };
+                this.short_circuit(junction, items.len(), &mut |this, index| this.condition(items[index]))
             }
             _ => this.value(expr),
         })

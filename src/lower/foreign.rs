@@ -1,7 +1,7 @@
 //! Foreign names and calls, and raw Lua.
 
-use super::Lowerer;
 use super::pieces::Callee;
+use super::{Lowerer, Usage};
 use crate::base::code::Code;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds;
@@ -206,11 +206,12 @@ impl<'a> Lowerer<'a, '_> {
         place: Expr<'a>,
         value: Expr<'a>,
         site: usize,
-        is_used: bool,
+        usage: Usage,
     ) -> ir::Expr<'a> {
         let new = self.value(value);
         let new = self.as_callback(new, site);
-        let new = if is_used || new.effect == Effect::Writes { self.ir.stable(new) } else { new };
+        let new =
+            if usage == Usage::Used || new.effect == Effect::Writes { self.ir.stable(new) } else { new };
         if !self.put_in_foreign_pair(place, new) {
             let target = self.foreign_place(place);
             self.assign_foreign(target, new, place);

@@ -2,7 +2,8 @@
 //! becomes the cheapest Lua that the flow analysis shows to be right.
 //!
 //! Every expression is lowered towards a [`Dest`], so that no closure is needed except for `pcall`.
-//! What is not known selects the general Lua, and the reference build knows next to nothing.
+//! What is not known selects the Lua of `general/`, and the reference build knows next to nothing.
+//! `fast/` holds the cheaper forms, which are chosen from the kinds of the operands and from the [`Plan`].
 
 mod dialects;
 mod expression;
@@ -20,7 +21,6 @@ pub use modules::Ending;
 pub use units::{PRELUDE_MODULE, Unit};
 
 use crate::base::diagnostic::Diagnostic;
-use crate::base::kinds::Kinds;
 use crate::infer::{Allocation, Facts};
 use crate::ir::{self, Nest};
 use crate::optimise::{Knowledge, Level, LibraryOrder, Passes, Plan};
@@ -90,9 +90,11 @@ struct Lowerer<'a, 'p> {
     settings: Settings,
     /// Whether the checks that `--release` may drop are wanted here.
     is_checked: bool,
+    /// The function in hand.
     frame: FunctionState<'a>,
     variables: Variables<'a>,
     uses: Uses,
+    /// The fields of each template, which every `make` of it asks for.
     templates: FxHashMap<Allocation, &'a [TemplateField<'a>]>,
     units: Units<'a>,
     diagnostics: Vec<Diagnostic>,
@@ -103,8 +105,22 @@ struct Lowerer<'a, 'p> {
 enum Dest<'a> {
     Discard,
     Assign(ir::Expr<'a>),
-    /// With whether the function ends here anyway.
-    Return(bool),
+    Return(Tail),
+}
+
+/// Where in its function a result is returned.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Tail {
+    /// The function ends here anyway, so `none` needs no `return`.
+    Last,
+    Early,
+}
+
+/// What becomes of the value of an assignment.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Usage {
+    Used,
+    Discarded,
 }
 
 impl<'a> Nest<'a> for Lowerer<'a, '_> {
@@ -117,8 +133,4 @@ impl<'a> Lowerer<'a, '_> {
     fn lua(&self) -> &'static LuaVersion {
         self.settings.target.lua()
     }
-}
-
-fn within(found: Kinds, allowed: Kinds) -> bool {
-    (found - allowed).is_empty()
 }

@@ -33,9 +33,13 @@ impl<'a> Lowerer<'a, '_> {
                     let (loader, value) = (this.loader(module), this.module(module));
                     this.ir.assign(loader, value);
                 }
-                inherited.into_iter().for_each(|definition| this.lower(definition, Dest::Discard));
+                for definition in inherited {
+                    this.lower(definition, Dest::Discard);
+                }
             }
-            modules[0].builder.into_iter().for_each(|builder| this.entry(builder));
+            if let Some(builder) = modules[0].builder {
+                this.entry(builder);
+            }
         });
         let mut units = vec![entry];
         if self.settings.split {

@@ -3,6 +3,7 @@
 use super::fast::pairs::Parts;
 use super::{Dest, Lowerer};
 use crate::base::kinds::{self, Kinds};
+use crate::infer::Facts;
 use crate::ir::{self, Effect, ExprKind};
 use crate::lua::lua_name;
 use crate::prelude::Piece;
@@ -119,11 +120,7 @@ impl<'a> Lowerer<'a, '_> {
             let local =
                 self.ir.new_local(variable.name.text, role, self.variables.depth_of(variable), variable.span);
             self.variables.numbers.extend(self.plan.number(variable).map(|number| (local.id, number)));
-            let effect = if self.optimises() {
-                effect_of(variable, self.facts.graph.has_coroutines)
-            } else {
-                Effect::Reads
-            };
+            let effect = if self.optimises() { effect_of(variable, self.facts) } else { Effect::Reads };
             self.ir.node(ExprKind::Local(local), effect, 0)
         };
         self.variables.alias(variable, place);
@@ -224,11 +221,12 @@ impl<'a> Lowerer<'a, '_> {
     }
 }
 
-fn effect_of(variable: Variable, has_coroutines: bool) -> Effect {
+/// What reading a variable can be moved past.
+fn effect_of(variable: Variable, facts: &Facts) -> Effect {
     match (variable.is_written_remotely.get(), variable.writes.get()) {
         (true, _) => Effect::Reads,
-        (_, 0 | 1) => Effect::Stable,
-        _ if has_coroutines && variable.is_captured.get() => Effect::Reads,
+        (_, 0 | 1) if !variable.is_pinned.get() => Effect::Stable,
+        _ if facts.graph.has_coroutines && variable.is_captured.get() => Effect::Reads,
         // A function that reads it may be called between two of its owner's assignments, but
         // nothing that the reader itself calls can make them.
         _ => Effect::ReadsLocals,

@@ -29,7 +29,7 @@ local takes_over = { paren = true, tuple = true }
 -- Only the prelude itself gives these a second argument.
 local takes_one = { set = true, source = true }
 -- These test nothing, as the compiler gives them only numbers from this position on.
-local numbers_from = { nearest = 1, nonzero = 1, quotient = 1, whole_quotient = 1, date = 1, slice = 2 }
+local numbers_from = { nearest = 1, nonzero = 1, quotient = 1, whole_quotient = 1, floor_quotient = 1, remainder = 1, date = 1, slice = 2 }
 
 return function(name)
   local seen = { types = {}, changes = false, raises = false }

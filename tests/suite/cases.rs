@@ -88,6 +88,8 @@ pub enum Build {
     Release,
     Reference,
     Split,
+    /// Holds flags that turn passes off.
+    Without(&'static str),
 }
 
 impl Build {
@@ -97,6 +99,7 @@ impl Build {
             Build::Release => "--release",
             Build::Reference => "--reference",
             Build::Split => "--split",
+            Build::Without(flags) => flags,
         }
     }
 }
@@ -160,7 +163,7 @@ impl Case {
             Mode::Built(target, build) => {
                 let has_only_doubles = matches!(target, "luajit" | "love2d");
                 !(needs("run")
-                    || build == Build::Release && needs("checks")
+                    || build.flag().contains("--release") && needs("checks")
                     || has_only_doubles && needs("integers"))
             }
         }

@@ -15,6 +15,7 @@ mod limits;
 mod love;
 mod nothing_lost;
 mod output;
+mod passes;
 mod playdate;
 mod projects;
 mod properties;

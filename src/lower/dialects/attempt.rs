@@ -29,7 +29,9 @@ impl<'a> Lowerer<'a, '_> {
             let it = this.ir.counter("it", this.ir.nil());
             if attempt.handlers.is_empty() && attempt.retries.is_none() {
                 this.labelled(|this, end| {
-                    attempt.steps.iter().for_each(|stage| this.stage(stage, it, &|this| this.ir.leave(end)))
+                    for stage in attempt.steps {
+                        this.stage(stage, it, &|this| this.ir.leave(end));
+                    }
                 });
             } else {
                 this.recovering(attempt, it);

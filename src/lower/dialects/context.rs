@@ -24,6 +24,15 @@ use crate::tree::{Binding, Builder, Expr, Kind, Role, Variable};
 
 pub type Fields<'a> = Vec<(&'a str, ir::Expr<'a>)>;
 
+/// What a builder is the block of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Owner {
+    /// A `context`, `object` or `make`.
+    Value,
+    /// An imported file, whose words always keep their own statements and names.
+    Module,
+}
+
 /// The fields of a builder that has run.
 pub enum BuiltFields<'a> {
     /// To be evaluated in order.
@@ -66,7 +75,7 @@ impl<'a> Lowerer<'a, '_> {
             && !matches!(variable.role, Role::Constant | Role::Alias)
     }
 
-    pub fn build(&mut self, builder: &'a Builder<'a>, hint: &'a str) -> BuiltFields<'a> {
+    pub fn build(&mut self, builder: &'a Builder<'a>, owner: Owner) -> BuiltFields<'a> {
         self.enter(builder.scope);
         let name = |field: &Binding<'a>| field.variable.name.text;
         let assigned = assignments(builder.code);
@@ -76,7 +85,7 @@ impl<'a> Lowerer<'a, '_> {
         if self.optimises()
             && assigned.len() == builder.fields.len()
             && builder.fields.iter().zip(&assigned).all(is_listed)
-            && hint != "exports"
+            && owner == Owner::Value
         {
             let values: Vec<Expr> = assigned.into_iter().flatten().map(|(_, value)| value).collect();
             return BuiltFields::Values(
@@ -91,10 +100,11 @@ impl<'a> Lowerer<'a, '_> {
                 free.into_iter().map(|field| (name(field), self.place(field.variable))).collect(),
             );
         }
-        let table = self.ir.counter(hint, self.ir.list(&[]));
-        housed
-            .iter()
-            .for_each(|field| self.variables.alias(field.variable, self.ir.field(table, name(field))));
+        let table =
+            self.ir.counter(if owner == Owner::Module { "exports" } else { "fields" }, self.ir.list(&[]));
+        for field in &housed {
+            self.variables.alias(field.variable, self.ir.field(table, name(field)));
+        }
         self.lower(builder.code, Dest::Discard);
         for field in free {
             let value = self.place(field.variable);
@@ -120,12 +130,12 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub fn context(&mut self, builder: &'a Builder<'a>) -> ir::Expr<'a> {
-        let built = self.build(builder, "fields");
+        let built = self.build(builder, Owner::Value);
         self.as_context(built, builder, Some(builder.object))
     }
 
     pub fn module_context(&mut self, builder: &'a Builder<'a>) -> ir::Expr<'a> {
-        let built = self.build(builder, "exports");
+        let built = self.build(builder, Owner::Module);
         self.as_context(built, builder, Some(builder.object))
     }
 }

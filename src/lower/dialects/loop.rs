@@ -22,20 +22,27 @@ use crate::lower::{Dest, Lowerer};
 use crate::prelude::{Depth, Piece};
 use crate::tree::{Binding, Expr, Gather, Loop, Source};
 
+/// Whether a loop's own variable counts its passes, and so can serve as the position of each result.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Numbering {
+    FromOne,
+    None,
+}
+
 /// Where the passes of a loop put their results.
 #[derive(Clone, Copy)]
 enum Gathered<'a> {
     Nothing,
-    /// A block, with its length; or the position that counts the passes.
+    /// A block, and the local that holds its length, unless the loop's own variable does.
     Block(ir::Expr<'a>, Option<ir::Expr<'a>>),
     /// The two blocks, and their lengths.
     Sides([ir::Expr<'a>; 2], [ir::Expr<'a>; 2]),
-    /// With whether it has started, unless being nil tells.
+    /// The accumulator of a fold and its place. If it can be `none`, a flag says whether it has a value yet.
     Total(Binding<'a>, ir::Expr<'a>, Option<ir::Expr<'a>>),
 }
 
 impl<'a> Lowerer<'a, '_> {
-    /// With `own`, the result may be built in the destination itself.
+    /// `own` is the place that `dest` assigns, if the result may be built right there.
     pub fn loop_into(&mut self, looped: &'a Loop<'a>, dest: Dest<'a>, own: Option<ir::Expr<'a>>) {
         let result = self.loop_value(looped, own);
         if !own.is_some_and(|own| std::ptr::eq(own, result)) {
@@ -93,19 +100,19 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    /// `is_counted` says that the passes are numbered from 1 by a position.
     fn start_gathering(
         &mut self,
         looped: &Loop<'a>,
         own: Option<ir::Expr<'a>>,
-        is_counted: bool,
+        numbering: Numbering,
     ) -> Gathered<'a> {
         match looped.gather {
             Gather::Nothing => Gathered::Nothing,
             Gather::Collect => {
                 let block = own.unwrap_or_else(|| self.ir.temporary("collected"));
                 self.ir.assign(block, self.ir.list(&[]));
-                let is_dense = is_counted && looped.guard.is_none() && !looped.has_continue;
+                let is_dense =
+                    numbering == Numbering::FromOne && looped.guard.is_none() && !looped.has_continue;
                 Gathered::Block(block, (!is_dense).then(|| self.ir.counter("count", self.ir.int(0))))
             }
             Gather::Partition => Gathered::Sides(
@@ -125,7 +132,7 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    /// The Lua variable of a `for`, and what is left to do to give the loop's own word its value.
+    /// The Lua variable of a `for`, and a read of it. A word that the body assigns gets a copy of its own.
     fn for_variable(&mut self, binding: Binding<'a>) -> (&'a ir::Local<'a>, ir::Expr<'a>) {
         let variable = binding.variable;
         let local = if variable.is_only_read() {
@@ -182,11 +189,9 @@ impl<'a> Lowerer<'a, '_> {
             }
         };
         let step = Some(step).filter(|step| !matches!(step.kind, ExprKind::Integer(1)));
-        let gathered = self.start_gathering(
-            looped,
-            own,
-            step.is_none() && matches!(values[0].kind, ExprKind::Integer(1)),
-        );
+        let is_from_one = step.is_none() && matches!(values[0].kind, ExprKind::Integer(1));
+        let gathered =
+            self.start_gathering(looped, own, if is_from_one { Numbering::FromOne } else { Numbering::None });
         self.numeric_for(values[0], values[1], step, |this, label| {
             this.enter(looped.scope);
             let (variable, item) = this.for_variable(looped.bindings[0]);
@@ -236,7 +241,7 @@ impl<'a> Lowerer<'a, '_> {
                 }
             }
         };
-        let gathered = self.start_gathering(looped, own, true);
+        let gathered = self.start_gathering(looped, own, Numbering::FromOne);
         self.numeric_for(self.ir.int(1), self.ir.length(items), None, |this, label| {
             this.enter(looped.scope);
             let (variable, position) = match looped.bindings.get(1) {
@@ -266,7 +271,7 @@ impl<'a> Lowerer<'a, '_> {
         let keys = self.ir.hold("keys", keys);
         let values = self.call_piece(Piece::MAP_VALUES, &[map, self.exempt(keys)]);
         let values = self.ir.hold("values", values);
-        let gathered = self.start_gathering(looped, own, true);
+        let gathered = self.start_gathering(looped, own, Numbering::FromOne);
         self.count("i", self.ir.int(1), self.ir.length(keys), |this, position, label| {
             this.enter(looped.scope);
             let [key, _] = [(keys, looped.bindings[0]), (values, looped.bindings[1])]
@@ -292,7 +297,7 @@ impl<'a> Lowerer<'a, '_> {
         collection: ir::Expr<'a>,
         own: Option<ir::Expr<'a>>,
     ) -> Gathered<'a> {
-        let (gathered, label) = (self.start_gathering(looped, own, false), self.ir.label());
+        let (gathered, label) = (self.start_gathering(looped, own, Numbering::None), self.ir.label());
         let mut variables =
             vec![self.ir.new_local("_", ir::Storage::Temporary, self.ir.depth() + 1, Span::NOWHERE)];
         let body = self.home(|this| {
@@ -319,12 +324,18 @@ impl<'a> Lowerer<'a, '_> {
         let guard = looped.guard.map_or(self.ir.bool(true), |guard| self.condition(guard));
         let item_kinds = looped.bindings.first().map_or(kinds::EMPTY, |binding| self.kinds_at(binding.node));
         self.when(guard, |this| match gathered {
-            Gathered::Nothing => looped.body.into_iter().for_each(|body| this.lower(body, Dest::Discard)),
+            Gathered::Nothing => {
+                if let Some(body) = looped.body {
+                    this.lower(body, Dest::Discard);
+                }
+            }
             Gathered::Block(block, count) => {
                 let (value, found) =
                     looped.body.map_or((item, item_kinds), |body| (this.value(body), this.kinds(body)));
                 let element = this.boxed(value, found);
-                count.into_iter().for_each(|count| this.ir.assign(count, this.ir.plus(count, 1)));
+                if let Some(count) = count {
+                    this.ir.assign(count, this.ir.plus(count, 1));
+                }
                 this.ir.assign(this.ir.index(block, count.or(position).unwrap_or(item)), element);
             }
             Gathered::Sides([passed, failed], counts) => {
@@ -339,7 +350,9 @@ impl<'a> Lowerer<'a, '_> {
             Gathered::Total(binding, total, started) => {
                 let begin = |this: &mut Self| {
                     this.ir.assign(total, item);
-                    started.into_iter().for_each(|started| this.ir.assign(started, this.ir.bool(true)));
+                    if let Some(started) = started {
+                        this.ir.assign(started, this.ir.bool(true));
+                    }
                 };
                 this.choose(
                     started.map_or(this.ir.is_nil(total), |started| this.ir.not(started)),
@@ -363,12 +376,13 @@ impl<'a> Lowerer<'a, '_> {
         self.frame.loops.pop();
     }
 
-    pub fn jump(&mut self, is_break: bool) {
+    /// `break` or `continue`.
+    pub fn jump(&mut self, exit: Exit) {
         let Some(&(label, protections)) = self.frame.loops.last() else { return };
         if self.frame.protections.len() > protections {
-            return self.exit(if is_break { Exit::Break } else { Exit::Continue }, None);
+            return self.exit(exit, None);
         }
-        self.ir.emit(if is_break { StmtKind::Break(label) } else { StmtKind::Continue(label) });
+        self.ir.emit(if exit == Exit::Break { StmtKind::Break(label) } else { StmtKind::Continue(label) });
     }
 }
 

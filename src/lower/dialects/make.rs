@@ -12,7 +12,7 @@
 //!
 //! When the template is not known while compiling, the prelude does the work: `rt.make(Coin, {worth = 5})`.
 
-use super::context::{BuiltFields, Fields};
+use super::context::{BuiltFields, Fields, Owner};
 use super::object::Inherited;
 use crate::base::kinds;
 use crate::base::name::Name;
@@ -50,7 +50,7 @@ impl<'a> Lowerer<'a, '_> {
     pub fn make(&mut self, prototype: Expr<'a>, overrides: &'a Builder<'a>) -> ir::Expr<'a> {
         let original = self.value(prototype);
         let original = self.ir.stable(original);
-        let built = self.build(overrides, "fields");
+        let built = self.build(overrides, Owner::Value);
         match (self.known_template(prototype, overrides), built) {
             (Some((template, builder)), BuiltFields::Values(given)) => {
                 self.instance(original, template, builder, overrides, given)
@@ -69,7 +69,9 @@ impl<'a> Lowerer<'a, '_> {
                     &[original, self.exempt(given)],
                 );
                 // The functions that name its fields must find them in the finished context.
-                table.into_iter().for_each(|table| self.ir.assign(table, made));
+                if let Some(table) = table {
+                    self.ir.assign(table, made);
+                }
                 table.unwrap_or(made)
             }
         }
@@ -102,9 +104,9 @@ impl<'a> Lowerer<'a, '_> {
             self.ir.all_simple(&mut values);
         }
         for (field, &value) in overrides.fields.iter().zip(&values) {
-            doubted(self, field).into_iter().for_each(|wanted| {
-                self.check(value, field.node, wanted, field.variable.name.text, self.ir.bool(true))
-            });
+            if let Some(wanted) = doubted(self, field) {
+                self.check(value, field.node, wanted, field.variable.name.text, self.ir.bool(true));
+            }
         }
         let (mut fields, extras): (Fields, Fields) =
             given.iter().map(|(name, _)| *name).zip(values).partition(|(name, _)| is_stored(name));
@@ -123,7 +125,9 @@ impl<'a> Lowerer<'a, '_> {
             return instance;
         }
         let instance = self.ir.hold("instance", instance);
-        extras.into_iter().for_each(|(name, value)| self.ir.assign(self.ir.field(instance, name), value));
+        for (name, value) in extras {
+            self.ir.assign(self.ir.field(instance, name), value);
+        }
         instance
     }
 }

@@ -18,6 +18,7 @@ use crate::base::kinds;
 use crate::base::source::Span;
 use crate::infer::Node;
 use crate::ir::{self, Effect, ExprKind, Nest, StmtKind};
+use crate::lower::general::control::Junction;
 use crate::lower::general::types::Subject;
 use crate::lower::{Dest, Lowerer};
 use crate::prelude::Piece;
@@ -90,10 +91,10 @@ impl<'a> Lowerer<'a, '_> {
         let patterns = arm.pattern.unwrap_or_default();
         let mut as_element = None;
         let (before, test) = self.block_with(|this| {
-            let test =
-                this.short_circuit(true, 1 + usize::from(arm.guard.is_some()), &mut |this, index| match (
-                    index, arm.guard,
-                ) {
+            let test = this.short_circuit(
+                Junction::All,
+                1 + usize::from(arm.guard.is_some()),
+                &mut |this, index| match (index, arm.guard) {
                     (1, Some(guard)) => {
                         this.bind_arm(patterns, value, node, as_element);
                         this.condition(guard)
@@ -101,7 +102,8 @@ impl<'a> Lowerer<'a, '_> {
                     _ => arm.pattern.map_or(this.ir.bool(true), |patterns| {
                         this.arm_test(patterns, value, node, &mut as_element)
                     }),
-                });
+                },
+            );
             this.ir.note(test.effect);
             test
         });
@@ -138,7 +140,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             _ => None,
         };
-        self.short_circuit(false, 2, &mut |this, index| match index {
+        self.short_circuit(Junction::Any, 2, &mut |this, index| match index {
             0 if has_words(patterns) => {
                 let fits = this.block_test(patterns, whole, None);
                 *as_element.insert(if fits.depth == 0 { fits } else { this.ir.hold("is-element", fits) })
@@ -174,7 +176,7 @@ impl<'a> Lowerer<'a, '_> {
         let tested: Vec<usize> = (0..patterns.len())
             .filter(|&index| !matches!(patterns[index].kind, PatternKind::Anything | PatternKind::Bind(_)))
             .collect();
-        self.short_circuit(true, tested.len() + 1, &mut |this, step| match step
+        self.short_circuit(Junction::All, tested.len() + 1, &mut |this, step| match step
             .checked_sub(1)
             .map(|step| tested[step])
         {

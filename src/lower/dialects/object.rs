@@ -12,7 +12,7 @@
 //!
 //! Its methods are shared: an instance finds them through the template, which is its metatable.
 
-use super::context::{BuiltFields, Fields, assignments};
+use super::context::{BuiltFields, Fields, Owner, assignments};
 use crate::base::name::Name;
 use crate::ir;
 use crate::lower::Lowerer;
@@ -78,7 +78,7 @@ impl<'a> Lowerer<'a, '_> {
 
     pub fn object(&mut self, template: &'a Template<'a>) -> ir::Expr<'a> {
         let Some(builder) = template.builder.get() else { return self.ir.nil() };
-        let values = match self.build(builder, "fields") {
+        let values = match self.build(builder, Owner::Value) {
             BuiltFields::Values(fields) => self.fields_table(&fields),
             BuiltFields::Table(table) => table,
         };

@@ -13,14 +13,14 @@
 
 use crate::base::kinds;
 use crate::ir;
-use crate::lower::Lowerer;
+use crate::lower::{Lowerer, Usage};
 use crate::prelude::Piece;
 use crate::tree::{Binding, Destructure, Gather, Kind, ListKind, Loop};
 
 impl<'a> Lowerer<'a, '_> {
-    pub fn destructure(&mut self, set: &'a Destructure<'a>, is_used: bool) -> ir::Expr<'a> {
+    pub fn destructure(&mut self, set: &'a Destructure<'a>, usage: Usage) -> ir::Expr<'a> {
         let places: Vec<ir::Expr> = set.bindings.iter().map(|binding| self.place(binding.variable)).collect();
-        let is_direct = self.optimises() && !is_used
+        let is_direct = self.optimises() && usage == Usage::Discarded
             && !set.bindings.iter().any(|binding| self.plan.is_boxed(binding.variable))
             && set.rest.is_none()
             && (1..=40).contains(&places.len())
@@ -38,7 +38,9 @@ impl<'a> Lowerer<'a, '_> {
             }
             Kind::List(ListKind::Reduce, items) if is_direct && items.len() == places.len() => {
                 let mut values = self.operands(items);
-                values.last_mut().into_iter().for_each(|last| *last = self.ir.first(last));
+                if let Some(last) = values.last_mut() {
+                    *last = self.ir.first(last);
+                }
                 self.ir.assign_all(&places, &values);
                 return self.ir.nil();
             }

@@ -15,7 +15,7 @@
 //! The block keeps every check, even under `--release`.
 
 use crate::ir;
-use crate::lower::{Dest, Lowerer};
+use crate::lower::{Dest, Lowerer, Tail};
 use crate::prelude::Piece;
 use crate::tree::Expr;
 
@@ -28,7 +28,7 @@ impl<'a> Lowerer<'a, '_> {
             self.ir.stable(value)
         });
         let (function, protection) =
-            self.checking(|this| this.protected(|this| this.lower(body, Dest::Return(true))));
+            self.checking(|this| this.protected(|this| this.lower(body, Dest::Return(Tail::Last))));
         if !protection.has_exits() && handler.is_none() {
             let result = self.call_piece(Piece::TRY, &[function]);
             return self.ir.hold("result", result);

@@ -3,8 +3,8 @@
 use crate::base::kinds::{self, Kinds};
 use crate::ir::{self, Binary, Effect, ExprKind, Nest, Unary};
 use crate::language::Builtin;
+use crate::lower::Lowerer;
 use crate::lower::pieces::Callee;
-use crate::lower::{Lowerer, within};
 use crate::optimise::SIZED;
 use crate::prelude::{Depth, Piece};
 use crate::tree::{BuiltinCall, Expr};
@@ -30,7 +30,7 @@ impl<'a> Lowerer<'a, '_> {
                     && !call.uses("by")
                     && [kinds::INTEGER, kinds::STRING]
                         .iter()
-                        .any(|&kind| within(self.known().contents(block), kind)) =>
+                        .any(|&kind| self.known().contents(block).only(kind)) =>
             {
                 let (block, sort) = (self.value(block), self.ir.library("table", "sort"));
                 self.ir.evaluate(self.ir.call(sort, &[block]));

@@ -3,8 +3,8 @@
 use crate::base::kinds;
 use crate::ir::{self, Binary, Effect, ExprKind, Nest};
 use crate::language::Builtin;
+use crate::lower::Lowerer;
 use crate::lower::pieces::Callee;
-use crate::lower::{Lowerer, within};
 use crate::prelude::Piece;
 use crate::syntax::{Datum, TextKind};
 use crate::tree::{BuiltinCall, Expr, Kind};
@@ -17,7 +17,7 @@ impl<'a> Lowerer<'a, '_> {
     pub fn rejoin_block(&mut self, arguments: &[Expr<'a>]) -> Option<ir::Expr<'a>> {
         let is_text = |this: &Self| {
             this.is(arguments[0], kinds::BLOCK)
-                && within(this.known().contents(arguments[0]), this.shown_natively())
+                && this.known().contents(arguments[0]).only(this.shown_natively())
         };
         (is_text(self) && arguments[1..].iter().all(|separator| self.is(separator, kinds::STRING))).then(
             || {

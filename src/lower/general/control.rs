@@ -12,10 +12,18 @@ const LONGEST_CHAIN: u16 = 30;
 /// Lua reads fewer levels of blocks than Kintsugi allows, so past this depth conditionals stop nesting.
 const DEEPEST_NESTING: u32 = 100;
 
-/// Each level copies those inside it. Only branches without brackets go deeper, and the emitter refuses them.
+/// Flattening a conditional copies all those inside it, so it stops here. Only branches written without
+/// brackets can nest deeper, and the emitter refuses them.
 const DEEPEST_FLATTENED: u32 = 1000;
 
 const BRANCH_FLAG: &str = "in-branch";
+
+/// How conditions are joined: by `and`, or by `or`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Junction {
+    All,
+    Any,
+}
 
 impl<'a> Lowerer<'a, '_> {
     pub fn conditional(
@@ -66,7 +74,11 @@ impl<'a> Lowerer<'a, '_> {
     fn side_by_side(&mut self, test: ir::Expr<'a>, branches: [ir::Block<'a>; 2]) {
         let flags = branches.map(|branch| (!branch.is_empty()).then(|| self.ir.temporary(BRANCH_FLAG)));
         let [taken, skipped] = flags.map(|flag| {
-            self.block(|this| flag.into_iter().for_each(|flag| this.ir.assign(flag, this.ir.bool(true))))
+            self.block(|this| {
+                if let Some(flag) = flag {
+                    this.ir.assign(flag, this.ir.bool(true));
+                }
+            })
         });
         self.ir.emit(StmtKind::If(test, taken, skipped));
         // A flag from further in is only ever set under this one.
@@ -117,16 +129,21 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// `and` and `or`, whose right side is evaluated whatever the left gives.
-    pub fn eager_logic(&mut self, is_and: bool, left: Expr<'a>, right: Expr<'a>) -> ir::Expr<'a> {
+    pub fn eager_logic(&mut self, junction: Junction, left: Expr<'a>, right: Expr<'a>) -> ir::Expr<'a> {
         let mut values = self.operands(&[left, right]);
         if values[1].effect >= Effect::Raises {
             self.ir.all_simple(&mut values);
         }
-        if is_and { self.ir.and(values[0], values[1]) } else { self.ir.or(values[0], values[1]) }
+        if junction == Junction::All {
+            self.ir.and(values[0], values[1])
+        } else {
+            self.ir.or(values[0], values[1])
+        }
     }
 
-    pub fn logic_value(&mut self, is_all: bool, items: &'a [Expr<'a>]) -> ir::Expr<'a> {
-        let condition = self.short_circuit(is_all, items.len(), &mut |this, index| this.value(items[index]));
+    pub fn logic_value(&mut self, junction: Junction, items: &'a [Expr<'a>]) -> ir::Expr<'a> {
+        let condition =
+            self.short_circuit(junction, items.len(), &mut |this, index| this.value(items[index]));
         if items.iter().all(|item| self.is(item, kinds::LOGIC)) {
             condition
         } else {
@@ -137,10 +154,11 @@ impl<'a> Lowerer<'a, '_> {
     /// Joins conditions with `and` or `or`, running the statements of each only if it is reached.
     pub fn short_circuit(
         &mut self,
-        is_all: bool,
+        junction: Junction,
         count: usize,
         part: &mut dyn FnMut(&mut Self, usize) -> ir::Expr<'a>,
     ) -> ir::Expr<'a> {
+        let is_all = junction == Junction::All;
         let mut runs: Vec<(ir::Block, ir::Expr)> = Vec::new();
         for index in 0..count {
             let (block, condition) = self.block_with(|this| part(this, index));

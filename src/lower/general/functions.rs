@@ -5,7 +5,7 @@ use crate::base::kinds;
 use crate::base::source::Span;
 use crate::infer::Node;
 use crate::ir::{self, Effect, ExprKind, Nest};
-use crate::lower::{Dest, Lowerer, within};
+use crate::lower::{Dest, Lowerer, Tail};
 use crate::prelude::Piece;
 use crate::tree::{Annotation, Body, Expr, Function, Role};
 
@@ -39,7 +39,7 @@ impl<'a> Lowerer<'a, '_> {
             parameters.extend(this.receiver(function, body, traits.takes_self));
             this.parameters(function, body, &mut parameters);
             this.check_arguments(body);
-            this.yield_result(body.code, true);
+            this.yield_result(body.code, Tail::Last);
         });
         self.frame = outer;
         let name = Some(function.name.get().unwrap_or("function"));
@@ -76,7 +76,7 @@ impl<'a> Lowerer<'a, '_> {
         };
         match body.receiver {
             None => unnamed(self, "_"),
-            Some((own, Some(outer))) if !takes_self || within(given, kinds::UNSET) => {
+            Some((own, Some(outer))) if !takes_self || (given - kinds::UNSET).is_empty() => {
                 let outer = self.value(outer);
                 self.variables.alias(own, outer);
                 unnamed(self, "_")
@@ -102,17 +102,21 @@ impl<'a> Lowerer<'a, '_> {
         for slot in self.facts.layout_of(function.id).unwrap_or(&own) {
             match own.iter().position(|known| known == slot) {
                 Some(index) => {
-                    groups[index].iter().for_each(|variable| parameters.push(self.local_of(variable)));
+                    for variable in groups[index] {
+                        parameters.push(self.local_of(variable));
+                    }
                     needed = parameters.len();
                 }
-                None => (0..=slot.1).for_each(|_| {
-                    parameters.push(self.ir.new_local(
-                        "_",
-                        ir::Storage::Variable,
-                        self.ir.depth(),
-                        Span::NOWHERE,
-                    ))
-                }),
+                None => {
+                    for _ in 0..=slot.1 {
+                        parameters.push(self.ir.new_local(
+                            "_",
+                            ir::Storage::Variable,
+                            self.ir.depth(),
+                            Span::NOWHERE,
+                        ));
+                    }
+                }
             }
         }
         parameters.truncate(needed);
@@ -140,7 +144,7 @@ impl<'a> Lowerer<'a, '_> {
 
     pub fn return_form(&mut self, value: Expr<'a>) {
         if self.frame.protections.is_empty() {
-            return self.yield_result(value, false);
+            return self.yield_result(value, Tail::Early);
         }
         let result = self.result_value(value);
         self.exit(Exit::Return, result);
@@ -163,20 +167,20 @@ impl<'a> Lowerer<'a, '_> {
         Some(self.value(value))
     }
 
-    fn yield_result(&mut self, value: Expr<'a>, is_last: bool) {
+    fn yield_result(&mut self, value: Expr<'a>, tail: Tail) {
         let doubted =
             self.frame.returns.filter(|(annotation, _)| !self.always_passes(annotation.test, value.node));
         if !self.frame.is_result_unused && doubted.is_none() {
-            return self.lower(value, Dest::Return(is_last));
+            return self.lower(value, Dest::Return(tail));
         }
         match (self.result_value(value), doubted) {
             (Some(result), Some((annotation, _))) => {
                 let result = self.ir.simple(result);
                 self.check(result, value.node, annotation, "return", self.ir.bool(true));
-                self.deliver(result, Dest::Return(is_last));
+                self.deliver(result, Dest::Return(tail));
             }
-            (Some(result), None) => self.deliver(result, Dest::Return(is_last)),
-            (None, _) if !is_last => self.ir.emit_return(&[]),
+            (Some(result), None) => self.deliver(result, Dest::Return(tail)),
+            (None, _) if tail == Tail::Early => self.ir.emit_return(&[]),
             (None, _) => {}
         }
     }

@@ -3,7 +3,7 @@
 mod blocks;
 mod builtins;
 mod calls;
-mod control;
+pub mod control;
 pub mod functions;
 mod literals;
 pub mod operators;

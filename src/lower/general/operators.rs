@@ -3,9 +3,9 @@
 use crate::base::kinds::{self, Kinds};
 use crate::infer::Node;
 use crate::ir::{self, Binary, Effect};
+use crate::lower::Lowerer;
 use crate::lower::fast::arithmetic::Wanted;
 use crate::lower::pieces::Callee;
-use crate::lower::{Lowerer, within};
 use crate::prelude::Piece;
 use crate::syntax::Op;
 use crate::tree::Expr;
@@ -49,7 +49,7 @@ impl<'a> Lowerer<'a, '_> {
         self.uses.distinguish_lit_words_if(is_mixed(of_left, of_right) || is_mixed(of_right, of_left));
         let are_uncased = !(of_left | of_right).meets(kinds::CASED | kinds::FOREIGN);
         let plain = if are_uncased { BY_IDENTITY | kinds::ANY_WORD } else { BY_IDENTITY };
-        if within(of_left, plain) || within(of_right, plain) {
+        if of_left.only(plain) || of_right.only(plain) {
             return self.ir.equal(a, b);
         }
         self.call_piece(

@@ -2,8 +2,8 @@
 
 use crate::base::kinds::{self, Kinds};
 use crate::ir::{self, Effect, Nest};
-use crate::lower::Lowerer;
 use crate::lower::pieces::Callee;
+use crate::lower::{Lowerer, Usage};
 use crate::optimise::Access;
 use crate::prelude::Piece;
 use crate::tree::{Expr, Kind, Role, Step};
@@ -72,7 +72,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A set-path. Its right side is evaluated first.
-    pub fn put(&mut self, place: Expr<'a>, value: Expr<'a>, is_used: bool) -> ir::Expr<'a> {
+    pub fn put(&mut self, place: Expr<'a>, value: Expr<'a>, usage: Usage) -> ir::Expr<'a> {
         let Kind::Get(holder, step) = place.kind else { return self.value(value) };
         if self.may_hold_pair(holder, step) {
             let new = self.value(value);
@@ -82,7 +82,7 @@ impl<'a> Lowerer<'a, '_> {
         }
         let key = if let Step::Computed(key) = step { Some(key) } else { None };
         let (exprs, access) = ([value, holder, key.unwrap_or(holder)], self.known().access(holder, step));
-        let is_boxed = !is_used && matches!(access, Access::Element | Access::Entry);
+        let is_boxed = usage == Usage::Discarded && matches!(access, Access::Element | Access::Entry);
         let mut values = self.in_order(2 + usize::from(key.is_some()), |this, index| match index {
             0 if is_boxed => this.element_value(value),
             1 => this.needed_value(holder),
@@ -103,7 +103,7 @@ impl<'a> Lowerer<'a, '_> {
             Effect::Reads => path_effect == Effect::Writes,
             _ => false,
         };
-        let new = if is_used || conflicts { self.ir.stable(values[0]) } else { values[0] };
+        let new = if usage == Usage::Used || conflicts { self.ir.stable(values[0]) } else { values[0] };
         self.store_at(
             [values[1], values[2]],
             holder,

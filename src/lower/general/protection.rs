@@ -89,7 +89,7 @@ impl<'a> Lowerer<'a, '_> {
                 |this| match exit {
                     Exit::Return if this.frame.protections.is_empty() => this.finish_return(returned),
                     Exit::Return => this.exit(exit, returned),
-                    _ => this.jump(exit == Exit::Break),
+                    _ => this.jump(exit),
                 },
             );
         }

@@ -1,11 +1,12 @@
 //! Tests of a value's type, decided while compiling wherever its kinds allow.
 
+use super::control::Junction;
 use crate::base::kinds::{self, Kinds};
 use crate::base::name::Name;
 use crate::infer::Node;
 use crate::ir::{self, ExprKind, Nest};
+use crate::lower::Lowerer;
 use crate::lower::pieces::Callee;
-use crate::lower::{Lowerer, within};
 use crate::prelude::{Depth, Piece};
 use crate::syntax::WordKind;
 use crate::tree::{Annotation, CustomType, Expr, Test};
@@ -81,7 +82,7 @@ impl<'a> Lowerer<'a, '_> {
             Test::Builtin(_, members) if members.only(kinds::RECORD) => {
                 (members & kinds::OBJECT, kinds::RECORD)
             }
-            // A whole number counts as both kinds there.
+            // On a Lua with only doubles, a whole number is both an integer and a float.
             Test::Builtin("integer!", members) if !self.lua().has_integers() => (members, kinds::NUMBER),
             Test::Builtin("float!", _) if !self.lua().has_integers() => (kinds::NUMBER, kinds::NUMBER),
             Test::Builtin(_, members) => (members, members),
@@ -98,7 +99,7 @@ impl<'a> Lowerer<'a, '_> {
         };
         match found {
             _ if found.is_empty() || found.meets(kinds::FOREIGN) => None,
-            _ if within(found, surely) => Some(true),
+            _ if found.only(surely) => Some(true),
             _ => (!found.meets(possibly)).then_some(false),
         }
     }
@@ -128,8 +129,9 @@ impl<'a> Lowerer<'a, '_> {
                 let word = self.word(WordKind::Lit, name.text);
                 self.call_piece(Callee::from(Piece::EQUAL).to_depth(Depth::Opaque), &[value, word])
             }
-            Test::Union(members) => self
-                .short_circuit(false, members.len(), &mut |this, index| this.test(members[index], subject)),
+            Test::Union(members) => self.short_circuit(Junction::Any, members.len(), &mut |this, index| {
+                this.test(members[index], subject)
+            }),
             Test::Elements(block, each) => {
                 self.look_into(subject);
                 let (is_block, each) = (self.test(block, subject), self.tester(each));
@@ -138,7 +140,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             Test::Structure(fields) => {
                 self.look_into(subject);
-                self.short_circuit(true, fields.len(), &mut |this, index| {
+                self.short_circuit(Junction::All, fields.len(), &mut |this, index| {
                     let (name, test) = fields[index];
                     let test = this.tester(test);
                     this.call_piece(Piece::HAS_MEMBER, &[value, this.ir.str(name.text), test])
@@ -165,12 +167,16 @@ impl<'a> Lowerer<'a, '_> {
             "string!" => "string",
             "logic!" => "boolean",
             "function!" => "function",
+            // Nothing else that it can be is a table.
             "block!"
-                if !found.is_empty()
-                    && within(
-                        found - kinds::BLOCK,
-                        kinds::NIL | kinds::LOGIC | kinds::NUMBER | kinds::STRING | kinds::FUNCTION,
-                    ) =>
+                if found.only(
+                    kinds::BLOCK
+                        | kinds::NIL
+                        | kinds::LOGIC
+                        | kinds::NUMBER
+                        | kinds::STRING
+                        | kinds::FUNCTION,
+                ) =>
             {
                 "table"
             }
@@ -188,12 +194,11 @@ impl<'a> Lowerer<'a, '_> {
     /// Whether a value is any kind of word with a name, ignoring case.
     pub fn is_named(&mut self, name: Name<'a>, subject: Subject<'a>) -> ir::Expr<'a> {
         let Subject { value, kinds: found, .. } = subject;
-        self.uses.distinguish_lit_words_if(
-            found.meets(LIKE_WORDS) || !within(found & kinds::ANY_WORD, kinds::LIT_WORD | kinds::WORD),
-        );
+        let other_words = kinds::ANY_WORD - kinds::LIT_WORD - kinds::WORD;
+        self.uses.distinguish_lit_words_if(found.meets(LIKE_WORDS) || found.meets(other_words));
         let words = found & (kinds::ANY_WORD | kinds::FOREIGN);
         let key = self.ir.keep(&name.text.to_ascii_lowercase());
-        if !within(words, kinds::LIT_WORD | kinds::WORD) {
+        if words.meets(other_words | kinds::FOREIGN) {
             return self.call_piece(
                 Callee::from(Piece::IS_NAMED).to_depth(Depth::Opaque),
                 &[value, self.ir.str(key)],

@@ -4,6 +4,7 @@ use super::{ELEMENT, Matcher, Step};
 use crate::base::kinds;
 use crate::ir::{self, Binary, ExprKind, Nest};
 use crate::lower::Lowerer;
+use crate::lower::general::control::Junction;
 use crate::lower::general::types::Subject;
 use crate::prelude::Piece;
 use crate::syntax::{Datum, TextKind};
@@ -51,13 +52,15 @@ impl<'a> Lowerer<'a, '_> {
                     node: None,
                 },
             ),
-            (Rule::Type(test), None) => self.short_circuit(true, 2, &mut |this, index| match index {
-                0 => has_more,
-                _ => {
-                    let element = this.call_piece(Piece::UNBOX, &[this.ir.index(m.input, m.position)]);
-                    this.test(test, Subject { value: this.exempt(element), kinds: ELEMENT, node: None })
-                }
-            }),
+            (Rule::Type(test), None) => {
+                self.short_circuit(Junction::All, 2, &mut |this, index| match index {
+                    0 => has_more,
+                    _ => {
+                        let element = this.call_piece(Piece::UNBOX, &[this.ir.index(m.input, m.position)]);
+                        this.test(test, Subject { value: this.exempt(element), kinds: ELEMENT, node: None })
+                    }
+                })
+            }
             _ => return None,
         };
         Some(Atom { test, after: next })

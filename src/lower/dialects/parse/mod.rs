@@ -26,7 +26,7 @@ mod repeats;
 
 use crate::base::kinds::{self, Kinds};
 use crate::ir::{self, Binary, Label, Nest};
-use crate::lower::{Dest, Lowerer, within};
+use crate::lower::{Dest, Lowerer};
 use crate::prelude::{Depth, Piece};
 use crate::tree::{Parse, Rule, Test};
 use std::cell::Cell;
@@ -34,7 +34,7 @@ use std::cell::Cell;
 /// The variables of one parse.
 struct Matcher<'a> {
     parse: &'a Parse<'a>,
-    /// For a string, whether it can hold wide characters.
+    /// None for a block. For a string, whether it can hold characters of more than one byte.
     text: Option<bool>,
     input: ir::Expr<'a>,
     length: ir::Expr<'a>,
@@ -80,7 +80,7 @@ impl<'a> Lowerer<'a, '_> {
         let run = |this: &mut Self, text| this.run_matcher(parse, text, input, &captures, ok);
         let as_text = |this: &mut Self| run(this, Some(found.meets(kinds::WIDE | kinds::FOREIGN)));
         let as_block = |this: &mut Self| {
-            if !within(found - kinds::STRING, kinds::ANY_BLOCK) {
+            if !found.only(kinds::SERIES) {
                 this.run_piece(Piece::A_BLOCK, &[input]);
             }
             if found.meets(kinds::ANY_BLOCK | kinds::FOREIGN) {
@@ -142,7 +142,9 @@ impl<'a> Lowerer<'a, '_> {
                 this.ir.leave(done);
             });
             // Rules that fail as a whole leave no captures.
-            captures.iter().for_each(|capture| this.ir.assign(capture, this.ir.nil()));
+            for capture in captures {
+                this.ir.assign(capture, this.ir.nil());
+            }
         });
     }
 
@@ -164,7 +166,11 @@ impl<'a> Lowerer<'a, '_> {
                 self.leave_if(self.ir.not(self.ir.call(m.functions[index], &[])), exits.fail)
             }
             Rule::End => self.leave_if(self.ir.binary(Binary::AtMost, m.position, m.length), exits.fail),
-            Rule::Break => exits.stop.into_iter().for_each(|stop| self.ir.leave(stop)),
+            Rule::Break => {
+                if let Some(stop) = exits.stop {
+                    self.ir.leave(stop);
+                }
+            }
             Rule::Code(code) => self.lower(code, Dest::Discard),
             Rule::Look(wanted, inner) => self.look(m, wanted, inner, exits),
             Rule::Scan(consumes, inner) => self.scan(m, consumes, inner, exits),
@@ -174,7 +180,9 @@ impl<'a> Lowerer<'a, '_> {
                 let mut steps = Vec::new();
                 let rules =
                     if let Rule::Sequence(rules) = *rule { rules } else { std::slice::from_ref(rule) };
-                rules.iter().for_each(|rule| self.open_up(rule, &mut steps));
+                for rule in rules {
+                    self.open_up(rule, &mut steps);
+                }
                 self.steps(m, &steps, exits);
             }
             _ => self.ir.leave(exits.fail),
@@ -266,7 +274,9 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn restore(&mut self, variables: &[ir::Expr<'a>], saved: &[ir::Expr<'a>]) {
-        variables.iter().zip(saved).for_each(|(variable, saved)| self.ir.assign(variable, saved));
+        for (variable, saved) in variables.iter().zip(saved) {
+            self.ir.assign(variable, saved);
+        }
     }
 
     /// Tries a rule, and runs `then` if it matches; if not, puts everything back and falls through.
@@ -384,7 +394,9 @@ impl<'a> Lowerer<'a, '_> {
             this.count("i", this.ir.plus(count, 1), this.ir.length(kept), |this, at, _| {
                 this.ir.assign(this.ir.index(kept, at), this.ir.nil())
             });
-            capture.into_iter().for_each(|capture| this.ir.assign(m.captures[capture], kept));
+            if let Some(capture) = capture {
+                this.ir.assign(m.captures[capture], kept);
+            }
         });
     }
 }

@@ -43,7 +43,9 @@ impl<'a> Lowerer<'a, '_> {
                 .map(|(_, state)| this.save(state))
                 .or_else(|| (!is_steady).then(|| this.save(&[m.position])));
             let counted = |this: &mut Self| {
-                count.into_iter().for_each(|count| this.ir.assign(count, this.ir.plus(count, 1)))
+                if let Some(count) = count {
+                    this.ir.assign(count, this.ir.plus(count, 1));
+                }
             };
             this.labelled(|this, stop| {
                 this.attempt_rule(m, rule, Some(stop), |this| {
@@ -51,10 +53,9 @@ impl<'a> Lowerer<'a, '_> {
                     if let Some(before) = before.as_ref().filter(|_| !is_steady) {
                         this.when(this.ir.equal(m.position, before[0]), |this| {
                             // It would match in the same way any number of times.
-                            count
-                                .filter(|_| least > 1)
-                                .into_iter()
-                                .for_each(|count| this.ir.assign(count, this.ir.int(least)));
+                            if let Some(count) = count.filter(|_| least > 1) {
+                                this.ir.assign(count, this.ir.int(least));
+                            }
                             this.ir.leave(again);
                         });
                     }
@@ -150,7 +151,9 @@ impl<'a> Lowerer<'a, '_> {
         self.repeat_while(self.ir.bool(true), |this, again| {
             let start = (!consumes).then(|| this.ir.hold("start", m.position));
             this.attempt_rule(m, rule, exits.stop, |this| {
-                start.into_iter().for_each(|start| this.ir.assign(m.position, start));
+                if let Some(start) = start {
+                    this.ir.assign(m.position, start);
+                }
                 this.ir.leave(again);
             });
             this.leave_if(this.ir.binary(Binary::Greater, m.position, m.length), exits.fail);
