@@ -383,7 +383,10 @@ impl<'t> Walker<'_, 't> {
                 self.expr(value);
                 self.declare(var, Form::Merged);
             }
-            _ => [target, value].into_iter().for_each(|part| self.expr(part)),
+            _ => {
+                self.expr(target);
+                self.expr(value);
+            }
         }
     }
 

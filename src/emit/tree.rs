@@ -223,7 +223,7 @@ impl<'t> Stmt<'t> {
         Self::new(kind, span, Cost::SMALL)
     }
 
-    /// The same place and cost, doing something else.
+    /// A statement of another kind, with the span and cost of this one.
     pub fn with(&self, kind: Kind<'t>) -> Self {
         Self::new(kind, self.span, self.cost)
     }

@@ -6,7 +6,7 @@ use crate::base::diagnostic::{Diagnostic, nearest};
 use crate::base::kinds::{self, Kinds};
 use crate::base::name::Name;
 use crate::syntax::{Datum, Value, WordKind};
-use crate::tree::*;
+use crate::tree::{Annotation, Builder, Call, CustomType, Expr, Kind, Step, Tagged, Test};
 
 /// How many parts of a type are looked at; types can name each other without end.
 const MOST_STEPS: u32 = 256;
@@ -70,7 +70,9 @@ impl<'a> Linter<'a, '_> {
                     let annotation = field.annotation.get();
                     let warning = annotation
                         .and_then(|annotation| self.mismatch(value, "field", field.name, annotation));
-                    warning.into_iter().for_each(|warning| self.warn(warning));
+                    if let Some(warning) = warning {
+                        self.warn(warning);
+                    }
                 }
                 None if missing.is_empty() && variable.reads.get() == 0 => {
                     self.note_addition(prototype, variable.name, variable.span)

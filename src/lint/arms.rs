@@ -7,7 +7,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::name::Name;
 use crate::base::source::Span;
 use crate::syntax::Datum;
-use crate::tree::*;
+use crate::tree::{Annotation, Arm, Expr, ExprData, Kind, Pattern, PatternKind, Step, Tagged, Test};
 
 /// An arm is compared with this many before it, so that a huge `match` costs linear time.
 const MOST_COMPARED: usize = 64;

@@ -149,7 +149,9 @@ impl<'a> Linter<'a, '_> {
                 );
             }
         }
-        warnings.into_iter().for_each(|warning| self.warn(warning));
+        for warning in warnings {
+            self.warn(warning);
+        }
     }
 }
 

@@ -18,7 +18,10 @@ use crate::base::kinds::{self, Kinds};
 use crate::base::name::Names;
 use crate::base::source::{Sources, Span};
 use crate::infer::Facts;
-use crate::tree::*;
+use crate::tree::{
+    Arm, CustomType, Expr, Function, Gather, Kind, ListKind, Loop, Pattern, PatternKind, Program, Role,
+    ScopeId, Step, Test,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 const MOST_WARNINGS: usize = 1000;
@@ -247,7 +250,7 @@ impl<'a> Linter<'a, '_> {
         Some(found).filter(|found| !found.is_empty() && !found.meets(kinds::FOREIGN))
     }
 
-    /// The same, unless a condition around it may keep those values away.
+    /// The kinds that an expression is known to have, unless a condition around it may keep those values away.
     fn certain(&self, expr: Expr<'a>) -> Option<Kinds> {
         let doubted_from = match expr.kind {
             Kind::Literal(_) => return self.known(expr),

@@ -7,7 +7,7 @@ use crate::base::kinds::{self, Kinds};
 use crate::base::source::Span;
 use crate::language::{self, Builtin};
 use crate::syntax::Op;
-use crate::tree::*;
+use crate::tree::{BuiltinCall, Call, Expr, Kind, Operator, Passed};
 
 /// Each pair that `<` can compare lies within one of these.
 const ORDERED: [Kinds; 5] = [kinds::NUMBER, kinds::STRING, kinds::MONEY, kinds::DATE, kinds::TIME];
@@ -134,7 +134,9 @@ impl<'a> Linter<'a, '_> {
             for argument in listed.iter().chain(optional) {
                 self.check_line(expr, call.callee.span.end.saturating_sub(1), argument, "an argument");
             }
-            listed.last().into_iter().for_each(|last| self.check_swallowed(expr, last, kinds::ANY));
+            if let Some(last) = listed.last() {
+                self.check_swallowed(expr, last, kinds::ANY);
+            }
         }
         self.check_parameters(call, listed);
     }

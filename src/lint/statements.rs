@@ -8,7 +8,7 @@ use crate::base::kinds;
 use crate::base::source::Span;
 use crate::language::Builtin;
 use crate::syntax::{Datum, Op};
-use crate::tree::*;
+use crate::tree::{BuiltinCall, Call, Expr, Kind, ListKind, Operator, Passed, Role, Variable};
 
 /// Each search for a near word reads every name, so only the first warnings get one.
 const MOST_SEARCHES: usize = 20;

@@ -25,6 +25,6 @@ pub fn check_statements(
         );
     }
     let message = format!("{} does not allow {}", lua.title, chunk.unsupported?);
-    let help = "write this text in the syntax of Lua 5.1, or write it in Kintsugi, which suits each target";
+    let help = "rewrite the text without it, or write this part in Kintsugi, which suits each target";
     Some(Diagnostic::new(Code::BadLua, span, message).help(help))
 }

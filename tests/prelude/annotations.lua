@@ -30,6 +30,7 @@ local takes_over = { paren = true, tuple = true }
 local takes_one = { set = true, source = true }
 -- These test nothing, as the compiler gives them only numbers from this position on.
 local numbers_from = { nearest = 1, nonzero = 1, quotient = 1, whole_quotient = 1, date = 1, slice = 2 }
+local takes_integers = { floor_quotient = true }
 
 return function(name)
   local seen = { types = {}, changes = false, raises = false }
@@ -37,6 +38,7 @@ return function(name)
     local arguments, before = table.pack(...), {}
     for i = 1, arguments.n do
       if i >= (numbers_from[name] or math.huge) and type(arguments[i]) ~= "number" then return end
+      if takes_integers[name] and not rt.is_integer(arguments[i]) then return end
       if takes_over[name] and not rt.is_block(arguments[i]) then return end
       before[i] = rt.source(arguments[i])
     end

@@ -89,7 +89,9 @@ impl<'p, 't> Printer<'p, 't> {
         let mut shared = self.layout.shared.clone();
         shared.sort_by_key(|&var| self.name(var));
         let mut is_written = vec![false; self.program.shared.len()];
-        shared.into_iter().for_each(|var| self.shared(var, &mut is_written));
+        for var in shared {
+            self.shared(var, &mut is_written);
+        }
         self.wants_blank_line = true;
         self.body(self.program.funcs[CHUNK as usize].body, &[], true);
         self.out.lua.push('\n');
@@ -104,7 +106,9 @@ impl<'p, 't> Printer<'p, 't> {
             let value = program.shared[index as usize];
             let mut named = Vec::new();
             self.layout.each_name_in(program, value, &mut |name| named.push(name));
-            named.into_iter().for_each(|name| self.shared(name, is_written));
+            for name in named {
+                self.shared(name, is_written);
+            }
             self.start_statement(Span::NOWHERE);
             self.put_all(["local ", self.name(var), " = "]);
             self.expr(value);
@@ -121,7 +125,9 @@ impl<'p, 't> Printer<'p, 't> {
     }
 
     fn put_all<const N: usize>(&mut self, parts: [&str; N]) {
-        parts.into_iter().for_each(|part| self.put(part));
+        for part in parts {
+            self.put(part);
+        }
     }
 
     fn column(&self) -> usize {
@@ -163,7 +169,9 @@ impl<'p, 't> Printer<'p, 't> {
     }
 
     fn set_line_span(&mut self, span: Span) {
-        self.out.lines.last_mut().into_iter().for_each(|line| *line = span);
+        if let Some(line) = self.out.lines.last_mut() {
+            *line = span;
+        }
     }
 
     /// Writes the user's own Lua from the current column on.
