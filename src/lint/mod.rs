@@ -20,7 +20,7 @@ use crate::base::source::{Sources, Span};
 use crate::infer::Facts;
 use crate::tree::{
     Arm, CustomType, Expr, Function, Gather, Kind, ListKind, Loop, Pattern, PatternKind, Program, Role,
-    ScopeId, Step, Test,
+    ScopeId, Step,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -6,5 +6,5 @@ mod read;
 pub mod spelling;
 
 pub use check::check_statements;
-pub use read::{Chunk, Mention};
+pub use read::{Chunk, Mention, rename};
 pub use spelling::{is_identifier, lua_name};
