@@ -11,7 +11,6 @@ use crate::base::name::Names;
 use crate::base::source::Span;
 use crate::platform::Target;
 use crate::prelude;
-use crate::prelude::Piece;
 use crate::resolve::{Evaluator, Failure, LoadedFunction};
 use crate::syntax::Value;
 use cpu_time::ThreadTime;
