@@ -111,7 +111,7 @@ pub(super) enum Constraint<'a> {
     /// The node gets each context or object that may have, or may lack, the field with this name id.
     Sift(u32, Presence, Node),
     /// The node gets the object once this part of it shows that it may be there, or may be missing.
-    Admit(Allocation, Presence, Node),
+    Admit(Allocation, u32, Presence, Node),
     /// The first node flows to the second if this one may be truthy.
     Gate(Node, Node),
     Escape,
@@ -342,8 +342,8 @@ impl<'a> Graph<'a> {
             Constraint::Gate(from, to) if kinds.meets(kinds::ANY - kinds::FALSY) => {
                 self.attach(from, Constraint::Flow(to, kinds::ANY))
             }
-            Constraint::Admit(object, presence, to) if kinds.meets(presence.signs()) => {
-                self.add_object(to, object)
+            Constraint::Admit(object, name, presence, to) => {
+                self.admit(object, name, kinds & presence.signs(), presence, to)
             }
             Constraint::Read(key, to) => self.add_kinds(to, super::objects::parts_of(kinds, key)),
             Constraint::Write(key, from) if kinds.meets(kinds::FOREIGN) && key != Key::Receiver => {
