@@ -2,6 +2,7 @@
 
 use crate::base::source::Span;
 use crate::ir::{self, ExprKind};
+use crate::platform::PRELOADED_MODULES;
 use crate::tree::Program;
 use rustc_hash::FxHashMap;
 use std::path::{Component, Path, PathBuf};
@@ -10,30 +11,6 @@ use std::path::{Component, Path, PathBuf};
 pub const PRELUDE_MODULE: &str = "kintsugi_prelude";
 
 pub const LIBRARY_MODULE: &str = "kintsugi_std";
-
-/// The names for which `require` finds something of Lua's or LÖVE's own before any file.
-const LUA_MODULES: [&str; 20] = [
-    "_G",
-    "bit",
-    "coroutine",
-    "debug",
-    "enet",
-    "ffi",
-    "io",
-    "jit",
-    "love",
-    "ltn12",
-    "math",
-    "mime",
-    "os",
-    "package",
-    "socket",
-    "string",
-    "string.buffer",
-    "table",
-    "table.new",
-    "utf8",
-];
 
 /// One Lua file.
 pub struct Unit<'a> {
@@ -131,7 +108,7 @@ pub fn required_name(program: &Program, module: usize) -> Vec<String> {
     let mut parts: Vec<String> =
         std::iter::repeat_n("_up".to_string(), folder.len() - common).chain(own).collect();
     if let (true, Some(last)) =
-        (module > 0 && LUA_MODULES.contains(&parts.join(".").as_str()), parts.last_mut())
+        (module > 0 && PRELOADED_MODULES.contains(&parts.join(".").as_str()), parts.last_mut())
     {
         last.push_str("_ktg");
     }

@@ -22,7 +22,7 @@ const LAYERS: &[(&str, &str, &str)] = &[
     ("ir", "base lua prelude", ""),
     ("resolve", "base platform lua syntax prelude language infer tree", ""),
     ("lint", "base platform syntax prelude language infer tree resolve", "strsim"),
-    ("optimise", "base platform prelude language infer tree ir", ""),
+    ("optimise", "base platform syntax prelude language infer tree ir", ""),
     ("lower", "base platform lua syntax prelude language infer tree ir optimise", ""),
     ("emit", "base platform lua prelude ir", ""),
     ("host", "base platform lua syntax prelude resolve", "cpu_time mlua"),
@@ -43,7 +43,7 @@ const REEXPORTS: &[(&str, &str)] = &[("Target", "platform"), ("compile_source", 
 const ENGINES: [&str; 4] = ["love", "löve", "love2d", "playdate"];
 
 /// Breaches that have yet to be mended, as the test words them. None may be added.
-const TOLERATED: &[&str] = &["lower/units.rs names an engine"];
+const TOLERATED: &[&str] = &[];
 
 #[test]
 fn each_folder_uses_only_what_its_layer_allows() {
