@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 /// What a run is to do.
 pub struct Plan {
     pub ways: Vec<Way>,
-    /// Whether the program with this seed is built in this way.
+    /// Whether the program with this seed is built in this way. One with modules is always split, for one Lua.
     pub is_due: fn(u64, Way) -> bool,
     /// How many more failures to shrink. Shrinking one takes as long as running hundreds of programs.
     pub shrinks: AtomicU64,
@@ -44,8 +44,10 @@ pub fn batch(seeds: &[u64], plan: &Plan) -> Tally {
     let crossing = cases.iter().filter(|case| case.expected.crosses).count();
     let mut tally = Tally { programs: seeds.len(), crossing, ..Tally::default() };
     for &way in &plan.ways {
-        let is_due = |case: &&Case| {
-            (plan.is_due)(case.seed, way) && !(way.build == Build::Release && case.expected.needs_checks)
+        let is_due = |case: &&Case| match way.build {
+            Build::Release if case.expected.needs_checks => false,
+            Build::Split if case.project.has_modules() => is_turn_of(way.target, case.seed),
+            _ => (plan.is_due)(case.seed, way),
         };
         let due: Vec<&Case> = cases.iter().filter(is_due).collect();
         tally.runs += due.len();
@@ -62,6 +64,11 @@ pub fn batch(seeds: &[u64], plan: &Plan) -> Tally {
         cases.retain(|case| !failed.contains(&case.seed));
     }
     tally
+}
+
+/// Lets the two Luas take turns.
+pub fn is_turn_of(target: Target, turn: u64) -> bool {
+    turn.is_multiple_of(2) == (target == Target::Lua54)
 }
 
 pub fn expected(program: &Node) -> Expected {

@@ -82,12 +82,16 @@ impl Project {
         Project { files, folder: OnceCell::new() }
     }
 
+    pub fn has_modules(&self) -> bool {
+        self.files.others.iter().any(|(name, _)| name.ends_with(".ktg"))
+    }
+
     /// The library has fewer options than the command and takes a single file, but is quicker to call.
     pub fn build(&self, way: Way) -> Result<Built, Mismatch> {
         let other_compiler = std::env::var("KINTSUGI_COMPILER").ok();
-        let is_alone = self.files.others.iter().all(|(name, _)| !name.ends_with(".ktg"));
+
         let mut built = match way.build {
-            Build::Default | Build::Release if is_alone && other_compiler.is_none() => {
+            Build::Default | Build::Release if !self.has_modules() && other_compiler.is_none() => {
                 let (main, is_release) = (self.files.main.clone(), way.build == Build::Release);
                 let lua = patiently(move || kintsugi::compile_source(&main, way.target, is_release))?;
                 vec![(

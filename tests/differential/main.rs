@@ -13,7 +13,7 @@ mod text;
 mod tree;
 mod types;
 
-use compare::{Plan, Tally};
+use compare::{Plan, Tally, is_turn_of};
 use compiler::{Build, Way};
 use kintsugi::Target;
 use rayon::prelude::*;
@@ -25,7 +25,7 @@ const BATCH: usize = 50;
 /// A long run says how far it has come after this many programs.
 const STRETCH: usize = 2000;
 
-/// Each program is built by default for Lua 5.4, with `--release` for one Lua, and in one of the other ways.
+/// Each program is built by default for Lua 5.4, and with `--release` for one Lua, and some in the other ways.
 /// LuaJIT takes part if it is installed.
 #[test]
 fn quick_run() {
@@ -34,21 +34,20 @@ fn quick_run() {
         Build::Default => way.target == Target::Lua54 || seed.is_multiple_of(4),
         Build::Release => is_turn_of(way.target, seed),
         Build::Reference => seed % 4 == 1 && is_turn_of(way.target, seed / 4),
-        Build::Split => seed % 4 == 2 && is_turn_of(way.target, seed / 4),
+        Build::Split => is_split(seed, way),
     });
 }
 
-/// Each program is built in the default, release and reference builds for both Luas, and split for one.
+/// Each program is built in the default, release and reference builds for both Luas.
 #[test]
 #[ignore = "needs luajit"]
 fn full_run() {
-    run(&[Target::Lua54, Target::LuaJit], |seed, way| {
-        way.build != Build::Split || is_turn_of(way.target, seed)
-    });
+    run(&[Target::Lua54, Target::LuaJit], |seed, way| way.build != Build::Split || is_split(seed, way));
 }
 
-fn is_turn_of(target: Target, turn: u64) -> bool {
-    turn.is_multiple_of(2) == (target == Target::Lua54)
+/// Splitting a program with no modules only moves the prelude, so a few of those are enough.
+fn is_split(seed: u64, way: Way) -> bool {
+    seed % 8 == 2 && is_turn_of(way.target, seed / 8)
 }
 
 /// A generator that drops most of what it tries would pass the comparison and prove nothing.

@@ -2,8 +2,8 @@
 //!
 //! `base` is the number of registers that the enclosing expressions hold meanwhile.
 
-use super::raw::RAW_REGISTERS;
 use super::Translator;
+use super::raw::RAW_REGISTERS;
 use crate::emit::tree::{Call, Expr, Func, NONE, VarClass, VarId, descend};
 use crate::ir::{self, Binary, ExprKind, Unary};
 

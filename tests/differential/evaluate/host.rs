@@ -56,7 +56,7 @@ pub fn crossing(value: Value) -> Flow {
         Value::None | Logic(_) | Number(_) | String(_) | Pair(..) | Block(_) | Context(_) | Object(_) => {
             Ok(value)
         }
-        Function(_) | Builtin(_) | Foreign(_) => Ok(value),
+        Function(_) | Builtin(_) | Foreign(_) | Value::Module(_) => Ok(value),
         _ => Err(Stop::Unspecified),
     }
 }
@@ -101,7 +101,9 @@ fn put<'a>(holder: &Value<'a>, value: &Value<'a>, keys: &[Value<'a>]) -> Flow<'a
     match (holder, keys) {
         _ if is_nil(value) => return Err(Stop::Unspecified),
         (_, [key, inner]) => return put(&get(holder, key)?, value, std::slice::from_ref(inner)),
-        (Value::Context(fields), [key]) if fields.get(key).is_some() && !matches!(value, Value::Pair(..)) => {
+        (Value::Context(fields) | Value::Module(fields), [key])
+            if fields.get(key).is_some() && !matches!(value, Value::Pair(..)) =>
+        {
             fields.put(key.clone(), value.clone());
         }
         (_, &[Value::Number(Number::Integer(position @ 1..))]) => {

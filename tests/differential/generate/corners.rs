@@ -247,7 +247,14 @@ impl Generator {
             {
                 let run = |function| loose(call(path(module, &[function]), []));
                 out.extend([run(bump), shown(path(module, &[name]))]);
-                out.extend([assign(&path(module, &[name]), float(2.5)), run(reader)]);
+                out.push(match self.may_cross() && self.chance(30) {
+                    true => self.lua_statement("put", [word(module), float(2.5), string(name)]),
+                    false => assign(&path(module, &[name]), float(2.5)),
+                });
+                out.push(match self.may_cross() && self.chance(30) {
+                    true => self.lua_statement("run", [Op::GetPath.of([path(module, &[reader])])]),
+                    false => run(reader),
+                });
             }
         }
     }

@@ -1,13 +1,14 @@
 //! Scenes in which a value goes to Lua or to a file and comes back, and must still be what it was.
 
 use super::Generator;
-use super::border::EVENTS;
+use super::border::{EVENTS, in_lua};
 use super::build::{
-    assign, binary, call, context, float, function, integer, loose, native, path, quoted, reduced, set,
-    shown, string, word,
+    assign, binary, call, context, float, for_each, function, integer, loose, native, path, quoted, reduced,
+    set, shown, string, word,
 };
 use super::names::Variable;
 use crate::evaluate::FILES;
+use crate::text::lua::spelling;
 use crate::tree::{Literal, Name, Node, Op};
 use crate::types::{Signature, Ty};
 
@@ -51,6 +52,88 @@ impl Generator {
             let arguments = if event == "update" { vec![float(0.25)] } else { vec![float(1.5), integer(2)] };
             out.extend([call(word(helper), [word(screen)]), self.lua_statement(event, arguments)]);
         }
+        Some(())
+    }
+
+    /// The program calls a function with integers only, and Lua reaches it too and passes something else.
+    pub fn sharing(&mut self, out: &mut Vec<Node>) -> Option<()> {
+        let name = self.lua_function_word().unwrap_or_else(|| self.unique_name());
+        let last = self.bind_privately(integer(1), out)?;
+        let mut body = vec![self.numeric_inspection(word("given"))];
+        body.extend(self.chance(50).then(|| set(last, word("given"))));
+        out.extend([set(name, function(&["given"], body)), call(word(name), [integer(2)])]);
+        let (odd, slot, shared) = (self.pick(&[float(0.5), float(2.5)]), self.private_slot()?, quoted(name));
+        let holder = context([set("react", shared.clone())]);
+        let caller = match self.below(7) {
+            0 if spelling(name).is_some() => self.raw(name, [in_lua("call", [shared, odd])]),
+            0 | 1 => self.lua("run", [shared, odd]),
+            2 => self.lua("invoke", [holder, string("react"), odd]),
+            3 => self.lua("each", [reduced([odd]), shared]),
+            4 => {
+                // Lua finds the function in what another one yields.
+                out.push(self.lua_statement("keep", [slot.clone(), function(&[], [holder])]));
+                self.raw(name, [in_lua("invoke", [in_lua("run", [slot]), string("react"), odd])])
+            }
+            5 => {
+                // The function is put into a block after Lua was given the block.
+                let block = self.bind_privately(Literal::Block(Vec::new()).node(), out)?;
+                out.extend([
+                    self.lua_statement("keep", [slot.clone(), word(block)]),
+                    native("append", [word(block), shared]),
+                ]);
+                self.lua("invoke", [slot, integer(1), odd])
+            }
+            _ => {
+                out.push(assign(&path("love", &["update"]), shared));
+                self.lua("update", [odd])
+            }
+        };
+        out.extend([loose(caller), self.numeric_inspection(word(last))]);
+        Some(())
+    }
+
+    /// Lua replaces a function of the program's with one of the same arity, which the program then calls.
+    pub fn replacing(&mut self, out: &mut Vec<Node>) -> Option<()> {
+        let old = function(&[], [integer(1)]);
+        let in_raw = function(&[], [Op::Return.of([float(0.5)])]);
+        let (callee, change) = if self.chance(40) {
+            let name = self.lua_function_word()?;
+            out.push(set(name, old));
+            (word(name), self.raw(name, [set(name, in_raw)]))
+        } else {
+            let (holder, method, sibling) = (self.lua_word()?, self.unique_name(), self.unique_name());
+            out.push(set(
+                holder,
+                context([set(method, old), set(sibling, function(&[], [call(word(method), [])]))]),
+            ));
+            let change = match self.chance(50) {
+                true => self.raw(holder, [in_lua("assign", [quoted(holder), in_raw, string(method)])]),
+                false => {
+                    self.lua_statement("put", [word(holder), function(&[], [float(0.5)]), string(method)])
+                }
+            };
+            (path(holder, &[self.pick(&[method, method, sibling])]), change)
+        };
+        let result = call(callee, []);
+        out.extend([self.numeric_inspection(result.clone()), change, self.numeric_inspection(result)]);
+        Some(())
+    }
+
+    /// A field of Lua's is read on each side of code that changes it.
+    pub fn rereading(&mut self, out: &mut Vec<Node>) -> Option<()> {
+        let object = self.lua("object", [integer(1)]);
+        let (object, field) = if self.chance(50) {
+            out.push(assign(&path("lua", &["Hero"]), object));
+            (path("lua", &["Hero"]), path("lua", &["Hero", "a"]))
+        } else {
+            let name = self.bind_privately(object, out)?;
+            (word(name), path(name, &["a"]))
+        };
+        let next = binary(field.clone(), "+", float(0.5));
+        let change = if self.chance(50) { assign(&field, next) } else { Op::Send("swap").of([object, next]) };
+        let trigger = if self.chance(60) { self.defer(vec![loose(change)], out)? } else { loose(change) };
+        let both = reduced([field.clone(), Op::Paren.of([trigger, integer(0)]), field]);
+        out.push(for_each(vec!["it"], Op::Range.of([integer(1), integer(2)]), vec![shown(both)]));
         Some(())
     }
 

@@ -105,6 +105,9 @@ impl Generator {
             if self.chance(1) {
                 self.statement(&mut out);
             }
+            if self.chance(1) && self.may_cross() {
+                self.meddling(&mut out);
+            }
         }
         let all =
             |names: &[Name]| Op::Listed("reduce").of(names.iter().map(|name| word(name)).collect::<Vec<_>>());

@@ -11,8 +11,8 @@ use super::build::{
 };
 use super::names::Variable;
 use crate::text::lua::DATA_WORDS;
-use crate::tree::{Gather, Literal, Name, Node, Op, Spelling};
-use crate::types::Ty;
+use crate::tree::{Gather, Literal, Name, Node, Op, Pattern, Spec, Spelling};
+use crate::types::{Signature, Ty};
 
 /// A word, or a part of the table that a word holds.
 #[derive(Clone)]
@@ -22,6 +22,8 @@ struct Place {
     keys: Vec<Node>,
     usual: Ty,
     stranger: Node,
+    /// The template that the innermost table is made from, which declares the field to be of the usual type.
+    template: Option<Name>,
 }
 
 impl Place {
@@ -38,11 +40,19 @@ impl Place {
 
     /// Gives the word a new table, or a new value if it is the place itself.
     fn filled(&self, value: Node) -> Node {
-        let wrap = |inner, key: &Node| match key.op {
-            Op::Literal(Literal::String(name)) => context([set(name, inner)]),
+        set(self.name, self.holding(value))
+    }
+
+    fn holding(&self, value: Node) -> Node {
+        let wrap = |inner, (depth, key): (usize, &Node)| match (&key.op, self.template.filter(|_| depth == 0))
+        {
+            (Op::Literal(Literal::String(name)), Some(template)) => {
+                Op::Make.of([word(template), Op::Body.of([set(name, inner)])])
+            }
+            (Op::Literal(Literal::String(name)), None) => context([set(name, inner)]),
             _ => reduced([inner]),
         };
-        set(self.name, self.keys.iter().rev().fold(value, wrap))
+        self.keys.iter().rev().enumerate().fold(value, wrap)
     }
 
     /// The arguments for `put` or `assign` that store the stranger here, starting from the target.
@@ -84,7 +94,7 @@ impl Generator {
             7 | 8 => vec![integer(1)],
             _ => vec![self.pick(&[string("inner"), integer(1)]), self.pick(&[string("a"), integer(1)])],
         };
-        Some(Place { name: self.lua_word()?, keys, usual, stranger })
+        Some(Place { name: self.lua_word()?, keys, usual, stranger, template: None })
     }
 
     /// Shows the place in a way that goes wrong if it is taken to be of its usual kind.
@@ -181,12 +191,67 @@ impl Generator {
 
     /// A place is changed between two looks at it.
     pub fn meddling(&mut self, out: &mut Vec<Node>) -> Option<()> {
-        let place = self.place()?;
-        let starts_empty = self.chance(15);
-        out.push(if starts_empty { set(place.name, Literal::None.node()) } else { self.refill(&place) });
-        let (trigger, follows) = self.meddler(&place, out)?;
+        let mut place = self.place()?;
+        if let Some(Op::Literal(Literal::String(field))) = place.keys.last().map(|key| key.op.clone())
+            && self.chance(35)
+        {
+            let declaration = Op::Field(field, place.usual.annotation()).of([self.constant(&place.usual)]);
+            place.template = Some(self.bind_privately(Op::Template.of([Op::Body.of([declaration])]), out)?);
+        }
+        let (name, first) = (place.name, place.holding(self.constant(&place.usual)));
+        let mut body = Vec::new();
+        match self.below(12) {
+            // The word is bound by something other than a set-word.
+            roll @ 0..4 => {
+                let own = vec![Variable::hidden(name), Variable::hidden("self")];
+                self.within(Default::default(), |this| {
+                    this.scoped(own, |this| this.meddle(&place, true, &mut body))
+                })?;
+                let patterns = Op::Pattern(Pattern::Block).of([Op::Pattern(Pattern::Bind(name)).leaf()]);
+                out.push(match roll {
+                    0 => for_each(vec![name], Op::In.of([reduced([first])]), body),
+                    1 => Op::Match
+                        .of([reduced([first]), Op::Arm.of([patterns, Op::Guard.leaf(), Op::Body.of(body)])]),
+                    _ => {
+                        let annotation =
+                            (roll == 2 && place.keys.is_empty()).then(|| place.usual.annotation());
+                        let spec = Spec { parameters: vec![(name, annotation)], ..Spec::default() };
+                        call(
+                            word(self.bind_privately(Op::Function(spec).of([Op::Body.of(body)]), out)?),
+                            [first],
+                        )
+                    }
+                });
+                return Some(());
+            }
+            4 if !place.keys.is_empty() => {
+                out.push(Op::Const(name).of([first]));
+                return self.meddle(&place, false, out);
+            }
+            5 | 6 => {
+                out.push(set(name, Literal::None.node()));
+                let (trigger, follows) = self.meddler(&place, out)?;
+                out.push(set(name, first));
+                self.trigger_and_look(&place, trigger, follows, out);
+            }
+            _ => {
+                out.push(set(name, first));
+                self.meddle(&place, true, out)?;
+            }
+        }
+        self.release(&place);
+        Some(())
+    }
+
+    fn meddle(&mut self, place: &Place, is_writable: bool, out: &mut Vec<Node>) -> Option<()> {
+        let (trigger, follows) = self.meddler(place, out)?;
+        self.trigger_and_look(place, trigger, follows && is_writable, out);
+        Some(())
+    }
+
+    fn trigger_and_look(&mut self, place: &Place, trigger: Node, may_refill: bool, out: &mut Vec<Node>) {
         for round in 0..1 + self.below(2) {
-            if starts_empty || follows && self.chance(if round == 0 { 40 } else { 80 }) {
+            if may_refill && self.chance(if round == 0 { 40 } else { 80 }) {
                 out.push(self.refill(&place));
             } else if round > 0 || self.chance(30) {
                 out.push(assign(&place.node(), self.constant(&place.usual)));
@@ -210,8 +275,6 @@ impl Generator {
                 _ => out.extend([trigger, after]),
             }
         }
-        self.release(&place);
-        Some(())
     }
 
     /// Code that runs later looks at a place, while it holds first one kind of value and then another.
@@ -327,16 +390,15 @@ impl Generator {
     /// A function of any kind runs as a coroutine, pausing wherever it happens to.
     pub fn interleaving(&mut self, out: &mut Vec<Node>) -> Option<()> {
         self.depth += 1;
-        let mut kids =
-            vec![self.function_with(&crate::types::Signature::new(Vec::new(), Ty::Any), None, |this, _| {
-                let mut body = Vec::new();
-                for _ in 0..2 {
-                    this.statement(&mut body);
-                    body.push(this.lua_statement("pause", []));
-                }
-                body.extend([loose(this.report()), integer(0)]);
-                Op::Body.of(body)
-            })];
+        let mut kids = vec![self.function_with(&Signature::new(Vec::new(), Ty::Any), None, |this, _| {
+            let mut body = Vec::new();
+            for _ in 0..2 {
+                this.statement(&mut body);
+                body.push(this.lua_statement("pause", []));
+            }
+            body.extend([loose(this.report()), integer(0)]);
+            Op::Body.of(body)
+        })];
         self.depth -= 1;
         for _ in 0..2 {
             let mut stretch = Vec::new();

@@ -5,9 +5,11 @@
 use super::Generator;
 use super::border::{in_lua, standard};
 use super::build::{
-    assign, call, context, float, function, integer, loose, native, path, quoted, reduced, set, string, word,
+    assign, call, context, float, for_each, function, integer, loose, native, path, quoted, reduced, set,
+    string, word,
 };
 use super::names::{Surroundings, Variable};
+use super::scenes::Scene;
 use crate::text::lua::FUNCTION_WORDS;
 use crate::tree::{GUARDED_TYPES, Name, Node, Op, Pattern, Spec, Spelling};
 use crate::types::{Signature, Ty};
@@ -145,10 +147,16 @@ impl Generator {
         })
     }
 
-    /// Lua text that calls the function by its name.
-    fn by_raw_name(&mut self, procedure: Node, out: &mut Vec<Node>) -> Option<Node> {
+    /// A word for a function that `raw` text can name.
+    pub fn lua_function_word(&mut self) -> Option<Name> {
         let (name, _) = *FUNCTION_WORDS.iter().find(|(name, _)| !self.taken.contains(name))?;
         self.taken.push(name);
+        Some(name)
+    }
+
+    /// Lua text that calls the function by its name.
+    fn by_raw_name(&mut self, procedure: Node, out: &mut Vec<Node>) -> Option<Node> {
+        let name = self.lua_function_word()?;
         out.push(set(name, procedure));
         Some(self.raw(name, [in_lua("call", [quoted(name)])]))
     }
@@ -175,14 +183,14 @@ impl Generator {
     }
 
     /// Plays a scene where it stands, in a loop, or in a function that is called twice.
-    pub fn staged(&mut self, scene: super::scenes::Scene, out: &mut Vec<Node>) -> Option<()> {
+    pub fn staged(&mut self, scene: Scene, out: &mut Vec<Node>) -> Option<()> {
         let mut body = Vec::new();
         match self.below(10) {
             0..6 => scene(self, &mut body).map(|()| out.extend(body)),
             6 => {
                 let pass = vec![Variable::fixed("it", &Ty::Integer)];
                 self.scoped(pass, |this| this.looping(true, |this| scene(this, &mut body)))?;
-                out.push(super::build::for_each(vec!["it"], Op::Range.of([integer(1), integer(2)]), body));
+                out.push(for_each(vec!["it"], Op::Range.of([integer(1), integer(2)]), body));
                 Some(())
             }
             _ => {
