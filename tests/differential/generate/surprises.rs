@@ -208,7 +208,7 @@ impl Generator {
                     this.scoped(own, |this| this.meddle(&place, true, &mut body))
                 })?;
                 let patterns = Op::Pattern(Pattern::Block).of([Op::Pattern(Pattern::Bind(name)).leaf()]);
-                out.push(match roll {
+                let binder = match roll {
                     0 => for_each(vec![name], Op::In.of([reduced([first])]), body),
                     1 => Op::Match
                         .of([reduced([first]), Op::Arm.of([patterns, Op::Guard.leaf(), Op::Body.of(body)])]),
@@ -221,7 +221,8 @@ impl Generator {
                             [first],
                         )
                     }
-                });
+                };
+                out.push(binder);
                 return Some(());
             }
             4 if !place.keys.is_empty() => {
