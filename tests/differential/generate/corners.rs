@@ -241,13 +241,16 @@ impl Generator {
     }
 
     /// Changes a module's word from each side, and looks at it from the other.
-    pub fn turn_dials(&mut self, module: Name, ty: &Ty, out: &mut Vec<Node>) {
+    pub fn turn_dials(&mut self, module: Name, file: Name, ty: &Ty, out: &mut Vec<Node>) {
+        // Lua could change whatever a module exports, such as a block that it uses as code.
+        let may_go_to_lua =
+            self.exporting.contains(&file) && ty.fields().iter().all(|(_, part)| part.can_cross());
         for [name, reader, bump] in self.dials.clone() {
             if [name, reader, bump].iter().all(|wanted| ty.fields().iter().any(|(field, _)| field == wanted))
             {
                 let run = |function| loose(call(path(module, &[function]), []));
                 out.extend([run(bump), shown(path(module, &[name]))]);
-                out.push(match self.may_cross() && self.chance(30) {
+                out.push(match self.may_cross() && may_go_to_lua && self.chance(60) {
                     true => self.lua_statement("put", [word(module), float(2.5), string(name)]),
                     false => assign(&path(module, &[name]), float(2.5)),
                 });

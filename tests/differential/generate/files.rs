@@ -56,6 +56,7 @@ impl Generator {
             }
         }
         let exports = self.chance(50).then(|| shape.iter().map(|(name, _)| *name).collect());
+        self.exporting.extend(exports.as_ref().map(|_| name));
         self.modules.push((name, Ty::Module(shape.into())));
         Op::Module(name, exports).of([Op::Body.of(statements)])
     }
@@ -65,7 +66,7 @@ impl Generator {
         let name = self.fresh_name(&ty)?;
         out.push(Op::Set(name).of([Op::Import(file, self.chance(15)).leaf()]));
         self.declare(Variable::fixed(name, &ty));
-        self.turn_dials(name, &ty, out);
+        self.turn_dials(name, file, &ty, out);
         self.exercise(&[Op::Word(name)], &ty, out);
         Some(())
     }

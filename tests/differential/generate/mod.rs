@@ -75,6 +75,8 @@ struct Generator {
     slots: Vec<(Name, Ty)>,
     /// For each module, a word, the function that reads it and the function that assigns it.
     dials: Vec<[Name; 3]>,
+    /// The files that list their exports.
+    exporting: Vec<Name>,
 }
 
 /// A way to make a node, which may turn out not to apply here.
@@ -97,6 +99,7 @@ impl Generator {
             crosses: false,
             slots: Vec::new(),
             dials: Vec::new(),
+            exporting: Vec::new(),
         };
         generator.diet = generator.next();
         if generator.chance(12) {

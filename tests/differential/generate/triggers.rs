@@ -109,7 +109,7 @@ impl Generator {
             2 if self.chance(50) => standard("pcall", [given]),
             2 => standard(
                 "string/gsub",
-                [string("a"), string("a"), function(&[], [call(given, []), string("b")])],
+                [string("a"), string("a"), function(&[], [Op::Apply.of([given]), string("b")])],
             ),
             3..6 => {
                 let slot = self.slot(&ty)?;
