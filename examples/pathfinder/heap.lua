@@ -175,8 +175,11 @@ function rt.remove_key(m, key)
   meta.__places[key], m[key] = nil, nil
   return m
 end
+function rt.cannot_round()
+  rt.fail("math", "cannot round: the number is not within the range of integer!")
+end
 function rt.rounded(n)
-  if not rt.is_integer(n) then rt.fail("math", "cannot round: the number is not within the range of integer!") end
+  if not rt.is_integer(n) then rt.cannot_round() end
   return n
 end
 do

@@ -311,6 +311,10 @@ do
     return m
   end
 end
+function rt.floor_quotient(a, b)
+  if a < 16777216 and a > -16777216 or a % b == 0 then return a // b end
+  return math.floor(a / b)
+end
 function rt.less_by(a, b)
   local meta = getmetatable(a)
   if meta ~= getmetatable(b) or not meta.__by then rt.bad_operands("__lt", a, b) end
@@ -670,6 +674,7 @@ local Pair = rt.Pair
 local abs = math.abs
 local concat = table.concat
 local equal = rt.equal
+local floor_quotient = rt.floor_quotient
 local get = rt.get
 local get_own = rt.get_own
 local lit_estimate = rt.lit.estimate
@@ -732,7 +737,7 @@ local import_heap = rt.module(function()
       local i = self:size()
       local parent
       while true do
-        parent = i // 2
+        parent = floor_quotient(i, 2)
         if i == 1 or not (self["before?"] or rt.not_a("function!"))(self.items[i]
           or rt.get(self.items, i), self.items[parent] or rt.get(self.items, parent)) then
           break
@@ -814,7 +819,7 @@ local import_astar = rt.module(function()
       end
       here = rt.plain(get_own(entry, "node"))
       if rt.has(graph, lit_on_visit) then
-        (graph["on-visit"] or rt.get(graph, "on-visit"))(graph, here)
+        graph["on-visit"](graph, here)
       end
       if equal(here, goal) then
         break

@@ -369,8 +369,6 @@ local get = rt.get
 local lit_over = rt.lit.over
 local lit_playing = rt.lit.playing
 local lit_serving = rt.lit.serving
-local max = math.max
-local min = math.min
 local pair = rt.pair
 local pair_0_35xm1 = rt.pair(0.35, -1)
 local remove = table.remove
@@ -380,7 +378,8 @@ local sqrt = math.sqrt
 local std = {}
 
 function std.clamp(v, lo, hi)
-  return min(max(v, lo), hi)
+  local value = lo > v and lo or v
+  return hi < value and hi or value
 end
 
 function std.inverse_lerp(a, b, v)
@@ -647,7 +646,8 @@ function love.load()
 end
 
 function love.update(elapsed)
-  local dt = min(elapsed, 1 / 40)
+  local value = 1 / 40
+  local dt = value < elapsed and value or elapsed
   move_paddle(dt)
   if phase == lit_serving then
     local pos = paddle.pos

@@ -9,6 +9,7 @@ use crate::base::kinds;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::cell::OnceCell;
+use std::ops::Range;
 
 /// What the resolver noted of the functions. Each list is by [`FunctionId`].
 #[derive(Clone, Copy)]
@@ -16,7 +17,7 @@ pub struct History<'h> {
     pub events: &'h [Vec<Event>],
     /// The time of each event.
     pub times: &'h [Vec<u32>],
-    /// When the top level made the function, or the outermost function around it.
+    /// When the top level made the function, or the outermost function around it; in a loop, when that began.
     pub first_made: &'h [u32],
     /// Whether it is made anew by each call of a function or each pass of a loop.
     pub is_closure: &'h [bool],
@@ -25,19 +26,35 @@ pub struct History<'h> {
 pub struct Timeline<'t, 'a> {
     graph: &'t Graph<'a>,
     history: History<'t>,
-    /// The variables that outlast the call or the pass that assigned them.
-    keepers: &'t [Node],
+    keepers: &'t Keepers,
     /// For a node of a function that is analysed once for each call, its copies.
     copies: FxHashMap<Node, SmallVec<[Node; 2]>>,
     callees: FxHashMap<Allocation, Vec<Allocation>>,
     callers: FxHashMap<Allocation, Vec<Allocation>>,
     /// The functions that can run foreign code, themselves or through others.
     calls_out: FxHashSet<Allocation>,
-    kept: OnceCell<FxHashSet<Allocation>>,
+    /// By [`Lifetime`].
+    kept: [OnceCell<FxHashSet<Allocation>>; 2],
+}
+
+/// How long a variable lasts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Lifetime {
+    /// One call of its function, or the whole program.
+    Call,
+    /// One pass of a loop.
+    Pass,
+}
+
+/// The values in variables that outlast the code that assigned them.
+#[derive(Default)]
+pub struct Keepers {
+    pub past_calls: Vec<Node>,
+    pub past_passes: Vec<Node>,
 }
 
 impl<'t, 'a> Timeline<'t, 'a> {
-    pub fn new(graph: &'t Graph<'a>, history: History<'t>, keepers: &'t [Node]) -> Self {
+    pub fn new(graph: &'t Graph<'a>, history: History<'t>, keepers: &'t Keepers) -> Self {
         let mut timeline = Timeline {
             graph,
             history,
@@ -46,7 +63,7 @@ impl<'t, 'a> Timeline<'t, 'a> {
             callees: FxHashMap::default(),
             callers: FxHashMap::default(),
             calls_out: FxHashSet::default(),
-            kept: OnceCell::new(),
+            kept: Default::default(),
         };
         for &(copy, original) in &graph.copies {
             if graph.kinds(copy).meets(kinds::FUNCTION | kinds::FOREIGN) {
@@ -191,8 +208,15 @@ impl<'t, 'a> Timeline<'t, 'a> {
         last
     }
 
-    /// Whether a closure can run once the call or pass of `owner` that made it has reached `time`.
-    pub fn can_run_after(&self, closure: FunctionId, owner: FunctionId, time: u32) -> bool {
+    /// Whether a closure can run while the call or pass of `owner` that made it is within some `times`,
+    /// or at a time that cannot be told.
+    pub fn can_run(
+        &self,
+        closure: FunctionId,
+        owner: FunctionId,
+        lifetime: Lifetime,
+        times: Range<u32>,
+    ) -> bool {
         let object_of = |id: FunctionId| self.graph.callables[id.index()].object;
         let (mut leading, mut rest) = (FxHashSet::default(), vec![object_of(closure)]);
         let mut is_owner_reached = false;
@@ -202,7 +226,7 @@ impl<'t, 'a> Timeline<'t, 'a> {
                 is_owner_reached = true;
             } else if leading.insert(object) {
                 let is_closure = self.function(object).is_some_and(|id| self.history.is_closure[id.index()]);
-                if is_closure && self.kept().contains(&object) {
+                if is_closure && self.kept(lifetime).contains(&object) {
                     return true;
                 }
                 rest.extend(self.callers.get(&object).into_iter().flatten());
@@ -214,21 +238,30 @@ impl<'t, 'a> Timeline<'t, 'a> {
                 rest.extend(self.callers.get(&object).into_iter().flatten());
             }
         }
-        let from = self.history.times[owner.index()].partition_point(|&at| at < time);
-        let later = &self.history.events[owner.index()][from..];
-        later.iter().any(|&event| self.called_by(event).any(|callee| leading.contains(&callee)))
+        let [from, to] = [times.start, times.end]
+            .map(|time| self.history.times[owner.index()].partition_point(|&at| at < time));
+        self.history.events[owner.index()][from..to]
+            .iter()
+            .any(|&event| self.called_by(event).any(|callee| leading.contains(&callee)))
     }
 
     /// The functions that are returned, or stored where they outlast the code that made them.
-    fn kept(&self) -> &FxHashSet<Allocation> {
-        self.kept.get_or_init(|| {
+    fn kept(&self, lifetime: Lifetime) -> &FxHashSet<Allocation> {
+        self.kept[lifetime as usize].get_or_init(|| {
+            let past_passes = self.keepers.past_passes.iter().filter(|_| lifetime == Lifetime::Pass);
             let graph = self.graph;
             let parts = graph
                 .objects
                 .iter()
                 .flat_map(|data| data.parts.iter().map(|&(_, part)| part).chain(data.all).chain(data.rest));
             let results = graph.callables.iter().map(|callable| callable.ports.result);
-            let outside = graph.lasting.iter().chain(self.keepers).copied().chain([graph.escaped]);
+            let outside = graph
+                .lasting
+                .iter()
+                .chain(&self.keepers.past_calls)
+                .chain(past_passes)
+                .copied()
+                .chain([graph.escaped]);
             let (mut kept, mut rest): (_, Vec<Node>) =
                 (FxHashSet::default(), parts.chain(results).chain(outside).collect());
             while let Some(node) = rest.pop() {

@@ -34,6 +34,7 @@ impl<'a> Builder<'a> {
             StmtKind::Raw(..) => (Effect::Writes, &[][..]),
         };
         self.note(effect);
+        self.marks.assignments += u32::from(matches!(kind, StmtKind::Raw(..)));
         for target in targets {
             match target.kind {
                 ExprKind::Local(local) if local.role == Storage::Temporary => {}

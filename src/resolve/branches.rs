@@ -7,6 +7,7 @@
 //! Here `v` is a call in the first branch and a value in the second, also inside a closure there.
 
 use super::Resolver;
+use super::decisions::{Assumption, Lesson};
 use super::versions::BranchEnd;
 use crate::base::kinds::{self, Kinds};
 use crate::infer::{Graph, Node};
@@ -128,6 +129,15 @@ impl<'a> Resolver<'a, '_> {
                 let names = self.slice(&[name.id]);
                 let fields = if is_true { Fields::HasAll(names) } else { Fields::LacksOne(names) };
                 self.pass(holder, Filter { kinds: kinds::ANY, fields });
+            }
+            Kind::Builtin(call)
+                if let (Builtin::Is, [object, value]) = (call.builtin, call.arguments)
+                    && !self.decisions.knows(Lesson::TemplatesVary)
+                    && let Some((tag, template)) = self.evidence().sole_template(object.node) =>
+            {
+                self.decisions.assume(Assumption::SoleTemplate { node: object.node, tag });
+                let test = self.alloc(Test::Fields(self.field_names(template)));
+                self.assume(self.expr(Kind::Is(test, value), condition.span, condition.node), is_true);
             }
             Kind::Is(test, value) if is_true => self.pass(value, self.filter(test)),
             Kind::Is(test @ Test::Builtin(_, exact), value) if self.passing(test) == *exact => {

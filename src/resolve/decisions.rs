@@ -40,6 +40,8 @@ pub enum Assumption<'a> {
     IsSet { at: Occurrence, node: Node },
     /// A call has only the one callee from which the bounds of its result were taken.
     SoleCallee(Node),
+    /// A value that `is?` takes as its type is always the object with this tag.
+    SoleTemplate { node: Node, tag: u32 },
     /// The key of a set-path is a number, and so names no part of a pair in `holder`.
     Position { key: Node, holder: Node },
 }
@@ -51,10 +53,14 @@ pub enum Lesson<'a> {
     MayBeUnset(Occurrence),
     /// Bounds cannot be taken from a callee.
     CalleesVary,
+    /// What `is?` shows cannot be taken from its type.
+    TemplatesVary,
     /// A computed key may name the part of a pair.
     KeysNameParts,
     /// The body at this address uses `self`, though only through a macro or a named block.
     UsesSelf(usize),
+    /// The result of this call of a macro is refused as a paren, and is grouped as statements.
+    HasStatements(Occurrence),
     /// The program may write this file, so loading it is no import.
     IsWritten(&'a [u8]),
     /// The program assigns this Lua place, so what the tables say of it and of all under it is void.
@@ -144,7 +150,15 @@ impl<'a> Decisions<'a> {
                 {
                     self.learn(Lesson::KeysNameParts)
                 }
-                Assumption::IsSet { .. } | Assumption::SoleCallee(_) | Assumption::Position { .. } => {}
+                Assumption::SoleTemplate { node, tag }
+                    if evidence.sole_template(node).is_none_or(|(now, _)| now != tag) =>
+                {
+                    self.learn(Lesson::TemplatesVary)
+                }
+                Assumption::SoleTemplate { .. }
+                | Assumption::IsSet { .. }
+                | Assumption::SoleCallee(_)
+                | Assumption::Position { .. } => {}
             }
         }
         self.has_learnt |= !overturned.is_empty();

@@ -8,7 +8,7 @@ use crate::base::kinds::{self, Kinds};
 use crate::base::source::Span;
 use crate::infer::{FunctionId, Graph, Key, Node};
 use crate::syntax::Value;
-use crate::tree::{Spec, Tagged, Variable};
+use crate::tree::{Spec, Tagged, Template, Variable};
 use rustc_hash::FxHashSet;
 
 /// How a word or path is read.
@@ -195,6 +195,16 @@ impl<'e, 'a> Evidence<'e, 'a> {
         match self.literals[tag as usize] {
             Tagged::Block(values) if !self.graph.is_changed_within(object) => Some(values),
             _ => None,
+        }
+    }
+
+    /// The `object` in a node, with its tag, if the node can hold nothing else.
+    pub fn sole_template(&self, node: Node) -> Option<(u32, &'a Template<'a>)> {
+        let (tag, _) = self.graph.only_literal(node, kinds::OBJECT)?;
+        if let Tagged::Template(template) = self.literals[tag as usize] {
+            Some((tag, template))
+        } else {
+            None
         }
     }
 

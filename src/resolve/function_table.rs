@@ -2,6 +2,7 @@
 
 use super::LexicalContext;
 use super::clock::Clock;
+use super::scopes::Scope;
 use super::versions::Reader;
 use crate::base::source::Span;
 use crate::infer::{CallSite, Event, FunctionId, History, Node, Style, Usage};
@@ -13,8 +14,7 @@ pub struct Functions<'a> {
     clock: Clock<'a>,
     list: Vec<Option<&'a Function<'a>>>,
     ungrouped: Vec<Option<Ungrouped<'a>>>,
-    /// The function that makes each, and when.
-    made: Vec<(FunctionId, u32)>,
+    made: Vec<Maker<'a>>,
     first_made: Vec<u32>,
     is_closure: Vec<bool>,
     events: Vec<Vec<Event>>,
@@ -39,11 +39,21 @@ pub enum BodySource<'a> {
     Pipeline(&'a [Value<'a>], Span),
 }
 
-/// Where a function literal stands.
+/// Where and when a function literal is met.
 #[derive(Clone, Copy)]
-pub struct Maker {
+pub struct Maker<'a> {
     pub function: FunctionId,
-    pub is_in_region: bool,
+    pub stamp: u32,
+    /// When each region around it began, outermost first.
+    pub regions: &'a [u32],
+}
+
+impl Maker<'_> {
+    /// The earliest time at which the function can exist during the life of a scope opened at `opened`.
+    /// One from an earlier pass of a loop exists from the start of the loop.
+    fn earliest(self, opened: u32) -> u32 {
+        self.regions.iter().copied().find(|&start| start > opened).unwrap_or(self.stamp)
+    }
 }
 
 impl<'a> Functions<'a> {
@@ -52,7 +62,7 @@ impl<'a> Functions<'a> {
             clock,
             list: vec![None],
             ungrouped: vec![None],
-            made: vec![(FunctionId::TOP, 0)],
+            made: vec![Maker { function: FunctionId::TOP, stamp: 0, regions: &[] }],
             first_made: vec![0],
             is_closure: vec![false],
             events: vec![Vec::new()],
@@ -61,16 +71,16 @@ impl<'a> Functions<'a> {
         }
     }
 
-    pub fn add(&mut self, function: &'a Function<'a>, ungrouped: Ungrouped<'a>, maker: Maker) {
+    pub fn add(&mut self, function: &'a Function<'a>, ungrouped: Ungrouped<'a>, maker: Maker<'a>) {
         let is_at_top = maker.function == FunctionId::TOP;
         self.list.push(Some(function));
-        self.made.push((maker.function, ungrouped.stamp));
+        self.made.push(maker);
         self.first_made.push(if is_at_top {
-            ungrouped.stamp
+            maker.earliest(0)
         } else {
             self.first_made[maker.function.index()]
         });
-        self.is_closure.push(!is_at_top || maker.is_in_region);
+        self.is_closure.push(!is_at_top || !maker.regions.is_empty());
         self.ungrouped.push(Some(ungrouped));
         self.events.push(Vec::new());
         self.times.push(Vec::new());
@@ -101,13 +111,13 @@ impl<'a> Functions<'a> {
         self.get(id).zip(self.ungrouped[id.index()].take())
     }
 
-    /// A function as one that names a variable of `owner`.
-    pub fn reader(&self, id: FunctionId, owner: FunctionId) -> Reader {
-        let (mut maker, mut made) = self.made[id.index()];
-        while maker != owner && maker != FunctionId::TOP {
-            (maker, made) = self.made[maker.index()];
+    /// A function as one that names a variable of `scope`.
+    pub fn reader(&self, id: FunctionId, scope: &Scope) -> Reader {
+        let mut maker = self.made[id.index()];
+        while maker.function != scope.function && maker.function != FunctionId::TOP {
+            maker = self.made[maker.function.index()];
         }
-        Reader { id, made }
+        Reader { id, made: maker.earliest(scope.stamp) }
     }
 
     pub fn note(&mut self, function: FunctionId, event: Event) {

@@ -107,7 +107,11 @@ impl<'a> Resolver<'a, '_> {
         });
         let stamp = self.clock.tick();
         let ungrouped = Ungrouped { context: self.frame.context, code, stamp, uses_self, holder: None };
-        let maker = Maker { function: self.frame.function, is_in_region: self.versions.is_in_region() };
+        let maker = Maker {
+            function: self.frame.function,
+            stamp,
+            regions: arena.alloc_slice_fill_iter(self.versions.region_starts()),
+        };
         self.functions.add(function, ungrouped, maker);
         self.versions.note_closure(node, stamp);
         self.expr(Kind::Function(function), span, node)

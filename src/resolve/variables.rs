@@ -82,9 +82,9 @@ impl<'a> Resolver<'a, '_> {
 
     /// Follows an assignment, which may be of a variable that belongs to another function.
     pub(super) fn note_writer(&mut self, variable: Variable<'a>) {
-        let owner = self.versions.owner(variable);
-        if owner != self.frame.function {
-            let writer = self.functions.reader(self.frame.function, owner);
+        let scope = &self.scopes[variable.scope];
+        if scope.function != self.frame.function {
+            let writer = self.functions.reader(self.frame.function, scope);
             self.versions.note_writer(&mut self.graph, variable, writer);
         }
     }
@@ -97,7 +97,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn view(&mut self, variable: Variable<'a>, reader: FunctionId) -> Node {
-        let reader = self.functions.reader(reader, self.versions.owner(variable));
+        let reader = self.functions.reader(reader, &self.scopes[variable.scope]);
         self.versions.view(&mut self.graph, variable, reader)
     }
 

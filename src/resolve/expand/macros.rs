@@ -15,11 +15,13 @@ use crate::base::name::{Name, Segment};
 use crate::base::source::Span;
 use crate::resolve::Resolver;
 use crate::resolve::cursor::{Cursor, ExprPosition};
+use crate::resolve::decisions::Lesson;
 use crate::resolve::scopes::Meaning;
 use crate::resolve::session::Occurrence;
 use crate::resolve::words::Path;
 use crate::syntax::{Datum, Value, WordKind};
 use crate::tree::ExprData;
+use crate::tree::ForeignCall;
 use crate::tree::{Annotation, Expanded, Expr, Kind, Parameter, Spec, Variable};
 use rustc_hash::FxHasher;
 use std::hash::{Hash, Hasher};
@@ -173,21 +175,49 @@ impl<'a> Resolver<'a, '_> {
         }
         match result.map(|value| value.datum) {
             Some(Datum::Block(code)) if self.may_expand(span, code.len(), &what) => {
-                let expansion = self.expanding(path.token, Some(found.routine.span), |this| {
-                    this.code(code, span, ExprPosition::PAREN)
-                });
-                self.warn_of_swallowed_line(expansion, code, found);
-                expansion
+                self.macro_result(found, path.token, code, span)
             }
             Some(Datum::Block(_)) | None => self.typed(Kind::Sequence(&[]), span, kinds::EMPTY),
             Some(datum) => self.made_literal(datum, span),
         }
     }
 
-    /// A macro's result is one paren, so a foreign call at its start takes all the rest. That is a slip
-    /// where the macro itself wrote a statement on a line of its own.
-    fn warn_of_swallowed_line(&mut self, expansion: Expr<'a>, code: &'a [Value<'a>], found: &Macro<'a>) {
-        let Kind::Sequence([ExprData { kind: Kind::ForeignCall(call), .. }]) = expansion.kind else { return };
+    /// Groups a macro's result as one paren, so that a foreign call at its start takes all the rest. Lines
+    /// of foreign calls could not be the arguments of the first, so those are grouped as statements.
+    fn macro_result(
+        &mut self,
+        found: &Macro<'a>,
+        call: &'a Value<'a>,
+        code: &'a [Value<'a>],
+        span: Span,
+    ) -> Expr<'a> {
+        let (lesson, reported) = (Lesson::HasStatements(self.occurrence(call)), self.diagnostics.len());
+        let position =
+            if self.decisions.knows(lesson) { ExprPosition::STATEMENT } else { ExprPosition::PAREN };
+        let expansion =
+            self.expanding(call, Some(found.routine.span), |this| this.code(code, span, position));
+        let Kind::Sequence([ExprData { kind: Kind::ForeignCall(first), .. }]) = expansion.kind else {
+            return expansion;
+        };
+        let is_refused =
+            |diagnostic: &Diagnostic| diagnostic.code == Code::ForeignArguments && diagnostic.is_error();
+        if code.iter().skip(1).any(|value| value.starts_line)
+            && self.diagnostics[reported..].iter().any(is_refused)
+        {
+            self.decisions.learn(lesson);
+        }
+        self.warn_of_swallowed_line(first, code, found, span);
+        expansion
+    }
+
+    /// Warns where the macro itself wrote a statement on a line of its own, and `call` takes it as an argument.
+    fn warn_of_swallowed_line(
+        &mut self,
+        call: &ForeignCall<'a>,
+        code: &'a [Value<'a>],
+        found: &Macro<'a>,
+        span: Span,
+    ) {
         let is_statement = |argument: Expr| match argument.kind {
             Kind::Assign(..) | Kind::Put(..) | Kind::ForeignAssign(..) | Kind::ForeignCall(_) => true,
             Kind::Builtin(call) => !call.builtin.effects().is_only_for_value(),
@@ -208,10 +238,8 @@ impl<'a> Resolver<'a, '_> {
             self.report(
                 Diagnostic::new(Code::ForeignArguments, swallowed.span, message)
                     .only_warning_if(true)
-                    .related(expansion.span, "in the code that this stands for")
-                    .help(
-                        "yield `[scope [..]]`, or put this line in a paren of its own if it is an argument",
-                    ),
+                    .related(span, "in the code that this stands for")
+                    .help("put the call in parens of its own, or this line if it is meant as an argument"),
             );
         }
     }

@@ -34,12 +34,20 @@ impl Closures {
         &mut self.made[function.index()]
     }
 
-    pub fn begin_storing(&mut self, value: Node) {
-        self.being_stored = Some(value);
+    /// Notes an assignment at the time `now`. Its value counts only if nothing has happened since it was made.
+    pub fn begin_storing(&mut self, function: FunctionId, value: Node, now: u32) {
+        let newest = self.made.get(function.index()).and_then(|made| made.newest);
+        self.being_stored = (newest == Some((value, now))).then_some(value);
     }
 
     pub fn end_storing(&mut self) {
         self.being_stored = None;
+    }
+
+    /// When the closure was made that `function` is assigning, if it is assigning one as it makes it.
+    pub fn stored_since(&self, function: FunctionId) -> Option<u32> {
+        let (node, stamp) = self.made.get(function.index())?.newest?;
+        (Some(node) == self.being_stored).then_some(stamp)
     }
 
     /// Whether a closure that `function` made after `stamp` can have run or got away.

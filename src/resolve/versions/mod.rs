@@ -16,12 +16,13 @@
 mod closures;
 mod views;
 
+use views::Ending;
 pub use views::Reader;
 
 use super::clock::Clock;
 use super::scopes::{Scope, ScopeKind};
 use crate::base::kinds::{self, Kinds};
-use crate::infer::{FunctionId, Graph, Node};
+use crate::infer::{FunctionId, Graph, Keepers, Lifetime, Node};
 use crate::tree::Variable;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -35,8 +36,7 @@ pub struct Versions<'a> {
     position: Position<'a>,
     closures: closures::Closures,
     withheld: Vec<views::Withheld>,
-    /// The values assigned to variables that outlast the present call or pass of a loop.
-    keepers: Vec<Node>,
+    keepers: Keepers,
 }
 
 struct State {
@@ -44,6 +44,7 @@ struct State {
     /// When its scope was opened.
     opened: u32,
     is_support: bool,
+    lifetime: Lifetime,
     current: Node,
     /// When `current` was made.
     stamp: u32,
@@ -126,7 +127,7 @@ impl<'a> Versions<'a> {
             position: Position::new(FunctionId::TOP),
             closures: Default::default(),
             withheld: Vec::new(),
-            keepers: Vec::new(),
+            keepers: Keepers::default(),
         }
     }
 
@@ -141,7 +142,9 @@ impl<'a> Versions<'a> {
 
     /// Adds the next variable, which belongs to `scope`.
     pub fn declare(&mut self, scope: &Scope) {
+        let is_in_pass = self.position.regions.first().is_some_and(|region| region.start < scope.stamp);
         self.states.push(State {
+            lifetime: if is_in_pass { Lifetime::Pass } else { Lifetime::Call },
             owner: scope.function,
             opened: scope.stamp,
             is_support: scope.kind == ScopeKind::Support,
@@ -170,7 +173,7 @@ impl<'a> Versions<'a> {
         state.owner == self.position.function && !state.is_support
     }
 
-    pub fn owner(&self, variable: Variable) -> FunctionId {
+    fn owner(&self, variable: Variable) -> FunctionId {
         self.state(variable).owner
     }
 
@@ -198,19 +201,19 @@ impl<'a> Versions<'a> {
         self.position.is_dead = true;
     }
 
-    pub fn is_in_region(&self) -> bool {
-        !self.position.regions.is_empty()
+    /// When each open region began, outermost first.
+    pub fn region_starts(&self) -> impl ExactSizeIterator<Item = u32> {
+        self.position.regions.iter().map(|region| region.start)
     }
 
     /// Notes values that last from one pass of a loop to the next.
     pub fn keep(&mut self, values: Node) {
-        self.keepers.push(values);
+        self.keepers.past_passes.push(values);
     }
 
-    /// The start of the outermost open region that lies inside the variable's scope.
-    fn region_start(&self, variable: Variable) -> Option<u32> {
-        let opened = self.state(variable).opened;
-        self.position.regions.iter().map(|region| region.start).find(|&start| start > opened)
+    /// Whether a region is open inside the variable's scope.
+    fn is_in_region(&self, variable: Variable) -> bool {
+        self.position.regions.last().is_some_and(|region| region.start > self.state(variable).opened)
     }
 
     /// The value of one of this function's own variables here.
@@ -228,7 +231,9 @@ impl<'a> Versions<'a> {
             node = match self.position.regions[index].phis.get(&variable.id) {
                 Some(&(phi, _)) => phi,
                 None => {
-                    let phi = self.version(graph, variable, node, kinds::ANY);
+                    let phi = graph.node();
+                    graph.flow(node, phi);
+                    self.publish(graph, variable, phi, self.position.regions[index].start);
                     self.position.regions[index].phis.insert(variable.id, (phi, false));
                     phi
                 }
@@ -240,7 +245,7 @@ impl<'a> Versions<'a> {
     fn version(&mut self, graph: &mut Graph, variable: Variable<'a>, from: Node, mask: Kinds) -> Node {
         let node = graph.node();
         graph.flow_only(from, node, mask);
-        self.publish(graph, variable, node);
+        self.publish(graph, variable, node, self.clock.tick());
         node
     }
 
@@ -261,13 +266,24 @@ impl<'a> Versions<'a> {
         if self.owner(variable) != self.position.function {
             return self.assign_remotely(graph, variable, value);
         }
-        let is_repeated = self.region_start(variable).is_some();
-        self.closures.begin_storing(value);
-        self.end_era_before(graph, variable, value, self.position.branches == 0);
+        let is_repeated = self.is_in_region(variable);
+        self.closures.begin_storing(self.position.function, value, self.clock.now());
         self.through_regions(graph, variable);
+        // In a region, the version so far also takes every later one, of whatever arity.
+        let hides_others = if is_repeated {
+            graph.kinds(value).meets(kinds::FUNCTION)
+        } else {
+            self.position.branches == 0 && self.position.function == FunctionId::TOP
+        };
+        self.end_era_before(
+            graph,
+            variable,
+            value,
+            if hides_others { Ending::Always } else { Ending::IfArityChanges },
+        );
         let node = self.version(graph, variable, value, kinds::ANY);
         if is_repeated {
-            self.keepers.push(node);
+            self.keep(node);
         }
         if is_repeated || variable.writes.get() > 1 {
             self.note_reassignment(graph, variable, node);
@@ -315,9 +331,9 @@ impl<'a> Versions<'a> {
             if self.state(variable).opened < start.stamp {
                 let cause = steps.iter().map(|undo| undo.cause).max().unwrap_or(Cause::Test);
                 end.changes.push((variable, self.latest(variable), cause));
-                self.restore(graph, variable, node, start.stamp);
                 let state = self.state_mut(variable);
                 (state.current, state.stamp) = (node, stamp);
+                self.revive(graph, variable, start.stamp);
             }
         }
         end
@@ -329,8 +345,9 @@ impl<'a> Versions<'a> {
         self.position.is_dead |= live.is_empty();
         if let [only] = live[..] {
             for &(variable, node, cause) in &only.changes {
-                self.restore(graph, variable, node, self.state(variable).stamp);
+                let since = self.state(variable).stamp;
                 self.set_current(variable, node, cause);
+                self.revive(graph, variable, since);
             }
             return;
         }
@@ -349,8 +366,8 @@ impl<'a> Versions<'a> {
             for node in versions.iter().map(|change| change.1).chain(unchanged) {
                 graph.flow(node, phi);
             }
-            self.end_era_before(graph, variable, phi, false);
-            self.publish(graph, variable, phi);
+            self.end_era_before(graph, variable, phi, Ending::IfArityChanges);
+            self.publish(graph, variable, phi, self.clock.tick());
             self.set_current(variable, phi, Cause::Assignment);
         }
     }

@@ -16,7 +16,7 @@
 
 use super::{State, Versions};
 use crate::base::kinds::{self, Kinds};
-use crate::infer::{FunctionId, Graph, History, Key, Node, Timeline};
+use crate::infer::{FunctionId, Graph, History, Key, Lifetime, Node, Timeline};
 use crate::tree::Variable;
 use rustc_hash::FxHashMap;
 use std::cell::LazyCell;
@@ -62,6 +62,15 @@ enum Runs {
     Any,
     /// Those that the top level can have called by then.
     ByTimeline,
+    /// Those that the calls of the variable's function before this point lead to, and those that are stored.
+    ByCalls,
+}
+
+/// When an assignment ends an era.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    Always,
+    IfArityChanges,
 }
 
 impl Moment {
@@ -72,7 +81,7 @@ impl Moment {
 #[derive(Clone, Copy)]
 pub struct Reader {
     pub id: FunctionId,
-    /// When the variable's owner made it, or the outermost function around it.
+    /// The earliest time in the variable's life at which it can exist.
     pub made: u32,
 }
 
@@ -80,10 +89,12 @@ pub struct Reader {
 pub enum Withheld {
     /// If the function can run before `stamp`.
     Before { function: FunctionId, stamp: u32, from: Node, to: Node },
-    /// The same for each of a variable's first `eras` that ends after `made`.
+    /// For each of a variable's first `eras`, if the function can run before its end.
     Past { variable: u32, eras: usize, function: Reader, access: Access },
     /// If a reader of one of a variable's retired views can run from `time` on.
-    After { variable: u32, view: usize, time: Moment, from: Node },
+    After { variable: u32, view: usize, time: u32, from: Node },
+    /// For one era of a variable that the top level's timeline does not cover.
+    During { variable: u32, era: usize, function: FunctionId, access: Access },
 }
 
 #[derive(Clone, Copy)]
@@ -104,6 +115,10 @@ impl Access {
 }
 
 impl State {
+    /// Whether the variable lasts as long as the program, so that the top level's timeline covers it.
+    fn is_timed(&self) -> bool {
+        self.owner == FunctionId::TOP && self.lifetime == Lifetime::Call
+    }
     fn sharing(&mut self) -> &mut Sharing {
         self.shared.get_or_insert_default()
     }
@@ -112,18 +127,22 @@ impl State {
 impl<'a> Versions<'a> {
     pub(super) fn moment(&self, variable: Variable) -> Moment {
         let state = self.state(variable);
-        let earlier_runs = if state.owner == FunctionId::TOP && self.position.regions.is_empty() {
+        let earlier_runs = if state.is_timed() {
             Runs::ByTimeline
+        } else if self.is_in_region(variable) {
+            Runs::ByCalls
         } else if self.closures.is_any_in_use(state.owner, state.opened) {
             Runs::Any
         } else {
             Runs::None
         };
-        Moment { stamp: self.clock.tick(), earlier_runs }
+        // Nothing runs between the making of a closure and its assignment.
+        let stamp = self.closures.stored_since(state.owner).unwrap_or_else(|| self.clock.tick());
+        Moment { stamp, earlier_runs }
     }
 
-    /// Shows a new version to the functions that share the variable.
-    pub(super) fn publish(&mut self, graph: &mut Graph, variable: Variable<'a>, version: Node) {
+    /// Shows the functions that share the variable a version that it holds from `time` on.
+    pub(super) fn publish(&mut self, graph: &mut Graph, variable: Variable<'a>, version: Node, time: u32) {
         let state = self.state_mut(variable);
         state.live.push(version);
         let Some(shared) = &state.shared else { return };
@@ -133,41 +152,33 @@ impl<'a> Versions<'a> {
         if let Some((remote, _)) = shared.remote {
             graph.shared_flow(remote, version);
         }
-        self.withhold_from_retired(variable, version);
+        self.withhold_from_retired(variable, version, time);
     }
 
-    fn withhold_from_retired(&mut self, variable: Variable<'a>, from: Node) {
-        let state = self.state(variable);
-        let retired = state.shared.as_ref().map_or(0, |shared| shared.retired.len());
-        if retired > 0 {
-            let is_in_pass = self.position.regions.first().is_some_and(|region| region.start < state.opened);
-            let is_timed = state.owner == FunctionId::TOP && !is_in_pass;
-            let time = Moment {
-                stamp: self.region_start(variable).unwrap_or_else(|| self.clock.tick()),
-                earlier_runs: if is_timed { Runs::ByTimeline } else { Runs::Any },
-            };
-            let variable = variable.id;
-            self.withheld.extend((0..retired).map(|view| Withheld::After { variable, view, time, from }));
-        }
+    fn withhold_from_retired(&mut self, variable: Variable<'a>, from: Node, time: u32) {
+        let retired = self.state(variable).shared.as_ref().map_or(0, |shared| shared.retired.len());
+        self.withheld.extend((0..retired).map(|view| Withheld::After {
+            variable: variable.id,
+            view,
+            time,
+            from,
+        }));
     }
 
-    /// Ends the era, if the variable is about to hold a `value` of another arity, or if the top level
-    /// replaces its value for good. `is_unconditional` says that no branch is open.
+    /// Ends the era, if the variable is about to hold a `value` of another arity than its last version.
     pub(super) fn end_era_before(
         &mut self,
         graph: &Graph,
         variable: Variable<'a>,
         value: Node,
-        is_unconditional: bool,
+        ending: Ending,
     ) {
         let state = self.state(variable);
-        if state.live.is_empty() || state.is_support || self.region_start(variable).is_some() {
-            return;
-        }
+        let Some(&last) = state.live.last().filter(|_| !state.is_support) else { return };
         let differs = |old: Node| has_other_arity(graph.kinds(old), graph.kinds(value));
         let view = state.shared.as_ref().and_then(|shared| shared.view.as_ref());
         let retires = view.is_some_and(|view| differs(view.node));
-        if retires || differs(state.current) || (is_unconditional && state.owner == FunctionId::TOP) {
+        if retires || differs(last) || ending == Ending::Always {
             let (end, state) = (self.moment(variable), self.state_mut(variable));
             let versions = std::mem::take(&mut state.live).into_vec();
             let shared = state.sharing();
@@ -176,17 +187,17 @@ impl<'a> Versions<'a> {
         }
     }
 
-    /// Makes ready to return to an earlier version, which an era that ended after `since` may hold.
-    pub(super) fn restore(&mut self, graph: &mut Graph, variable: Variable<'a>, version: Node, since: u32) {
+    /// Follows a return to an earlier version, which an era that ended after `since` may have taken along.
+    pub(super) fn revive(&mut self, graph: &mut Graph, variable: Variable<'a>, since: u32) {
         let Some(shared) = &self.state(variable).shared else { return };
-        if version == self.unset {
-            // A function that was grouped inside a branch can also be called outside it.
-            if let Some(view) = &shared.view {
-                graph.shared_flow(version, view.node);
-            }
-        } else if shared.past.last().is_some_and(|era| era.end.stamp > since) {
-            self.end_era_before(graph, variable, version, false);
-            self.publish(graph, variable, version);
+        // A function that was grouped inside a branch can also be called outside it.
+        if let (Some(view), false) = (&shared.view, self.is_set(variable)) {
+            graph.shared_flow(self.unset, view.node);
+        }
+        if shared.past.last().is_some_and(|era| era.end.stamp > since) {
+            let version = self.current(graph, variable);
+            self.end_era_before(graph, variable, version, Ending::IfArityChanges);
+            self.publish(graph, variable, version, self.clock.tick());
         }
     }
 
@@ -211,7 +222,8 @@ impl<'a> Versions<'a> {
             Some((Runs::ByTimeline, stamp)) => {
                 self.withheld.push(Withheld::Before { function: reader.id, stamp, from: unset, to: node })
             }
-            Some((Runs::None, _)) | None => {}
+            // In a region, the version that it began with is unset.
+            Some((Runs::None | Runs::ByCalls, _)) | None => {}
         }
         let (has_seen_an_end, own) = (
             shared.past.last().is_some_and(|era| era.end.stamp > reader.made),
@@ -235,10 +247,17 @@ impl<'a> Versions<'a> {
     /// Connects a function to the past eras in which it can have run.
     fn reach_back(&mut self, graph: &mut Graph, variable: Variable<'a>, function: Reader, access: Access) {
         let past = &self.states[variable.id as usize].sharing().past;
-        for era in past.iter().rev().take_while(|era| era.end.stamp > function.made) {
+        for (index, era) in past.iter().enumerate().rev().take_while(|(_, era)| era.end.stamp > function.made)
+        {
             match era.end.earlier_runs {
                 Runs::None => {}
                 Runs::Any => access.connect(graph, era),
+                Runs::ByCalls => self.withheld.push(Withheld::During {
+                    variable: variable.id,
+                    era: index,
+                    function: function.id,
+                    access,
+                }),
                 Runs::ByTimeline => {
                     return self.withheld.push(Withheld::Past {
                         variable: variable.id,
@@ -263,7 +282,7 @@ impl<'a> Versions<'a> {
             for to in state.live.iter().copied().chain(views).chain(shared.changes) {
                 graph.shared_flow(remote, to);
             }
-            self.keepers.push(remote);
+            self.keepers.past_calls.push(remote);
             (remote, FunctionId::TOP)
         });
         graph.flow(value, remote);
@@ -295,7 +314,7 @@ impl<'a> Versions<'a> {
             for taker in takers {
                 graph.shared_flow(field, taker);
             }
-            self.withhold_from_retired(variable, field);
+            self.withhold_from_retired(variable, field, self.clock.tick());
         }
     }
 
@@ -369,12 +388,19 @@ impl<'a> Versions<'a> {
                     let Some(view) = sharing(variable).map(|shared| &shared.retired[view]) else {
                         return false;
                     };
-                    let owner = self.states[variable as usize].owner;
-                    let is_due = view.readers.iter().any(|&reader| match time.earlier_runs {
-                        Runs::ByTimeline => last[reader.index()] >= time.stamp,
-                        Runs::Any | Runs::None => timeline.can_run_after(reader, owner, time.stamp),
+                    let state = &self.states[variable as usize];
+                    let is_due = view.readers.iter().any(|&reader| match state.is_timed() {
+                        true => last[reader.index()] >= time,
+                        false => timeline.can_run(reader, state.owner, state.lifetime, time..u32::MAX),
                     });
                     flows.extend(is_due.then_some((from, view.node)));
+                    !is_due
+                }
+                Withheld::During { variable, era, function, access } => {
+                    let Some(era) = sharing(variable).map(|shared| &shared.past[era]) else { return false };
+                    let state = &self.states[variable as usize];
+                    let is_due = timeline.can_run(function, state.owner, state.lifetime, 0..era.end.stamp);
+                    eras.extend(is_due.then_some((access, era)));
                     !is_due
                 }
             });
