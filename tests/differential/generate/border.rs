@@ -36,9 +36,9 @@ impl Generator {
         let spelling = match self.below(10) {
             // A macro makes the compiler start its sandbox, which is slow.
             0..4 if self.diet % 17 < 2 => Spelling::Spliced,
-            4 | 5 => Spelling::Declared,
-            0 | 1 | 6 | 7 => Spelling::Field,
-            _ => Spelling::Global,
+            4 => Spelling::Declared,
+            5..8 => Spelling::Global,
+            _ => Spelling::Field,
         };
         Op::Lua(name, spelling).of(arguments)
     }

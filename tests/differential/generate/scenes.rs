@@ -33,9 +33,10 @@ const SCENES: &[Scene] = &[
 /// Scenes that test what the compiler takes for granted, each with a name and a weight. Some use Lua if they may.
 const HAZARDS: &[(Name, usize, Scene)] = &[
     ("meddling", 12, Generator::meddling),
-    ("watching", 6, Generator::watching),
+    ("yielding", 4, Generator::yielding),
+    ("watching", 8, Generator::watching),
     ("shifting", 3, Generator::shifting),
-    ("outliving", 4, Generator::outliving),
+    ("outliving", 5, Generator::outliving),
     ("saving", 2, Generator::saving),
     ("untaken", 2, Generator::untaken),
     ("shadowing_later", 1, Generator::shadowing_later),
@@ -49,7 +50,7 @@ const HAZARDS: &[(Name, usize, Scene)] = &[
 
 /// Further hazards, which cannot do without Lua.
 const LUA_HAZARDS: &[(Name, usize, Scene)] = &[
-    ("suspending", 4, Generator::suspending),
+    ("suspending", 6, Generator::suspending),
     ("interleaving", 1, Generator::interleaving),
     ("switching", 2, Generator::switching),
     ("sharing", 3, Generator::sharing),

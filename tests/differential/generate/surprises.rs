@@ -83,8 +83,8 @@ impl Generator {
     }
 
     fn place(&mut self) -> Option<Place> {
-        let (usual, stranger) = match self.below(10) {
-            0..6 => (Ty::Integer, float(self.pick(&[0.5, 2.5, -1.5]))),
+        let (usual, stranger) = match self.below(14) {
+            0..6 | 10.. => (Ty::Integer, float(self.pick(&[0.5, 2.5, -1.5]))),
             6 => (Ty::Integer, self.pick(&[string("12"), Literal::Logic(false).node()])),
             _ => (self.pick(&[Ty::String, Ty::Logic, Ty::Word, Ty::Pair]), self.lua_literal()),
         };
@@ -99,10 +99,14 @@ impl Generator {
 
     /// Shows the place in a way that goes wrong if it is taken to be of its usual kind.
     fn look(&mut self, place: &Place) -> Node {
+        self.look_at(place.node(), place)
+    }
+
+    fn look_at(&mut self, value: Node, place: &Place) -> Node {
         if place.usual == Ty::Integer && matches!(place.stranger.op, Op::Literal(Literal::Float(_))) {
-            self.numeric_inspection(place.node())
+            self.numeric_inspection(value)
         } else {
-            self.inspection(place.node(), &place.usual)
+            self.inspection(value, &place.usual)
         }
     }
 
@@ -170,13 +174,13 @@ impl Generator {
     fn meddler(&mut self, place: &Place, out: &mut Vec<Node>) -> Option<(Node, bool)> {
         let adds = place.usual == Ty::Integer && self.chance(30);
         let (name, is_part) = (place.name, !place.keys.is_empty());
-        Some(match if self.may_cross() { self.below(if is_part { 12 } else { 8 }) } else { 0 } {
+        Some(match if self.may_cross() { self.below(if is_part { 14 } else { 8 }) } else { 0 } {
             0..3 => (self.defer(vec![assign(&place.node(), place.stranger.clone())], out)?, true),
             3..6 => {
                 let raw = self.raw(name, [place.changed_in_lua(adds)]);
                 (self.behind_helper(raw, out)?, true)
             }
-            6 | 7 => (self.raw_function(name, place.changed_in_lua(adds), out)?, true),
+            6 | 7 | 12.. => (self.raw_function(name, place.changed_in_lua(adds), out)?, true),
             8 if place.keys.len() == 1 && self.chance(40) => {
                 (loose(standard("rawset", [word(name), place.keys[0].clone(), place.stranger.clone()])), true)
             }
@@ -252,7 +256,7 @@ impl Generator {
 
     fn trigger_and_look(&mut self, place: &Place, trigger: Node, may_refill: bool, out: &mut Vec<Node>) {
         for round in 0..1 + self.below(2) {
-            if may_refill && self.chance(if round == 0 { 40 } else { 80 }) {
+            if may_refill && self.chance(if round == 0 { 55 } else { 80 }) {
                 out.push(self.refill(&place));
             } else if round > 0 || self.chance(30) {
                 out.push(assign(&place.node(), self.constant(&place.usual)));
@@ -278,6 +282,29 @@ impl Generator {
         }
     }
 
+    /// A function yields a place of its own that was changed, and each of several calls must allow for that.
+    pub fn yielding(&mut self, out: &mut Vec<Node>) -> Option<()> {
+        let (mut body, own) = (Vec::new(), vec![Variable::hidden("self")]);
+        let place = self.within(Default::default(), |this| {
+            this.scoped(own, |this| {
+                let place = this.place()?;
+                body.push(this.refill(&place));
+                let trigger = match this.may_cross() && this.chance(40) {
+                    true => this.raw(place.name, [place.changed_in_lua(place.usual == Ty::Integer)]),
+                    false => this.meddler(&place, &mut body)?.0,
+                };
+                body.extend([trigger, place.node()]);
+                Some(place)
+            })
+        })?;
+        let name = self.bind_privately(function(&["given"], body), out)?;
+        for _ in 0..2 + self.below(2) {
+            let given = self.pick(&[reduced([integer(1)]), reduced([float(0.5)]), context([]), integer(1)]);
+            out.push(self.look_at(call(word(name), [given]), &place));
+        }
+        Some(())
+    }
+
     /// Code that runs later looks at a place, while it holds first one kind of value and then another.
     pub fn watching(&mut self, out: &mut Vec<Node>) -> Option<()> {
         let place = self.place()?;
@@ -296,7 +323,12 @@ impl Generator {
             loose(Op::Paren.of([trigger, shown(self.lua("give", [slot]))]))
         } else {
             let looks = vec![self.look(&place), self.look(&place)];
-            let trigger = self.defer(looks, out)?;
+            let trigger = if self.may_cross() && self.chance(40) {
+                let callback = self.procedure(looks);
+                loose(self.by_engine(callback, out)?)
+            } else {
+                self.defer(looks, out)?
+            };
             if self.chance(30) { shown(trigger) } else { trigger }
         };
         let change = if self.chance(50) { place.filled(second) } else { assign(&place.node(), second) };
@@ -309,7 +341,8 @@ impl Generator {
     fn restless_block(&mut self, out: &mut Vec<Node>) -> Option<(Name, Node)> {
         let name = self.lua_word()?;
         out.push(set(name, Literal::Block([1, 2, 3].map(Literal::Integer).to_vec()).node()));
-        let change = match self.below(if self.may_cross() { 10 } else { 4 }) {
+        let kinds = if self.may_cross() && self.chance(60) { 10 } else { 4 };
+        let change = match self.below(kinds) {
             0 | 1 => native("remove", [word(name), integer(1)]),
             2 => native("insert", [word(name), float(0.5), integer(1)]),
             3 => assign(&Op::Path.of([word(name), integer(3)]), float(0.5)),

@@ -58,14 +58,14 @@ impl Generator {
     /// The compiler can see all of these calls, so it can know when the last of them is over.
     pub fn by_kintsugi(&mut self, statements: Vec<Node>, out: &mut Vec<Node>) -> Option<Node> {
         let name = self.bind_privately(function(&["item"], statements), out)?;
-        Some(match self.below(6) {
+        Some(match self.below(9) {
             0 | 1 => call(word(name), [integer(1)]),
             2 => Op::Apply.of([quoted(name), integer(1)]),
             3 => native("find/where", [reduced([integer(1)]), quoted(name)]),
             _ => {
                 let each = |function| native("std/collections/each", [reduced([integer(1)]), function]);
                 // The same function of `std` then has other callers.
-                if self.chance(60) {
+                if self.chance(80) {
                     out.push(loose(each(function(&["item"], [word("item")]))));
                 }
                 each(quoted(name))
@@ -162,7 +162,7 @@ impl Generator {
     }
 
     /// As one of LÖVE's callbacks, set directly or by a helper that has set another before.
-    fn by_engine(&mut self, given: Node, out: &mut Vec<Node>) -> Option<Node> {
+    pub fn by_engine(&mut self, given: Node, out: &mut Vec<Node>) -> Option<Node> {
         let (event, arguments) = self.pick(&[
             ("update", vec![float(0.25)]),
             ("draw", Vec::new()),
@@ -170,7 +170,7 @@ impl Generator {
             ("mousepressed", vec![integer(9), float(1.5)]),
         ]);
         let callback = path("love", &[event]);
-        if self.chance(65) {
+        if self.chance(75) {
             out.push(assign(&callback, given));
         } else {
             let helper =
