@@ -19,6 +19,7 @@ mod objects;
 mod routes;
 mod scenes;
 mod sizes;
+mod staging;
 mod statements;
 mod surprises;
 mod triggers;

@@ -5,11 +5,9 @@
 use super::Generator;
 use super::border::{in_lua, standard};
 use super::build::{
-    assign, call, context, float, for_each, function, integer, loose, native, path, quoted, reduced, set,
-    string, word,
+    assign, call, context, float, function, integer, loose, native, path, quoted, reduced, set, string, word,
 };
-use super::names::{Surroundings, Variable};
-use super::scenes::Scene;
+
 use crate::text::lua::FUNCTION_WORDS;
 use crate::tree::{GUARDED_TYPES, Name, Node, Op, Pattern, Spec, Spelling};
 use crate::types::{Signature, Ty};
@@ -46,8 +44,9 @@ impl Generator {
         self.behind_helper(trigger, out)
     }
 
-    /// Sometimes puts a function between the trigger and its users.
+    /// Sometimes puts a function or another construct between the trigger and its users.
     pub fn behind_helper(&mut self, trigger: Node, out: &mut Vec<Node>) -> Option<Node> {
+        let trigger = if self.chance(25) { self.disguised(loose(trigger)) } else { trigger };
         if self.chance(80) {
             return Some(loose(trigger));
         }
@@ -96,7 +95,7 @@ impl Generator {
         })
     }
 
-    fn by_lua(&mut self, procedure: Node, out: &mut Vec<Node>) -> Option<Node> {
+    pub fn by_lua(&mut self, procedure: Node, out: &mut Vec<Node>) -> Option<Node> {
         let ty = Ty::function(Vec::new(), Ty::Any);
         let way = self.below(14);
         if way == 0 {
@@ -180,29 +179,5 @@ impl Generator {
             }
         }
         Some(self.lua(event, arguments))
-    }
-
-    /// Plays a scene where it stands, in a loop, or in a function that is called twice.
-    pub fn staged(&mut self, scene: Scene, out: &mut Vec<Node>) -> Option<()> {
-        let mut body = Vec::new();
-        match self.below(10) {
-            0..6 => scene(self, &mut body).map(|()| out.extend(body)),
-            6 => {
-                let pass = vec![Variable::fixed("it", &Ty::Integer)];
-                self.scoped(pass, |this| this.looping(true, |this| scene(this, &mut body)))?;
-                out.push(for_each(vec!["it"], Op::Range.of([integer(1), integer(2)]), body));
-                Some(())
-            }
-            _ => {
-                let around = Surroundings { result: Some(Ty::Any), ..Surroundings::default() };
-                self.within(around, |this| {
-                    this.scoped(vec![Variable::hidden("self")], |this| scene(this, &mut body))
-                })?;
-                body.push(integer(0));
-                let name = self.bind(function(&[], body), &Ty::function(Vec::new(), Ty::Any), out)?;
-                out.extend([(); 2].map(|()| loose(call(word(name), []))));
-                Some(())
-            }
-        }
     }
 }
