@@ -196,7 +196,7 @@ impl Generator {
 
     /// `set` binds the results of a call of Lua, or the parts of a field of Lua's.
     pub fn unpacking(&mut self, out: &mut Vec<Node>) -> Option<()> {
-        let names = [self.fresh_name(&Ty::Any)?, self.fresh_name(&Ty::Any)?];
+        let names = [self.unique_name(), self.unique_name()];
         let parts = [self.constant(&Ty::Number), self.pick(&[float(0.5), string("a"), integer(4)])];
         let source = match self.below(5) {
             0 => self.lua("both", parts),
