@@ -232,7 +232,12 @@ impl<'t, 'a> Timeline<'t, 'a> {
                 rest.extend(self.callers.get(&object).into_iter().flatten());
             }
         }
-        rest.extend(is_owner_reached.then(|| object_of(owner)));
+        let ports = self.graph.callables[owner.index()].ports;
+        let inputs = ports.parameters.iter().chain(ports.refinements.iter().flat_map(|(_, nodes)| *nodes));
+        let is_handed = inputs
+            .flat_map(|&input| direct_functions(self.graph, input))
+            .any(|given| leading.contains(&given));
+        rest.extend((is_owner_reached && is_handed).then(|| object_of(owner)));
         while let Some(object) = rest.pop() {
             if leading.insert(object) {
                 rest.extend(self.callers.get(&object).into_iter().flatten());

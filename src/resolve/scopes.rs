@@ -197,7 +197,7 @@ impl<'a> Scopes<'a> {
     /// spelling, such as `max-hp` and `max_hp`, it is the innermost, and then the one written as it is.
     pub fn lookup_lua(&mut self, from: ScopeId, identifier: &str) -> Option<Variable<'a>> {
         for variable in &self.variables[std::mem::replace(&mut self.spelt, self.variables.len())..] {
-            let names = self.by_lua_name.entry(lua_name(variable.name.text).into()).or_default();
+            let names = self.by_lua_name.entry(lua_name(variable.name.text)).or_default();
             if !names.contains(&variable.name) {
                 names.push(variable.name);
             }

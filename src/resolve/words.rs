@@ -46,8 +46,10 @@ impl<'a> Resolver<'a, '_> {
         if let (Some(body), "self") = (self.frame.selfless, name.text) {
             self.decisions.learn(Lesson::UsesSelf(body));
         }
-        let bindings = if self.is_predefined(name) { Bindings::Above } else { Bindings::All };
-        self.scopes.lookup(self.frame.context.scope, name, bindings).or_else(|| self.inherit(name))
+        // Once a predefined word has been hidden, its name is like any other.
+        let is_predefined = self.is_predefined(name)
+            && self.scopes.lookup(self.frame.context.scope, name, Bindings::Above).is_none();
+        (!is_predefined).then(|| self.lookup(name)).flatten().or_else(|| self.inherit(name))
     }
 
     pub(super) fn word(
