@@ -299,6 +299,8 @@ impl Node {
     /// Visits every node, outermost first.
     pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Node)) {
         visitor(self);
-        self.kids.iter().for_each(|kid| kid.visit(visitor));
+        for kid in &self.kids {
+            kid.visit(visitor);
+        }
     }
 }

@@ -30,7 +30,9 @@ pub struct Ran {
 impl Project {
     pub fn with(files: &[(&str, &str)]) -> Project {
         let project = Project(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, text)| project.write(name, text));
+        for (name, text) in files {
+            project.write(name, text);
+        }
         project
     }
 

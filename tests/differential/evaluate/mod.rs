@@ -84,7 +84,9 @@ fn run(program: &Node, checks: Checks, only_doubles: bool) -> Result<Machine<'_>
     let file = machine.frame(None, []);
     let result = machine.eval(program, &file);
     // Closures and their frames hold each other.
-    machine.frames.iter().for_each(|frame| drop(frame.variables.0.take()));
+    for frame in &machine.frames {
+        drop(frame.variables.0.take());
+    }
     match result {
         Ok(_) => Ok(machine),
         Err(Stop::Refused(refusal)) => Err(refusal),
@@ -304,7 +306,9 @@ impl<'a> Machine<'a> {
         bound: impl IntoIterator<Item = (Name, Value<'a>)>,
     ) -> Env<'a> {
         let variables = Table::default();
-        bound.into_iter().for_each(|(name, value)| variables.put(Value::string(name), value));
+        for (name, value) in bound {
+            variables.put(Value::string(name), value);
+        }
         let frame = Rc::new(Frame { variables, parent: parent.cloned() });
         self.frames.push(frame.clone());
         frame

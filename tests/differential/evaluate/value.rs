@@ -76,7 +76,9 @@ impl<'a> Table<'a> {
     /// A copy with more entries, which win.
     pub fn overlaid(&self, entries: impl IntoIterator<Item = (Value<'a>, Value<'a>)>) -> Self {
         let copy = Table::of(self.entries());
-        entries.into_iter().for_each(|(key, value)| copy.put(key, value));
+        for (key, value) in entries {
+            copy.put(key, value);
+        }
         copy
     }
 

@@ -1,4 +1,4 @@
-//! Scenes with no Lua in them, in which the meaning of a name or a number is easy to take for granted.
+//! Scenes that need no Lua, in which the meaning of a name or a number is easy to take for granted.
 
 use super::Generator;
 use super::build::{
@@ -96,6 +96,34 @@ impl Generator {
             shown(trigger),
             shown(word(name)),
         ]);
+        Some(())
+    }
+
+    /// A word that functions have read is bound again, to another arity or to data.
+    pub fn outliving(&mut self, out: &mut Vec<Node>) -> Option<()> {
+        let name = self.fresh_name(&Ty::Lazy)?;
+        let of_arity = |count: usize| {
+            let names = &["p", "q"][..count];
+            function(names, [names.iter().fold(integer(2), |sum, name| binary(sum, "+", word(name)))])
+        };
+        let used =
+            |count: usize| shown(call(word(name), (1..=count as i64).map(integer).collect::<Vec<_>>()));
+        if self.chance(50) {
+            // A reader can test for a function of no parameters, so it may run at any time.
+            let mut values = [of_arity(0), self.pick(&[integer(3), float(0.5)])];
+            values.rotate_left(usize::from(self.chance(30)));
+            let [first, second] = values;
+            out.push(set(name, first));
+            let look = vec![shown(binary(integer(2), "*", word(name)))];
+            let trigger =
+                if self.chance(60) { loose(self.by_kintsugi(look, out)?) } else { self.defer(look, out)? };
+            out.extend([trigger.clone(), set(name, second), trigger]);
+        } else {
+            let (before, after) = self.pick(&[(1, 2), (2, 1), (0, 1), (1, 0)]);
+            out.push(set(name, of_arity(before)));
+            let reader = self.bind_privately(function(&[], [used(before)]), out)?;
+            out.extend([call(word(reader), []), set(name, of_arity(after)), used(after)]);
+        }
         Some(())
     }
 

@@ -98,7 +98,9 @@ impl Generator {
         let ty = Ty::Function(signature.clone());
         let name = self.fresh_name(&ty)?;
         let later = if self.chance(15) { self.later_name(&Ty::Integer) } else { None };
-        later.into_iter().for_each(|later| self.declare(Variable::new(later, &Ty::Integer)));
+        if let Some(later) = later {
+            self.declare(Variable::new(later, &Ty::Integer));
+        }
         self.depth += 1;
         let function = self.function_with(&signature, None, |this, spec| {
             if is_recursive { this.recursion(name, &signature, spec) } else { this.body(&signature.result) }

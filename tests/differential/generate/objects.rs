@@ -47,7 +47,9 @@ impl Generator {
         };
         self.taken.push(name);
         let declarations = self.builder(|this| {
-            shape.iter().for_each(|(name, _)| this.declare(Variable::hidden(name)));
+            for (name, _) in shape.iter() {
+                this.declare(Variable::hidden(name));
+            }
             let declare = |(index, (name, ty)): (usize, &(Name, Ty))| match ty {
                 Ty::Function(signature) => {
                     Op::Set(name).of([this.function(signature, Some(Ty::Context(shape.clone())))])

@@ -72,7 +72,9 @@ impl Generator {
                     self.function_with(&signature, None, |this, _| Op::Body.of(this.many_variables()));
                 let ty = Ty::Function(signature.into());
                 if let Some(name) = self.bind(function, &ty, out) {
-                    (0..2).for_each(|_| self.exercise(&[Op::Word(name)], &ty, out));
+                    for _ in 0..2 {
+                        self.exercise(&[Op::Word(name)], &ty, out);
+                    }
                 }
             }
         }

@@ -185,7 +185,9 @@ impl Generator {
             }
             (source, parts, has_rest)
         };
-        parts.iter().for_each(|(name, ty)| self.declare(Variable::new(name, ty)));
+        for (name, ty) in &parts {
+            self.declare(Variable::new(name, ty));
+        }
         Some(Op::Unpack(parts.iter().map(|part| part.0).collect(), has_rest).of([source]))
     }
 
