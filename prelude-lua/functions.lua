@@ -61,9 +61,7 @@ function rt.send_member(v, key, ...)
 end
 
 function rt.export_all(...)
-  local values, count = { ... }, select("#", ...)
-  for i = 1, count do values[i] = rt.export(values[i]) end
-  return rt.unpack(values, 1, count)
+  if select("#", ...) > 0 then return rt.export((...)), rt.export_all(select(2, ...)) end
 end
 
 -- What `set` takes apart after a foreign path: all the results of a function there, or else its value.

@@ -99,7 +99,12 @@ impl<'a> Lowerer<'a, '_> {
 
     /// A call with all its results.
     pub fn foreign_call(&mut self, call: &ForeignCall<'a>) -> ir::Expr<'a> {
-        if self.facts.dispatch(call.site) == Dispatch::Dynamic && !call.is_test {
+        let converts = |(argument, _): &(Expr, usize)| {
+            self.convention_kinds(argument.node).meets(kinds::PASSED_AS_STRING)
+        };
+        if self.facts.dispatch(call.site) == Dispatch::Dynamic
+            && (call.method.is_some() || call.arguments.iter().any(converts))
+        {
             return self.member_call(call);
         }
         let mut receiver = None;

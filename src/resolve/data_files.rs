@@ -26,6 +26,8 @@ pub struct DataFiles<'a> {
     only_read: FxHashSet<usize>,
     /// How the name of each file that the program writes starts and ends, as far as its text shows.
     written: Vec<Outline<'a>>,
+    /// The `raw` texts that may name a source file.
+    lua: Vec<&'a str>,
     /// Whether the program lists a folder, and so can come by names that it does not mention.
     lists_files: bool,
 }
@@ -43,6 +45,10 @@ impl<'a> DataFiles<'a> {
         {
             self.mentions.push(value);
         }
+    }
+
+    pub fn note_lua(&mut self, text: &'a str) {
+        self.lua.extend(text.contains(".ktg").then_some(text));
     }
 
     pub fn note_call(&mut self, builtin: Builtin, arguments: &[Expr<'a>]) {
@@ -72,7 +78,9 @@ impl<'a> DataFiles<'a> {
                 let start = name.start.strip_prefix(b"./").unwrap_or(name.start);
                 !name.is_whole && file.starts_with(start) && file.ends_with(name.end)
             };
-            mentions.contains(&file) || (is_data && can_build_names && self.written.iter().any(fits))
+            let is_in_lua = || self.lua.iter().any(|text| text.contains(&*String::from_utf8_lossy(&file)));
+            mentions.contains(&file)
+                || (is_data && ((can_build_names && self.written.iter().any(fits)) || is_in_lua()))
         };
         self.imported.iter().filter(may_be_written).map(|&(file, _)| file)
     }

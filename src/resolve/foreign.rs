@@ -203,8 +203,10 @@ impl<'a> Resolver<'a, '_> {
             (None, Kind::Get(_, Step::Field(name))) => Some(name.id),
             _ => None,
         };
-        let site =
-            self.functions.add_site(self.frame.function, self.graph.constant(kinds::FOREIGN), Style::Foreign);
+        // Under a computed key there can be any function, as in a word.
+        let is_computed = method.is_none() && matches!(callee.kind, Kind::Get(_, Step::Computed(_)));
+        let style = if is_computed { Style::Open(arguments.len()) } else { Style::Foreign };
+        let site = self.functions.add_site(self.frame.function, self.graph.constant(kinds::FOREIGN), style);
         let given = self.slice(&arguments.iter().map(|(argument, _)| argument.node).collect::<Vec<_>>());
         let known = self.functions.site(site);
         (known.arguments, known.field, known.is_arrow) = (given, field, method.is_some());

@@ -2,6 +2,7 @@
 
 use super::Resolver;
 use super::cursor::Cursor;
+use super::decisions::Lesson;
 use crate::base::kinds;
 use crate::base::source::Span;
 use crate::infer::Event;
@@ -37,6 +38,12 @@ impl<'a> Resolver<'a, '_> {
         };
         let chunk = Chunk::read(self.text(&String::from_utf8_lossy(text)), self.grammar());
         self.note_foreign("", token.span);
+        self.data_files.note_lua(chunk.text);
+        if let (Some(body), true) =
+            (self.frame.selfless, chunk.is_exact && chunk.mentions.iter().any(|found| found.name == "self"))
+        {
+            self.decisions.learn(Lesson::UsesSelf(body));
+        }
         self.release_callbacks();
         let pinned = self.pin(&chunk.mentions);
         for path in chunk.assigned_paths() {
