@@ -154,8 +154,12 @@ struct Machine<'a> {
 impl<'a> Machine<'a> {
     fn eval(&mut self, node: &'a Node, env: &Env<'a>) -> Flow<'a> {
         self.steps += 1;
-        let result =
-            if self.steps > STEPS { Err(Stop::Refused(Refusal::Unspecified)) } else { self.step(node, env) };
+        let result = if self.steps > STEPS {
+            Err(Stop::Refused(Refusal::Unspecified))
+        } else {
+            // An unoptimised build has large frames, and a recursive program nests hundreds of them.
+            stacker::maybe_grow(256 << 10, 4 << 20, || self.step(node, env))
+        };
         let result = match result {
             Err(Stop::Fault("math")) => Err(self.trip("math", Value::string("division by zero"))),
             Err(Stop::Fault(kind)) => Err(self.trip(kind, Value::Unknown)),
