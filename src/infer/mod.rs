@@ -18,7 +18,7 @@ pub use calls::{CallSite, Dispatch, Event, Style, Usage};
 pub use facts::Facts;
 pub use functions::{Arguments, Ports};
 pub use graph::Graph;
-pub use timeline::{History, Keepers, Lifetime, Timeline};
+pub use timeline::{History, Keeper, Timeline};
 
 /// A set of possible values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -9,6 +9,7 @@ use crate::base::kinds;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::cell::OnceCell;
+use std::collections::hash_map::Entry;
 use std::ops::Range;
 
 /// What the resolver noted of the functions. Each list is by [`FunctionId`].
@@ -26,35 +27,27 @@ pub struct History<'h> {
 pub struct Timeline<'t, 'a> {
     graph: &'t Graph<'a>,
     history: History<'t>,
-    keepers: &'t Keepers,
+    keepers: &'t [Keeper],
     /// For a node of a function that is analysed once for each call, its copies.
     copies: FxHashMap<Node, SmallVec<[Node; 2]>>,
     callees: FxHashMap<Allocation, Vec<Allocation>>,
     callers: FxHashMap<Allocation, Vec<Allocation>>,
     /// The functions that can run foreign code, themselves or through others.
     calls_out: FxHashSet<Allocation>,
-    /// By [`Lifetime`].
-    kept: [OnceCell<FxHashSet<Allocation>>; 2],
+    /// The functions that are returned or stored, each with the stamp of the oldest scope that holds it.
+    kept: OnceCell<FxHashMap<Allocation, u32>>,
 }
 
-/// How long a variable lasts.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Lifetime {
-    /// One call of its function, or the whole program.
-    Call,
-    /// One pass of a loop.
-    Pass,
-}
-
-/// The values in variables that outlast the code that assigned them.
-#[derive(Default)]
-pub struct Keepers {
-    pub past_calls: Vec<Node>,
-    pub past_passes: Vec<Node>,
+/// Values in a variable that outlasts the call or the pass of a loop that assigned them.
+#[derive(Clone, Copy)]
+pub struct Keeper {
+    pub values: Node,
+    /// When the variable's scope was opened; 0 if it outlasts every scope that matters.
+    pub opened: u32,
 }
 
 impl<'t, 'a> Timeline<'t, 'a> {
-    pub fn new(graph: &'t Graph<'a>, history: History<'t>, keepers: &'t Keepers) -> Self {
+    pub fn new(graph: &'t Graph<'a>, history: History<'t>, keepers: &'t [Keeper]) -> Self {
         let mut timeline = Timeline {
             graph,
             history,
@@ -208,15 +201,9 @@ impl<'t, 'a> Timeline<'t, 'a> {
         last
     }
 
-    /// Whether a closure can run while the call or pass of `owner` that made it is within some `times`,
-    /// or at a time that cannot be told.
-    pub fn can_run(
-        &self,
-        closure: FunctionId,
-        owner: FunctionId,
-        lifetime: Lifetime,
-        times: Range<u32>,
-    ) -> bool {
+    /// Whether a closure can run while `owner`, in the scope that it `opened` then, is within some `times`;
+    /// or at a time that cannot be told, as it outlasts that scope.
+    pub fn can_run(&self, closure: FunctionId, owner: FunctionId, opened: u32, times: Range<u32>) -> bool {
         let object_of = |id: FunctionId| self.graph.callables[id.index()].object;
         let (mut leading, mut rest) = (FxHashSet::default(), vec![object_of(closure)]);
         let mut is_owner_reached = false;
@@ -226,7 +213,7 @@ impl<'t, 'a> Timeline<'t, 'a> {
                 is_owner_reached = true;
             } else if leading.insert(object) {
                 let is_closure = self.function(object).is_some_and(|id| self.history.is_closure[id.index()]);
-                if is_closure && self.kept(lifetime).contains(&object) {
+                if is_closure && self.kept().get(&object).is_some_and(|&keeper| keeper < opened) {
                     return true;
                 }
                 rest.extend(self.callers.get(&object).into_iter().flatten());
@@ -250,28 +237,31 @@ impl<'t, 'a> Timeline<'t, 'a> {
             .any(|&event| self.called_by(event).any(|callee| leading.contains(&callee)))
     }
 
-    /// The functions that are returned, or stored where they outlast the code that made them.
-    fn kept(&self, lifetime: Lifetime) -> &FxHashSet<Allocation> {
-        self.kept[lifetime as usize].get_or_init(|| {
-            let past_passes = self.keepers.past_passes.iter().filter(|_| lifetime == Lifetime::Pass);
+    fn kept(&self) -> &FxHashMap<Allocation, u32> {
+        self.kept.get_or_init(|| {
             let graph = self.graph;
             let parts = graph
                 .objects
                 .iter()
                 .flat_map(|data| data.parts.iter().map(|&(_, part)| part).chain(data.all).chain(data.rest));
             let results = graph.callables.iter().map(|callable| callable.ports.result);
-            let outside = graph
-                .lasting
-                .iter()
-                .chain(&self.keepers.past_calls)
-                .chain(past_passes)
-                .copied()
-                .chain([graph.escaped]);
-            let (mut kept, mut rest): (_, Vec<Node>) =
-                (FxHashSet::default(), parts.chain(results).chain(outside).collect());
-            while let Some(node) = rest.pop() {
-                let fresh = direct_functions(graph, node).filter(|&object| kept.insert(object));
-                rest.extend(fresh.filter_map(|object| graph.objects[object.0 as usize].members));
+            let lasting = parts.chain(results).chain(graph.lasting.iter().copied()).chain([graph.escaped]);
+            let mut rest: Vec<Keeper> = lasting
+                .map(|values| Keeper { values, opened: 0 })
+                .chain(self.keepers.iter().copied())
+                .collect();
+            rest.retain(|keeper| graph.kinds(keeper.values).meets(kinds::FUNCTION));
+            rest.sort_by_key(|keeper| std::cmp::Reverse(keeper.opened));
+            let mut kept = FxHashMap::default();
+            while let Some(Keeper { values, opened }) = rest.pop() {
+                for object in direct_functions(graph, values) {
+                    if let Entry::Vacant(entry) = kept.entry(object) {
+                        entry.insert(opened);
+                        rest.extend(
+                            graph.objects[object.0 as usize].members.map(|values| Keeper { values, opened }),
+                        );
+                    }
+                }
             }
             kept
         })

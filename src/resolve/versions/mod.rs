@@ -22,7 +22,7 @@ pub use views::Reader;
 use super::clock::Clock;
 use super::scopes::{Scope, ScopeKind};
 use crate::base::kinds::{self, Kinds};
-use crate::infer::{FunctionId, Graph, Keepers, Lifetime, Node};
+use crate::infer::{FunctionId, Graph, Keeper, Node};
 use crate::tree::Variable;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -36,7 +36,7 @@ pub struct Versions<'a> {
     position: Position<'a>,
     closures: closures::Closures,
     withheld: Vec<views::Withheld>,
-    keepers: Keepers,
+    keepers: Vec<Keeper>,
 }
 
 struct State {
@@ -44,7 +44,8 @@ struct State {
     /// When its scope was opened.
     opened: u32,
     is_support: bool,
-    lifetime: Lifetime,
+    /// Whether it lasts as long as the program, so that the top level's timeline covers it.
+    is_timed: bool,
     current: Node,
     /// When `current` was made.
     stamp: u32,
@@ -127,7 +128,7 @@ impl<'a> Versions<'a> {
             position: Position::new(FunctionId::TOP),
             closures: Default::default(),
             withheld: Vec::new(),
-            keepers: Keepers::default(),
+            keepers: Vec::new(),
         }
     }
 
@@ -144,7 +145,7 @@ impl<'a> Versions<'a> {
     pub fn declare(&mut self, scope: &Scope) {
         let is_in_pass = self.position.regions.first().is_some_and(|region| region.start < scope.stamp);
         self.states.push(State {
-            lifetime: if is_in_pass { Lifetime::Pass } else { Lifetime::Call },
+            is_timed: scope.function == FunctionId::TOP && !is_in_pass,
             owner: scope.function,
             opened: scope.stamp,
             is_support: scope.kind == ScopeKind::Support,
@@ -208,7 +209,7 @@ impl<'a> Versions<'a> {
 
     /// Notes values that last from one pass of a loop to the next.
     pub fn keep(&mut self, values: Node) {
-        self.keepers.past_passes.push(values);
+        self.keepers.push(Keeper { values, opened: 0 });
     }
 
     /// Whether a region is open inside the variable's scope.
@@ -283,7 +284,7 @@ impl<'a> Versions<'a> {
         );
         let node = self.version(graph, variable, value, kinds::ANY);
         if is_repeated {
-            self.keep(node);
+            self.keepers.push(Keeper { values: node, opened: self.state(variable).opened });
         }
         if is_repeated || variable.writes.get() > 1 {
             self.note_reassignment(graph, variable, node);

@@ -16,7 +16,7 @@
 
 use super::{State, Versions};
 use crate::base::kinds::{self, Kinds};
-use crate::infer::{FunctionId, Graph, History, Key, Lifetime, Node, Timeline};
+use crate::infer::{FunctionId, Graph, History, Keeper, Key, Node, Timeline};
 use crate::tree::Variable;
 use rustc_hash::FxHashMap;
 use std::cell::LazyCell;
@@ -115,10 +115,6 @@ impl Access {
 }
 
 impl State {
-    /// Whether the variable lasts as long as the program, so that the top level's timeline covers it.
-    fn is_timed(&self) -> bool {
-        self.owner == FunctionId::TOP && self.lifetime == Lifetime::Call
-    }
     fn sharing(&mut self) -> &mut Sharing {
         self.shared.get_or_insert_default()
     }
@@ -127,7 +123,7 @@ impl State {
 impl<'a> Versions<'a> {
     pub(super) fn moment(&self, variable: Variable) -> Moment {
         let state = self.state(variable);
-        let earlier_runs = if state.is_timed() {
+        let earlier_runs = if state.is_timed {
             Runs::ByTimeline
         } else if self.is_in_region(variable) {
             Runs::ByCalls
@@ -282,7 +278,7 @@ impl<'a> Versions<'a> {
             for to in state.live.iter().copied().chain(views).chain(shared.changes) {
                 graph.shared_flow(remote, to);
             }
-            self.keepers.past_calls.push(remote);
+            self.keepers.push(Keeper { values: remote, opened: 0 });
             (remote, FunctionId::TOP)
         });
         graph.flow(value, remote);
@@ -389,9 +385,9 @@ impl<'a> Versions<'a> {
                         return false;
                     };
                     let state = &self.states[variable as usize];
-                    let is_due = view.readers.iter().any(|&reader| match state.is_timed() {
+                    let is_due = view.readers.iter().any(|&reader| match state.is_timed {
                         true => last[reader.index()] >= time,
-                        false => timeline.can_run(reader, state.owner, state.lifetime, time..u32::MAX),
+                        false => timeline.can_run(reader, state.owner, state.opened, time..u32::MAX),
                     });
                     flows.extend(is_due.then_some((from, view.node)));
                     !is_due
@@ -399,7 +395,7 @@ impl<'a> Versions<'a> {
                 Withheld::During { variable, era, function, access } => {
                     let Some(era) = sharing(variable).map(|shared| &shared.past[era]) else { return false };
                     let state = &self.states[variable as usize];
-                    let is_due = timeline.can_run(function, state.owner, state.lifetime, 0..era.end.stamp);
+                    let is_due = timeline.can_run(function, state.owner, state.opened, 0..era.end.stamp);
                     eras.extend(is_due.then_some((access, era)));
                     !is_due
                 }
