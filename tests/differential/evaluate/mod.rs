@@ -84,7 +84,9 @@ fn run(program: &Node, checks: Checks, only_doubles: bool) -> Result<Machine<'_>
     let file = machine.frame(None, []);
     let result = machine.eval(program, &file);
     // Closures and their frames hold each other.
-    machine.frames.iter().for_each(|frame| drop(frame.variables.0.take()));
+    for frame in &machine.frames {
+        drop(frame.variables.0.take());
+    }
     match result {
         Ok(_) => Ok(machine),
         Err(Stop::Refused(refusal)) => Err(refusal),
@@ -152,8 +154,12 @@ struct Machine<'a> {
 impl<'a> Machine<'a> {
     fn eval(&mut self, node: &'a Node, env: &Env<'a>) -> Flow<'a> {
         self.steps += 1;
-        let result =
-            if self.steps > STEPS { Err(Stop::Refused(Refusal::Unspecified)) } else { self.step(node, env) };
+        let result = if self.steps > STEPS {
+            Err(Stop::Refused(Refusal::Unspecified))
+        } else {
+            // An unoptimised build has large frames, and a recursive program nests hundreds of them.
+            stacker::maybe_grow(256 << 10, 4 << 20, || self.step(node, env))
+        };
         let result = match result {
             Err(Stop::Fault("math")) => Err(self.trip("math", Value::string("division by zero"))),
             Err(Stop::Fault(kind)) => Err(self.trip(kind, Value::Unknown)),
@@ -304,7 +310,9 @@ impl<'a> Machine<'a> {
         bound: impl IntoIterator<Item = (Name, Value<'a>)>,
     ) -> Env<'a> {
         let variables = Table::default();
-        bound.into_iter().for_each(|(name, value)| variables.put(Value::string(name), value));
+        for (name, value) in bound {
+            variables.put(Value::string(name), value);
+        }
         let frame = Rc::new(Frame { variables, parent: parent.cloned() });
         self.frames.push(frame.clone());
         frame

@@ -5,11 +5,9 @@
 use super::Generator;
 use super::border::{in_lua, standard};
 use super::build::{
-    assign, call, context, float, for_each, function, integer, loose, native, path, quoted, reduced, set,
-    string, word,
+    assign, call, context, float, function, integer, loose, native, path, quoted, reduced, set, string, word,
 };
-use super::names::{Surroundings, Variable};
-use super::scenes::Scene;
+
 use crate::text::lua::FUNCTION_WORDS;
 use crate::tree::{GUARDED_TYPES, Name, Node, Op, Pattern, Spec, Spelling};
 use crate::types::{Signature, Ty};
@@ -46,8 +44,9 @@ impl Generator {
         self.behind_helper(trigger, out)
     }
 
-    /// Sometimes puts a function between the trigger and its users.
+    /// Sometimes puts a function or another construct between the trigger and its users.
     pub fn behind_helper(&mut self, trigger: Node, out: &mut Vec<Node>) -> Option<Node> {
+        let trigger = if self.chance(25) { self.disguised(loose(trigger)) } else { trigger };
         if self.chance(80) {
             return Some(loose(trigger));
         }
@@ -58,14 +57,14 @@ impl Generator {
     /// The compiler can see all of these calls, so it can know when the last of them is over.
     pub fn by_kintsugi(&mut self, statements: Vec<Node>, out: &mut Vec<Node>) -> Option<Node> {
         let name = self.bind_privately(function(&["item"], statements), out)?;
-        Some(match self.below(6) {
+        Some(match self.below(9) {
             0 | 1 => call(word(name), [integer(1)]),
             2 => Op::Apply.of([quoted(name), integer(1)]),
             3 => native("find/where", [reduced([integer(1)]), quoted(name)]),
             _ => {
                 let each = |function| native("std/collections/each", [reduced([integer(1)]), function]);
                 // The same function of `std` then has other callers.
-                if self.chance(60) {
+                if self.chance(80) {
                     out.push(loose(each(function(&["item"], [word("item")]))));
                 }
                 each(quoted(name))
@@ -96,7 +95,7 @@ impl Generator {
         })
     }
 
-    fn by_lua(&mut self, procedure: Node, out: &mut Vec<Node>) -> Option<Node> {
+    pub fn by_lua(&mut self, procedure: Node, out: &mut Vec<Node>) -> Option<Node> {
         let ty = Ty::function(Vec::new(), Ty::Any);
         let way = self.below(14);
         if way == 0 {
@@ -162,7 +161,7 @@ impl Generator {
     }
 
     /// As one of LÖVE's callbacks, set directly or by a helper that has set another before.
-    fn by_engine(&mut self, given: Node, out: &mut Vec<Node>) -> Option<Node> {
+    pub fn by_engine(&mut self, given: Node, out: &mut Vec<Node>) -> Option<Node> {
         let (event, arguments) = self.pick(&[
             ("update", vec![float(0.25)]),
             ("draw", Vec::new()),
@@ -170,7 +169,7 @@ impl Generator {
             ("mousepressed", vec![integer(9), float(1.5)]),
         ]);
         let callback = path("love", &[event]);
-        if self.chance(65) {
+        if self.chance(75) {
             out.push(assign(&callback, given));
         } else {
             let helper =
@@ -180,29 +179,5 @@ impl Generator {
             }
         }
         Some(self.lua(event, arguments))
-    }
-
-    /// Plays a scene where it stands, in a loop, or in a function that is called twice.
-    pub fn staged(&mut self, scene: Scene, out: &mut Vec<Node>) -> Option<()> {
-        let mut body = Vec::new();
-        match self.below(10) {
-            0..6 => scene(self, &mut body).map(|()| out.extend(body)),
-            6 => {
-                let pass = vec![Variable::fixed("it", &Ty::Integer)];
-                self.scoped(pass, |this| this.looping(true, |this| scene(this, &mut body)))?;
-                out.push(for_each(vec!["it"], Op::Range.of([integer(1), integer(2)]), body));
-                Some(())
-            }
-            _ => {
-                let around = Surroundings { result: Some(Ty::Any), ..Surroundings::default() };
-                self.within(around, |this| {
-                    this.scoped(vec![Variable::hidden("self")], |this| scene(this, &mut body))
-                })?;
-                body.push(integer(0));
-                let name = self.bind(function(&[], body), &Ty::function(Vec::new(), Ty::Any), out)?;
-                out.extend([(); 2].map(|()| loose(call(word(name), []))));
-                Some(())
-            }
-        }
     }
 }
