@@ -193,3 +193,13 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn any_two_characters_are_read_and_a_stray_one_is_not_exact() {
+    for (first, second) in (0..128u8).flat_map(|first| (0..128u8).map(move |second| (first, second))) {
+        let text = format!("x = {}{}", first as char, second as char);
+        let is_exact = Chunk::read(&text, Grammar::Lua54).is_exact;
+        assert!(!(is_exact && b"`$@!?".contains(&first)), "{text}");
+    }
+    assert!(Chunk::read("x = '`' -- `", Grammar::Lua54).is_exact);
+}

@@ -49,8 +49,10 @@ struct Token<'s> {
 impl Scan {
     /// Also fills in what the tokens alone tell of the chunk.
     pub fn of(chunk: &mut Chunk, grammar: Grammar) -> Scan {
-        // A lone carriage return ends a comment for Lua, but not for the parser.
-        let lines: Vec<String> = chunk.text.split("\r\n").map(|line| line.replace('\r', "\n")).collect();
+        // A lone carriage return ends a comment for Lua, but not for the parser. And the parser panics at a
+        // backtick, which to Lua is what `$` is: plain text in a string or comment, and a mistake elsewhere.
+        let lines: Vec<String> =
+            chunk.text.split("\r\n").map(|line| line.replace('\r', "\n").replace('`', "$")).collect();
         let mut scan = Scan { for_parser: lines.join("\r\n"), is_whole: true, ..Scan::default() };
         let tokens = scan.tokens(chunk);
         chunk.opener =
