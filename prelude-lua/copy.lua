@@ -3,7 +3,14 @@
 --: raises, shallow
 function rt.shallow_copy(v)
   local kind, meta = rt.kind(v), getmetatable(v)
-  if kind == "block!" then return rt.move(v, 1, #v, 1, {}) end
+  if type(v) == "table" and not (meta and meta.__kind) then
+    -- A block, or a table of Lua's, which keeps every entry and its metatable.
+    if meta and type(meta) ~= "table" then return v end
+    local copy = {}
+    for key, entry in next, v do copy[key] = entry end
+    return setmetatable(copy, meta)
+  end
+  if type(v) == "userdata" or type(v) == "cdata" then return v end
   if kind == "paren!" then return setmetatable(rt.move(v, 1, #v, 1, {}), meta) end
   if kind == "context!" then return rt.instance(v) end
   if kind == "string!" or kind == "set!" then return v end

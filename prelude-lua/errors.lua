@@ -4,6 +4,7 @@
 rt.Error = {
   __error = true,
   __tostring = function(e) return (type(e.kind) == "table" and e.kind.name or e.kind) .. " error: " .. e.message end,
+  __concat = function(a, b) return tostring(a) .. tostring(b) end,
 }
 
 --: raises, opaque -> EMPTY

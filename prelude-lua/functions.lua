@@ -57,6 +57,7 @@ end
 function rt.send_member(v, key, ...)
   local meta = getmetatable(v)
   if type(meta) == "table" and meta.__kind then return rt.call_member(rt.a_function(rt.get(v, key)), v, ...) end
+  if rt.is_indexable(v) and rt.methods[v[key]] then return v[key](v, ...) end
   return rt.send(v, key, rt.export_all(...))
 end
 
@@ -69,6 +70,17 @@ end
 function rt.results_or_value(v, receiver)
   if type(v) ~= "function" then return v end
   return rt.results(rt.call_member(v, receiver))
+end
+
+-- What `set` takes apart after a paren or `apply` that calls a foreign value: a sole result that is a
+-- table, or else all the results.
+--: acts, shallow
+function rt.call_for_set(f, b)
+  local arguments = {}
+  for i = 1, #b do arguments[i] = rt.unbox(b[i]) end
+  local results = rt.results(rt.call_member(rt.a_function(f), nil, rt.unpack(arguments, 1, #b)))
+  local is_sole_table = #results == 1 and type(rt.unbox(results[1])) == "table"
+  return is_sole_table and results[1] or results
 end
 
 -- `call` where `f` may be foreign, which it is if it has no record.

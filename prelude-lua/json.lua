@@ -12,6 +12,7 @@ do
       if depth > rt.MAX_DEPTH then
         rt.fail("range", "cannot encode data that holds itself or nests more than " .. rt.MAX_DEPTH .. " deep")
       end
+      rt.check_entries(v, "JSON would lose")
       local is_keyed, separator = kind == "map!" or rt.is_record(v), ""
       out[#out + 1] = is_keyed and "{" or "["
       for _, first, second in rt.entries(v) do

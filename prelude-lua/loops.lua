@@ -41,6 +41,31 @@ do
   end
 end
 
+-- Raises if walking a table of Lua's as a block or context would leave an entry out.
+function rt.check_entries(v, help)
+  local meta = getmetatable(v)
+  if type(v) ~= "table" or meta and meta.__kind then return end
+  local count = rt.is_block(v) and #v
+  for key in next, v do
+    local is_walked = count and rt.whole(key) and key >= 1 and key <= count or not count and type(key) == "string"
+    if not is_walked then rt.fail("type", "a Lua table has the key " .. rt.source(key) .. ", which " .. help) end
+  end
+end
+
+-- As `entries`, for a foreign value: a function and what follows it are the iterator of Lua's `for`.
+--: acts, shallow
+function rt.iterate(v, state, control)
+  if type(v) ~= "function" then
+    if type(v) == "table" and rawget(v, 1) == nil then rt.check_entries(v, "only lua/pairs can walk") end
+    return rt.entries(v)
+  end
+  local function advance(first, ...)
+    control = first
+    if first ~= nil then return true, first, ... end
+  end
+  return function() return advance(v(state, control)) end
+end
+
 --: raises, shallow -> NUMBER
 function rt.step(from, to, ...)
   rt.a_number(from)

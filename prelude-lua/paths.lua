@@ -86,6 +86,28 @@ function rt.put(v, key, new)
   return v
 end
 
+-- Whether a foreign value is indexed as Lua does it, which a value of ours that has been away is not.
+function rt.is_lua_indexed(v)
+  local meta = getmetatable(v)
+  return rt.is_indexable(v) and not (meta and type(v) == "table" and meta.__kind)
+end
+
+-- `get` and `put` under a computed key, on a foreign value. Any key will do, and a word is its name.
+--: acts, shallow
+function rt.get_keyed(v, key)
+  if not rt.is_lua_indexed(v) then return rt.get(v, key) end
+  if type(key) == "table" and rt.is_any_word(key) then key = key.name end
+  return rt.unbox(v[key])
+end
+
+--: acts, shallow
+function rt.put_keyed(v, key, new)
+  if key == nil or not rt.is_lua_indexed(v) then return rt.put(v, key, new) end
+  if type(key) == "table" and rt.is_any_word(key) then key = key.name end
+  v[key] = new
+  return v
+end
+
 -- A store under a Lua name. A pair is never changed, so for one it yields the new pair.
 --: acts, shallow
 function rt.put_foreign(v, key, new)

@@ -11,6 +11,7 @@ end
 -- What is saved of a collection, boxed: its elements, or its keys and values in turn.
 function rt.saved_parts(v)
   local parts, is_keyed = {}, rt.is_record(v) or rt.is_map(v)
+  rt.check_entries(v, "save would lose")
   for _, first, second in rt.entries(v) do
     if type(first) ~= "function" and type(second) ~= "function" then
       local is_name = is_keyed and type(first) == "string" and (rt.is_record(v) or rt.is_spelling(first))

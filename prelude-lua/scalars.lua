@@ -1,8 +1,20 @@
 -- The small immutable values: tuples, dates, times, files, URLs and email addresses.
 
+-- Lua may change the parts of a tuple, so its `text` is only for the libraries of earlier releases.
 rt.Tuple = {
-  __kind = "tuple!", __scalar = true, __by = "text", __eq = rt.equal_by,
-  __tostring = function(t) return t.text end,
+  __kind = "tuple!", __scalar = true,
+  __eq = function(a, b)
+    if getmetatable(a) ~= getmetatable(b) or #a ~= #b then return false end
+    for i = 1, #a do
+      if a[i] ~= b[i] then return false end
+    end
+    return true
+  end,
+  __tostring = function(t)
+    local parts = {}
+    for i = 1, #t do parts[i] = t[i] % 1 == 0 and ("%.0f"):format(t[i]) or t[i] end
+    return table.concat(parts, ".")
+  end,
 }
 
 --: stable, opaque -> TUPLE

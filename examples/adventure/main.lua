@@ -225,6 +225,7 @@ end
 rt.Error = {
   __error = true,
   __tostring = function(e) return (type(e.kind) == "table" and e.kind.name or e.kind) .. " error: " .. e.message end,
+  __concat = function(a, b) return tostring(a) .. tostring(b) end,
 }
 function rt.fail(kind, message, data)
   error(setmetatable({ kind = kind, message = message, data = data }, rt.Error))

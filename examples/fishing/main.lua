@@ -272,6 +272,7 @@ end
 rt.Error = {
   __error = true,
   __tostring = function(e) return (type(e.kind) == "table" and e.kind.name or e.kind) .. " error: " .. e.message end,
+  __concat = function(a, b) return tostring(a) .. tostring(b) end,
 }
 function rt.fail(kind, message, data)
   error(setmetatable({ kind = kind, message = message, data = data }, rt.Error))
@@ -489,6 +490,15 @@ do
     for i = 1, #keys do values[i] = store[keys[i]] end
     keys.values = values
     return next_entry, keys, 0
+  end
+end
+function rt.check_entries(v, help)
+  local meta = getmetatable(v)
+  if type(v) ~= "table" or meta and meta.__kind then return end
+  local count = rt.is_block(v) and #v
+  for key in next, v do
+    local is_walked = count and rt.whole(key) and key >= 1 and key <= count or not count and type(key) == "string"
+    if not is_walked then rt.fail("type", "a Lua table has the key " .. rt.source(key) .. ", which " .. help) end
   end
 end
 rt.representatives = setmetatable({}, { __mode = "v" })
@@ -882,6 +892,7 @@ function rt.save(file, v)
 end
 function rt.saved_parts(v)
   local parts, is_keyed = {}, rt.is_record(v) or rt.is_map(v)
+  rt.check_entries(v, "save would lose")
   for _, first, second in rt.entries(v) do
     if type(first) ~= "function" and type(second) ~= "function" then
       local is_name = is_keyed and type(first) == "string" and (rt.is_record(v) or rt.is_spelling(first))
@@ -962,8 +973,19 @@ do
   end
 end
 rt.Tuple = {
-  __kind = "tuple!", __scalar = true, __by = "text", __eq = rt.equal_by,
-  __tostring = function(t) return t.text end,
+  __kind = "tuple!", __scalar = true,
+  __eq = function(a, b)
+    if getmetatable(a) ~= getmetatable(b) or #a ~= #b then return false end
+    for i = 1, #a do
+      if a[i] ~= b[i] then return false end
+    end
+    return true
+  end,
+  __tostring = function(t)
+    local parts = {}
+    for i = 1, #t do parts[i] = t[i] % 1 == 0 and ("%.0f"):format(t[i]) or t[i] end
+    return table.concat(parts, ".")
+  end,
 }
 function rt.tuple(parts)
   parts.text = table.concat(parts, ".")

@@ -109,6 +109,7 @@ end
 rt.Error = {
   __error = true,
   __tostring = function(e) return (type(e.kind) == "table" and e.kind.name or e.kind) .. " error: " .. e.message end,
+  __concat = function(a, b) return tostring(a) .. tostring(b) end,
 }
 rt.share("Error")
 function rt.fail(kind, message, data)
@@ -147,6 +148,10 @@ function rt.call(f, receiver, count, ...)
   if count > arity then return rt.call(f, receiver, arity, rt.unpack({ ... }, 1, arity)) end
   if rt.methods[f] then return (f(receiver, ...)) end
   return (f(...))
+end
+function rt.force(v, receiver)
+  if type(v) ~= "function" then return v end
+  return rt.call(v, receiver, 0)
 end
 function rt.map_keys(m)
   local keys, count, all = {}, 0, getmetatable(m).__keys
@@ -486,8 +491,10 @@ local type = type
 local Heap = rt.object("items before? size() swap() push() pop() sink()", {
   size = rt.signature(function(self) return rt.length(get(self, "items")) end, 0, true),
   swap = rt.signature(function(self, i, j)
-    local held = get(get(self, "items"), i)
-    local result = get(get(self, "items"), j)
+    local result = get(self, "items")
+    local held = rt.force(get(result, i), result)
+    local result = get(self, "items")
+    local result = rt.force(get(result, j), result)
     local result_2 = get(self, "items")
     local changed = rt.put(result_2, i, result)
     if not rawequal(changed, result_2) then
@@ -506,8 +513,15 @@ local Heap = rt.object("items before? size() swap() push() pop() sink()", {
     local parent
     while true do
       parent = floor((a_number(rt.divide(i, 2))))
-      if i == 1 or not rt.call(get(self, "before?"), self, 2, get(get(self, "items"), i),
-        get(get(self, "items"), parent)) then
+      local holds = i == 1
+      if not holds then
+        local result = get(self, "before?")
+        local result_2 = get(self, "items")
+        local result_2 = rt.force(get(result_2, i), result_2)
+        local result_3 = get(self, "items")
+        holds = not rt.call(result, self, 2, result_2, (rt.force(get(result_3, parent), result_3)))
+      end
+      if holds then
         break
       end
       rt.call(get(self, "swap"), self, 2, i, parent)
@@ -534,8 +548,11 @@ local Heap = rt.object("items before? size() swap() push() pop() sink()", {
         child = nil
       end
       if rt.at_most(child, rt.call(get(self, "size"), self, 0)) then
-        if rt.call(get(self, "before?"), self, 2, get(get(self, "items"), child),
-          get(get(self, "items"), best)) then
+        local result = get(self, "before?")
+        local result_2 = get(self, "items")
+        local result_2 = rt.force(get(result_2, child), result_2)
+        local result_3 = get(self, "items")
+        if rt.call(result, self, 2, result_2, (rt.force(get(result_3, best), result_3))) then
           best = child
         end
       end

@@ -118,6 +118,7 @@ end
 rt.Error = {
   __error = true,
   __tostring = function(e) return (type(e.kind) == "table" and e.kind.name or e.kind) .. " error: " .. e.message end,
+  __concat = function(a, b) return tostring(a) .. tostring(b) end,
 }
 function rt.fail(kind, message, data)
   error(setmetatable({ kind = kind, message = message, data = data }, rt.Error))
@@ -126,10 +127,6 @@ function rt.not_a(expected, v)
   rt.fail("type", "expected " .. expected .. ", got " .. rt.kind(v))
 end
 rt.natives = setmetatable({}, { __mode = "k" })
-function rt.equal_by(a, b)
-  local meta = getmetatable(a)
-  return meta == getmetatable(b) and a[meta.__by] == b[meta.__by]
-end
 function rt.less_by(a, b)
   local meta = getmetatable(a)
   if meta ~= getmetatable(b) or not meta.__by then rt.bad_operands("__lt", a, b) end
@@ -260,8 +257,19 @@ function rt.random_range(low, high)
   return n == high and low + 0.0 or n
 end
 rt.Tuple = {
-  __kind = "tuple!", __scalar = true, __by = "text", __eq = rt.equal_by,
-  __tostring = function(t) return t.text end,
+  __kind = "tuple!", __scalar = true,
+  __eq = function(a, b)
+    if getmetatable(a) ~= getmetatable(b) or #a ~= #b then return false end
+    for i = 1, #a do
+      if a[i] ~= b[i] then return false end
+    end
+    return true
+  end,
+  __tostring = function(t)
+    local parts = {}
+    for i = 1, #t do parts[i] = t[i] % 1 == 0 and ("%.0f"):format(t[i]) or t[i] end
+    return table.concat(parts, ".")
+  end,
 }
 function rt.tuple(parts)
   parts.text = table.concat(parts, ".")

@@ -94,6 +94,7 @@ codes! {
     MissingParens "missing-parens" Warning;
     SwallowedLine "swallowed-line" Warning;
     SwallowedOperator "swallowed-operator" Warning;
+    UncalledForeign "uncalled-foreign" Warning;
     UncoveredMember "uncovered-member" Warning;
     UnknownField "unknown-field" Warning;
     UnreachableArm "unreachable-arm" Warning;

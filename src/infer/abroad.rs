@@ -11,13 +11,14 @@
 
 use super::calls::FunctionFacts;
 use super::graph::Graph;
-use super::{CallSite, FunctionId, Key, Node, Style};
+use super::{CallSite, FunctionId, Key, Style};
 use crate::base::kinds;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) struct Abroad<'g, 'a> {
     graph: &'g Graph<'a>,
-    /// By the id of a field name, the functions under it in the contexts that Lua can reach.
+    /// By the id of a field name, the functions under it in the contexts that Lua can reach, and the
+    /// methods under it in foreign tables.
     by_field: FxHashMap<u32, Vec<FunctionId>>,
     /// The field names whose functions leave a record already; none stands for all the functions.
     recorded: FxHashSet<Option<u32>>,
@@ -38,6 +39,11 @@ impl<'g, 'a> Abroad<'g, 'a> {
                 }
             }
         }
+        for &(name, values) in &graph.adopted {
+            for method in graph.functions_of(values).filter(|id| graph.callables[id.index()].received) {
+                by_field.entry(name).or_default().push(method);
+            }
+        }
         for functions in by_field.values_mut() {
             functions.sort_unstable();
             functions.dedup();
@@ -53,10 +59,7 @@ impl<'g, 'a> Abroad<'g, 'a> {
         if !is_call || !graph.kinds(site.callee).meets(kinds::FOREIGN) {
             return false;
         }
-        let converts = site
-            .arguments
-            .iter()
-            .any(|&argument: &Node| graph.kinds(argument).meets(kinds::PASSED_AS_STRING));
+        let converts = site.arguments.iter().any(|&argument| graph.may_pass_as_string(argument));
         let Some(name) = site.field else {
             let needs_test =
                 converts && site.style != Style::Foreign && graph.kinds(graph.escaped).meets(kinds::FUNCTION);

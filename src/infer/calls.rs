@@ -245,7 +245,7 @@ impl Calls {
         let is_dynamic = match site.style {
             _ if by_self == Dispatch::Dynamic => true,
             Style::Fixed | Style::Refined => {
-                let is_converted = |&argument: &Node| graph.kinds(argument).meets(kinds::PASSED_AS_STRING);
+                let is_converted = |&argument: &Node| graph.may_pass_as_string(argument);
                 found.meets(kinds::FOREIGN)
                     && (by_self == Dispatch::Method
                         || site.is_arrow

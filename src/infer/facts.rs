@@ -126,9 +126,9 @@ impl<'a> Facts<'a> {
         self.calls.traits.iter().any(|traits| traits.is_exposed && traits.takes_self)
     }
 
-    /// Whether Lua can hold one of the program's pairs.
-    pub fn has_exposed_pairs(&self) -> bool {
-        self.kinds(self.graph.escaped).meets(kinds::PAIR)
+    /// Whether Lua can hold a value of the program's that has one of some kinds.
+    pub fn has_exposed(&self, wanted: Kinds) -> bool {
+        self.kinds(self.graph.escaped).meets(wanted)
     }
 
     /// The refinements, as name ids and parameter counts, that a function's Lua must make room for.

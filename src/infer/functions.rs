@@ -42,6 +42,8 @@ pub(super) struct Callable<'a> {
     pub bound: Option<Allocation>,
     pub ports: &'a Ports<'a>,
     pub uses_self: bool,
+    /// Whether it is written inside a method, whose `self` it then names.
+    is_in_method: bool,
     /// Whether something calls it through a path.
     pub received: bool,
     pub is_library: bool,
@@ -79,6 +81,7 @@ impl<'a> Graph<'a> {
             bound: None,
             ports,
             uses_self,
+            is_in_method: false,
             received: false,
             is_library,
             is_reached: false,
@@ -91,6 +94,27 @@ impl<'a> Graph<'a> {
 
     pub fn call(&mut self, callee: Node, arguments: Arguments<'a>) {
         self.constrain(callee, Constraint::Call(self.arena.alloc(arguments)));
+    }
+
+    pub fn note_in_method(&mut self, function: FunctionId) {
+        self.callables[function.index()].is_in_method = true;
+    }
+
+    /// Notes values that are stored in a foreign table. A function among them that names `self` is its method.
+    pub fn adopt(&mut self, key: Key, values: Node) {
+        self.note_adopted(key, values);
+        self.solve();
+    }
+
+    pub(super) fn note_adopted(&mut self, key: Key, values: Node) {
+        let is_new = match key {
+            Key::Field(name) => self.adopted.insert((name, values)),
+            _ => key == Key::Any,
+        };
+        if is_new {
+            let foreign = self.constant(kinds::FOREIGN);
+            self.attach(values, Constraint::Write(Key::ForeignReceiver, foreign));
+        }
     }
 
     /// Notes that the functions in a node can be called at any later time.
@@ -149,7 +173,10 @@ impl<'a> Graph<'a> {
         let (ports, wants_self) = (callable.ports, callable.uses_self && !data.bound);
         match rule {
             Constraint::Call(arguments) => self.waiting.push_back((object, arguments)),
-            Constraint::Write(Key::Receiver, from) if wants_self => {
+            Constraint::Write(key, from)
+                if wants_self
+                    && (key == Key::Receiver || (key == Key::ForeignReceiver && !callable.is_in_method)) =>
+            {
                 callable.received = true;
                 self.attach(from, Constraint::Flow(ports.receiver, kinds::ANY));
             }

@@ -57,6 +57,8 @@ pub struct Graph<'a> {
     pub(super) escaped: Node,
     /// Callbacks of the engine and guards of types.
     pub(super) lasting: Vec<Node>,
+    /// What the program stores in foreign tables, each with the id of its field's name.
+    pub(super) adopted: FxHashSet<(u32, Node)>,
     /// The guards alone, which many operations can run.
     pub guards: Vec<Node>,
     /// Set once a library is handed to Lua, which does not count as changing its blocks of code.
@@ -145,6 +147,7 @@ impl<'a> Graph<'a> {
             copies: Vec::new(),
             escaped: Node(0),
             lasting: Vec::new(),
+            adopted: FxHashSet::default(),
             guards: Vec::new(),
             is_exporting: false,
             has_coroutines: false,
@@ -276,6 +279,14 @@ impl<'a> Graph<'a> {
         self.flow(node, self.escaped);
     }
 
+    /// Whether an argument can be a lit-word or a file, which foreign code gets as a string. One that
+    /// has been in Lua's hands comes back as a foreign value.
+    pub fn may_pass_as_string(&self, argument: Node) -> bool {
+        let found = self.kinds(argument);
+        found.meets(kinds::PASSED_AS_STRING)
+            || (found.meets(kinds::FOREIGN) && self.kinds(self.escaped).meets(kinds::PASSED_AS_STRING))
+    }
+
     pub fn is_constant(&self, node: Node) -> bool {
         self.nodes[node.0 as usize].constant
     }
@@ -346,8 +357,11 @@ impl<'a> Graph<'a> {
                 self.admit(object, name, kinds & presence.signs(), presence, to)
             }
             Constraint::Read(key, to) => self.add_kinds(to, super::objects::parts_of(kinds, key)),
-            Constraint::Write(key, from) if kinds.meets(kinds::FOREIGN) && key != Key::Receiver => {
+            Constraint::Write(key, from)
+                if kinds.meets(kinds::FOREIGN) && !matches!(key, Key::Receiver | Key::ForeignReceiver) =>
+            {
                 self.attach(from, Constraint::Flow(self.escaped, kinds::ANY));
+                self.note_adopted(key, from);
             }
             Constraint::Copy(to, of_paren) => self.copy_kinds(node, to, kinds, of_paren),
             Constraint::Call(arguments) if kinds.meets(kinds::FOREIGN) => self.call_foreign(arguments),

@@ -58,6 +58,8 @@ pub enum Key {
     Second,
     /// The `self` of a function.
     Receiver,
+    /// The `self` of a function that is stored in a foreign table, unless it was written inside a method.
+    ForeignReceiver,
 }
 
 /// What a test has shown about a field of a context.

@@ -333,7 +333,7 @@ impl<'a> Graph<'a> {
         let kind = data.kind;
         match rule {
             Constraint::Read(key, to) => self.read_part(object, key, to),
-            Constraint::Write(Key::Receiver, _) => {}
+            Constraint::Write(Key::Receiver | Key::ForeignReceiver, _) => {}
             Constraint::Write(Key::Field(_), _) if !kind.meets(kinds::KEYED) => {}
             Constraint::Write(key, from) => {
                 let part = if key == Key::Any { self.rest(object) } else { self.part(object, key) };

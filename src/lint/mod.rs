@@ -12,6 +12,7 @@ mod operands;
 mod statements;
 #[cfg(test)]
 mod tests;
+mod uncalled;
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::{self, Kinds};

@@ -16,12 +16,18 @@ const MOST_SEARCHES: usize = 20;
 impl<'a> Linter<'a, '_> {
     pub(super) fn statements(&mut self, statements: &'a [Expr<'a>], last: Fate) {
         let mut previous = None;
+        // Whether a warning has explained the line that the statements so far end on.
+        let mut is_explained = false;
         for (index, &statement) in statements.iter().enumerate() {
             let next = statements.get(index + 1);
             let fate = if next.is_some() { Fate::Dropped } else { last };
-            if !next.is_some_and(|next| {
-                self.check_minus(statement, next, statements.len() > index + 2 || last != Fate::Used)
-            }) && fate != Fate::Used
+            is_explained &= self.indent_if_first(statement.span.start).is_none();
+            is_explained = is_explained || self.check_uncalled(&statements[index..], last);
+            if !is_explained
+                && !next.is_some_and(|next| {
+                    self.check_minus(statement, next, statements.len() > index + 2 || last != Fate::Used)
+                })
+                && fate != Fate::Used
             {
                 self.check_dropped(previous, statement, fate);
             }
@@ -213,7 +219,7 @@ impl<'a> Linter<'a, '_> {
 }
 
 /// The operand that an expression's text ends with.
-fn last_operand(mut expr: Expr<'_>) -> Expr<'_> {
+pub(super) fn last_operand(mut expr: Expr<'_>) -> Expr<'_> {
     loop {
         expr = match expr.kind {
             Kind::Assign(_, last) | Kind::Put(_, last) | Kind::Return(last) | Kind::Binary(_, _, last) => {

@@ -12,7 +12,7 @@ use crate::platform::Target;
 use crate::platform::api::is_namespace;
 use crate::prelude::Piece;
 use crate::syntax::{Datum, TextKind, WordKind};
-use crate::tree::{Expr, Foreign, ForeignCall, Kind, Step, Variable};
+use crate::tree::{Call, Expr, Foreign, ForeignCall, Kind, Operator, Passed, Step, Variable};
 use rustc_hash::FxHashMap;
 
 /// Whether a Lua place is, or lies in, one of Lua's libraries or an engine's API.
@@ -51,6 +51,33 @@ impl<'a> Lowerer<'a, '_> {
         self.ir.arena().alloc_slice_copy(&locals)
     }
 
+    /// Whether an expression is foreign whenever it is not `none`. That fixes meaning, so every build asks.
+    pub fn is_foreign(&self, expr: Expr) -> bool {
+        (self.convention_kinds(expr.node) - kinds::NIL).only(kinds::FOREIGN)
+    }
+
+    /// What `set` takes apart after a paren or `apply` that calls a foreign value.
+    pub fn call_for_set(&mut self, call: &'a Call<'a>) -> ir::Expr<'a> {
+        let values = self.in_order(2, |this, index| match (index, call.arguments) {
+            (0, _) => this.value(call.callee),
+            (_, Passed::Listed(listed)) => {
+                let values = this.operands(listed);
+                let boxed: Vec<_> = values
+                    .iter()
+                    .zip(listed)
+                    .map(|(value, item)| this.boxed(value, this.kinds(item)))
+                    .collect();
+                this.ir.list(&boxed)
+            }
+            (_, Passed::Spread(block)) => {
+                let block = this.value(block);
+                this.call_piece(Piece::INERT, &[block])
+            }
+            (_, Passed::Test) => this.ir.list(&[]),
+        });
+        self.call_piece(Piece::CALL_FOR_SET, &[values[0], self.exempt(values[1])])
+    }
+
     /// An argument as foreign code gets it.
     pub fn exported(&mut self, argument: Expr<'a>, site: Option<usize>) -> ir::Expr<'a> {
         match argument.kind {
@@ -64,7 +91,10 @@ impl<'a> Lowerer<'a, '_> {
         }
         let value = self.value(argument);
         let value = site.map_or(value, |site| self.as_callback(value, site));
-        if self.kinds(argument).meets(kinds::PASSED_AS_STRING) {
+        let is_computed = matches!(argument.unwrapped().kind, Kind::Binary(Operator::Op(_), ..));
+        if (self.facts.graph.may_pass_as_string(argument.node) && !is_computed)
+            || self.kinds(argument).meets(kinds::PASSED_AS_STRING)
+        {
             let string = self.call_piece(Callee::from(Piece::EXPORT).only_testing_types(), &[value]);
             self.tied(string, argument.node)
         } else {
@@ -99,9 +129,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// A call with all its results.
     pub fn foreign_call(&mut self, call: &ForeignCall<'a>) -> ir::Expr<'a> {
-        let converts = |(argument, _): &(Expr, usize)| {
-            self.convention_kinds(argument.node).meets(kinds::PASSED_AS_STRING)
-        };
+        let converts = |(argument, _): &(Expr, usize)| self.facts.graph.may_pass_as_string(argument.node);
         if self.facts.dispatch(call.site) == Dispatch::Dynamic
             && (call.method.is_some() || call.arguments.iter().any(converts))
         {
@@ -175,7 +203,7 @@ impl<'a> Lowerer<'a, '_> {
     /// False if the place cannot be such a part.
     fn put_in_foreign_pair(&mut self, place: Expr<'a>, new: ir::Expr<'a>) -> bool {
         let (holder, key) = match place.kind {
-            _ if !self.facts.has_exposed_pairs() => return false,
+            _ if !self.facts.has_exposed(kinds::PAIR) => return false,
             Kind::Foreign(Foreign::Field(holder, "x" | "y")) => (holder, None),
             Kind::Get(holder, Step::Computed(key)) if !matches!(key.kind, Kind::Literal(_)) => {
                 (holder, Some(key))
@@ -214,7 +242,10 @@ impl<'a> Lowerer<'a, '_> {
         usage: Usage,
     ) -> ir::Expr<'a> {
         let new = self.value(value);
-        let new = self.as_callback(new, site);
+        // A function that takes `self` is a method of the table that it is stored in.
+        let is_in_table = !is_in_library(place)
+            && !matches!(place.kind, Kind::Foreign(Foreign::Global(_) | Foreign::Text(..)));
+        let new = if is_in_table { new } else { self.as_callback(new, site) };
         let new =
             if usage == Usage::Used || new.effect == Effect::Writes { self.ir.stable(new) } else { new };
         if !self.put_in_foreign_pair(place, new) {

@@ -284,7 +284,8 @@ impl<'a> Resolver<'a, '_> {
                     });
                 }
                 Kind::Get(outer, outer_step) if may_be_component => {
-                    let pairs = self.graph.narrow(holder.node, kinds::PAIR);
+                    // A foreign value that turns out to be a pair is replaced by one that is as foreign.
+                    let pairs = self.graph.compute(|found, _| found & kinds::PAIR, holder.node, holder.node);
                     self.write_step(outer, outer_step, pairs);
                 }
                 _ => {}

@@ -14,7 +14,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds;
 use crate::base::name::{Name, Segment};
 use crate::base::source::Span;
-use crate::infer::{Event, Node, Style};
+use crate::infer::{Event, Key, Node, Style};
 use crate::lua::is_identifier;
 use crate::platform::Engine;
 use crate::platform::Target;
@@ -178,7 +178,11 @@ impl<'a> Resolver<'a, '_> {
         spelling: &str,
     ) -> Expr<'a> {
         let entry = self.trusted_entry(spelling);
-        let mask = if entry.is_some_and(ApiEntry::only_reads) { kinds::FUNCTION } else { kinds::ANY };
+        let mask = match entry {
+            Some(entry) if entry.only_reads() => kinds::FUNCTION,
+            Some(_) => kinds::ANY - kinds::PASSED_AS_STRING,
+            None => kinds::ANY,
+        };
         let arguments: Vec<(Expr, usize)> =
             arguments.iter().map(|&argument| (argument, self.hand_over(argument.node, mask))).collect();
         if method.is_some() {
@@ -262,6 +266,17 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn store_foreign(&mut self, place: Expr<'a>, spelling: &str, value: Expr<'a>) -> Expr<'a> {
         let site = self.note_stored(spelling, value.node);
+        let is_in_library = spelling.split_once('.').is_some_and(|(root, _)| is_namespace(root))
+            || engine_of(spelling).is_some();
+        let key = match place.kind {
+            Kind::Foreign(Foreign::Field(_, name)) => Some(Key::Field(self.session.names.intern(name).id)),
+            Kind::Get(..) => Some(Key::Any),
+            _ => None,
+        };
+        if let Some(key) = key.filter(|_| !is_in_library) {
+            let values = self.graph.gather(value.node);
+            self.graph.adopt(key, values);
+        }
         self.note_unlisted_place(spelling);
         self.expr(Kind::ForeignAssign(place, value, site), place.span.to(value.span), value.node)
     }

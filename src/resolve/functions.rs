@@ -96,6 +96,9 @@ impl<'a> Resolver<'a, '_> {
         let uses_self =
             mentions_self(values, false) || self.decisions.knows(Lesson::UsesSelf(values.as_ptr() as usize));
         let (id, node) = self.graph.function(ports, uses_self, self.frame.context.file.is_library);
+        if uses_self && self.lookup(self.session.names.intern("self")).is_some() {
+            self.graph.note_in_method(id);
+        }
         let function = self.alloc(Function {
             id,
             name: Cell::new(None),

@@ -9,6 +9,19 @@ use crate::base::source::Span;
 use crate::infer::FunctionId;
 use crate::tree::{Expr, ScopeId};
 
+/// Words that other languages have, each with what Kintsugi writes for them.
+const FROM_OTHER_LANGUAGES: &[(&[&str], &str)] = &[
+    (&["while", "until"], "write `loop [unless test [break] ..]`"),
+    (
+        &["foreach", "for"],
+        "write `loop [for [item] in series do [..]]`, or `loop [for [i] from 1 to 9 do [..]]`",
+    ),
+    (&["case", "switch"], "write `match value [[pattern] [..] default [..]]`"),
+    (&["else", "elseif", "elif"], "for two branches, write `either test [..] [..]`; for more, use `match`"),
+    (&["nil", "null"], "write `none`"),
+    (&["super"], "there is no parent to call: keep the shared code in a function, and pass it `self`"),
+];
+
 impl<'a> Resolver<'a, '_> {
     /// A word with no binding so far. In a function, one may still come.
     pub(super) fn unknown(&mut self, name: Name<'a>, span: Span) -> Expr<'a> {
@@ -53,6 +66,14 @@ impl<'a> Resolver<'a, '_> {
         let assign = || format!("`=` compares; to assign, write `{name}: value`");
         let help = if is_assigned_by_equals && starts_line {
             assign()
+        } else if let Some((_, form)) =
+            FROM_OTHER_LANGUAGES.iter().find(|(words, _)| words.contains(&name.text))
+        {
+            form.to_string()
+        } else if name.text.len() > 1 && name.text.starts_with('/') {
+            format!(
+                "a path starts at a word: give the value a name first, as in `result: (f x)` and then `result{name}`"
+            )
         } else if let Some((a, b)) = difference {
             format!("`{name}` is one word; to subtract, write `{a} - {b}`")
         } else if let Some(module) = self.library_module_of(name) {

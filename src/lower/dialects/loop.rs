@@ -20,7 +20,7 @@ use crate::lower::general::protection::Exit;
 use crate::lower::pieces::Callee;
 use crate::lower::{Dest, Lowerer};
 use crate::prelude::{Depth, Piece};
-use crate::tree::{Binding, Expr, Gather, Loop, Source};
+use crate::tree::{Binding, Expr, Gather, Kind, Loop, Source};
 
 /// Whether a loop's own variable counts its passes, and so can serve as the position of each result.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -96,6 +96,13 @@ impl<'a> Lowerer<'a, '_> {
                 Gathered::Nothing
             }
             Source::Range { from, to, by } => self.over_range(looped, [from, to], by, own),
+            Source::Series(series) if self.is_foreign(series) || looped.bindings.len() > 2 => {
+                let results = match series.unwrapped().kind {
+                    Kind::ForeignCall(call) => self.foreign_call(call),
+                    _ => self.value(series),
+                };
+                self.over_iterator(looped, (Piece::ITERATE, self.tied(results, series.node)), own)
+            }
             Source::Series(series) => self.over_series(looped, series, own),
         }
     }
@@ -218,7 +225,7 @@ impl<'a> Lowerer<'a, '_> {
                 return if self.is(series, kinds::MAP) {
                     self.over_map(looped, value, own)
                 } else {
-                    self.over_entries(looped, value, own)
+                    self.over_iterator(looped, (Piece::ENTRIES, value), own)
                 };
             }
         }
@@ -291,10 +298,11 @@ impl<'a> Lowerer<'a, '_> {
         item
     }
 
-    fn over_entries(
+    /// A loop over the iterator that a piece makes of a collection. Its first result only counts the passes.
+    fn over_iterator(
         &mut self,
         looped: &'a Loop<'a>,
-        collection: ir::Expr<'a>,
+        (piece, collection): (Piece, ir::Expr<'a>),
         own: Option<ir::Expr<'a>>,
     ) -> Gathered<'a> {
         let (gathered, label) = (self.start_gathering(looped, own, Numbering::None), self.ir.label());
@@ -302,12 +310,12 @@ impl<'a> Lowerer<'a, '_> {
             vec![self.ir.new_local("_", ir::Storage::Temporary, self.ir.depth() + 1, Span::NOWHERE)];
         let body = self.home(|this| {
             this.enter(looped.scope);
-            let [(key, item), (value, _)] = [0, 1].map(|index| this.for_variable(looped.bindings[index]));
-            variables.extend([key, value]);
-            this.pass(looped, label, gathered, item, None);
+            let bound: Vec<_> = looped.bindings.iter().map(|&binding| this.for_variable(binding)).collect();
+            variables.extend(bound.iter().map(|&(local, _)| local));
+            this.pass(looped, label, gathered, bound[0].1, None);
         });
         let (variables, iterator) =
-            (&*self.ir.arena().alloc_slice_copy(&variables), self.call_piece(Piece::ENTRIES, &[collection]));
+            (&*self.ir.arena().alloc_slice_copy(&variables), self.call_piece(piece, &[collection]));
         self.ir.emit(StmtKind::Each(self.ir.arena().alloc(ir::Each { label, variables, iterator, body })));
         gathered
     }

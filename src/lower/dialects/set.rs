@@ -28,6 +28,11 @@ impl<'a> Lowerer<'a, '_> {
             && !repeats_a_word(set.bindings);
         let source = match set.source.unwrapped().kind {
             Kind::ForeignCall(call) if call.is_test => self.results_or_value(call),
+            Kind::Call(call)
+                if self.is_foreign(call.callee) && !matches!(call.callee.kind, Kind::Get(..)) =>
+            {
+                self.call_for_set(call)
+            }
             Kind::ForeignCall(call) => {
                 let results = self.foreign_call(call);
                 if is_direct {

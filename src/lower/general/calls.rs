@@ -54,7 +54,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             (_, Dispatch::Dynamic) if call.refinements.is_empty() => {
                 values.insert_many(0, [function, receiver, self.ir.int(count as i64)]);
-                let is_converted = |argument: &Expr| self.kinds(argument).meets(kinds::PASSED_AS_STRING);
+                let is_converted = |argument: &Expr| self.facts.graph.may_pass_as_string(argument.node);
                 let piece = match is_foreign && self.facts.dispatch(call.site) == Dispatch::Dynamic {
                     true if self.facts.is_arrow(call.site) && matches!(call.callee.kind, Kind::Get(..)) => {
                         Piece::SEND_ANY

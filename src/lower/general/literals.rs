@@ -32,7 +32,11 @@ impl<'a> Lowerer<'a, '_> {
             Datum::Pair(parts) => {
                 let parts = parts.map(|part| self.number(part, value.span));
                 let pair = made(self, Piece::PAIR, &parts);
-                if self.ir.depth() == 0 || !self.optimises() {
+                // Lua may write to a pair that it is given, which must not change the literal.
+                if self.ir.depth() == 0
+                    || !self.optimises()
+                    || self.facts.has_exposed(crate::base::kinds::PAIR)
+                {
                     return pair;
                 }
                 let text = self.ir.keep(&crate::syntax::source_form(std::slice::from_ref(value)));

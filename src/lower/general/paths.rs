@@ -44,7 +44,11 @@ impl<'a> Lowerer<'a, '_> {
         whole: Expr<'a>,
     ) -> ir::Expr<'a> {
         let value = self.fetch_directly(place, holder, step, whole).unwrap_or_else(|| {
-            let piece = if self.may_name_in_block(holder, step) { Piece::GET_OWN } else { Piece::GET };
+            let piece = match step {
+                Step::Computed(_) if self.is_foreign(holder) => Piece::GET_KEYED,
+                _ if self.may_name_in_block(holder, step) => Piece::GET_OWN,
+                _ => Piece::GET,
+            };
             self.call_piece(Callee::cached(piece), &[place[0], self.as_key(place[1], step)])
         });
         self.tied(value, whole.node)
@@ -134,7 +138,11 @@ impl<'a> Lowerer<'a, '_> {
         holder: Expr<'a>,
         step: Step<'a>,
     ) -> ir::Expr<'a> {
-        let piece = if self.may_name_in_block(holder, step) { Piece::PUT_OWN } else { Piece::PUT };
+        let piece = match step {
+            Step::Computed(_) if self.is_foreign(holder) => Piece::PUT_KEYED,
+            _ if self.may_name_in_block(holder, step) => Piece::PUT_OWN,
+            _ => Piece::PUT,
+        };
         // The new value is only stored, except as a part of a pair, which must be a number.
         let new = if self.kinds(holder).meets(kinds::PAIR) { new } else { self.exempt(new) };
         let key = self.as_key(key, step);

@@ -26,6 +26,9 @@ use crate::tree::{Binding, Expr, Gather, Kind, Loop, Role, Source};
 const SHAPE: &str =
     "a loop is `[for [x] in series when [guard] do [body]]` or `[for [i] from a to b by step do [body]]`";
 
+/// Each takes one of a Lua function's 200 locals.
+const MOST_VARIABLES: usize = 32;
+
 struct Header<'a> {
     words: Vec<(Name<'a>, Span)>,
     source: Source<'a>,
@@ -147,7 +150,14 @@ impl<'a> Resolver<'a, '_> {
 
     fn passes(&mut self, mut header: Header<'a>, refinement: &str, span: Span) -> Grouped<'a> {
         let accumulator = (refinement == "fold" && !header.words.is_empty()).then(|| header.words.remove(0));
-        let most = if matches!(header.source, Source::Series(_)) { 2 } else { 1 };
+        let most = match header.source {
+            // An iterator of Lua's can give any number of values.
+            Source::Series(series) if self.evidence().kinds(series.node).only(kinds::FOREIGN) => {
+                MOST_VARIABLES
+            }
+            Source::Series(_) => 2,
+            Source::Range { .. } | Source::Forever => 1,
+        };
         if !(1..=most).contains(&header.words.len()) {
             let help = "write `for [x]`; with `in` also `for [x position]` or `for [key value]`; with /fold `for [total x]`";
             return Err(self.bad_dialect(
@@ -157,10 +167,11 @@ impl<'a> Resolver<'a, '_> {
             ));
         }
         let items: Vec<Node> = match header.source {
-            Source::Series(series) => [Key::First, Key::Second][..header.words.len()]
-                .iter()
-                .map(|&key| self.graph.read(series.node, key))
-                .collect(),
+            Source::Series(series) => {
+                self.note_operand(series);
+                let keys = [Key::First, Key::Second].into_iter().chain(std::iter::repeat(Key::Any));
+                keys.take(header.words.len()).map(|key| self.graph.read(series.node, key)).collect()
+            }
             Source::Range { from, by, .. } => {
                 let step = by.map_or(self.graph.constant(kinds::INTEGER), |by| by.node);
                 vec![self.graph.compute(crate::language::numbers, from.node, step)]
