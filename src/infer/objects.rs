@@ -40,7 +40,7 @@ pub(super) struct AllocationData {
 #[derive(Clone, Copy)]
 pub(super) enum FieldSource {
     Value(Node),
-    /// The same field of these.
+    /// The field of that name in the objects that this one was copied from.
     Sources(Node),
 }
 
