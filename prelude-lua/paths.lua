@@ -103,6 +103,9 @@ end
 --: acts, shallow
 function rt.put_keyed(v, key, new)
   if key == nil or not rt.is_lua_indexed(v) then return rt.put(v, key, new) end
+  -- A sequence may be a block of ours, in which none keeps its position.
+  local is_in_sequence = new == nil and not getmetatable(v) and rt.whole(key) and key >= 1 and key <= #v
+  if is_in_sequence then return rt.put(v, key, new) end
   if type(key) == "table" and rt.is_any_word(key) then key = key.name end
   v[key] = new
   return v
